@@ -1,0 +1,7 @@
+"""A desktop mixer for FireWire AV/C audio devices.
+
+The command line is the public interface. Every module below this one is internal.
+"""
+
+__all__ = ["__version__"]
+__version__ = "0.1.0"

@@ -1,0 +1,88 @@
+"""How a control's value becomes bytes."""
+
+import math
+from dataclasses import dataclass
+
+from firedesk.wire.cursor import WireError
+
+Value = bool | int | float
+SILENCE = -math.inf
+
+_TRUE, _FALSE = b"\x70", b"\x60"
+
+
+@dataclass(frozen=True)
+class Switch:
+    width: int = 1
+    unit: str = ""
+    invalid: bytes = b"\xff"
+
+    def encode(self, value: Value) -> bytes:
+        return _TRUE if value else _FALSE
+
+    def decode(self, data: bytes) -> bool | None:
+        """None if the device says that it has no value."""
+        if data not in (_TRUE, _FALSE, self.invalid):
+            raise WireError(f"{data.hex().upper()} is neither on nor off")
+        return None if data == self.invalid else data == _TRUE
+
+
+@dataclass(frozen=True)
+class Number:
+    """Fixed point. The highest code of all means "no value"."""
+
+    width: int
+    unit: str = ""
+    counts_per_unit: int = 1
+    signed: bool = False
+    #: The lowest code means minus infinity.
+    has_silence: bool = False
+
+    @property
+    def step(self) -> float:
+        return self._scaled(1)
+
+    @property
+    def lowest(self) -> float:
+        """The lowest finite value."""
+        return self._scaled(self._lowest_code + self.has_silence)
+
+    @property
+    def highest(self) -> float:
+        return self._scaled(self._invalid_code - 1)
+
+    @property
+    def invalid(self) -> bytes:
+        return self._invalid_code.to_bytes(self.width, signed=self.signed)
+
+    def holds(self, value: float) -> bool:
+        return self.lowest <= value <= self.highest or (value == SILENCE and self.has_silence)
+
+    def encode(self, value: Value) -> bytes:
+        if not self.holds(value):
+            raise ValueError(f"{value} has no code in {self}")
+        code = self._lowest_code if value == SILENCE else round(value * self.counts_per_unit)
+        return code.to_bytes(self.width, signed=self.signed)
+
+    def decode(self, data: bytes) -> float | None:
+        """None if the device says that it has no value."""
+        code = int.from_bytes(data, signed=self.signed)
+        if code == self._invalid_code:
+            return None
+        if code == self._lowest_code and self.has_silence:
+            return SILENCE
+        return self._scaled(code)
+
+    @property
+    def _lowest_code(self) -> int:
+        return -(1 << 8 * self.width - 1) if self.signed else 0
+
+    @property
+    def _invalid_code(self) -> int:
+        return self._lowest_code + (1 << 8 * self.width) - 1
+
+    def _scaled(self, code: int) -> float:
+        return code if self.counts_per_unit == 1 else code / self.counts_per_unit
+
+
+Coding = Switch | Number

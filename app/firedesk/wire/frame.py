@@ -1,0 +1,143 @@
+"""AV/C frames, and how to tell which response answers which command."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+
+MAX_FRAME_SIZE = 512
+HEADER_SIZE = 3
+
+
+class Ctype(IntEnum):
+    CONTROL = 0x00
+    STATUS = 0x01
+    SPECIFIC_INQUIRY = 0x02
+    NOTIFY = 0x03
+    GENERAL_INQUIRY = 0x04
+
+
+class Code(IntEnum):
+    NOT_IMPLEMENTED = 0x08
+    ACCEPTED = 0x09
+    REJECTED = 0x0A
+    IN_TRANSITION = 0x0B
+    STABLE = 0x0C
+    CHANGED = 0x0D
+    INTERIM = 0x0F
+
+
+class Opcode(IntEnum):
+    PLUG_INFO = 0x02
+    OPEN_DESCRIPTOR = 0x08
+    READ_DESCRIPTOR = 0x09
+    SIGNAL_SOURCE = 0x1A
+    UNIT_INFO = 0x30
+    SUBUNIT_INFO = 0x31
+    FUNCTION_BLOCK = 0xB8
+    CHANGE_CONFIGURATION = 0xC0
+
+
+class SubunitType(IntEnum):
+    AUDIO = 0x01
+    MUSIC = 0x0C
+
+
+@dataclass(frozen=True, order=True)
+class Subunit:
+    type: int
+    id: int
+
+    @classmethod
+    def from_byte(cls, byte: int) -> "Subunit":
+        return cls(byte >> 3, byte & 7)
+
+    @property
+    def byte(self) -> int:
+        return self.type << 3 | self.id
+
+    def __str__(self) -> str:
+        if self.type in tuple(SubunitType):
+            return f"{SubunitType(self.type).name.lower()}{self.id}"
+        return f"subunit{self.type}-{self.id}"
+
+
+UNIT = Subunit.from_byte(0xFF)
+AUDIO_0 = Subunit(SubunitType.AUDIO, 0)
+MUSIC_0 = Subunit(SubunitType.MUSIC, 0)
+
+
+class Match(Enum):
+    NONE = auto()
+    DOUBTFUL = auto()  # could be the answer, or a stray: believe it only if no better one comes
+    CERTAIN = auto()
+
+
+@dataclass(frozen=True)
+class Response:
+    frame: bytes
+
+    @property
+    def code(self) -> int:
+        return self.frame[0]
+
+    @property
+    def operands(self) -> bytes:
+        return self.frame[HEADER_SIZE:]
+
+    @property
+    def code_name(self) -> str:
+        if self.code in tuple(Code):
+            return Code(self.code).name.replace("_", " ")
+        return f"the unknown code {self.code:02X}"
+
+
+@dataclass(frozen=True)
+class Command:
+    ctype: Ctype
+    subunit: Subunit
+    opcode: int
+    operands: bytes
+    #: Indexes of the operands that say what is addressed. A response repeats them.
+    echoed: tuple[int, ...] = ()
+    #: False if the device must not see it twice, as with a relative change.
+    repeatable: bool = True
+
+    @property
+    def frame(self) -> bytes:
+        """The bytes to write, padded to a whole quadlet."""
+        frame = bytes([self.ctype, self.subunit.byte, self.opcode]) + self.operands
+        return frame + bytes(-len(frame) % 4)
+
+    def match(self, frame: bytes) -> Match:
+        """FCP has no transaction id, and Linux shows every response to every program."""
+        if frame[1:HEADER_SIZE] != bytes([self.subunit.byte, self.opcode]):
+            return Match.NONE
+        code, operands = frame[0], frame[HEADER_SIZE:]
+        if code > 0x0F or code in _NEVER_ANSWERS[self.ctype]:
+            return Match.NONE
+        present = [index for index in self.echoed if index < len(operands)]
+        if any(operands[index] != self.operands[index] for index in present):
+            return Match.NONE
+        cut_short = len(present) < len(self.echoed)
+        # Some units do answer CONTROL with STABLE, but so does a late reply to a STATUS.
+        if cut_short or (self.ctype is Ctype.CONTROL and code == Code.STABLE):
+            return Match.DOUBTFUL
+        return Match.CERTAIN
+
+    def succeeded(self, response: Response) -> bool:
+        return response.code in _SUCCESS[self.ctype]
+
+
+_NEVER_ANSWERS: dict[Ctype, tuple[int, ...]] = {
+    Ctype.CONTROL: (Code.CHANGED,),
+    Ctype.STATUS: (Code.ACCEPTED, Code.CHANGED),
+    Ctype.SPECIFIC_INQUIRY: (Code.ACCEPTED, Code.CHANGED),
+    Ctype.GENERAL_INQUIRY: (Code.ACCEPTED, Code.CHANGED),
+    Ctype.NOTIFY: (Code.ACCEPTED, Code.STABLE),
+}
+_SUCCESS: dict[Ctype, tuple[int, ...]] = {
+    Ctype.CONTROL: (Code.ACCEPTED, Code.STABLE, 0x00),  # BeBoB firmware says 00 for ACCEPTED
+    Ctype.STATUS: (Code.STABLE,),
+    Ctype.SPECIFIC_INQUIRY: (Code.STABLE,),
+    Ctype.GENERAL_INQUIRY: (Code.STABLE,),
+    Ctype.NOTIFY: (Code.INTERIM, Code.CHANGED),
+}

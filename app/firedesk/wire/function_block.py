@@ -1,0 +1,93 @@
+"""The FUNCTION BLOCK command (Audio Subunit, clauses 9 and 10)."""
+
+from dataclasses import dataclass
+
+from firedesk.wire.block_details import BlockType
+from firedesk.wire.coding import Value
+from firedesk.wire.controls import Attribute, ControlKind
+from firedesk.wire.cursor import Cursor, WireError
+from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
+
+_SELECTOR_PLUG = 4  # the operand where a selector keeps its value
+
+
+@dataclass(frozen=True)
+class BlockOperands:
+    """Figure 10.1. A selector's plug number counts as data here, because that is what it is."""
+
+    block_type: int
+    block_id: int
+    attribute: int
+    channels: bytes
+    selector: int
+    data: bytes
+
+    @classmethod
+    def parse(cls, operands: bytes) -> "BlockOperands":
+        cursor = Cursor(operands, [])
+        what = "the FUNCTION BLOCK frame"
+        block_type, block_id, attribute, length = cursor.take(4, what)
+        channels = cursor.take(max(length - 1, 0), what)
+        selector = cursor.uint(1, what)
+        if block_type == BlockType.SELECTOR:
+            return cls(block_type, block_id, attribute, b"", selector, channels)
+        data = cursor.take(cursor.uint(1, what), what)
+        return cls(block_type, block_id, attribute, channels, selector, data)
+
+    def __bytes__(self) -> bytes:
+        head = bytes([self.block_type, self.block_id, self.attribute])
+        if self.block_type == BlockType.SELECTOR:
+            return head + bytes([len(self.data) + 1, *self.data, self.selector])
+        address = bytes([len(self.channels) + 1, *self.channels, self.selector])
+        return head + address + bytes([len(self.data)]) + self.data
+
+    def command(self, ctype: Ctype, subunit: Subunit) -> Command:
+        if self.block_type == BlockType.SELECTOR:
+            echoed: tuple[int, ...] = (*range(_SELECTOR_PLUG), _SELECTOR_PLUG + 1)
+        else:
+            echoed = tuple(range(5 + len(self.channels)))
+        repeatable = self.attribute not in (Attribute.MOVE, Attribute.DELTA)
+        return Command(ctype, subunit, Opcode.FUNCTION_BLOCK, bytes(self), echoed, repeatable)
+
+
+@dataclass(frozen=True)
+class ControlAddress:
+    """One control on the wire."""
+
+    subunit: Subunit
+    block_id: int
+    kind: ControlKind
+    #: The numbers that the kind's scope asks for.
+    path: tuple[int, ...] = ()
+
+    def __str__(self) -> str:
+        """Its identifier."""
+        block = block_identifier(self.subunit, self.kind.block_type, self.block_id)
+        return "/".join([block, self.kind.name, *map(str, self.path)])
+
+    def status(self, attribute: Attribute = Attribute.CURRENT) -> Command:
+        blank = b"\xff" * self.kind.coding.width
+        return self.operands(attribute, blank).command(Ctype.STATUS, self.subunit)
+
+    def control(self, value: Value) -> Command:
+        data = self.kind.coding.encode(value)
+        return self.operands(Attribute.CURRENT, data).command(Ctype.CONTROL, self.subunit)
+
+    def parse(self, response: Response) -> Value | None:
+        """None if the device says that it has no value."""
+        data, coding = BlockOperands.parse(response.operands).data, self.kind.coding
+        if len(data) < coding.width:
+            raise WireError(f"the value has {len(data)} bytes instead of {coding.width}")
+        return coding.decode(data[: coding.width])
+
+    def operands(self, attribute: Attribute, data: bytes) -> BlockOperands:
+        kind = self.kind
+        return BlockOperands(
+            kind.block_type, self.block_id, attribute, bytes(self.path), kind.selector, data
+        )
+
+
+def block_identifier(subunit: Subunit, block_type: int, block_id: int) -> str:
+    known = block_type in tuple(BlockType)
+    type_name = BlockType(block_type).name.lower() if known else f"block{block_type}"
+    return f"{subunit}/{type_name}/{block_id}"
