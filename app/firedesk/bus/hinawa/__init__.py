@@ -1,0 +1,1 @@
+"""The real bus, through libhinawa 2 or 4."""

@@ -1,0 +1,159 @@
+"""A thin ctypes binding of libhinawa and the little of GLib that it needs.
+
+`hinawa_fw_fcp_avc_transaction` is left out on purpose. It matches responses on subunit and opcode
+alone, and it hangs or crashes when a response overtakes its write.
+"""
+
+import ctypes
+import os
+import threading
+from collections.abc import Callable
+from ctypes import byref, c_char_p, c_int, c_size_t, c_uint, c_uint32, c_ulong, c_void_p
+from typing import Any
+
+SONAMES = {4: "libhinawa.so.4", 2: "libhinawa.so.2"}
+
+# Longer than the kernel's own two seconds, so that the kernel always ends a request first:
+# libhinawa frees a request that it gives up on, and reads it again if the reply then arrives.
+_WRITE_TIMEOUT_MS = 3000
+_FILE_ERROR_ACCES, _FILE_ERROR_PERM = 2, 22
+_NODE_ERROR_DISCONNECTED = 0
+
+
+class HinawaError(Exception):
+    def __init__(self, domain: str, code: int, message: str) -> None:
+        super().__init__(message)
+        self.denied = "g-file" in domain and code in (_FILE_ERROR_ACCES, _FILE_ERROR_PERM)
+        self.disconnected = "fw-node" in domain and code == _NODE_ERROR_DISCONNECTED
+
+
+class _GError(ctypes.Structure):
+    _fields_ = (("domain", c_uint32), ("code", c_int), ("message", c_char_p))
+
+
+class Library:
+    def __init__(self, version: int, handle: ctypes.CDLL) -> None:
+        self.version = version
+        self._handle = handle  # its symbols include GLib's
+
+    @classmethod
+    def load(cls) -> "Library | None":
+        for version, soname in SONAMES.items():
+            try:
+                return cls(version, ctypes.CDLL(soname))
+            except OSError:
+                continue
+        return None
+
+    def call(self, name: str, *arguments: object, result: Any = None) -> Any:
+        """Pass pointers as c_void_p: ctypes would cut a plain int to 32 bits."""
+        function = self._handle[name]
+        function.restype = result
+        return function(*arguments)
+
+    def new(self, name: str) -> c_void_p:
+        return c_void_p(self.call(name, result=c_void_p))
+
+    def checked(self, name: str, *arguments: object) -> None:
+        """Version 2 returns nothing, so only the GError tells of a failure."""
+        error = ctypes.POINTER(_GError)()
+        self.call(name, *arguments, byref(error))
+        if error:
+            domain = self.call("g_quark_to_string", error.contents.domain, result=c_char_p)
+            message = error.contents.message.decode(errors="replace")
+            failure = HinawaError(domain.decode(), error.contents.code, message)
+            self.call("g_error_free", error)
+            raise failure
+
+
+class NodeHandle:
+    """An open /dev/fw* file. Callbacks run on a thread of its own, which only carries bytes."""
+
+    def __init__(self, library: Library, path: str) -> None:
+        self._library = library
+        self._callbacks: list[object] = []  # C holds only bare pointers to these
+        self._fcp: c_void_p | None = None
+        self._thread: threading.Thread | None = None
+        self._node = library.new("hinawa_fw_node_new")
+        flags = [os.O_CLOEXEC] if library.version >= 4 else []
+        try:
+            library.checked("hinawa_fw_node_open", self._node, os.fsencode(path), *flags)
+        except HinawaError:
+            library.call("g_object_unref", self._node)
+            raise
+
+    @property
+    def is_host_controller(self) -> bool:
+        return self._property("node-id") == self._property("local-node-id")
+
+    def config_rom(self) -> bytes:
+        image, size = c_void_p(), c_size_t()
+        self._library.checked(
+            "hinawa_fw_node_get_config_rom", self._node, byref(image), byref(size)
+        )
+        return ctypes.string_at(image, size.value)
+
+    def listen(
+        self,
+        responded: Callable[[bytes], object],
+        bus_reset: Callable[[], object],
+        gone: Callable[[], object],
+    ) -> None:
+        library = self._library
+        plain_signal = ctypes.CFUNCTYPE(None, c_void_p, c_void_p)
+        self._connect(self._node, "bus-update", plain_signal(lambda *_: bus_reset()))
+        self._connect(self._node, "disconnected", plain_signal(lambda *_: gone()))
+
+        # Version 4 puts a generation and a time stamp before the frame and its size.
+        stamps = [c_uint, c_uint] if library.version >= 4 else []
+        response_signal = ctypes.CFUNCTYPE(None, c_void_p, *stamps, c_void_p, c_uint, c_void_p)
+        self._fcp = library.new("hinawa_fw_fcp_new")
+        self._connect(
+            self._fcp,
+            "responded",
+            response_signal(lambda *a: responded(ctypes.string_at(a[-3], a[-2]))),
+        )
+        library.checked("hinawa_fw_fcp_bind", self._fcp, self._node)
+
+        self._source = c_void_p()
+        library.checked("hinawa_fw_node_create_source", self._node, byref(self._source))
+        self._context = library.new("g_main_context_new")
+        library.call("g_source_attach", self._source, self._context)
+        self._running = True
+        self._thread = threading.Thread(target=self._dispatch, name="hinawa", daemon=True)
+        self._thread.start()
+
+    def write_command(self, frame: bytes) -> None:
+        """Blocks until the write is acknowledged."""
+        self._library.checked(
+            "hinawa_fw_fcp_command", self._fcp, frame, c_size_t(len(frame)), _WRITE_TIMEOUT_MS
+        )
+
+    def close(self) -> None:
+        library = self._library
+        if self._thread:
+            self._running = False
+            library.call("g_main_context_wakeup", self._context)
+            self._thread.join()
+            library.call("g_source_destroy", self._source)
+            library.call("g_source_unref", self._source)
+            library.call("g_main_context_unref", self._context)
+        if self._fcp:
+            library.call("g_object_unref", self._fcp)
+        library.call("g_object_unref", self._node)
+
+    def _dispatch(self) -> None:
+        while self._running:
+            self._library.call("g_main_context_iteration", self._context, True)
+
+    def _property(self, name: str) -> int:
+        value = c_uint()
+        self._library.call("g_object_get", self._node, name.encode(), byref(value), None)
+        return value.value
+
+    def _connect(self, instance: c_void_p, signal: str, callback: object) -> None:
+        self._callbacks.append(callback)
+        self._library.call(
+            "g_signal_connect_data", instance, signal.encode(), callback, None, None, 0,
+            result=c_ulong,
+        )  # fmt: skip

@@ -1,0 +1,217 @@
+"""One queue for each device: one command in flight, the most urgent first."""
+
+import asyncio
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from enum import Enum, IntEnum, auto
+
+from firedesk.bus.protocol import Node, NodeGoneError, TransferError
+from firedesk.errors import FiredeskError
+from firedesk.wire.frame import Code, Command, Ctype, Match, Response
+
+
+class NoAnswerError(FiredeskError):
+    """The device gave no final response."""
+
+
+class RefusedError(FiredeskError):
+    def __init__(self, response: Response) -> None:
+        super().__init__(f"the device answered {response.code_name}")
+        self.code = response.code
+
+
+class Priority(IntEnum):
+    USER = 0
+    NORMAL = 1
+    BACKGROUND = 2
+
+
+@dataclass(frozen=True)
+class Timing:
+    """In seconds. The standard allows 100 ms for a response, and sets no limit after INTERIM."""
+
+    response: float = 0.2
+    after_interim: float = 5.0
+    #: How long a doubtful response waits for a better one.
+    doubt: float = 0.1
+    #: The rest before a command is repeated to a device that is busy or in transition.
+    pause: float = 0.02
+
+
+class _Setback(Enum):
+    SILENCE = auto()
+    TRANSFER_FAILED = auto()
+    IN_TRANSITION = auto()
+    BUS_RESET = auto()
+    STUCK_IN_INTERIM = auto()
+
+
+#: How many tries each setback may cost a command, and what to say when they are used up.
+_TRIES = {
+    _Setback.SILENCE: (3, "the device did not answer"),
+    _Setback.TRANSFER_FAILED: (3, "the command did not reach the device"),
+    _Setback.IN_TRANSITION: (25, "the device stayed in transition"),
+    _Setback.BUS_RESET: (25, "the bus kept resetting"),
+    _Setback.STUCK_IN_INTERIM: (1, "the device began the command and never finished it"),
+}
+
+
+@dataclass(eq=False)
+class _Job:
+    command: Command
+    priority: Priority
+    key: Hashable
+    waiters: list[asyncio.Future[Response]]
+    setbacks: list[_Setback] = field(default_factory=list)
+
+    def finish(self, outcome: Response | Exception) -> None:
+        for waiter in self.waiters:
+            if waiter.done():
+                continue
+            if isinstance(outcome, Response):
+                waiter.set_result(outcome)
+            else:
+                waiter.set_exception(outcome)
+
+
+class CommandQueue:
+    def __init__(self, node: Node, timing: Timing | None = None) -> None:
+        self._node = node
+        self._timing = timing or Timing()
+        self._lanes: dict[Priority, dict[Hashable, _Job]] = {priority: {} for priority in Priority}
+        self._inbox: asyncio.Queue[bytes | _Setback | Exception] | None = None
+        self._worker: asyncio.Task[None] | None = None
+        self.ended = False
+        self._disconnect = [
+            node.responded.connect(self._post),
+            node.bus_reset.connect(lambda: self._post(_Setback.BUS_RESET)),
+            node.gone.connect(self._end),
+        ]
+
+    def submit(
+        self, command: Command, priority: Priority = Priority.NORMAL, key: Hashable = None
+    ) -> asyncio.Future[Response]:
+        """Queues a command. The result is its final response, whatever the code.
+
+        It takes the place of a waiting command of the same priority and key, whose callers then
+        get this one's response.
+        """
+        waiter: asyncio.Future[Response] = asyncio.get_running_loop().create_future()
+        if self.ended:
+            waiter.set_exception(NodeGoneError())
+            return waiter
+        lane = self._lanes[priority]
+        key = object() if key is None else key
+        earlier = lane[key].waiters if key in lane else []
+        earlier.append(waiter)
+        lane[key] = _Job(command, priority, key, earlier)
+        if self._worker is None or self._worker.done():
+            self._worker = asyncio.create_task(self._work())
+        return waiter
+
+    async def ask(
+        self, command: Command, priority: Priority = Priority.NORMAL, key: Hashable = None
+    ) -> Response:
+        """Like `submit`, but any response except success raises RefusedError."""
+        response = await self.submit(command, priority, key)
+        if not command.succeeded(response):
+            raise RefusedError(response)
+        return response
+
+    async def close(self) -> None:
+        self._end()
+        if self._worker:
+            await self._worker
+
+    def _end(self) -> None:
+        self.ended = True
+        for disconnect in self._disconnect:
+            disconnect()
+        self._post(NodeGoneError())
+        while job := self._next_job():
+            job.finish(NodeGoneError())
+
+    def _post(self, news: bytes | _Setback | Exception) -> None:
+        if self._inbox is not None:
+            self._inbox.put_nowait(news)
+
+    def _next_job(self) -> _Job | None:
+        for lane in self._lanes.values():
+            while lane:
+                job = lane.pop(next(iter(lane)))
+                if not all(waiter.done() for waiter in job.waiters):
+                    return job
+        return None
+
+    async def _work(self) -> None:
+        while job := self._next_job():
+            outcome: Response | _Setback | Exception
+            try:
+                outcome = await self._try_once(job.command)
+            except Exception as error:  # its callers must hear of it, or they would wait forever
+                outcome = error
+            if not isinstance(outcome, _Setback):
+                job.finish(outcome)
+                continue
+            self._retry(job, outcome)
+            if outcome is not _Setback.SILENCE:
+                await asyncio.sleep(self._timing.pause)
+
+    def _retry(self, job: _Job, setback: _Setback) -> None:
+        """Puts the job back at the head of its lane, so that a more urgent one can pass it."""
+        job.setbacks.append(setback)
+        tries, reason = _TRIES[setback]
+        lane = self._lanes[job.priority]
+        if self.ended:
+            job.finish(NodeGoneError())
+        elif job.key in lane:
+            lane[job.key].waiters += job.waiters
+        elif job.setbacks.count(setback) >= tries:
+            job.finish(NoAnswerError(reason))
+        elif not job.command.repeatable and setback is not _Setback.IN_TRANSITION:
+            job.finish(NoAnswerError("the device did not confirm the change"))
+        else:
+            self._lanes[job.priority] = {job.key: job, **lane}
+
+    async def _try_once(self, command: Command) -> Response | _Setback:
+        inbox = self._inbox = asyncio.Queue()  # listen first: a response can overtake its write
+        try:
+            try:
+                await self._node.send(command.frame)
+            except TransferError:
+                # Perhaps only the acknowledgement was lost, and the response is on its way.
+                outcome = await self._listen(command, inbox)
+                return _Setback.TRANSFER_FAILED if outcome is _Setback.SILENCE else outcome
+            return await self._listen(command, inbox)
+        finally:
+            self._inbox = None
+
+    async def _listen(
+        self, command: Command, inbox: asyncio.Queue[bytes | _Setback | Exception]
+    ) -> Response | _Setback:
+        now = asyncio.get_running_loop().time
+        deadline = now() + self._timing.response
+        best: Response | _Setback = _Setback.SILENCE
+        while True:
+            try:
+                async with asyncio.timeout_at(deadline):
+                    news = await inbox.get()
+            except TimeoutError:
+                if inbox.empty():
+                    return best
+                continue  # the loop was held up, and the answer may be waiting
+            if isinstance(news, Exception):
+                raise news
+            if isinstance(news, _Setback):
+                return news
+            match = command.match(news)
+            if match is Match.NONE:
+                continue
+            if news[0] == Code.INTERIM and command.ctype is not Ctype.NOTIFY:
+                if best is not _Setback.STUCK_IN_INTERIM:
+                    best, deadline = _Setback.STUCK_IN_INTERIM, now() + self._timing.after_interim
+                continue
+            outcome = _Setback.IN_TRANSITION if news[0] == Code.IN_TRANSITION else Response(news)
+            if match is Match.CERTAIN:
+                return outcome
+            best, deadline = outcome, min(deadline, now() + self._timing.doubt)
