@@ -1,0 +1,1 @@
+"""Discovery, the graph of a device, and its controls."""

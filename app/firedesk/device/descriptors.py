@@ -1,0 +1,107 @@
+"""Fetches descriptors chunk by chunk, and follows the text database's lists."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import TypeVar
+
+from firedesk.bus.queue import RefusedError
+from firedesk.device.link import UNANSWERED, Link
+from firedesk.errors import FiredeskError
+from firedesk.wire.cursor import Flaw, WireError
+from firedesk.wire.descriptor_access import Descriptor, descriptor_size
+from firedesk.wire.frame import Subunit
+from firedesk.wire.identifier import IdentifierHeader
+from firedesk.wire.text_database import ENGLISH_LIST, parse_text_list
+
+CHUNK_SIZE = 128
+MAX_DESCRIPTOR_SIZE = 0x10000  # READ DESCRIPTOR has a 16-bit address
+MAX_CHUNKS = 4096
+MAX_TEXT_LISTS = 32
+MAX_FLAWS_SHOWN = 20
+
+_REOPENINGS = 3
+_Parsed = TypeVar("_Parsed")
+
+
+class DescriptorReader:
+    def __init__(self, link: Link, warnings: list[str], progress: Callable[[float], None]) -> None:
+        self._link = link
+        self._warnings = warnings
+        self._progress = progress
+
+    async def read(
+        self,
+        descriptor: Descriptor,
+        parse: Callable[[bytes, list[Flaw]], _Parsed],
+        optional: bool = False,
+    ) -> _Parsed | None:
+        """Parses as much as can be fetched. None if it cannot be opened."""
+        try:
+            await self._link.ask(descriptor.open(), topic="descriptors")
+        except UNANSWERED as error:
+            if not (optional and isinstance(error, RefusedError)):
+                self._warnings.append(f"{descriptor}: cannot be opened: {error}")
+            return None
+        data, flaws = bytearray(), []
+        try:
+            await self._fetch(descriptor, data)
+        except UNANSWERED as error:
+            flaws.append(Flaw(len(data), f"reading stopped: {error}"))
+        finally:
+            with suppress(FiredeskError):
+                await self._link.ask(descriptor.close())
+        parsed = parse(bytes(data), flaws)
+        self._warnings += describe_flaws(descriptor, flaws)
+        return parsed
+
+    async def read_texts(self, subunit: Subunit, header: IdentifierHeader) -> tuple[str, ...]:
+        """The English list if there is one, and otherwise the first that holds any text."""
+        waiting, seen = list(header.root_lists), set(header.root_lists)
+        for _ in range(MAX_TEXT_LISTS):
+            if not waiting:
+                return ()
+            list_id = ENGLISH_LIST if ENGLISH_LIST in waiting else waiting[0]
+            waiting.remove(list_id)
+            descriptor = Descriptor.of_list(subunit, list_id, header.list_id_size)
+            found = await self.read(descriptor, lambda d, flaws: parse_text_list(d, header, flaws))
+            if found is None:
+                continue
+            if any(found.texts):
+                return found.texts
+            loops = []
+            for child in found.children:
+                if child.id in seen:
+                    loops.append(Flaw(child.offset, f"loops back to list {child.id:04x}"))
+                else:
+                    seen.add(child.id)
+                    waiting.append(child.id)
+            self._warnings += describe_flaws(descriptor, loops)
+        if waiting:
+            self._warnings.append(f"{subunit}: no names in the first {MAX_TEXT_LISTS} text lists")
+        return ()
+
+    async def _fetch(self, descriptor: Descriptor, data: bytearray) -> None:
+        size, reopenings = MAX_DESCRIPTOR_SIZE, 0
+        for _ in range(MAX_CHUNKS):
+            command = descriptor.read(len(data), min(CHUNK_SIZE, size - len(data)))
+            try:
+                chunk = descriptor.parse_chunk(await self._link.ask(command))
+            except RefusedError:
+                if (reopenings := reopenings + 1) > _REOPENINGS:
+                    raise
+                await self._link.ask(descriptor.open())  # a bus reset closes descriptors
+                continue
+            data += chunk
+            size = min(descriptor_size(bytes(data[:2])) or size, MAX_DESCRIPTOR_SIZE)
+            del data[size:]  # some units fill the last chunk with unrelated bytes
+            self._progress(len(data) / size)
+            if not chunk or len(data) == size:
+                return
+        raise WireError(f"it takes more than {MAX_CHUNKS} reads")
+
+
+def describe_flaws(descriptor: Descriptor, flaws: list[Flaw]) -> list[str]:
+    lines = [f"{descriptor}: {flaw}" for flaw in dict.fromkeys(flaws)]
+    if len(lines) > MAX_FLAWS_SHOWN:
+        lines[MAX_FLAWS_SHOWN:] = [f"{descriptor}: {len(lines) - MAX_FLAWS_SHOWN} more flaws"]
+    return lines

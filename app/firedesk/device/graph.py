@@ -1,0 +1,122 @@
+"""One graph from jack and stream to jack and stream. Real ones have loops: mind them."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from firedesk.wire.block_details import Purpose
+
+
+class Kind(Enum):
+    JACK_IN = auto()
+    JACK_OUT = auto()
+    STREAM_IN = auto()
+    STREAM_OUT = auto()
+    SUBUNIT_IN = auto()
+    SUBUNIT_OUT = auto()
+    MUSIC_PLUG = auto()
+    SELECTOR = auto()
+    FEATURE = auto()
+    MIXER = auto()
+    EFFECT = auto()
+    CODEC = auto()
+    UNKNOWN_BLOCK = auto()
+
+
+UNIT_INPUTS = frozenset({Kind.JACK_IN, Kind.STREAM_IN})
+UNIT_OUTPUTS = frozenset({Kind.JACK_OUT, Kind.STREAM_OUT})
+INNER_PLUGS = frozenset({Kind.SUBUNIT_IN, Kind.SUBUNIT_OUT, Kind.MUSIC_PLUG})
+BLOCKS = frozenset(Kind) - UNIT_INPUTS - UNIT_OUTPUTS - INNER_PLUGS
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str = ""
+    speaker: str = ""
+
+
+@dataclass(frozen=True)
+class Node:
+    id: str
+    kind: Kind
+    #: What it is, in words: "Selector", "Reverb", "MIDI plug".
+    type_name: str
+    #: The device's own name for it, or one found along its signal. May be empty.
+    label: str = ""
+    #: By input plug; None where not connected.
+    sources: tuple[str | None, ...] = ()
+    #: What leaves it. Empty if unknown.
+    channels: tuple[Channel, ...] = ()
+    purpose: Purpose = Purpose.GENERAL
+
+    @property
+    def name(self) -> str:
+        return self.label or f"{self.type_name} {self.id.rpartition('/')[2]}"
+
+
+@dataclass(frozen=True)
+class Edge:
+    source: str
+    target: str
+    plug: int
+
+
+class Graph:
+    """Every source that a node lists is itself a node."""
+
+    def __init__(self, nodes: Iterable[Node]) -> None:
+        self._nodes = {node.id: node for node in nodes}
+        self.edges = tuple(
+            Edge(source, node.id, plug)
+            for node in self
+            for plug, source in enumerate(node.sources)
+            if source is not None
+        )
+        self._into: dict[str, list[Edge]] = {id: [] for id in self._nodes}
+        self._out_of: dict[str, list[Edge]] = {id: [] for id in self._nodes}
+        for edge in self.edges:
+            self._into[edge.target].append(edge)
+            self._out_of[edge.source].append(edge)
+
+    def __getitem__(self, id: str) -> Node:
+        return self._nodes[id]
+
+    def __contains__(self, id: object) -> bool:
+        return id in self._nodes
+
+    def __iter__(self) -> Iterator[Node]:
+        return iter(self._nodes.values())
+
+    def of_kind(self, *kinds: Kind) -> list[Node]:
+        return [node for node in self if node.kind in kinds]
+
+    def edges_into(self, id: str) -> list[Edge]:
+        return self._into[id]
+
+    def edges_out_of(self, id: str) -> list[Edge]:
+        return self._out_of[id]
+
+    def upstream(self, id: str, through: Callable[[Node], bool] = lambda _: True) -> list[Node]:
+        """What feeds a node, nearest first. The walk passes only nodes that `through` allows."""
+        return self._walk(id, lambda at: [edge.source for edge in self._into[at]], through)
+
+    def downstream(self, id: str, through: Callable[[Node], bool] = lambda _: True) -> list[Node]:
+        return self._walk(id, lambda at: [edge.target for edge in self._out_of[at]], through)
+
+    def _walk(
+        self, start: str, neighbours: Callable[[str], list[str]], through: Callable[[Node], bool]
+    ) -> list[Node]:
+        found: dict[str, Node] = {}
+        frontier = deque([start])
+        while frontier:
+            for id in neighbours(frontier.popleft()):
+                if id not in found:
+                    found[id] = self._nodes[id]
+                    if through(found[id]):
+                        frontier.append(id)
+        return list(found.values())
+
+
+def is_inner_plug(node: Node) -> bool:
+    return node.kind in INNER_PLUGS

@@ -1,0 +1,58 @@
+"""Which connections carry signal now, given the selectors, mutes and levels."""
+
+from collections.abc import Callable, Iterable
+
+from firedesk.device.control import Control
+from firedesk.device.device import Device
+from firedesk.device.graph import UNIT_OUTPUTS, Edge, Kind, Node
+from firedesk.wire.coding import SILENCE
+from firedesk.wire.controls import GAIN, INPUT, MUTE, VOLUME
+
+
+def live_edges(device: Device) -> set[Edge]:
+    """The edges on an open path from where a signal starts to where it leaves the unit."""
+    graph = device.graph
+    open_plugs = {node.id: _open_plugs(device, node) for node in graph}
+    open_edges = {edge for edge in graph.edges if edge.plug in open_plugs[edge.target]}
+    # Where a unit reports no routes, its subunits' plugs are as far as a signal can be followed.
+    routed = any(graph.edges_into(node.id) for node in graph.of_kind(*UNIT_OUTPUTS))
+    starts = {Kind.JACK_IN, Kind.STREAM_IN} | (set() if routed else {Kind.SUBUNIT_IN})
+    ends = UNIT_OUTPUTS | (set() if routed else {Kind.SUBUNIT_OUT})
+    fed = _reach(graph.of_kind(*starts), open_edges, graph.edges_out_of, lambda e: e.target)
+    heard = _reach(graph.of_kind(*ends), open_edges, graph.edges_into, lambda e: e.source)
+    return fed & heard
+
+
+def _reach(
+    nodes: Iterable[Node],
+    open_edges: set[Edge],
+    edges_at: Callable[[str], list[Edge]],
+    far_end: Callable[[Edge], str],
+) -> set[Edge]:
+    reached: set[Edge] = set()
+    frontier = [node.id for node in nodes]
+    while frontier:
+        for edge in edges_at(frontier.pop()):
+            if edge in open_edges and edge not in reached:
+                reached.add(edge)
+                frontier.append(far_end(edge))
+    return reached
+
+
+def _open_plugs(device: Device, node: Node) -> set[object]:
+    every: set[object] = set(range(len(node.sources)))
+    if node.kind is Kind.SELECTOR:
+        return {control.value for control in device.controls_of(node.id, INPUT)}
+    if node.kind is Kind.MIXER:
+        crosspoints = device.controls_of(node.id, GAIN)
+        passing: set[object] = {control.path[0] for control in crosspoints if not _silences(control)}
+        return passing if crosspoints else every
+    silenced = {c.path[0] for c in device.controls_of(node.id) if _silences(c)}
+    channels = set(range(1, len(node.channels) + 1))
+    return set() if 0 in silenced or (channels and channels <= silenced) else every
+
+
+def _silences(control: Control) -> bool:
+    if control.kind is MUTE:
+        return control.value is True
+    return control.kind in (VOLUME, GAIN) and control.value == SILENCE

@@ -1,0 +1,174 @@
+"""Asks a unit what is inside it. Sends only STATUS, OPEN DESCRIPTOR and READ DESCRIPTOR."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+from firedesk.bus.queue import NoAnswerError
+from firedesk.device.descriptors import DescriptorReader
+from firedesk.device.link import UNANSWERED, Link
+from firedesk.errors import FiredeskError
+from firedesk.wire import general
+from firedesk.wire.audio_identifier import Configuration, parse_audio_identifier
+from firedesk.wire.configuration import current_configuration, parse_configuration
+from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
+from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Subunit, SubunitType
+from firedesk.wire.general import PlugCounts
+from firedesk.wire.music_identifier import MusicIdentifier, parse_music_identifier
+from firedesk.wire.music_status import MusicStatus, parse_music_status
+from firedesk.wire.signal_source import EXTERNAL, Plug, parse_signal_source, signal_source
+
+#: What is being done, and how far that step has come, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+
+@dataclass(frozen=True)
+class AudioSurvey:
+    subunit: Subunit
+    configurations: tuple[Configuration, ...]
+    active: Configuration
+    texts: tuple[str, ...]
+
+    def text(self, position: int) -> str:
+        return self.texts[position] if position < len(self.texts) else ""
+
+
+@dataclass(frozen=True)
+class MusicSurvey:
+    subunit: Subunit
+    identifier: MusicIdentifier | None
+    status: MusicStatus
+
+
+@dataclass
+class Survey:
+    plugs: dict[Subunit, PlugCounts] = field(default_factory=dict)
+    audio: list[AudioSurvey] = field(default_factory=list)
+    music: list[MusicSurvey] = field(default_factory=list)
+    #: The source of each connected unit output and subunit destination plug.
+    routes: dict[Plug, Plug] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+class Surveyor:
+    def __init__(self, link: Link, progress: Progress) -> None:
+        self._link = link
+        self._progress = progress
+        self._step = ""
+        self._survey = Survey()
+        self._descriptors = DescriptorReader(
+            link, self._survey.warnings, lambda done: progress(self._step, done)
+        )
+
+    async def run(self) -> Survey:
+        self._begin("Asking for subunits")
+        subunits = await self._subunits()
+        for subunit in (UNIT, *subunits):
+            await self._count_plugs(subunit)
+        for subunit in subunits:
+            if subunit.type == SubunitType.AUDIO:
+                await self._audio(subunit)
+            else:
+                await self._music(subunit)
+        await self._routes()
+        return self._survey
+
+    def _begin(self, step: str) -> None:
+        self._step = step
+        self._progress(step, 0.0)
+
+    async def _subunits(self) -> list[Subunit]:
+        silent = False
+        try:
+            general.parse_unit_info(await self._link.ask(general.unit_info()))
+        except UNANSWERED as error:
+            silent = isinstance(error, NoAnswerError)
+        found: list[Subunit] = []
+        for page in range(general.SUBUNIT_PAGES):
+            try:
+                response = await self._link.ask(general.subunit_info(page))
+                entries = general.parse_subunit_info(response)
+            except UNANSWERED as error:
+                if page > 0:
+                    break
+                if silent and isinstance(error, NoAnswerError):
+                    raise NoAnswerError(
+                        "The device does not answer AV/C commands. Switch it off and on again."
+                    ) from error
+                self._survey.warnings.append(f"SUBUNIT INFO: {error}; trying audio0 and music0")
+                return [AUDIO_0, MUSIC_0]
+            found += (subunit for entry in entries for subunit in entry)
+            if len(entries) < general.SUBUNITS_PER_PAGE:
+                break
+        usable = sorted({subunit for subunit in found if subunit.type in tuple(SubunitType)})
+        if not usable:
+            raise FiredeskError("The device has no audio or music subunit, so it has no mixer.")
+        return usable
+
+    async def _count_plugs(self, subunit: Subunit) -> None:
+        counts = PlugCounts()  # the descriptors and routes name most plugs anyway
+        with suppress(*UNANSWERED):
+            response = await self._link.ask(general.plug_info(subunit), topic="plugs")
+            counts = general.parse_plug_info(response)
+        self._survey.plugs[subunit] = counts
+
+    async def _audio(self, subunit: Subunit) -> None:
+        self._begin("Reading the function blocks")
+        descriptor = Descriptor(subunit, IDENTIFIER)
+        identifier = await self._descriptors.read(descriptor, parse_audio_identifier)
+        if identifier is None or not identifier.configurations:
+            return
+        self._begin("Reading names")
+        texts = await self._descriptors.read_texts(subunit, identifier.header)
+        active = await self._active_configuration(subunit, identifier.configurations)
+        self._survey.audio.append(AudioSurvey(subunit, identifier.configurations, active, texts))
+
+    async def _active_configuration(
+        self, subunit: Subunit, configurations: tuple[Configuration, ...]
+    ) -> Configuration:
+        if len(configurations) > 1:
+            try:
+                id = parse_configuration(await self._link.ask(current_configuration(subunit)))
+                return {configuration.id: configuration for configuration in configurations}[id]
+            except (*UNANSWERED, KeyError):
+                self._survey.warnings.append(
+                    f"{subunit}: the device does not say which of its configurations is active; "
+                    "showing the first"
+                )
+        return configurations[0]
+
+    async def _music(self, subunit: Subunit) -> None:
+        self._begin("Reading the music plugs")
+        read = self._descriptors.read
+        identifier = await read(Descriptor(subunit, IDENTIFIER), parse_music_identifier, True)
+        status = await read(Descriptor(subunit, MUSIC_STATUS), parse_music_status, True)
+        self._survey.music.append(MusicSurvey(subunit, identifier, status or MusicStatus()))
+
+    async def _routes(self) -> None:
+        self._begin("Tracing connections")
+        destinations, failures = self._destinations(), []
+        for index, destination in enumerate(destinations):
+            try:
+                response = await self._link.ask(signal_source(destination), topic="routes")
+                if source := parse_signal_source(response):
+                    self._survey.routes[destination] = source
+            except UNANSWERED as error:
+                failures.append(error)
+            self._progress(self._step, (index + 1) / len(destinations))
+        if failures:
+            self._survey.warnings.append(
+                f"SIGNAL SOURCE: the source of {len(failures)} of {len(destinations)} plugs "
+                f"is unknown: {failures[0]}"
+            )
+
+    def _destinations(self) -> list[Plug]:
+        survey = self._survey
+        unit = survey.plugs[UNIT]
+        plugs = {Plug(UNIT, number) for number in range(unit.outputs)}
+        plugs |= {Plug(UNIT, EXTERNAL + number) for number in range(unit.external_outputs)}
+        for subunit, counts in survey.plugs.items():
+            if subunit != UNIT:
+                plugs |= {Plug(subunit, number) for number in range(counts.inputs)}
+        for music in survey.music:
+            plugs |= {Plug(music.subunit, plug.id) for plug in music.status.destination_plugs}
+        return sorted(plugs)

@@ -1,0 +1,68 @@
+"""Descriptors do not name jacks. This names each after the signal that it carries."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+
+from firedesk.device.graph import BLOCKS, Graph, Kind, Node
+
+#: Words that say what a block is, rather than which signal it handles.
+_BLOCK_WORDS = re.compile(
+    r"\b(selector|select|source|level|volume|fader|gain|trim|control|fb)\b", re.IGNORECASE
+)
+_MIXER_INPUT = re.compile(r"^mix(er)? in(put)? (?=\D)", re.IGNORECASE)
+_RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=(In|Out)(put)?\b)")
+
+
+def signal_name(label: str) -> str:
+    """Shortens "Mixer Input LineIn 1/2 Level" to "Line In 1/2"."""
+    words = _BLOCK_WORDS.sub("", _MIXER_INPUT.sub("", label.replace("_", " ")))
+    return " ".join(_RUN_TOGETHER.sub(" ", words).split()) or label
+
+
+def name_plugs(graph: Graph) -> Graph:
+    labels: dict[str, str] = {}
+    for kind, find in ((Kind.JACK_IN, _input_label), (Kind.JACK_OUT, label_upstream)):
+        labels |= _numbered_apart({node.id: find(graph, node) for node in graph.of_kind(kind)})
+    graph = _relabelled(graph, labels)
+    for node in graph.of_kind(Kind.SUBUNIT_IN, Kind.SUBUNIT_OUT):
+        if not node.label and len(node.sources) == 1:
+            labels[node.id] = label_upstream(graph, node)
+    return _relabelled(graph, labels)
+
+
+def _input_label(graph: Graph, jack: Node) -> str:
+    """The name under which it is recorded, or else that of the first block on its way."""
+    along = graph.downstream(jack.id, lambda node: _passes_one_signal(graph, node))
+    recorded = [node for node in along if node.kind is Kind.SUBUNIT_IN and node.label]
+    blocks = [node for node in along if node.kind is Kind.FEATURE and node.label]
+    return recorded[0].label if recorded else signal_name(blocks[0].label) if blocks else ""
+
+
+def _passes_one_signal(graph: Graph, node: Node) -> bool:
+    if node.kind is Kind.SELECTOR:  # it is only this jack's signal if there is no other to choose
+        return len(graph.edges_into(node.id)) == 1
+    return node.kind not in (Kind.MIXER, Kind.MUSIC_PLUG)
+
+
+def label_upstream(graph: Graph, end: Node) -> str:
+    """The nearest name on the one path that leads to a node."""
+    along = graph.upstream(end.id, lambda node: len(node.sources) == 1)
+    named = next((node for node in along if node.label), None)
+    if named is None:
+        return ""
+    return signal_name(named.label) if named.kind in BLOCKS else named.label
+
+
+def _numbered_apart(labels: dict[str, str]) -> dict[str, str]:
+    totals = Counter(labels.values())
+    seen: Counter[str] = Counter()
+    for id, label in labels.items():
+        if label and totals[label] > 1:
+            seen[label] += 1
+            labels[id] = f"{label} {seen[label]}"
+    return labels
+
+
+def _relabelled(graph: Graph, labels: dict[str, str]) -> Graph:
+    return Graph(replace(node, label=labels.get(node.id, node.label)) for node in graph)

@@ -1,0 +1,36 @@
+"""Values as people type and read them."""
+
+import re
+
+from firedesk.errors import FiredeskError
+from firedesk.wire.coding import SILENCE, Coding, Switch, Value
+
+_SWITCH_WORDS = {"true": True, "on": True, "false": False, "off": False}
+_SILENCE_WORDS = ("-inf", "-infinity", "-∞")
+_NUMBER = re.compile(r"[+-]?(\d{1,12}([.,]\d*)?|[.,]\d+)")
+_DASHES = str.maketrans(dict.fromkeys("−–\u2010\u2011\u2012\u2014\ufe63\uff0d", "-"))
+
+
+class BadValueError(FiredeskError):
+    """A value that a control cannot take. Nothing was sent."""
+
+
+def parse_value(text: str, coding: Coding) -> Value | None:
+    """None if the text is no value of that kind. A comma is a decimal mark."""
+    word = text.translate(_DASHES).strip().lower()
+    if isinstance(coding, Switch):
+        return _SWITCH_WORDS.get(word)
+    word = re.sub(r"^([+-])\s+", r"\1", word.removesuffix(coding.unit.lower()).strip())
+    if word in _SILENCE_WORDS:
+        return SILENCE
+    return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else None
+
+
+def format_value(value: Value | None, unit: str = "") -> str:
+    """In a form that `parse_value` reads back."""
+    if value is None:
+        return "unknown"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    number = "-inf" if value == SILENCE else f"{round(value, 3) + 0:g}"
+    return f"{number} {unit}".rstrip()

@@ -1,0 +1,8 @@
+"""Data that ships with Firedesk: icons, what is known about models, and virtual units."""
+
+from pathlib import Path
+
+_HERE = Path(__file__).parent
+ICONS = _HERE / "icons"
+PROFILES = _HERE / "profiles"
+UNITS = _HERE / "units"
