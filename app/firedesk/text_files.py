@@ -1,0 +1,19 @@
+"""Reads text the same however it was saved."""
+
+import codecs
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(raw: bytes) -> str:
+    """Lines end in LF. A byte that is not UTF-8 becomes U+FFFD, for the parser to point at."""
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and raw[:2].count(0) == 1:  # UTF-16 without its mark
+        encoding = "utf-16-le" if raw[0] else "utf-16-be"
+    text = raw.decode(encoding, "replace").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,0 +1,1 @@
+"""Simulated units that see only bytes: the virtual studio, and twins of dumps."""

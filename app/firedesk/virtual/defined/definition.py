@@ -1,0 +1,151 @@
+"""The definition of a virtual unit, read from TOML. Signals refer to each other by name."""
+
+import tomllib
+from dataclasses import dataclass
+from typing import Any
+
+from firedesk.wire.block_details import BlockType, Process, Purpose
+from firedesk.wire.coding import Value
+
+
+@dataclass(frozen=True)
+class Habits:
+    """The ways in which real units differ from each other, and from the spec."""
+
+    bits_from_lsb: bool = False
+    one_byte_lengths: bool = False
+    empty_mixer_bitmaps: bool = False
+    non_conventional_order: bool = False
+    chunk_size: int = 128
+
+
+@dataclass(frozen=True)
+class ControlSpec:
+    min: float | None = None
+    max: float | None = None
+    step: float | None = None
+    default: Value = False
+
+
+#: By the name of the control's kind.
+ControlSet = dict[str, ControlSpec]
+
+
+@dataclass(frozen=True)
+class BlockSpec:
+    type: BlockType
+    id: int
+    name: str
+    sources: tuple[str, ...]
+    channels: int
+    process: Process | None
+    purpose: Purpose
+    master: ControlSet
+    each: ControlSet
+    #: Values at power-on that differ from the defaults.
+    start: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ConfigurationSpec:
+    id: int
+    blocks: tuple[BlockSpec, ...]
+    #: The signal on each source plug: first the capture channels, then the output jacks.
+    outputs: tuple[str, ...]
+    #: How many channels each signal has.
+    widths: dict[str, int]
+
+
+@dataclass(frozen=True)
+class Definition:
+    vendor: str
+    model: str
+    guid: int
+    model_id: int
+    habits: Habits
+    #: Each of these has the number of channels, by name.
+    playback: dict[str, int]
+    inputs: dict[str, int]
+    capture: dict[str, int]
+    output_jacks: int
+    configurations: tuple[ConfigurationSpec, ...]
+
+    @property
+    def vendor_id(self) -> int:
+        return self.guid >> 40
+
+    @property
+    def destination_plugs(self) -> list[str]:
+        return [*self.playback, *self.inputs]
+
+
+def parse_definition(text: str) -> Definition:
+    data = tomllib.loads(text)
+    sets = {
+        name: {kind: ControlSpec(**spec) for kind, spec in controls.items()}
+        for name, controls in data["controls"].items()
+    }
+    playback, inputs, first = data.get("playback", {}), data["inputs"], data["configurations"][0]
+    configurations = tuple(
+        _configuration(id, table, playback | inputs, sets)
+        for id, table in enumerate(data["configurations"], 1)
+    )
+    widths = configurations[0].widths
+    return Definition(
+        vendor=data["vendor"],
+        model=data["model"],
+        guid=data["guid"],
+        model_id=data["model_id"],
+        habits=Habits(**data.get("habits", {})),
+        playback=playback,
+        inputs=inputs,
+        capture={name: widths[source] for name, source in first.get("capture", {}).items()},
+        output_jacks=len(first["outputs"]),
+        configurations=configurations,
+    )
+
+
+def _configuration(
+    id: int, table: dict[str, Any], arriving: dict[str, int], sets: dict[str, ControlSet]
+) -> ConfigurationSpec:
+    entries = {
+        entry["name"]: (block_type, int(number), entry)
+        for block_type in BlockType
+        for number, entry in table.get(block_type.name.lower(), {}).items()
+    }
+
+    def sources(name: str) -> tuple[str, ...]:
+        entry = entries[name][2]
+        return tuple(entry["sources"]) if "sources" in entry else (entry["source"],)
+
+    def width(name: str) -> int:
+        if name in arriving:
+            return arriving[name]
+        return int(entries[name][2].get("channels") or width(sources(name)[0]))
+
+    blocks = tuple(
+        BlockSpec(
+            type=block_type,
+            id=number,
+            name=name,
+            sources=sources(name),
+            channels=width(name),
+            process=Process[_constant(entry["type"])] if "type" in entry else None,
+            purpose=Purpose[_constant(entry.get("purpose", "general"))],
+            master=sets[entry["master"]] if "master" in entry else {},
+            each=sets[entry["each"]] if "each" in entry else {},
+            start=entry.get("start", {}),
+        )
+        for name, (block_type, number, entry) in entries.items()
+    )
+    outputs = (*table.get("capture", {}).values(), *table["outputs"])
+    return ConfigurationSpec(id, blocks, outputs, arriving | {b.name: b.channels for b in blocks})
+
+
+def _constant(word: str) -> str:
+    return word.upper().replace("-", "_")
+
+
+def channel_names(signal: str, count: int) -> list[str]:
+    suffixes = {1: [""], 2: [" L", " R"]}.get(count) or [f" {n + 1}" for n in range(count)]
+    return [signal + suffix for suffix in suffixes]

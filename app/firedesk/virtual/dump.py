@@ -1,0 +1,155 @@
+"""Reads a dump: a folder, or a zip of one, that describes a device."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from firedesk.errors import FiredeskError
+from firedesk.text_files import decode_text
+from firedesk.wire.config_rom import bus_order, parse_config_rom
+from firedesk.wire.cursor import WireError
+from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
+from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MAX_FRAME_SIZE, MUSIC_0
+
+MAX_BYTES = 32 * 1024 * 1024
+MAX_FILES = 1000
+
+ROM_FILE = "config-rom.img"
+DESCRIPTOR_FILES = {
+    "audio-identifier.hex": Descriptor(AUDIO_0, IDENTIFIER),
+    "music-identifier.hex": Descriptor(MUSIC_0, IDENTIFIER),
+    "music-status.hex": Descriptor(MUSIC_0, MUSIC_STATUS),
+}
+_TEXT_LIST_FILE = re.compile(r"text-list-([0-9a-f]{4})\.hex")
+_HEX_WORD = re.compile(r"(?:0[xX])?((?:[0-9a-fA-F]{2})+)")
+
+_Opener = Callable[[], IO[bytes]]
+
+
+class DumpError(FiredeskError):
+    pass
+
+
+@dataclass
+class Dump:
+    name: str
+    #: In bus order.
+    config_rom: bytes | None = None
+    descriptors: dict[Descriptor, bytes] = field(default_factory=dict)
+    #: Each command, with the last response recorded before the next command.
+    exchanges: list[tuple[bytes, bytes]] = field(default_factory=list)
+
+
+def read_dump(path: Path) -> Dump:
+    try:
+        if path.is_dir():
+            return _read(path, {f.name: partial(_open, f) for f in path.iterdir() if f.is_file()})
+        if not path.exists():
+            raise DumpError(f"{path}: no such folder or file")
+        if not path.is_file() or not zipfile.is_zipfile(path):
+            raise DumpError(f"{path}: a dump is a folder or a zip file, and this is neither")
+        with zipfile.ZipFile(path) as archive:
+            return _read(path, _zipped_files(path, archive))
+    except OSError as error:
+        raise DumpError(f"{error.filename or path}: {error.strerror or error}") from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
+        raise DumpError(f"{path}: the zip file cannot be read: {error}") from error
+
+
+def _open(file: Path) -> IO[bytes]:
+    return file.open("rb")
+
+
+def _zipped_files(path: Path, archive: zipfile.ZipFile) -> dict[str, _Opener]:
+    """The dump's files, from the least nested folder that holds any."""
+    members = {PurePosixPath(name.replace("\\", "/")): name for name in archive.namelist()}
+    folders = {member.parent for member in members if _belongs(member.name)}
+    depth = min((len(folder.parts) for folder in folders), default=0)
+    top = sorted(str(folder) for folder in folders if len(folder.parts) == depth)
+    if len(top) > 1:
+        raise DumpError(f"{path} holds several dumps ({top[0]}, {top[1]}); unzip it and pick one")
+    return {
+        member.name: partial(archive.open, name)
+        for member, name in members.items()
+        if str(member.parent) in top
+    }
+
+
+def _belongs(name: str) -> bool:
+    name = name.lower()
+    known = name == ROM_FILE or name.endswith(".fcp") or _descriptor_in(name) is not None
+    return known and not name.startswith(".")
+
+
+def _descriptor_in(name: str) -> Descriptor | None:
+    if found := _TEXT_LIST_FILE.fullmatch(name):
+        return Descriptor.of_list(AUDIO_0, int(found[1], 16))
+    return DESCRIPTOR_FILES.get(name)
+
+
+def _read(path: Path, files: dict[str, _Opener]) -> Dump:
+    names = sorted(filter(_belongs, files), key=str.lower)
+    if not names:
+        raise DumpError(f"{path} is not a dump: it has no {ROM_FILE}, descriptor or .fcp file")
+    if len(names) > MAX_FILES:
+        raise DumpError(f"{path} has more than {MAX_FILES} dump files")
+    dump, room = Dump(path.resolve().name.removesuffix(".zip")), MAX_BYTES
+    for name in names:
+        with files[name]() as file:
+            raw = file.read(room + 1)
+        if (room := room - len(raw)) < 0:
+            raise DumpError(f"{path} is larger than {MAX_BYTES >> 20} MiB")
+        try:
+            _add(dump, name.lower(), raw)
+        except (DumpError, WireError) as error:
+            raise DumpError(f"{path / name}: {error}") from error
+    return dump
+
+
+def _add(dump: Dump, name: str, raw: bytes) -> None:
+    if name == ROM_FILE:
+        parse_config_rom(raw)
+        dump.config_rom = bus_order(raw)
+    elif descriptor := _descriptor_in(name):
+        dump.descriptors[descriptor] = b"".join(_hex(text, number) for number, text in _lines(raw))
+    else:
+        dump.exchanges += _exchanges(raw)
+
+
+def _exchanges(raw: bytes) -> list[tuple[bytes, bytes]]:
+    by_line: dict[int, tuple[bytes, bytes]] = {}
+    command, command_line = None, 0
+    for number, text in _lines(raw):
+        if text[0] not in "<>":
+            raise DumpError(f"line {number} begins with neither >, < nor #")
+        frame = _hex(text[1:], number)
+        if not HEADER_SIZE <= len(frame) <= MAX_FRAME_SIZE:
+            raise DumpError(
+                f"line {number}: a frame has {HEADER_SIZE} to {MAX_FRAME_SIZE} bytes, "
+                f"not {len(frame)}"
+            )
+        if text[0] == ">":
+            command, command_line = frame, number
+        elif command and frame[1:HEADER_SIZE] == command[1:HEADER_SIZE]:
+            by_line[command_line] = command, frame
+    return list(by_line.values())
+
+
+def _lines(raw: bytes) -> Iterator[tuple[int, str]]:
+    for number, line in enumerate(decode_text(raw).split("\n"), 1):
+        if text := line.partition("#")[0].strip():
+            yield number, text
+
+
+def _hex(text: str, line_number: int) -> bytes:
+    digits = []
+    for word in text.replace(",", " ").split():
+        if not (found := _HEX_WORD.fullmatch(word)):
+            raise DumpError(f"line {line_number}: {word[:20]!r} is not a whole number of hex bytes")
+        digits.append(found[1])
+    return bytes.fromhex("".join(digits))
