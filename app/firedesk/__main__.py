@@ -1,0 +1,40 @@
+"""The entry point: the one place that picks a bus and starts the window."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from firedesk import cli
+from firedesk.bus.hinawa.bus import HinawaBus
+from firedesk.bus.protocol import Bus
+from firedesk.cli.session import Launcher
+from firedesk.errors import FiredeskError
+from firedesk.virtual.bus import VirtualBus
+from firedesk.virtual.defined import virtual_studio
+from firedesk.virtual.dump import read_dump
+from firedesk.virtual.twin import make_twin
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return cli.run(arguments, Launcher(_make_bus, _open_window))
+
+
+def _make_bus(demo: bool, dumps: Sequence[Path]) -> Bus:
+    if not demo and not dumps:
+        return HinawaBus()
+    twins = [make_twin(read_dump(path)) for path in dumps]
+    return VirtualBus(twins + (virtual_studio() if demo else []))
+
+
+def _open_window(bus: Bus, device: str | None) -> None:
+    try:
+        from firedesk_ui.application import run_window  # commands should not pay for Qt
+    except ImportError as error:
+        raise FiredeskError(
+            f"Qt cannot be loaded: {error}. Install the system libraries that the README lists."
+        ) from error
+    run_window(bus, device, demo_bus=lambda: _make_bus(True, ()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,51 @@
+"""The command line."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from firedesk import __version__
+from firedesk.cli import controls, devices
+from firedesk.cli.session import Launcher, Session
+from firedesk.errors import FiredeskError
+
+
+@click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option("--demo", is_flag=True, help="Use the virtual studio instead of the real bus.")
+@click.option(
+    "--dump",
+    "dumps",
+    multiple=True,
+    type=click.Path(path_type=Path, readable=False),
+    help="Open a twin of a captured device (a folder or a zip). May be repeated.",
+)
+@click.option("--device", metavar="NAME_OR_GUID", help="Which device, if there are several.")
+@click.version_option(__version__, prog_name="firedesk")
+@click.pass_context
+def firedesk(
+    context: click.Context, demo: bool, dumps: tuple[Path, ...], device: str | None
+) -> None:
+    """A mixer for FireWire AV/C audio devices. With no command, it opens the window."""
+    context.obj = session = Session(context.obj, demo, dumps, device)
+    if context.invoked_subcommand is None:
+        session.open_window()
+
+
+for command in (devices.list_devices, devices.show, controls.get, controls.set_values):
+    firedesk.add_command(command)
+
+
+def run(arguments: Sequence[str] | None, launcher: Launcher) -> int:
+    """Returns the exit status."""
+    try:
+        return firedesk.main(arguments, "firedesk", standalone_mode=False, obj=launcher) or 0
+    except click.ClickException as error:
+        error.show()
+        return error.exit_code
+    except click.Abort:
+        print("firedesk: interrupted", file=sys.stderr)
+    except FiredeskError as error:
+        print(f"firedesk: {error}", file=sys.stderr)
+    return 1

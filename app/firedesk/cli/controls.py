@@ -1,0 +1,63 @@
+"""`get` and `set`."""
+
+from collections.abc import Iterable
+
+import click
+
+from firedesk.cli.output import json_option, json_value, print_json, print_text
+from firedesk.cli.session import Session
+from firedesk.device.control import Control
+from firedesk.device.device import Device
+from firedesk.device.values import format_value
+
+
+@click.command()
+@click.argument("ids", metavar="ID...", nargs=-1, required=True)
+@json_option
+@click.pass_obj
+def get(session: Session, ids: tuple[str, ...], as_json: bool) -> None:
+    """Read controls from the device."""
+
+    async def read(device: Device) -> list[Control]:
+        controls = [device.control(id.strip()) for id in ids]
+        for control in controls:
+            await control.read()
+        device.check_connected()
+        return controls
+
+    _print_values(session.with_device(read), as_json)
+
+
+@click.command("set")
+@click.argument("assignments", metavar="ID=VALUE...", nargs=-1, required=True)
+@json_option
+@click.pass_obj
+def set_values(session: Session, assignments: tuple[str, ...], as_json: bool) -> None:
+    """Change controls, and print the values that the device confirms."""
+    texts: dict[str, str] = {}
+    for assignment in assignments:
+        id, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (id and equals):
+            raise click.UsageError(f"{assignment!r} is not of the form ID=VALUE")
+        if texts.setdefault(id, text) != text:
+            raise click.UsageError(f"{id} is given two different values")
+
+    async def write(device: Device) -> list[Control]:
+        controls = {device.control(id): text for id, text in texts.items()}
+        for control in controls:
+            await control.read_range()
+        await device.apply({control: control.parse(text) for control, text in controls.items()})
+        return list(controls)
+
+    _print_values(session.with_device(write), as_json)
+
+
+def _print_values(controls: Iterable[Control], as_json: bool) -> None:
+    for control in controls:
+        if control.problem:
+            click.echo(f"firedesk: {control.id} cannot be read: {control.problem}", err=True)
+    if as_json:
+        print_json({control.id: json_value(control.value) for control in controls})
+        return
+    for control in controls:
+        print_text(f"{control.id} = {format_value(control.value, control.kind.coding.unit)}")

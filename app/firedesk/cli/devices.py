@@ -1,0 +1,121 @@
+"""`list` and `show`."""
+
+import click
+
+from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
+from firedesk.cli.session import Session
+from firedesk.console.studio import Slot, Studio
+from firedesk.device.control import Control, Range
+from firedesk.device.device import Device
+from firedesk.device.graph import BLOCKS, Kind, Node
+from firedesk.device.values import format_value
+from firedesk.wire.coding import Number
+
+
+@click.command("list")
+@json_option
+@click.pass_obj
+def list_devices(session: Session, as_json: bool) -> None:
+    """List the devices on the bus. Sends them nothing."""
+
+    async def scan(studio: Studio) -> list[Slot]:
+        for problem in studio.unidentified:
+            click.echo(f"firedesk: {problem}", err=True)
+        return studio.slots
+
+    slots = session.with_studio(scan)
+    if as_json:
+        print_json([_slot_json(slot) for slot in slots])
+    elif not slots:
+        print_text("No FireWire device was found. Check its power and its cable.")
+    else:
+        print_table(("GUID", "Vendor", "Model", "Family", "State"), map(_slot_row, slots))
+
+
+@click.command()
+@json_option
+@click.pass_obj
+def show(session: Session, as_json: bool) -> None:
+    """Show a device's blocks, plugs and controls."""
+
+    async def load(device: Device) -> Device:
+        await device.load()
+        return device
+
+    device = session.with_device(load)
+    blocks = device.graph.of_kind(*BLOCKS)
+    music_plugs = device.graph.of_kind(Kind.MUSIC_PLUG)
+    plugs = device.graph.of_kind(*set(Kind) - BLOCKS - {Kind.MUSIC_PLUG})
+    if as_json:
+        print_json(
+            {
+                "blocks": [_node_json(node) for node in blocks],
+                "controls": [_control_json(control) for control in device.controls.values()],
+                "music_plugs": [_node_json(node) for node in music_plugs],
+                "plugs": [_node_json(node) for node in plugs],
+                "warnings": device.warnings,
+            }
+        )
+        return
+    print_text(f"{device.identity.vendor} {device.identity.model} ({device.identity.guid})\n")
+    for heading, nodes in (("Plug", plugs), ("Music plug", music_plugs), ("Block", blocks)):
+        print_table((heading, "Name", "Sources"), map(_node_row, nodes))
+    print_table(("Control", "Value", "Range", "Note"), map(_control_row, device.controls.values()))
+    for warning in device.warnings:
+        print_text(f"Warning: {warning}")
+
+
+def _slot_json(slot: Slot) -> dict[str, object]:
+    identity = slot.identity
+    return {
+        "guid": identity.guid,
+        "vendor": identity.vendor,
+        "model": identity.model,
+        "family": identity.family,
+        "supported": slot.refusal is None,
+        "reason": slot.refusal,
+    }
+
+
+def _slot_row(slot: Slot) -> tuple[str, ...]:
+    identity = slot.identity
+    state = slot.refusal or "Supported"
+    return identity.guid, identity.vendor, identity.model, identity.family, state
+
+
+def _node_json(node: Node) -> dict[str, object]:
+    return {
+        "id": node.id,
+        "name": node.name,
+        "sources": node.sources,
+        "channels": [channel.name for channel in node.channels],
+    }
+
+
+def _node_row(node: Node) -> tuple[str, ...]:
+    return node.id, node.name, ", ".join(source or "-" for source in node.sources)
+
+
+def _control_json(control: Control) -> dict[str, object]:
+    reported = control.range or Range()
+    return {
+        "id": control.id,
+        "value": json_value(control.value),
+        "unit": control.kind.coding.unit or None,
+        "min": json_value(reported.minimum),
+        "max": json_value(reported.maximum),
+        "step": reported.step,
+        "choices": control.plan.choices or None,
+        "writable": control.plan.writable,
+        "problem": control.problem,
+    }
+
+
+def _control_row(control: Control) -> tuple[str, ...]:
+    coding, choices = control.kind.coding, control.plan.choices
+    note = control.problem or ("" if control.plan.writable else "read-only")
+    if not note and isinstance(control.value, int) and control.value < len(choices):
+        note = choices[control.value]
+    reported = control.range not in (None, Range()) or not isinstance(coding, Number)
+    allowed = control.allowed if reported and control.plan.writable else ""
+    return control.id, format_value(control.value, coding.unit), allowed, note

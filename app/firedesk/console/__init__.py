@@ -1,0 +1,1 @@
+"""What an engineer sees: the studio, and each device as strips."""

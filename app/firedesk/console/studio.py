@@ -1,0 +1,142 @@
+"""The devices on a bus, and how far each has been opened."""
+
+import asyncio
+from contextlib import suppress
+
+from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
+from firedesk.device.device import Device
+from firedesk.device.discovery import open_device
+from firedesk.device.identity import Identity, identify
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+from firedesk.wire.cursor import WireError
+
+
+class Slot:
+    """One device's place in the studio."""
+
+    def __init__(self, node: Node | LockedNode, identity: Identity) -> None:
+        self.node = node
+        self.identity = identity
+        self.changed: Event[[]] = Event()
+        self.device: Device | None = None
+        #: The step under way and its progress from 0 to 1, while opening or loading.
+        self.progress: tuple[str, float] | None = None
+        #: Why opening failed, or the device was lost.
+        self.failure: str | None = None
+        self._opening: asyncio.Task[None] | None = None
+        if not isinstance(node, LockedNode):
+            node.gone.connect(lambda: self._fail("The device is no longer connected."))
+
+    @property
+    def refusal(self) -> str | None:
+        """Why it cannot be controlled at all."""
+        locked = str(self.node.error) if isinstance(self.node, LockedNode) else None
+        return self.identity.refusal or locked
+
+    async def open(self) -> Device:
+        if isinstance(self.node, LockedNode) or self.refusal:
+            raise FiredeskError(f"{self.identity.model}: {self.refusal}")
+        if self.device is None:
+            self.device = await open_device(self.node, self._advance)
+            self.changed.emit()
+        return self.device
+
+    def start(self) -> None:
+        """Opens the device and reads its values in the background, unless that is under way."""
+        if self.refusal is None and (self._opening is None or self.failure):
+            self.failure = None
+            self._advance("Opening", 0.0)
+            self._opening = asyncio.create_task(self._open_and_load())
+
+    async def close(self) -> None:
+        if self._opening:
+            self._opening.cancel()
+            with suppress(asyncio.CancelledError):
+                await self._opening
+        if self.device:
+            await self.device.close()
+
+    async def _open_and_load(self) -> None:
+        try:
+            await (await self.open()).load(self._advance)
+        except FiredeskError as error:
+            self._fail(self.failure or str(error))
+        else:
+            self.progress = None
+            self.changed.emit()
+
+    def _advance(self, step: str, done: float) -> None:
+        self.progress = step, done
+        self.changed.emit()
+
+    def _fail(self, reason: str) -> None:
+        self.failure, self.progress = reason, None
+        self.changed.emit()
+
+
+class Studio:
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+        self.slots: list[Slot] = []
+        #: Nodes that cannot even be identified, and why.
+        self.unidentified: list[BusUnavailableError] = []
+
+    async def scan(self) -> None:
+        """Reads ROMs, and sends nothing. Raises BusUnavailableError if there is nothing to see."""
+        nodes = await self._bus.scan()
+        earlier = {id(slot.node): slot for slot in self.slots}
+        self.slots, self.unidentified = [], []
+        for node in nodes:
+            try:
+                self.slots.append(earlier.pop(id(node)) if id(node) in earlier else _slot(node))
+            except BusUnavailableError as error:
+                self.unidentified.append(error)
+        for slot in earlier.values():
+            await slot.close()
+        if self.unidentified and not self.slots:
+            raise self.unidentified[-1]  # the first is most likely the controller itself
+
+    def choose(self, wanted: str | None) -> Slot:
+        """By GUID, or by any part of the name. Without one, the only device that can be used."""
+        if wanted is None:
+            found = [slot for slot in self.slots if slot.refusal is None] or self.slots[:1]
+            if not found:
+                raise FiredeskError(
+                    "No FireWire device was found. Check its power and its cable, "
+                    "or try the virtual studio with --demo."
+                )
+        else:
+            found = self._matching(wanted.strip().casefold())
+        if len(found) == 1:
+            return found[0]
+        names = ", ".join(f"{s.identity.model} ({s.identity.guid})" for s in found or self.slots)
+        if found:
+            raise FiredeskError(f"Choose a device with --device: {names}.")
+        raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
+
+    async def close(self) -> None:
+        for slot in self.slots:
+            await slot.close()
+        await self._bus.close()
+
+    def _matching(self, wanted: str) -> list[Slot]:
+        names = {s: f"{s.identity.vendor} {s.identity.model}".casefold() for s in self.slots}
+        exact = [
+            slot
+            for slot, name in names.items()
+            if wanted in (name, slot.identity.model.casefold())
+            or wanted.removeprefix("0x") == slot.identity.guid
+        ]
+        return exact or [slot for slot, name in names.items() if wanted in name]
+
+
+def _slot(node: Node | LockedNode) -> Slot:
+    try:
+        return Slot(node, identify(node.config_rom))
+    except WireError as error:
+        if isinstance(node, LockedNode):
+            raise node.error from error
+        raise BusUnavailableError(
+            f"{node.location} has no readable configuration ROM.", "Switch it off and on again."
+        ) from error
