@@ -4,7 +4,7 @@ import click
 
 from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
 from firedesk.cli.session import Session
-from firedesk.console.studio import Slot, Studio
+from firedesk.console.studio import NO_DEVICE, Slot, Studio
 from firedesk.device.control import Control, Range
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, Kind, Node
@@ -27,7 +27,7 @@ def list_devices(session: Session, as_json: bool) -> None:
     if as_json:
         print_json([_slot_json(slot) for slot in slots])
     elif not slots:
-        print_text("No FireWire device was found. Check its power and its cable.")
+        print_text(str(NO_DEVICE))
     else:
         print_table(("GUID", "Vendor", "Model", "Family", "State"), map(_slot_row, slots))
 

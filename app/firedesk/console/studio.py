@@ -11,6 +11,8 @@ from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.cursor import WireError
 
+NO_DEVICE = BusUnavailableError("No FireWire device was found.", "Check its power and its cable.")
+
 
 class Slot:
     """One device's place in the studio."""
@@ -84,16 +86,17 @@ class Studio:
 
     async def scan(self) -> None:
         """Reads ROMs, and sends nothing. Raises BusUnavailableError if there is nothing to see."""
-        nodes = await self._bus.scan()
         earlier = {id(slot.node): slot for slot in self.slots}
         self.slots, self.unidentified = [], []
-        for node in nodes:
-            try:
-                self.slots.append(earlier.pop(id(node)) if id(node) in earlier else _slot(node))
-            except BusUnavailableError as error:
-                self.unidentified.append(error)
-        for slot in earlier.values():
-            await slot.close()
+        try:
+            for node in await self._bus.scan():
+                try:
+                    self.slots.append(earlier.pop(id(node)) if id(node) in earlier else _slot(node))
+                except BusUnavailableError as error:
+                    self.unidentified.append(error)
+        finally:
+            for slot in earlier.values():
+                await slot.close()
         if self.unidentified and not self.slots:
             raise self.unidentified[-1]  # the first is most likely the controller itself
 
@@ -102,10 +105,7 @@ class Studio:
         if wanted is None:
             found = [slot for slot in self.slots if slot.refusal is None] or self.slots[:1]
             if not found:
-                raise FiredeskError(
-                    "No FireWire device was found. Check its power and its cable, "
-                    "or try the virtual studio with --demo."
-                )
+                raise FiredeskError(f"{NO_DEVICE} Or try the virtual studio, with --demo.")
         else:
             found = self._matching(wanted.strip().casefold())
         if len(found) == 1:

@@ -125,13 +125,13 @@ class Control:
         if value is None and text.strip().casefold() in names:
             value = names.index(text.strip().casefold())
         if value is None:
-            raise BadValueError(f"{self.id} takes {self.allowed}, not {text.strip()!r}")
+            raise BadValueError(self.id, f"takes {self.allowed}, not {text.strip()!r}")
         return self.check(value)
 
     def check(self, value: Value) -> Value:
         """Returns the value as the control's own type, or raises BadValueError. Never clamps."""
         if not self.plan.writable:
-            raise BadValueError(f"{self.id} is read-only")
+            raise BadValueError(self.id, "is read-only")
         coding = self.kind.coding
         if not isinstance(coding, Number):
             if isinstance(value, bool):
@@ -146,7 +146,7 @@ class Control:
             if low - 0.0005 <= value <= high + 0.0005 and (not whole or value == int(value)):
                 return int(value) if whole else float(min(max(value, low), high))
         refused = format_value(value, coding.unit)
-        raise BadValueError(f"{self.id} takes {self.allowed}, not {refused}")
+        raise BadValueError(self.id, f"takes {self.allowed}, not {refused}")
 
     @property
     def allowed(self) -> str:

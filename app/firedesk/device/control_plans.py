@@ -48,6 +48,13 @@ def channel_label(channels: tuple[Channel, ...], number: int) -> str:
     return str(number)
 
 
+def mixer_input_label(graph: Graph, mixer: Node, plug: int, channel: int) -> str:
+    source = mixer.sources[plug]
+    channels = graph[source].channels if source else ()
+    name = _source_name(graph, source)
+    return f"{name} {channel_label(channels, channel)}" if len(channels) > 1 else name
+
+
 def _feature(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]:
     bitmaps = block.details.bitmaps if isinstance(block.details, FeatureDetails) else ()
     claims = dict(enumerate(read_claims(bitmaps, FEATURE_BITS)))
@@ -66,7 +73,7 @@ def _crosspoints(
     subunit: Subunit, block: Block, node: Node, graph: Graph, warnings: list[str]
 ) -> Iterator[ControlPlan]:
     inputs = [
-        (plug, channel, graph[source])
+        (plug, channel)
         for plug, source in enumerate(node.sources)
         if source
         for channel in range(1, len(graph[source].channels) + 1)
@@ -82,10 +89,8 @@ def _crosspoints(
     if bitmap and not trusted:
         warnings.append(f"{where} has {count} crosspoints, but a bitmap of {len(bitmap)} bytes")
     programmable = set(set_bits(bitmap))
-    for row, (plug, channel, source) in enumerate(inputs):
-        start = signal_name(source.name)
-        if len(source.channels) > 1:
-            start += f" {channel_label(source.channels, channel)}"
+    for row, (plug, channel) in enumerate(inputs):
+        start = mixer_input_label(graph, node, plug, channel)
         for output in outputs:
             yield ControlPlan(
                 ControlAddress(subunit, block.id, GAIN, (plug, channel, output)),
@@ -104,7 +109,7 @@ def _source_names(graph: Graph, selector: Node) -> tuple[str, ...]:
 
 def _source_name(graph: Graph, source: str | None) -> str:
     if source is None:
-        return "Not connected"
+        return "Unnamed"  # real units select such inputs: it is how they describe their own clock
     node = graph[source]
     inherited = label_upstream(graph, node) if len(node.sources) == 1 else ""
     return signal_name(node.label) or inherited or node.name

@@ -45,7 +45,9 @@ def _open_plugs(device: Device, node: Node) -> set[object]:
         return {control.value for control in device.controls_of(node.id, INPUT)}
     if node.kind is Kind.MIXER:
         crosspoints = device.controls_of(node.id, GAIN)
-        passing: set[object] = {control.path[0] for control in crosspoints if not _silences(control)}
+        passing: set[object] = {
+            control.path[0] for control in crosspoints if not _silences(control)
+        }
         return passing if crosspoints else every
     silenced = {c.path[0] for c in device.controls_of(node.id) if _silences(c)}
     channels = set(range(1, len(node.channels) + 1))

@@ -14,6 +14,10 @@ _DASHES = str.maketrans(dict.fromkeys("−–\u2010\u2011\u2012\u2014\ufe63\uff0
 class BadValueError(FiredeskError):
     """A value that a control cannot take. Nothing was sent."""
 
+    def __init__(self, subject: str, reason: str) -> None:
+        super().__init__(f"{subject} {reason}")
+        self.reason = reason
+
 
 def parse_value(text: str, coding: Coding) -> Value | None:
     """None if the text is no value of that kind. A comma is a decimal mark."""

@@ -1,0 +1,128 @@
+"""Cuts the graph into signal paths, each of which becomes a strip.
+
+A signal begins at a destination plug, at a selector with a real choice, or at a mixer. Every other
+block has one source, so it belongs to exactly one of those heads. What leads to just one output
+jack is split off from its head, as that output's path.
+"""
+
+from collections import deque
+from dataclasses import dataclass, field
+from enum import Enum
+
+from firedesk.device.device import Device
+from firedesk.device.graph import BLOCKS, UNIT_OUTPUTS, Edge, Kind, Node, is_inner_plug
+from firedesk.device.topology.names import signal_name
+from firedesk.wire.controls import GAIN
+
+
+class Section(Enum):
+    INPUTS = "Inputs"
+    PLAYBACK = "Playback"
+    OUTPUTS = "Outputs"
+    OTHER = "Other"
+
+
+@dataclass
+class Path:
+    #: The node that it is known by: its head, or its output jack.
+    anchor: Node
+    name: str
+    section: Section
+    #: In signal order. Includes the head, if that is a block.
+    blocks: list[Node]
+    #: Where it enters mixers, with the blocks on the way to each.
+    to_mixers: dict[Edge, list[Node]] = field(default_factory=dict)
+
+
+class PathFinder:
+    def __init__(self, device: Device) -> None:
+        self._graph = graph = device.graph
+        #: A mixer with one input and nothing to adjust only picks channels.
+        self.mixers = [
+            node
+            for node in graph.of_kind(Kind.MIXER)
+            if len(graph.edges_into(node.id)) > 1
+            or any(control.plan.writable for control in device.controls_of(node.id, GAIN))
+        ]
+        self._mixer_ids = {node.id for node in self.mixers}
+        self._claimed: set[str] = set()
+
+    def paths(self) -> list[Path]:
+        graph = self._graph
+        outputs = [self._output_path(jack) for jack in graph.of_kind(Kind.JACK_OUT)]
+        heads = [node for node in graph if self._is_head(node) and node.id not in self._claimed]
+        paths = sorted(map(self._head_path, heads), key=self._console_order)
+        # Only a loop of blocks with no way in has no head.
+        for node in graph.of_kind(*BLOCKS):
+            if node.id not in self._claimed:
+                paths.append(self._head_path(node))
+        return paths + outputs
+
+    def _is_head(self, node: Node) -> bool:
+        if node.kind not in BLOCKS:
+            return node.kind is Kind.SUBUNIT_IN and node.id.startswith("audio")
+        return node.id in self._mixer_ids or len(set(filter(None, node.sources))) != 1
+
+    def _output_path(self, jack: Node) -> Path:
+        blocks: list[Node] = []
+        node = jack
+        while not self._is_head(node) and (source := next(filter(None, node.sources), None)):
+            node = self._graph[source]
+            shared = len({edge.target for edge in self._graph.edges_out_of(source)}) > 1
+            if shared or node.id in self._claimed or node.kind is Kind.MUSIC_PLUG:
+                break
+            if node.kind in BLOCKS:
+                blocks.insert(0, node)
+                self._claimed.add(node.id)
+        return Path(jack, jack.name, Section.OUTPUTS, blocks)
+
+    def _head_path(self, head: Node) -> Path:
+        path = Path(head, "", self._section(head), [head] if head.kind in BLOCKS else [])
+        self._claimed.add(head.id)
+        frontier: deque[tuple[Node, list[Node]]] = deque([(head, [])])
+        while frontier:
+            node, way = frontier.popleft()
+            for edge in self._graph.edges_out_of(node.id):
+                below = self._graph[edge.target]
+                if below.id in self._mixer_ids:
+                    path.to_mixers[edge] = way
+                elif below.kind in BLOCKS and not (
+                    self._is_head(below) or below.id in self._claimed
+                ):
+                    self._claimed.add(below.id)
+                    path.blocks.append(below)
+                    frontier.append((below, [*way, below]))
+        path.name = self._name(path)
+        return path
+
+    def _name(self, path: Path) -> str:
+        head = path.anchor
+        named = [signal_name(node.label) for node in path.blocks if node.label]
+        if head.kind is Kind.SUBUNIT_IN and path.section is Section.PLAYBACK:
+            # Stream names are often the host driver's, and long: "PHASE88 FW Multichannel Out".
+            features = [signal_name(n.label) for n in path.blocks if n.kind is Kind.FEATURE]
+            return min(filter(None, [head.label, *features[:1]]), key=len, default=head.name)
+        if head.label:
+            return signal_name(head.label)
+        return named[0] if named else (path.blocks[0] if path.blocks else head).name
+
+    def _section(self, head: Node) -> Section:
+        graph = self._graph
+        if head.id in self._mixer_ids:
+            return Section.OUTPUTS
+        above = graph.upstream(head.id, lambda node: node.id not in self._mixer_ids)
+        if head.kind is not Kind.SUBUNIT_IN:
+            below = graph.downstream(head.id)
+            mixed = any(node.id in self._mixer_ids for node in below)
+            if not mixed and any(node.id in self._mixer_ids for node in above):
+                return Section.OUTPUTS
+            if not mixed and not any(node.kind in UNIT_OUTPUTS for node in below):
+                return Section.OTHER
+        origins = {node.kind for node in above if not is_inner_plug(node)} - BLOCKS
+        return Section.PLAYBACK if origins == {Kind.STREAM_IN} else Section.INPUTS
+
+    def _console_order(self, path: Path) -> tuple[int, int]:
+        """Jacks in the order of the rear panel, then the rest in the order of the descriptor."""
+        jacks = [n for n in self._graph.upstream(path.anchor.id) if n.kind is Kind.JACK_IN]
+        number = int(jacks[0].id.rpartition("/")[2]) if jacks else 0
+        return list(Section).index(path.section), number if path.section is Section.INPUTS else 0

@@ -1,0 +1,176 @@
+"""Decides which of a path's controls are its trim, its fader, its mute and its sends."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from firedesk.console.paths import Path, PathFinder, Section
+from firedesk.device.control import Control
+from firedesk.device.device import Device
+from firedesk.device.graph import Node
+from firedesk.device.topology.names import signal_name
+from firedesk.wire.block_details import Purpose
+from firedesk.wire.controls import GAIN, INPUT, MUTE, VOLUME, ControlKind
+
+Controls = tuple[Control, ...]
+Channels = tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Mix:
+    """A mixer's output, or one pair of the outputs of a wide one."""
+
+    id: str
+    name: str
+    node: Node
+    outputs: Channels
+
+
+@dataclass(frozen=True)
+class Send:
+    controls: Controls
+    #: The controls are one channel's levels on the left and on the right of a stereo mix.
+    panned: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Strip:
+    id: str
+    name: str
+    section: Section
+    #: Its function blocks, in signal order.
+    blocks: tuple[Node, ...]
+    sources: Controls = ()
+    trim: Controls = ()
+    #: One for each channel, or one for all. Empty if a send serves as the fader.
+    faders: Controls = ()
+    #: The master volume that follows per-channel faders.
+    overall: Control | None = None
+    mutes: Controls = ()
+    sends: dict[Mix, Send] = field(default_factory=dict)
+
+    @property
+    def has_level(self) -> bool:
+        return bool(self.faders or self.sends or self.mutes or self.trim)
+
+
+class StripBuilder:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._finder = PathFinder(device)
+        self._crosspoints = {
+            node.id: {c.path: c for c in device.controls_of(node.id, GAIN) if c.plan.writable}
+            for node in self._finder.mixers
+        }
+        self.mixes = [mix for node in self._finder.mixers for mix in self._mixes_of(node)]
+
+    def strips(self) -> list[Strip]:
+        strips = [strip for path in self._finder.paths() for strip in self._strips_of(path)]
+        return sorted(strips, key=lambda strip: list(Section).index(strip.section))
+
+    def _mixes_of(self, mixer: Node) -> Iterator[Mix]:
+        count = len(mixer.channels)
+        parts = _pairs(count) if self._crosspoints[mixer.id] else [_all(count)]
+        for part in parts:
+            yield Mix(*_part_of(mixer.id, signal_name(mixer.name), part, parts), mixer, part)
+
+    def _strips_of(self, path: Path) -> Iterator[Strip]:
+        trim, fader = self._trim_and_fader(path)
+        mixed = [self._device.graph[edge.source] for edge in path.to_mixers]
+        width = next((len(node.channels) for node in (fader, *mixed) if node), 0)
+        has_master = fader is not None and bool(self._on(fader, VOLUME, (0,)))
+        has_crosspoints = any(self._crosspoints[edge.target] for edge in path.to_mixers)
+        parts = [_all(width)] if has_master and not has_crosspoints else _pairs(width)
+        for part in parts:
+            whole = len(parts) == 1
+            faders = self._levels(fader, part)
+            overall = self._on(fader, VOLUME, (0,)) if whole else ()
+            strip = Strip(
+                *_part_of(path.anchor.id, path.name, part, parts),
+                path.section,
+                tuple(path.blocks),
+                sources=tuple(
+                    c for n in path.blocks for c in self._device.controls_of(n.id, INPUT)
+                ),
+                trim=self._levels(trim, part),
+                faders=faders,
+                overall=overall[0] if overall and overall != faders else None,
+                mutes=self._mutes(path, fader, part, whole),
+                sends=dict(self._sends(path, part, whole)),
+            )
+            if strip.has_level or any(self._is_adjustable(node) for node in path.blocks):
+                yield strip
+
+    def _is_adjustable(self, node: Node) -> bool:
+        """A mixer's crosspoints belong to the strips that feed it."""
+        return any(control.kind is not GAIN for control in self._device.controls_of(node.id))
+
+    def _main_way(self, path: Path) -> list[Node]:
+        """The blocks on the way to the first mixer that the signal reaches."""
+        order = [node.id for node in self._finder.mixers]
+        first = min(path.to_mixers, key=lambda edge: order.index(edge.target), default=None)
+        return path.to_mixers[first] if first else path.blocks
+
+    def _trim_and_fader(self, path: Path) -> tuple[Node | None, Node | None]:
+        volumes = [n for n in self._main_way(path) if self._device.controls_of(n.id, VOLUME)]
+        trims = [node for node in path.blocks if node.purpose is Purpose.INPUT_TRIM]
+        faders = [node for node in volumes if node not in trims]
+        if faders:
+            return next(iter(trims or faders[:-1]), None), faders[-1]
+        if trims and not any(self._crosspoints[edge.target] for edge in path.to_mixers):
+            return None, trims[0]
+        return (trims[0] if trims else None), None
+
+    def _mutes(self, path: Path, fader: Node | None, part: Channels, whole: bool) -> Controls:
+        for node in filter(None, (fader, *reversed(self._main_way(path)))):
+            channels = _all(len(node.channels)) if whole else part
+            own, master = self._on(node, MUTE, channels), self._on(node, MUTE, (0,))
+            if own or master:
+                return master + own if whole else own or master
+        return ()
+
+    def _sends(self, path: Path, part: Channels, whole: bool) -> Iterator[tuple[Mix, Send]]:
+        for mix in self.mixes:
+            for edge, way in path.to_mixers.items():
+                if edge.target != mix.node.id:
+                    continue
+                arriving = _all(len(self._device.graph[edge.source].channels))
+                send = self._crosspoint_send(mix, edge.plug, arriving if whole else part)
+                # Where the mixer is a fixed sum, the last volume on the way is the send.
+                volumes = [levels for node in way if (levels := self._levels(node, part))]
+                if send or volumes:
+                    yield mix, send or Send(volumes[-1])
+                    break
+
+    def _crosspoint_send(self, mix: Mix, plug: int, channels: Channels) -> Send | None:
+        crosspoints = self._crosspoints[mix.node.id]
+        every = [(plug, channel, output) for channel in channels for output in mix.outputs]
+        straight = [(plug, *pair) for pair in zip(channels, mix.outputs, strict=False)]
+        stereo = len(channels) == len(mix.outputs) and all(p in crosspoints for p in straight)
+        controls = [
+            crosspoints[path] for path in (straight if stereo else every) if path in crosspoints
+        ]
+        panned = len(channels) == 1 and len(controls) == 2
+        return Send(tuple(controls[:2]), panned) if controls else None
+
+    def _levels(self, node: Node | None, part: Channels) -> Controls:
+        """Per channel for mono and stereo, and otherwise the master."""
+        own, master = self._on(node, VOLUME, part), self._on(node, VOLUME, (0,))
+        return own if 0 < len(own) <= 2 and len(own) == len(part) else master or own[:2]
+
+    def _on(self, node: Node | None, kind: ControlKind, channels: Sequence[int]) -> Controls:
+        controls = self._device.controls_of(node.id, kind) if node else []
+        return tuple(control for control in controls if control.path[0] in channels)
+
+
+def _all(count: int) -> Channels:
+    return tuple(range(1, count + 1))
+
+
+def _pairs(count: int) -> list[Channels]:
+    return [_all(count)[first : first + 2] for first in range(0, count, 2)] or [()]
+
+
+def _part_of(id: str, name: str, part: Channels, parts: list[Channels]) -> tuple[str, str]:
+    if len(parts) == 1:
+        return id, name
+    return f"{id}/{part[0]}", f"{name} {'/'.join(map(str, part))}"

@@ -1,0 +1,39 @@
+"""Where a value sits along a fader or a knob, from 0 to 1."""
+
+from dataclasses import dataclass
+
+from firedesk.wire.coding import SILENCE
+
+
+@dataclass(frozen=True)
+class LinearTaper:
+    low: float
+    high: float
+
+    def position(self, value: float) -> float:
+        span = self._curve(self.high) - self._curve(self.low)
+        if span <= 0 or value <= self.low:
+            return 0.0
+        return min((self._curve(value) - self._curve(self.low)) / span, 1.0)
+
+    def value(self, position: float) -> float:
+        if not 0 < position < 1:
+            return self.low if position <= 0 else self.high
+        bottom = self._curve(self.low)
+        return self._inverse(bottom + position * (self._curve(self.high) - bottom))
+
+    def _curve(self, value: float) -> float:
+        return value
+
+    def _inverse(self, height: float) -> float:
+        return height
+
+
+class AudioTaper(LinearTaper):
+    """The usual console law, with unity at 78 % of a fader that ends at +6 dB."""
+
+    def _curve(self, value: float) -> float:
+        return 0.0 if value == SILENCE else (max(value + 192, 0) / 198) ** 8
+
+    def _inverse(self, height: float) -> float:
+        return float(height ** (1 / 8)) * 198 - 192
