@@ -1,0 +1,59 @@
+"""Starts Qt, and runs the asyncio loop on top of it."""
+
+import asyncio
+import os
+import signal
+import sys
+from collections.abc import Callable
+
+import qasync
+from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from firedesk.bus.protocol import Bus
+from firedesk.errors import FiredeskError
+from firedesk_ui.theme import apply_theme
+from firedesk_ui.window.main_window import MainWindow
+
+
+def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> None:
+    application = _start_qt()
+    apply_theme(application)
+    application.setQuitOnLastWindowClosed(False)  # the loop is still needed, to shut down
+    with qasync.QEventLoop(application) as loop:
+        asyncio.set_event_loop(loop)
+        window = MainWindow(bus, demo_bus)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            loop.add_signal_handler(number, window.close)
+        loop.run_until_complete(_run(window, device))
+
+
+async def _run(window: MainWindow, device: str | None) -> None:
+    window.show()
+    window.scan(device)
+    await window.closed.wait()
+    await window.shut_down()
+
+
+def _start_qt() -> QApplication:
+    if isinstance(running := QApplication.instance(), QApplication):
+        return running
+    if not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise FiredeskError("There is no display for the window. For the commands, see --help.")
+    qInstallMessageHandler(_exit_instead_of_aborting)
+    application = QApplication(["firedesk"])
+    qInstallMessageHandler(None)
+    application.setApplicationName("Firedesk")
+    return application
+
+
+def _exit_instead_of_aborting(level: QtMsgType, context: QMessageLogContext, text: str) -> None:
+    if level == QtMsgType.QtFatalMsg:
+        print(
+            "firedesk: Qt cannot use the display. Check that it is reachable, "
+            "and install the system libraries that the README lists.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(1)
+    print(text, file=sys.stderr)

@@ -1,0 +1,1 @@
+"""The Signal flow view: a device as a graph."""

@@ -1,0 +1,1 @@
+"""The side panel that holds all the controls of a block."""

@@ -1,0 +1,1 @@
+"""The Mixer: a device as a desk."""

@@ -1,0 +1,106 @@
+"""Switches, menus and tool buttons."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QPushButton,
+    QSizePolicy,
+    QStyle,
+    QStyleOptionComboBox,
+    QStylePainter,
+    QToolButton,
+    QWidget,
+)
+
+from firedesk.console.parameter import Mute, Parameter
+from firedesk_ui.theme import font, icon
+from firedesk_ui.widgets.binding import bind
+from firedesk_ui.widgets.text import plain_tooltip
+
+#: What a menu needs beside its text.
+CHOICE_PADDING = 24
+
+
+class SwitchButton(QPushButton):
+    def __init__(self, parameter: Parameter, text: str, role: str = "switch") -> None:
+        super().__init__(text)
+        self.parameter = parameter
+        self._text = text
+        self.setCheckable(True)
+        self.setFont(font(10, bold=True))
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        bind(self, parameter, self._show)
+
+    def nextCheckState(self) -> None:
+        self.parameter.set(not self.parameter.value)
+
+    def _show(self) -> None:
+        value = self.parameter.value
+        self.setChecked(bool(value))
+        self.setText(f"{self._text} ?" if value is None and self.isEnabled() else self._text)
+        set_style_flag(self, "partly", isinstance(self.parameter, Mute) and self.parameter.partly)
+
+
+class ChoiceBox(QComboBox):
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__()
+        self.parameter = parameter
+        self.setFont(font(11))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        choices = parameter.controls[0].plan.choices
+        self.addItems(choices)
+        self.text_width = max(map(self.fontMetrics().horizontalAdvance, choices))
+        self.view().setMinimumWidth(self.text_width + CHOICE_PADDING + 12)
+        self.activated.connect(parameter.set)
+        bind(self, parameter, self._show)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling past a menu must not reroute a signal
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        value = self.parameter.value
+        text = self.currentText() or ("?" if value is None else f"Value {value}")
+        room = self.width() - CHOICE_PADDING + 2
+        option.currentText = self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideMiddle, room)
+        painter = QStylePainter(self)
+        with painter:
+            painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+            painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+
+    def _show(self) -> None:
+        value = self.parameter.value
+        self.setCurrentIndex(-1 if value is None or value >= self.count() else int(value))
+
+
+def tool_button(
+    icon_name: str, name: str, action: Callable[[], object] | None = None, text: bool = False
+) -> QToolButton:
+    button = QToolButton()
+    button.setIcon(icon(icon_name))
+    button.setIconSize(QSize(16, 16))
+    button.setText(name.replace("&", "&&"))
+    button.setAccessibleName(name)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    if text:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    else:
+        button.setToolTip(plain_tooltip(name))
+    if action:
+        button.clicked.connect(lambda: action())
+    return button
+
+
+def set_style_flag(widget: QWidget, name: str, value: object) -> None:
+    """Style sheets do not notice a changed property by themselves."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)

@@ -1,0 +1,82 @@
+"""How the mouse, the wheel and the keys move a parameter. Shared by faders, knobs and cells."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QInputEvent, QKeyEvent, QWheelEvent
+
+from firedesk.console.parameter import Parameter
+
+_FINE = 0.1
+_NOTCH = 120
+_KEY_STEPS: dict[int, int] = {
+    Qt.Key.Key_Up: 1,
+    Qt.Key.Key_Down: -1,
+    Qt.Key.Key_PageUp: 6,
+    Qt.Key.Key_PageDown: -6,
+}
+
+
+def current(parameter: Parameter) -> float:
+    """An unknown value moves from the bottom, which can surprise nobody."""
+    return parameter.scale.low if parameter.value is None else parameter.value
+
+
+def step(parameter: Parameter, steps: int, event: QInputEvent) -> None:
+    scale = parameter.scale
+    parameter.set(scale.stepped(current(parameter), steps * scale.nudge * _speed(event)))
+
+
+def press_key(parameter: Parameter, event: QKeyEvent) -> bool:
+    """Whether the key meant anything. No key goes to the top."""
+    if event.key() in _KEY_STEPS:
+        step(parameter, _KEY_STEPS[event.key()], event)
+    elif event.key() == Qt.Key.Key_End:
+        parameter.set(parameter.scale.low)
+    elif event.key() == Qt.Key.Key_0:
+        parameter.reset()
+    else:
+        return False
+    return True
+
+
+class Wheel:
+    """Adds up the fractions of a notch that a touchpad sends."""
+
+    def __init__(self) -> None:
+        self._turned = 0
+
+    def turn(self, parameter: Parameter, event: QWheelEvent) -> None:
+        delta = event.angleDelta()
+        event.setAccepted(abs(delta.y()) > abs(delta.x()))  # sideways scrolls the view
+        if event.isAccepted():
+            self._turned += delta.y()
+            notches = int(self._turned / _NOTCH)
+            self._turned -= notches * _NOTCH
+            if notches:
+                step(parameter, notches, event)
+
+
+class Drag:
+    """Relative: pressing moves nothing, and the value follows the hand from where it was."""
+
+    def __init__(self, parameter: Parameter, pixel: float, travel: float) -> None:
+        self._parameter = parameter
+        self._pixel = pixel
+        self._travel = travel
+        self._position = parameter.scale.taper.position(current(parameter))
+
+    def move_to(self, pixel: float, event: QInputEvent) -> None:
+        """`pixel` grows in the direction that raises the value."""
+        if pixel == self._pixel:
+            return
+        moved = (pixel - self._pixel) / self._travel * _speed(event)
+        self._pixel, self._position = pixel, min(max(self._position + moved, 0.0), 1.0)
+        scale = self._parameter.scale
+        value = scale.snap(scale.taper.value(self._position))
+        # A value below the reported range must not jump up to it on the way down.
+        if (value - current(self._parameter)) * moved > 0 or self._parameter.value is None:
+            self._parameter.set(value)
+
+
+def _speed(event: QInputEvent) -> float:
+    fine = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
+    return _FINE if event.modifiers() & fine else 1.0

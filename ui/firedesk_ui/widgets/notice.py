@@ -1,0 +1,50 @@
+"""A page that says why there is nothing else to show."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
+
+from firedesk_ui.theme import COLOURS, icon
+from firedesk_ui.widgets.layout import STRETCH, column, row
+from firedesk_ui.widgets.text import label
+
+_WIDTH = 460
+
+
+class Notice(QWidget):
+    def __init__(
+        self,
+        icon_name: str,
+        title: str,
+        text: str,
+        actions: Mapping[str, Callable[[], object]] | None = None,
+    ) -> None:
+        """The first action is the one to suggest."""
+        super().__init__()
+        picture = QLabel()
+        picture.setPixmap(icon(icon_name, COLOURS.faint).pixmap(QSize(48, 48)))
+        self.title = label(title, size=18, bold=True, wrap=True)
+        self.text = label(text, size=13, tone="dim", wrap=True)
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        for line in (picture, self.title, self.text):
+            line.setAlignment(Qt.AlignmentFlag.AlignCenter)
+            line.setFixedWidth(_WIDTH)
+        self.progress = QProgressBar(textVisible=False, maximum=1000)
+        self.progress.hide()
+        buttons: list[QPushButton] = []
+        for name, action in (actions or {}).items():
+            button = QPushButton(name)
+            button.setProperty("role", "" if buttons else "primary")
+            button.clicked.connect(lambda _=False, action=action: action())
+            buttons.append(button)
+        choices = row(STRETCH, *buttons, STRETCH, spacing=10)
+        body = column(
+            STRETCH, picture, self.title, self.text, self.progress, 6, choices, STRETCH, spacing=10
+        )
+        self.setLayout(row(STRETCH, body, STRETCH))
+
+    def show_progress(self, step: str, done: float) -> None:
+        self.text.setText(step)
+        self.progress.setValue(round(done * self.progress.maximum()))
+        self.progress.show()

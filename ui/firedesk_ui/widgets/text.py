@@ -1,0 +1,98 @@
+"""Labels and numbers. Text from a device is never taken for markup."""
+
+import html
+import math
+
+from PySide6.QtCore import QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from firedesk.wire.coding import Value
+from firedesk_ui.theme import COLOURS, font
+
+
+def plain_tooltip(text: str) -> str:
+    return f"<p style='white-space:pre'>{html.escape(text)}</p>"
+
+
+def label(
+    text: str, size: int = 12, bold: bool = False, tone: str = "", wrap: bool = False
+) -> QLabel:
+    result = QLabel(text, textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
+    result.setFont(font(size, bold))
+    result.setProperty("tone", tone)
+    return result
+
+
+def readout(value: Value | None, unit: str = "") -> str:
+    """A value in the few characters that fit under a fader."""
+    if value is None:
+        return "?"
+    if math.isinf(value):
+        return "−∞" if value < 0 else "+∞"
+    if unit == "dB":
+        text = f"{value:+.{0 if abs(value) >= 99.95 else 1}f}"
+        return "0.0" if float(text) == 0 else text.replace("-", "−")
+    return f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
+
+
+def wrapped(text: str, metrics: QFontMetricsF, width: float, lines: int) -> list[str]:
+    """Breaks at spaces, and elides whatever still does not fit."""
+    words = text.split()
+    result: list[str] = []
+    while words and len(result) < lines - 1:
+        count = 1
+        while (
+            count < len(words) and metrics.horizontalAdvance(" ".join(words[: count + 1])) <= width
+        ):
+            count += 1
+        result.append(" ".join(words[:count]))
+        del words[:count]
+    result += [" ".join(words)] * bool(words)
+    return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, width + 0.5) for line in result]
+
+
+def wrapped_width(text: str, metrics: QFontMetricsF) -> float:
+    """The least width at which the text fits on two lines."""
+    words = text.split()
+    halves = ((" ".join(words[:n]), " ".join(words[n:])) for n in range(len(words) + 1))
+    return min(max(map(metrics.horizontalAdvance, half)) for half in halves)
+
+
+class Caption(QWidget):
+    """Text that fits the room that it is given, with the whole of it in a tooltip."""
+
+    def __init__(
+        self,
+        text: str,
+        size: int = 11,
+        bold: bool = False,
+        colour: str = COLOURS.dim,
+        align: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignHCenter,
+        lines: int = 1,
+    ) -> None:
+        super().__init__()
+        self.colour = colour
+        self._align = align | Qt.AlignmentFlag.AlignVCenter
+        self._lines = lines
+        self.setFont(font(size, bold))
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.set_text(text)
+
+    def set_text(self, text: str) -> None:
+        self.text = text
+        self.setAccessibleName(text)
+        self.setToolTip(plain_tooltip(text) if text else "")
+        self.update()
+
+    def shown_lines(self) -> list[str]:
+        return wrapped(self.text, QFontMetricsF(self.font()), self.width(), self._lines)
+
+    def sizeHint(self) -> QSize:
+        metrics = self.fontMetrics()
+        return QSize(metrics.horizontalAdvance(self.text), metrics.height() * self._lines)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(QColor(self.colour))
+            painter.drawText(QRectF(self.rect()), self._align, "\n".join(self.shown_lines()))

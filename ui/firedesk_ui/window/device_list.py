@@ -1,0 +1,99 @@
+"""The devices on the bus, each with its state."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtGui import QColor, QPainter
+from PySide6.QtWidgets import (
+    QListWidget,
+    QListWidgetItem,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+)
+
+from firedesk.console.studio import Slot
+from firedesk_ui.theme import COLOURS, font
+from firedesk_ui.widgets.text import plain_tooltip
+
+_Index = QModelIndex | QPersistentModelIndex
+
+
+class DeviceList(QListWidget):
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.slots: list[Slot] = []
+        self._disconnects: list[Callable[[], object]] = []
+        self.setAccessibleName("Devices")
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setItemDelegate(_Painter(self))
+        self.currentRowChanged.connect(self._row_changed)
+
+    def show_slots(self, slots: list[Slot]) -> None:
+        while self._disconnects:
+            self._disconnects.pop()()
+        self.blockSignals(True)
+        self.clear()
+        self.slots = list(slots)
+        for slot in slots:
+            identity = slot.identity
+            item = QListWidgetItem(identity.model, self)
+            item.setToolTip(plain_tooltip(f"{identity.vendor} {identity.model}\n{identity.guid}"))
+            self._disconnects.append(slot.changed.connect(self.viewport().update))
+        self.blockSignals(False)
+
+    def choose(self, slot: Slot) -> None:
+        self.blockSignals(True)
+        self.setCurrentRow(self.slots.index(slot))
+        self.blockSignals(False)
+        self.chosen.emit(slot)
+
+    def _row_changed(self, row: int) -> None:
+        if row >= 0:
+            self.chosen.emit(self.slots[row])
+
+
+def _state(slot: Slot) -> tuple[str, str]:
+    if slot.refusal:
+        return "Not available", COLOURS.faint
+    if slot.failure:
+        return "Not responding", COLOURS.danger
+    if slot.progress:
+        return "Reading…", COLOURS.accent
+    return slot.identity.vendor, COLOURS.playback if slot.device else COLOURS.faint
+
+
+class _Painter(QStyledItemDelegate):
+    def __init__(self, devices: DeviceList) -> None:
+        super().__init__(devices)
+        self._devices = devices
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+        return QSize(0, 50)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+        slot = self._devices.slots[index.row()]
+        state, lamp = _state(slot)
+        card = QRectF(option.rect).adjusted(1, 2, -1, -2)
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if option.state & QStyle.StateFlag.State_Selected:
+            focused = option.state & QStyle.StateFlag.State_HasFocus
+            painter.setPen(QColor(COLOURS.faint if focused else COLOURS.raised))
+            painter.setBrush(QColor(COLOURS.raised))
+            painter.drawRoundedRect(card, 5, 5)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor(lamp))
+        painter.drawEllipse(QPointF(card.left() + 12, card.top() + 15), 3.5, 3.5)
+        for text, face, colour, baseline in (
+            (slot.identity.model, font(12, bold=True), COLOURS.text, 19),
+            (state, font(11), COLOURS.dim, 36),
+        ):
+            painter.setFont(face)
+            painter.setPen(QColor(colour))
+            room = round(card.width()) - 26
+            fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+            painter.drawText(card.topLeft() + QPointF(23, baseline), fitted)
+        painter.restore()
