@@ -121,14 +121,16 @@ class Studio:
         await self._bus.close()
 
     def _matching(self, wanted: str) -> list[Slot]:
-        names = {s: f"{s.identity.vendor} {s.identity.model}".casefold() for s in self.slots}
-        exact = [
-            slot
-            for slot, name in names.items()
-            if wanted in (name, slot.identity.model.casefold())
-            or wanted.removeprefix("0x") == slot.identity.guid
-        ]
-        return exact or [slot for slot, name in names.items() if wanted in name]
+        ranks = {slot: _likeness(wanted, slot.identity) for slot in self.slots}
+        return [slot for slot, rank in ranks.items() if 0 < rank == max(ranks.values())]
+
+
+def _likeness(wanted: str, identity: Identity) -> int:
+    model = identity.model.casefold()
+    name = f"{identity.vendor.casefold()} {model}"
+    if wanted in (model, name) or wanted.removeprefix("0x") == identity.guid:
+        return 3
+    return 2 if wanted in model else int(wanted in name)
 
 
 def _slot(node: Node | LockedNode) -> Slot:

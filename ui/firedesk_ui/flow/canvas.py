@@ -12,7 +12,7 @@ from firedesk_ui.flow.items import NodeItem, WireItem, node_width
 from firedesk_ui.flow.placement import Placement, place
 
 MIN_ZOOM, MAX_ZOOM, ZOOM_STEP = 0.1, 3.0, 1.2
-_READABLE_ZOOM = 0.65
+_READABLE_ZOOM = 0.6
 _DIRECTIONS: dict[int, QPointF] = {
     Qt.Key.Key_Left: QPointF(-1, 0),
     Qt.Key.Key_Right: QPointF(1, 0),

@@ -1,0 +1,75 @@
+# Shared by `run` and `test`: installs what is missing, and nothing else.
+
+root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
+venv=$root/.venv
+python=${PYTHON:-python3}
+missing=()
+
+say() { printf '%s\n' "$*" >&2; }
+
+# need_library SONAME PACKAGE
+need_library() {
+    grep -qF "$1" <<<"$libraries" || missing+=("$2")
+}
+
+find_missing_packages() {
+    libraries=$(PATH=$PATH:/sbin:/usr/sbin ldconfig -p)
+    need_library libGL.so.1 libgl1
+    need_library libEGL.so.1 libegl1
+    need_library libglib-2.0.so.0 libglib2.0-0
+    need_library libfontconfig.so.1 libfontconfig1
+    need_library libdbus-1.so.3 libdbus-1-3
+    need_library libxkbcommon.so.0 libxkbcommon0
+    need_library libxkbcommon-x11.so.0 libxkbcommon-x11-0
+    need_library libxcb-cursor.so.0 libxcb-cursor0
+    need_library libxcb-icccm.so.4 libxcb-icccm4
+    need_library libxcb-keysyms.so.1 libxcb-keysyms1
+    need_library libxcb-shape.so.0 libxcb-shape0
+    need_library libhinawa.so. libhinawa2
+    [ -n "$(find /usr/share/fonts -iname 'Inter*' -print -quit 2>/dev/null)" ] || missing+=(fonts-inter)
+    "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
+}
+
+install_missing_packages() {
+    [ ${#missing[@]} -gt 0 ] || return 0
+    say "Firedesk needs these system packages: ${missing[*]}"
+    local elevate=() answer=n
+    if ! command -v apt-get >/dev/null; then
+        say "Those are Debian's names. Install your system's equivalents if anything fails."
+        return 0
+    elif [ "$(id -u)" -ne 0 ]; then
+        printf 'Install them with sudo apt-get? [y/N] ' >&2
+        read -r answer || true
+        if [[ $answer != [yY]* ]]; then
+            say "Going on without them. To install them: sudo apt-get install ${missing[*]}"
+            return 0
+        fi
+        elevate=(sudo)
+    fi
+    "${elevate[@]}" apt-get update -qq >&2
+    if ! apt-cache show libhinawa2 >/dev/null 2>&1; then
+        missing=("${missing[@]/libhinawa2/libhinawa4}")
+    fi
+    "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive \
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# install_firedesk run|dev
+install_firedesk() {
+    if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
+        say "Firedesk needs Python 3.11 or newer. Name one with PYTHON=..."
+        exit 1
+    fi
+    local wanted target=$root
+    wanted=$({ echo "$root"; cat "$root/pyproject.toml" "$root/packaging/constraints.txt"; } | sha256sum)
+    if ! [ -x "$venv/bin/python" ] || ! grep -qsxF "$wanted" "$venv"/installed-*; then
+        "$python" -m venv --clear "$venv"
+    fi
+    if ! [ -f "$venv/installed-$1" ] && ! [ -f "$venv/installed-dev" ]; then
+        say "Installing Firedesk's Python packages in $venv"
+        [ "$1" = run ] || target="$root[$1]"
+        "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+            --constraint "$root/packaging/constraints.txt" --editable "$target" >&2
+        echo "$wanted" >"$venv/installed-$1"
+    fi
+}

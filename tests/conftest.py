@@ -1,0 +1,75 @@
+"""`async def` tests run on a simulated clock, or on Qt's loop if they use the window."""
+
+import asyncio
+import inspect
+import os
+from contextlib import AsyncExitStack
+
+import async_solipsism
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.shared import SHARED
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=int(os.environ.get("FIREDESK_EXAMPLES", "100")),
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem):
+    test = pyfuncitem.obj
+    if not inspect.iscoroutinefunction(test):
+        return None
+    arguments = {name: pyfuncitem.funcargs[name] for name in inspect.signature(test).parameters}
+    unhandled = []
+
+    async def watched():
+        asyncio.get_running_loop().set_exception_handler(lambda _, news: unhandled.append(news))
+        async with pyfuncitem.funcargs["cleanups"]:
+            await test(**arguments)
+
+    if "qt_loop" in pyfuncitem.funcargs:
+        pyfuncitem.funcargs["qt_loop"].run_until_complete(watched())
+    else:
+        with asyncio.Runner(loop_factory=async_solipsism.EventLoop) as runner:
+            runner.run(watched())
+    assert not unhandled
+    return True
+
+
+@pytest.fixture(autouse=True)
+def cleanups():
+    """For fixtures that must be closed while the test's loop still runs."""
+    return AsyncExitStack()
+
+
+@pytest.fixture(autouse=True)
+def own_xdg_folders(tmp_path, monkeypatch):
+    for name in ("CONFIG", "CACHE", "DATA", "STATE"):
+        monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
+
+
+@pytest.fixture
+def shared():
+    if not (SHARED / "captures").is_dir():
+        pytest.skip("needs the captures of real devices in ../shared, which are not ours to commit")
+    return SHARED
+
+
+@pytest.fixture
+def phase88(shared):
+    return shared / "captures/terratec-phase88"
+
+
+@pytest.fixture
+def duet(shared):
+    return shared / "captures/apogee-duet"

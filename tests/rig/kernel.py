@@ -1,0 +1,477 @@
+"""A simulated FireWire bus behind the Linux character device ABI (64-bit, asynchronous only).
+
+    with Bus(MyDevice()) as bus:                 # /dev/fw0 = local node, /dev/fw1 = the device
+        subprocess.run([...], env=bus.environ())
+        print(*bus.log, sep="\\n")
+
+Device hooks run on the bus thread, one at a time. Bus methods may be called from any thread.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import itertools
+import os
+import sched
+import select
+import socket
+import struct
+import subprocess
+import tempfile
+import threading
+import time
+import traceback
+from collections import Counter, deque
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+
+from tests.rig.nodes import (
+    CONFIG_ROM,
+    FCP_COMMAND,
+    FCP_END,
+    FCP_RESPONSE,
+    BusError,
+    Device,
+    Rcode,
+    Tcode,
+    host_controller,
+    swap_quadlets,
+)
+
+_DONE, _PEEK, _POKE = range(3)
+
+
+@cache
+def _compiled_shim() -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "fwshim.so")
+        source = Path(__file__).with_name("fwshim.c")
+        subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", output, source], check=True)
+        return output.read_bytes()
+
+
+@dataclass(frozen=True)
+class Transaction:
+    time: float
+    pid: int  #: the requesting process; 0 when the device is the requester
+    node: str  #: "fw1"
+    kind: str  #: a Tcode name, "FCP_COMMAND", "FCP_RESPONSE" or "BUS_RESET"
+    address: int = 0
+    sent: bytes = b""
+    received: bytes = b""
+    rcode: Rcode = Rcode.COMPLETE
+
+    def __str__(self) -> str:
+        return (
+            f"{self.time:9.4f} {self.pid:7} {self.node} {self.kind:13} {self.address:012x} "
+            f"{self.rcode.name} {self.sent.hex(' ')}"
+            f"{' -> ' * bool(self.received)}{self.received.hex(' ')}"
+        )
+
+
+@dataclass(eq=False)
+class _Node:
+    device: Device
+    name: str
+    listeners: dict[Path, socket.socket] = field(default_factory=dict)
+
+
+@dataclass(eq=False)
+class _File:
+    """One open() of a character device."""
+
+    key: int
+    node: _Node
+    sock: socket.socket
+    pid: int
+    version: int = 0  # 0 until GET_INFO, which is also what subscribes to bus resets
+    reset_closure: int = 0
+    ranges: dict[int, tuple[int, int, int]] = field(default_factory=dict)  # start, end, closure
+    unanswered: set[int] = field(default_factory=set)
+    backlog: deque[bytes] = field(default_factory=deque)
+
+
+@dataclass
+class _Call:
+    """One ioctl in progress, with access to the caller's memory."""
+
+    line: socket.socket
+    file: _File
+    pointer: int
+    arg: bytes
+
+    def peek(self, address: int, length: int) -> bytes:
+        if not address or not length:
+            return b""
+        self.line.send(struct.pack("=IiQ", _PEEK, length, address))
+        data = self.line.recv(length)
+        if len(data) != length:
+            raise OSError(errno.EFAULT, "bad pointer")
+        return data
+
+    def poke(self, address: int, data: bytes) -> None:
+        if address:
+            self.line.send(struct.pack("=IiQ", _POKE, len(data), address) + data)
+
+
+class Bus:
+    """Serves the devices on a thread until closed. The local node is root and has the last id."""
+
+    def __init__(self, *devices: Device, abi: int = 5, controller: bool = True) -> None:
+        self.abi = abi  #: 5 = Linux before 6.5; 6 adds the events with time stamps
+        self.fcp_delay = 0.0  #: seconds from a command to its first response
+        self.fcp_gap = 0.05  #: seconds between further responses to the same command
+        self.ack_delay = 0.0  #: seconds until a request completes; above fcp_delay, they swap order
+        self.generation = 1
+        self.log: list[Transaction] = []
+        self.ioctls: Counter[str] = Counter()
+        self.errors: list[Exception] = []  #: bugs in device hooks; the first is raised by close()
+        self._started = time.monotonic()
+        self._temp = tempfile.TemporaryDirectory(prefix="fwsim")
+        self._dir = Path(self._temp.name)
+        (self._dir / "snd").mkdir()
+        self._shim = self._dir / ".shim.so"
+        self._shim.write_bytes(_compiled_shim())
+        self._lock = threading.RLock()
+        self._poll = select.epoll()
+        self._ready: dict[int, Callable[[int], object]] = {}
+        self._timers = sched.scheduler()
+        self._handles = itertools.count()
+        self._nodes: list[_Node] = []
+        self._files: dict[int, _File] = {}
+        self._stop = os.eventfd(0)
+        self._poll.register(self._stop, select.EPOLLIN)
+        self._control = self._listen(self._dir / ".ioctl", self._serve_ioctl)
+        for device in (host_controller(), *devices) if controller else ():
+            self._add(device)
+        self._thread = threading.Thread(target=self._run, name="fwsim", daemon=True)
+        self._thread.start()
+
+    def environ(self) -> dict[str, str]:
+        """The environment for a client process."""
+        return {**os.environ, "LD_PRELOAD": str(self._shim), "FWSIM_DIR": str(self._dir)}
+
+    def commands(self, node: str = "fw1") -> list[bytes]:
+        """The AV/C commands that have reached a node."""
+        return [t.sent for t in self.log if (t.kind, t.node) == ("FCP_COMMAND", node)]
+
+    def reset(self) -> None:
+        with self._lock:
+            self.generation += 1
+            self._record(0, self._nodes[-1], "BUS_RESET")
+            for file in list(self._files.values()):
+                if file.version:
+                    self._post(file, self._reset_event(file) + bytes(4))
+
+    def plug(self, device: Device) -> str:
+        """Attach a device and return its path."""
+        with self._lock:
+            node = self._add(device)
+            self.reset()
+            return f"/dev/{node.name}"
+
+    def unplug(self, device: Device) -> None:
+        with self._lock:
+            node = self._node_of(device)
+            self._remove(node)
+            self.reset()
+
+    def send_fcp(self, device: Device, frame: bytes) -> None:
+        """Write a response frame from `device` to every listener, as for a late CHANGED."""
+        with self._lock:
+            self._fcp_response(self._node_of(device), frame, self.generation)
+
+    def close(self) -> None:
+        os.eventfd_write(self._stop, 1)
+        self._thread.join()
+        for node in list(self._nodes):
+            self._remove(node)
+        self._drop(self._control)
+        self._poll.close()
+        os.close(self._stop)
+        self._temp.cleanup()
+        if self.errors:
+            raise self.errors[0]
+
+    def __enter__(self) -> Bus:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    # Sockets
+
+    def _run(self) -> None:
+        timeout: float | None = None
+        while True:
+            events = self._poll.poll(timeout, 1)
+            with self._lock:
+                for fd, mask in events:
+                    if fd == self._stop:
+                        return
+                    if fd in self._ready:
+                        self._ready[fd](mask)
+                timeout = self._timers.run(blocking=False)
+
+    def _listen(self, path: Path, serve: Callable[[socket.socket], None]) -> socket.socket:
+        def accept(_: int) -> None:
+            with contextlib.suppress(OSError):  # the client went away mid-call
+                line = sock.accept()[0]
+                line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, struct.pack("ll", 2, 0))
+                serve(line)
+
+        sock = socket.socket(socket.AF_UNIX, socket.SOCK_SEQPACKET | socket.SOCK_NONBLOCK)
+        staging = self._dir / ".new"
+        sock.bind(str(staging))
+        sock.listen(64)
+        os.link(staging, path)  # inotify's IN_CREATE must come after listen()
+        staging.unlink()
+        self._ready[sock.fileno()] = accept
+        self._poll.register(sock, select.EPOLLIN)
+        return sock
+
+    def _drop(self, sock: socket.socket) -> None:
+        del self._ready[sock.fileno()]
+        self._poll.unregister(sock)
+        sock.close()
+
+    def _add(self, device: Device) -> _Node:
+        used = {node.name for node in self._nodes}
+        number = next(n for n in itertools.count() if f"fw{n}" not in used)
+        node = _Node(device, f"fw{number}")
+        self._nodes.insert(max(len(self._nodes) - 1, 0), node)
+        paths = [self._dir / node.name]
+        if device.alsa_type is not None:
+            paths.append(self._dir / f"snd/hwC{number}D0")
+        node.listeners = {path: self._listen(path, partial(self._open, node)) for path in paths}
+        return node
+
+    def _remove(self, node: _Node) -> None:
+        self._nodes.remove(node)
+        for path, sock in node.listeners.items():
+            path.unlink()
+            self._drop(sock)
+        for file in [f for f in self._files.values() if f.node is node]:
+            self._drop(self._files.pop(file.key).sock)
+
+    def _open(self, node: _Node, sock: socket.socket) -> None:
+        key = sock.recv(8)
+        if node.device.open_error:
+            with sock:
+                sock.recv(1)  # left unread, it would turn the refusal into a reset
+                sock.send(bytes([node.device.open_error]))
+            return
+        sock.send(b"\0")
+        pid = struct.unpack("3i", sock.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
+        file = _File(struct.unpack("=Q", key)[0], node, sock, pid)
+        self._files[file.key] = file
+        self._ready[sock.fileno()] = partial(self._flush, file)
+        self._poll.register(sock, 0)  # not EPOLLIN: one message stays unread on purpose
+
+    def _post(self, file: _File, event: bytes) -> None:
+        if self._files.get(file.key) is file:
+            file.backlog.append(event)
+            self._flush(file, 0)
+
+    def _flush(self, file: _File, mask: int) -> None:
+        if mask & select.EPOLLHUP:
+            self._drop(self._files.pop(file.key).sock)
+            return
+        with contextlib.suppress(BlockingIOError, ConnectionError):
+            while file.backlog:
+                file.sock.send(file.backlog[0], socket.MSG_DONTWAIT)
+                file.backlog.popleft()
+        self._poll.modify(file.sock, select.EPOLLOUT if file.backlog else 0)
+
+    def _serve_ioctl(self, line: socket.socket) -> None:
+        with line:
+            message = line.recv(4096)
+            if not message:
+                return
+            key, request, pointer = struct.unpack_from("=3Q", message)
+            name = _IOCTLS.get(request & 0xFFFF)
+            self.ioctls[name.upper() if name else f"unsupported {request:#x}"] += 1
+            try:
+                if key not in self._files:
+                    result = -errno.ENODEV
+                elif name is None:
+                    result = -errno.ENOTTY
+                else:
+                    call = _Call(line, self._files[key], pointer, message[24:])
+                    result = getattr(self, f"_ioctl_{name}")(call) or 0
+            except OSError as error:
+                result = -(error.errno or errno.EIO)
+            line.send(struct.pack("=IiQ", _DONE, result, 0))
+
+    # The bus
+
+    def _node_of(self, device: Device) -> _Node:
+        return self._nodes[[node.device for node in self._nodes].index(device)]
+
+    def _id(self, node: _Node) -> int:
+        return 0xFFC0 | self._nodes.index(node)
+
+    def _record(
+        self, pid: int, node: _Node, kind: str, address: int = 0,
+        sent: bytes = b"", received: bytes = b"", rcode: Rcode = Rcode.COMPLETE,
+    ) -> None:  # fmt: skip
+        now = time.monotonic() - self._started
+        self.log.append(Transaction(now, pid, node.name, kind, address, sent, received, rcode))
+
+    def _reset_event(self, file: _File) -> bytes:
+        local = self._id(self._nodes[-1])  # also bus manager, resource manager and root
+        ids = (self._id(file.node), local, local, local, local)
+        return struct.pack("=Q7I", file.reset_closure, 0, *ids, self.generation)
+
+    def _transact(self, node: _Node, tcode: Tcode, address: int, length: int, data: bytes) -> bytes:
+        device = node.device
+        if tcode in (Tcode.READ_QUADLET, Tcode.READ_BLOCK):
+            if CONFIG_ROM <= address <= CONFIG_ROM + 1024 - length:
+                return device.config_rom.ljust(1024, b"\0")[address - CONFIG_ROM :][:length]
+            return device.read(address, length)
+        if tcode not in (Tcode.WRITE_QUADLET, Tcode.WRITE_BLOCK):
+            return device.lock(tcode, address, data)
+        if address != FCP_COMMAND:
+            device.write(address, data)
+            return b""
+        for index, frame in enumerate(device.fcp(data)):
+            delay = self.fcp_delay + index * self.fcp_gap
+            self._timers.enter(delay, 0, self._fcp_response, (node, frame, self.generation))
+        return b""
+
+    def _fcp_response(self, node: _Node, frame: bytes, generation: int) -> None:
+        if generation != self.generation:  # an AV/C target drops pending responses at a bus reset
+            return
+        self._record(0, node, "FCP_RESPONSE", FCP_RESPONSE, frame)
+        route = (FCP_RESPONSE, self._id(node), self._id(self._nodes[-1]), 0, generation)
+        for file in list(self._files.values()):
+            for start, end, closure in file.ranges.values():
+                if start <= FCP_RESPONSE and FCP_RESPONSE + len(frame) <= end:
+                    handle = next(self._handles)
+                    file.unanswered.add(handle)
+                    fields = (Tcode.WRITE_BLOCK, *route, handle, len(frame))
+                    if file.version >= 6:
+                        head = struct.pack("=QIIQ6II4x", closure, 0x0A, *fields, _time_stamp())
+                    else:
+                        head = struct.pack("=QIIQ6I", closure, 0x06, *fields)
+                    self._post(file, head + frame)
+
+    # ioctls
+
+    def _ioctl_get_info(self, call: _Call) -> None:
+        version, room, rom_at, reset_at, closure = struct.unpack_from("=IIQQQ", call.arg)
+        file, rom = call.file, swap_quadlets(call.file.node.device.config_rom)
+        file.version, file.reset_closure = max(1, min(version, self.abi)), closure
+        call.poke(rom_at, rom[:room])
+        call.poke(reset_at, self._reset_event(file))
+        call.poke(
+            call.pointer, struct.pack("=IIQQQI", self.abi, len(rom), rom_at, reset_at, closure, 0)
+        )
+
+    def _ioctl_send_request(self, call: _Call) -> None:
+        code, length, address, closure, data_at, generation = struct.unpack_from(
+            "=IIQQQI", call.arg
+        )
+        if code not in list(Tcode):
+            raise OSError(errno.EINVAL, "bad tcode")
+        if length > 2048:
+            raise OSError(errno.EIO, "too long for S400")
+        file, tcode, sent = call.file, Tcode(code), call.peek(data_at, length)
+        rcode, received = Rcode.COMPLETE, b""
+        try:
+            if generation != self.generation:
+                raise BusError(Rcode.GENERATION)
+            received = self._transact(file.node, tcode, address, length, sent)[:length]
+        except BusError as error:
+            rcode = error.rcode
+        except Exception as error:
+            traceback.print_exc()
+            self.errors.append(error)
+            rcode = Rcode.DATA_ERROR
+        kind = "FCP_COMMAND" if address == FCP_COMMAND and sent else tcode.name
+        self._record(file.pid, file.node, kind, address, sent, received, rcode)
+        if file.version >= 6:
+            stamp = _time_stamp()
+            event = (
+                struct.pack("=Q5I4x", closure, 0x0B, rcode, len(received), stamp, stamp) + received
+            )
+        else:
+            event = struct.pack("=Q3I", closure, 0x01, rcode, len(received)) + received + bytes(4)
+        if self.ack_delay:
+            self._timers.enter(self.ack_delay, 0, self._post, (file, event))
+        else:
+            self._post(file, event)
+
+    def _ioctl_allocate(self, call: _Call) -> None:
+        start, closure, length = struct.unpack_from("=QQI", call.arg)
+        if not FCP_COMMAND <= start <= FCP_END - length:
+            raise OSError(errno.EBUSY, "only the FCP registers are simulated")
+        handle = next(self._handles)
+        call.file.ranges[handle] = (start, start + length, closure)
+        call.poke(call.pointer + 20, struct.pack("=I", handle))
+
+    def _ioctl_deallocate(self, call: _Call) -> None:
+        if call.file.ranges.pop(struct.unpack("=I", call.arg)[0], None) is None:
+            raise OSError(errno.EINVAL, "unknown handle")
+
+    def _ioctl_send_response(self, call: _Call) -> None:
+        (handle,) = struct.unpack_from("=I", call.arg, 16)
+        if handle not in call.file.unanswered:
+            raise OSError(errno.EINVAL, "unknown handle")
+        call.file.unanswered.remove(handle)
+
+    def _ioctl_initiate_bus_reset(self, call: _Call) -> None:
+        self._timers.enter(0, 0, self.reset)
+
+    def _ioctl_get_speed(self, call: _Call) -> int:
+        return 2  # S400
+
+    def _ioctl_get_cycle_timer(self, call: _Call) -> None:
+        call.poke(call.pointer, struct.pack("=QI", time.time_ns() // 1000, _cycle_timer()))
+
+    def _ioctl_get_cycle_timer2(self, call: _Call) -> None:
+        (clock,) = struct.unpack_from("=i", call.arg, 12)
+        now = divmod(time.clock_gettime_ns(clock), 10**9)
+        call.poke(call.pointer, struct.pack("=qiiI", *now, clock, _cycle_timer()))
+
+    def _ioctl_snd_get_info(self, call: _Call) -> None:
+        node = call.file.node
+        guid = node.device.config_rom[12:20]
+        call.poke(
+            call.pointer,
+            struct.pack("=II8s16s", node.device.alsa_type, 0, guid, node.name.encode()),
+        )
+
+    def _ioctl_snd_lock(self, call: _Call) -> None:
+        """Nothing ever streams, so locking and unlocking always succeed."""
+
+    _ioctl_snd_unlock = _ioctl_snd_lock
+
+
+_IOCTLS = {
+    0x2300: "get_info",
+    0x2301: "send_request",
+    0x2302: "allocate",
+    0x2303: "deallocate",
+    0x2304: "send_response",
+    0x2305: "initiate_bus_reset",
+    0x230C: "get_cycle_timer",
+    0x2311: "get_speed",
+    0x2314: "get_cycle_timer2",
+    0x48F8: "snd_get_info",
+    0x48F9: "snd_lock",
+    0x48FA: "snd_unlock",
+}
+
+
+def _cycle_timer() -> int:
+    cycles, offset = divmod(time.monotonic_ns() * 24_576 // 1_000_000, 3072)
+    seconds, cycle = divmod(cycles, 8000)
+    return (seconds % 128) << 25 | cycle << 12 | offset
+
+
+def _time_stamp() -> int:
+    return _cycle_timer() >> 12 & 0xFFFF

@@ -1,0 +1,107 @@
+"""The program as installed, with no flag, through the system's libhinawa and emulated /dev/fw*."""
+
+import errno
+import json
+
+import pytest
+
+from tests.rig.kernel import Bus
+from tests.rig.nodes import UnitNode
+from tests.support.units import desk, interface, interfere, twin, value_in
+
+
+def writes(bus):
+    return [f.hex(" ") for f in bus.commands() if f[0] == 0 and f[2] not in (0x08, 0x09)]
+
+
+def output(finished):
+    assert (finished.returncode, finished.stderr) == (0, "")
+    return json.loads(finished.stdout)
+
+
+def test_list_leaves_out_the_controller_and_sends_nothing(run):
+    with Bus(UnitNode(desk()), UnitNode(interface())) as bus:
+        listed = output(run(bus, "list", "--json"))
+    assert [device["model"] for device in listed] == ["Virtual Desk", "Virtual Interface"]
+    assert bus.log == []
+
+
+@pytest.mark.parametrize("abi", [5, 6])
+def test_show_equals_the_virtual_buses_and_changes_nothing(run, abi):
+    with Bus(UnitNode(interface()), abi=abi) as bus:
+        real = output(run(bus, "show", "--json"))
+        assert real == output(run(bus, "--demo", "--device", "interface", "show", "--json"))
+    assert writes(bus) == []
+    assert {entry.kind for entry in bus.log} == {"FCP_COMMAND", "FCP_RESPONSE"}
+
+
+def test_a_value_set_by_one_process_is_read_by_the_next(run):
+    id = "audio0/processing/2/gain/3/1/2"
+    with Bus(UnitNode(desk())) as bus:
+        assert output(run(bus, "set", f"{id}=-4.5", "--json")) == {id: -4.5}
+        assert output(run(bus, "get", id, "--json")) == {id: -4.5}
+    assert writes(bus) == ["00 08 b8 82 02 10 04 03 01 02 03 02 fb 80 00 00"]
+
+
+def test_the_window(run):
+    with Bus(UnitNode(unit := desk())) as bus:
+        finished = run(bus, module="tests.rig.drive_window")
+    assert finished.returncode == 0, finished.stderr
+    assert writes(bus) == [
+        "00 08 b8 81 01 10 02 01 02 02 80 00",
+        "00 08 b8 81 02 10 02 00 01 01 70 00",
+    ]
+    assert value_in(unit, "audio0/feature/2/mute/0") is True
+
+
+def test_phase88(run, phase88):
+    with Bus(UnitNode(twin(phase88))) as bus:
+        assert len(output(run(bus, "show", "--json"))["blocks"]) == 22
+
+
+def test_interim_and_a_response_that_overtakes_its_write(run):
+    unit = interface()
+    answer = unit.answer
+    interfere(unit, "00 08 b8", lambda frame: [b"\x0f" + frame[1:], *answer(frame)])
+    with Bus(UnitNode(unit)) as bus:
+        bus.ack_delay, bus.fcp_gap = 0.002, 0.25
+        assert list(output(run(bus, "set", "audio0/feature/3/volume/1=-9", "--json")).values()) == [
+            -9
+        ]
+    assert len(writes(bus)) == 1
+
+
+def test_unplugging_during_discovery(run):
+    node = UnitNode(desk())
+    with Bus(node) as bus:
+        interfere(node.unit, "00 60 09", lambda _: bus.unplug(node) or [])
+        finished = run(bus, "show")
+    assert (finished.returncode, finished.stderr) == (
+        1,
+        "firedesk: the device is no longer connected\n",
+    )
+
+
+def test_no_controller(run):
+    with Bus(controller=False) as bus:
+        finished = run(bus, "list")
+    assert finished.returncode == 1
+    assert "No FireWire controller" in finished.stderr
+    assert "modprobe firewire-ohci" in finished.stderr
+
+
+def test_no_device(run):
+    with Bus() as bus:
+        assert output(run(bus, "list", "--json")) == []
+        finished = run(bus, "show")
+    assert (finished.returncode, "No FireWire device" in finished.stderr) == (1, True)
+
+
+def test_no_permission(run):
+    node = UnitNode(desk())
+    node.open_error = errno.EACCES
+    with Bus(node) as bus:
+        finished = run(bus, "show")
+    assert finished.returncode == 1
+    assert "no permission to open /dev/fw1" in finished.stderr
+    assert "usermod" in finished.stderr

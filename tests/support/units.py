@@ -1,0 +1,82 @@
+"""Units for tests, and a node that records what reaches them."""
+
+from firedesk.device.discovery import open_device
+from firedesk.virtual.bus import VirtualNode
+from firedesk.virtual.defined import make_unit
+from firedesk.virtual.defined.definition import parse_definition
+from firedesk.virtual.dump import Dump, read_dump
+from firedesk.virtual.twin import make_twin
+from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
+from firedesk.wire.frame import AUDIO_0
+from firedesk_resources import UNITS
+
+
+def definition_text(name):
+    return (UNITS / f"{name}.toml").read_text()
+
+
+def defined(text):
+    return make_unit(parse_definition(text))
+
+
+def desk():
+    return defined(definition_text("desk"))
+
+
+def interface():
+    return defined(definition_text("interface"))
+
+
+def twin(path):
+    return make_twin(read_dump(path))
+
+
+def described(identifier, lists=None, exchanges=()):
+    """A unit with this identifier descriptor, these text lists and these recorded hex frames."""
+    descriptors = {Descriptor.of_list(AUDIO_0, id): data for id, data in (lists or {}).items()}
+    descriptors[Descriptor(AUDIO_0, IDENTIFIER)] = identifier
+    recorded = [tuple(map(bytes.fromhex, pair)) for pair in exchanges]
+    return make_twin(Dump("test", None, descriptors, recorded))
+
+
+def value_in(unit, id):
+    """The unit's own state, not what Firedesk believes."""
+    return unit.audio[AUDIO_0].register(id).value
+
+
+def interfere(unit, start, respond):
+    """Commands that begin with the hex `start` get `respond(frame)` in place of their responses."""
+    answer, prefix = unit.answer, bytes.fromhex(start)
+    unit.answer = lambda frame: respond(frame) if frame.startswith(prefix) else answer(frame)
+    return unit
+
+
+def silence(frame):
+    return []
+
+
+def with_code(code):
+    return lambda frame: [bytes([code]) + frame[1:]]
+
+
+class Tap(VirtualNode):
+    def __init__(self, unit, delay=0.0):
+        super().__init__(unit, delay)
+        self.sent = []
+
+    async def send(self, frame):
+        self.sent.append(frame)
+        await super().send(frame)
+
+    @property
+    def writes(self):
+        """The CONTROL commands, as hex, other than those that read descriptors."""
+        return [f.hex(" ") for f in self.sent if f[0] == 0 and f[2] not in (0x08, 0x09)]
+
+
+async def opened(unit, delay=0.0):
+    """The device with all its values read, and its tap."""
+    tap = Tap(unit, delay)
+    device = await open_device(tap)
+    await device.load()
+    return device, tap

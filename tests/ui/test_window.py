@@ -1,0 +1,69 @@
+from PySide6.QtTest import QTest
+
+from firedesk.bus.protocol import BusUnavailableError
+from firedesk.virtual.bus import VirtualBus
+from firedesk.wire.config_rom import build_config_rom
+from firedesk_ui.widgets.notice import Notice
+from tests.support.units import desk, interface, interfere, silence, value_in
+from tests.ui.user import LEFT, until
+
+
+class AbsentBus(VirtualBus):
+    async def scan(self):
+        raise BusUnavailableError("No FireWire controller was found.", "Load its driver.")
+
+
+async def test_without_a_bus_it_says_why_and_offers_the_virtual_studio(open_window):
+    user = await open_window(bus=AbsentBus([]), wait=False)
+    (notice,) = user.all(Notice)
+    assert (notice.title.text(), notice.text.text()) == (
+        "No FireWire controller was found.",
+        "Load its driver.",
+    )
+    await user.click("Open the virtual studio")
+    await user.wait_for_device()
+    assert user.device.identity.model == "Virtual Desk"
+
+
+async def test_discovery_shows_progress_while_the_window_takes_clicks(open_window):
+    user = await open_window(desk(), interface(), delay=0.05, wait=False)
+    await until(lambda: user.all(Notice)[0].progress.value() > 0)
+    assert user.all(Notice)[0].text.text() == "Reading the function blocks"
+    devices = user.window.devices
+    QTest.mouseClick(devices.viewport(), LEFT, pos=devices.visualItemRect(devices.item(1)).center())
+    assert user.all(Notice)[0].title.text() == "Opening Virtual Interface"
+
+
+async def test_a_fragile_unit_is_listed_with_the_reason_and_gets_nothing(open_window):
+    unit = desk()
+    unit.config_rom = build_config_rom(1, 0x000D6C, 0x010071, "M-Audio", "FW 1814")
+    user = await open_window(unit, wait=False)
+    assert "freezes" in user.all(Notice)[0].text.text()
+    assert user.tap.sent == []
+
+
+async def test_a_unit_that_did_not_answer_can_be_tried_again(open_window):
+    unit = desk()
+    answer = unit.answer
+    user = await open_window(interfere(unit, "", silence), wait=False)
+    await until(lambda: "does not answer" in user.all(Notice)[0].text.text())
+    unit.answer = answer
+    await user.click("Try again")
+    await user.wait_for_device()
+    assert user.slider("Kick level").isEnabled()
+
+
+async def test_unplugging_is_shown(open_window):
+    user = await open_window(desk())
+    user.drag(user.slider("Kick level"), 10)
+    user.tap.unplug()
+    await until(lambda: user.all(Notice))
+    assert user.all(Notice)[0].text.text() == "The device is no longer connected."
+
+
+async def test_the_last_move_before_closing_reaches_the_device(open_window):
+    user = await open_window(unit := desk())
+    user.tap.delay = 0.02
+    user.press(user.slider("Keys level left"), "Down")
+    await user.window.shut_down()
+    assert [value_in(unit, f"audio0/feature/6/volume/{n}") for n in (1, 2)] == [-15, -15]

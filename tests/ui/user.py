@@ -1,0 +1,89 @@
+"""Works the window as a person does: finds things by name, and uses the mouse and the keys."""
+
+import asyncio
+
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+
+from firedesk_ui.widgets.slider import Slider
+from firedesk_ui.window.workspace import Workspace
+
+LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+
+
+async def until(condition):
+    async with asyncio.timeout(30):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.005)
+
+
+class User:
+    def __init__(self, window, tap=None):
+        self.window = window
+        self.tap = tap
+
+    def all(self, type=QWidget):
+        return [widget for widget in self.window.findChildren(type) if widget.isVisible()]
+
+    def find(self, name, type=QWidget):
+        def is_called(widget):
+            return name in (
+                widget.accessibleName(),
+                isinstance(widget, QAbstractButton) and widget.text(),
+            )
+
+        (found,) = filter(is_called, self.all(type))
+        return found
+
+    def slider(self, name):
+        return self.find(name, Slider)
+
+    @property
+    def device(self):
+        return self.all(Workspace)[0].console.device
+
+    async def wait_for_device(self):
+        await until(
+            lambda: self.all(Workspace) and not any(s.progress for s in self.window.studio.slots)
+        )
+        await asyncio.sleep(0.01)
+
+    async def writes(self):
+        """The CONTROL commands that have reached the device since the last call."""
+        await self.device.settle()
+        writes = self.tap.writes
+        self.tap.sent.clear()
+        return writes
+
+    async def click(self, name):
+        QTest.mouseClick(self.find(name, QAbstractButton), LEFT)
+        await asyncio.sleep(0.01)
+
+    def drag(self, widget, up, modifier=PLAIN, start=None, right=0):
+        start = start or widget.rect().center()
+        end = start + QPoint(right, -up)
+        QTest.mousePress(widget, LEFT, modifier, start)
+        for point in ((start + end) / 2, end):
+            QTest.mouseEvent(QTest.MouseAction.MouseMove, widget, LEFT, modifier, point)
+        QTest.mouseRelease(widget, LEFT, modifier, end)
+
+    def wheel(self, widget, notches, modifier=PLAIN, sideways=False, at=None):
+        at = QPointF(at or widget.rect().center())
+        angle = QPoint(round(120 * notches), 0) if sideways else QPoint(0, round(120 * notches))
+        phase, buttons = Qt.ScrollPhase.NoScrollPhase, Qt.MouseButton.NoButton
+        event = QWheelEvent(
+            at, widget.mapToGlobal(at), QPoint(), angle, buttons, modifier, phase, False
+        )
+        QApplication.sendEvent(widget, event)
+
+    def press(self, widget, key, modifier=PLAIN):
+        widget.setFocus()
+        QTest.keyClick(widget, getattr(Qt.Key, f"Key_{key}"), modifier)
+
+    def type(self, text, then="Return"):
+        for character in text:
+            QTest.keyClicks(QApplication.focusWidget(), character)
+        if then:
+            self.press(QApplication.focusWidget(), then)
