@@ -31,7 +31,7 @@ def _open_window(bus: Bus, device: str | None) -> None:
         from firedesk_ui.application import run_window  # commands should not pay for Qt
     except ImportError as error:
         raise FiredeskError(
-            f"Qt cannot be loaded: {error}. Install the system libraries that the README lists."
+            f"Qt cannot be loaded: {error}. Install the system packages that docs/devices.md lists."
         ) from error
     run_window(bus, device, demo_bus=lambda: _make_bus(True, ()))
 

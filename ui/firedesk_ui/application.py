@@ -51,7 +51,7 @@ def _exit_instead_of_aborting(level: QtMsgType, context: QMessageLogContext, tex
     if level == QtMsgType.QtFatalMsg:
         print(
             "firedesk: Qt cannot use the display. Check that it is reachable, "
-            "and install the system libraries that the README lists.",
+            "and install the system packages that docs/devices.md lists.",
             file=sys.stderr,
             flush=True,
         )
