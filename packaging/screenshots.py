@@ -1,6 +1,6 @@
 """Photographs the real window.
 
-    python packaging/screenshots.py FOLDER [--dump PATH] [--device NAME]
+    python packaging/screenshots.py FOLDER [--dump PATH] [--device NAME] [--configuration N]
 
 Run it under Xvfb, or with QT_QPA_PLATFORM=offscreen. QT_SCALE_FACTOR=2 gives 200 %.
 """
@@ -17,8 +17,9 @@ from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
 from firedesk.virtual.dump import read_dump
 from firedesk.virtual.twin import make_twin
-from firedesk_ui.flow.view import FlowView
+from firedesk_ui.flow.canvas import Canvas
 from firedesk_ui.theme import apply_theme
+from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.workspace import Workspace
 
@@ -35,14 +36,18 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
         await asyncio.sleep(0.05)
     workspace = window.findChildren(Workspace)[0]
     await save("mixer")
-    flow = workspace.show_view("Signal flow")
-    assert isinstance(flow, FlowView)
-    await save("signal-flow")
-    for kind in (Kind.FEATURE, Kind.MIXER):
-        for node in workspace.console.device.graph.of_kind(kind)[:1]:
-            flow.canvas.scene().clearSelection()
-            flow.canvas.nodes[node.id].setSelected(True)
-            await save(f"signal-flow-{kind.name.lower()}")
+    console = workspace.console
+    for strip in console.strips:
+        if strip.inserts:
+            workspace.inspector.show_blocks(strip.name, "In signal order", strip.inserts, False)
+            await save(f"strip-{strip.name.lower().replace('/', '-').replace(' ', '-')}")
+    for view in ("Submix", "Matrix", "Signal flow"):
+        for chooser in workspace.show_view(view).findChildren(Chooser):
+            chooser.choose(min(len(console.mixes), 2) - 1)
+        await save(view.lower().replace(" ", "-"))
+    for node in console.device.graph.of_kind(Kind.FEATURE)[:1]:
+        workspace.findChildren(Canvas)[0].nodes[node.id].setSelected(True)
+        await save("signal-flow-block")
     await window.shut_down()
 
 
@@ -51,9 +56,14 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--dump", type=Path)
     parser.add_argument("--device")
+    parser.add_argument("--configuration", type=int, default=1, help="of a virtual unit")
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
     bus = VirtualBus([make_twin(read_dump(options.dump))] if options.dump else virtual_studio())
+    for audio in (audio for node in bus.nodes for audio in node.unit.audio.values()):
+        audio.active = (
+            options.configuration if options.configuration in audio.banks else audio.active
+        )
     application = QApplication([])
     apply_theme(application)
     with qasync.QEventLoop(application) as loop:

@@ -46,12 +46,13 @@ install_missing_packages() {
         fi
         elevate=(sudo)
     fi
-    "${elevate[@]}" apt-get update -qq >&2
+    "${elevate[@]}" apt-get update -qq >&2 || true
     if ! apt-cache show libhinawa2 >/dev/null 2>&1; then
         missing=("${missing[@]/libhinawa2/libhinawa4}")
     fi
     "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
+        say "They could not be installed. Going on without them."
 }
 
 # install_firedesk run|dev

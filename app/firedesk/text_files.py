@@ -1,6 +1,8 @@
-"""Reads text the same however it was saved."""
+"""Reads text the same however it was saved, and writes it without risk to what was there."""
 
 import codecs
+import os
+from pathlib import Path
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,3 +19,18 @@ def decode_text(raw: bytes) -> str:
         encoding = "utf-16-le" if raw[0] else "utf-16-be"
     text = raw.decode(encoding, "replace").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write_atomically(path: Path, text: str) -> None:
+    """A full disk or a kill leaves the old file whole."""
+    path = path.resolve()  # a link is followed, not replaced
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("w", encoding="utf-8") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

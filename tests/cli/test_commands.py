@@ -79,6 +79,18 @@ def test_set_prints_what_the_device_confirms(as_json):
     }  # fmt: skip
 
 
+def test_effects_defaults_and_configurations(as_json):
+    rack = ("--demo", "--device", "rack")
+    changes = {
+        "feature/6/eq/1/31.5": "-4,5",
+        "processing/3/threshold/0": "−6 dB",
+        "feature/2/volume/1": "default",
+    }
+    confirmed = as_json(*rack, "set", *(f"audio0/{id}={text}" for id, text in changes.items()))
+    assert list(confirmed.values()) == [-4.5, -6, 0]
+    assert as_json(*rack, "set", "audio0/configuration=2") == {"audio0/configuration": 2}
+
+
 def test_a_twins_faders_work(as_json, phase88):
     id = "audio0/feature/2/volume/1"
     assert as_json("--dump", phase88, "set", f"{id}=-6") == {id: -6}

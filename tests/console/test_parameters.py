@@ -39,7 +39,7 @@ async def test_a_linked_pair_keeps_its_offset(moves, levels):
     device, _ = await opened(unit := desk())
     await device.control(KEYS[1]).set(-10)
     console = Console(device)
-    left, _ = console.faders(console.strips[5])
+    left, _ = console.levels.faders(console.strips[5])
     for level in moves:
         left.set(level)
         await device.settle()

@@ -3,9 +3,10 @@ import math
 
 import pytest
 
-from firedesk.device.control import MoveFailedError, Range
+from firedesk.device.controls.control import MoveFailedError
+from firedesk.device.controls.limits import Range
+from firedesk.device.controls.values import BadValueError
 from firedesk.device.live_paths import live_edges
-from firedesk.device.values import BadValueError
 from firedesk.errors import FiredeskError
 from tests.support.units import desk, interfere, opened, silence, value_in, with_code
 
@@ -145,3 +146,38 @@ async def test_live_paths_follow_selectors_mutes_and_crosspoints():
     assert live_into("audio0/processing/2") == {0, 1, 3, 4, 5, 6, 7, 8}  # no overheads in the cue
     await device.control(SOURCE).set(2)
     assert live_into("audio0/processing/1") == set()
+
+
+@pytest.mark.parametrize("gap", range(60, 90, 3))
+async def test_a_repeated_response_is_not_taken_for_the_read_back(gap):
+    device, tap = await opened(desk(), delay=0.008)
+    send = tap.send
+
+    async def send_and_repeat(frame):
+        await send(frame)
+        repeat = tap.unit.answer(frame)[0]
+        asyncio.get_running_loop().call_later(0.085, tap.responded.emit, repeat)
+
+    tap.send = send_and_repeat
+    await device.control(KICK).set(-30)
+    await asyncio.sleep(gap / 1000)
+    await device.control(KICK).set(-3)
+    assert device.control(KICK).value == -3
+
+
+@pytest.mark.parametrize(("respond", "lasts"), [(silence, False), (with_code(0x08), True)])
+async def test_a_control_that_cannot_be_moved_says_so(respond, lasts):
+    device, _ = await opened(interfere(desk(), KICK_CONTROL[:14], respond))
+    with pytest.raises(MoveFailedError):
+        await device.control(KICK).set(-9)
+    assert device.control(KICK).write_problem
+    await asyncio.sleep(5)
+    assert bool(device.control(KICK).write_problem) == lasts
+    await device.read_again()
+    assert device.control(KICK).write_problem is None
+
+
+async def test_the_bottom_goes_before_a_route_even_if_the_level_is_unknown():
+    device, tap = await opened(interfere(desk(), "01 08 b8 81 15 10", with_code(0x0A)))
+    await device.apply({device.control(SOURCE): 2, device.control(MONITOR): -96})
+    assert [write[9:14] for write in tap.writes] == ["81 15", "80 01"]

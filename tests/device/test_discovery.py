@@ -88,7 +88,7 @@ async def test_the_active_configuration_is_the_one_shown():
     device, _ = await opened(
         described(identifier, exchanges=[("01 08 c0 ff ff", "0c 08 c0 00 02")])
     )
-    assert list(device.controls) == ["audio0/selector/4/input"]
+    assert list(device.controls) == ["audio0/configuration", "audio0/selector/4/input"]
 
 
 async def test_a_mixers_bitmap_has_a_row_for_each_input_channel():
@@ -221,7 +221,7 @@ async def test_a_silent_unit_fails_soon():
 async def test_a_unit_that_ignores_all_its_controls_is_not_asked_for_each():
     device, _ = await opened(interfere(desk(), "01 08 b8", silence))
     assert all(control.problem for control in device.controls.values())
-    assert asyncio.get_running_loop().time() < 10
+    assert asyncio.get_running_loop().time() < 0.6 * len(device.controls) / 2  # half of asking each
 
 
 async def test_a_camcorder_is_turned_away():
@@ -246,3 +246,55 @@ def test_any_damage_still_gives_a_whole_graph_and_a_console(descriptor, data):
     assert all(control.plan.node_id in device.graph for control in device.controls.values())
     strips = Console(device).strips
     assert len({strip.id for strip in strips}) == len(strips)
+
+
+def mixer_with(bitmap, sources=("f000",), **keywords):
+    mixer = block("82 01", sources, "02 00", f"01 [{bitmap}]")
+    return described(audio_identifier(configuration(mixer)), **keywords)
+
+
+def crosspoint_answers(*paths):
+    frames = (f"08 b8 82 01 10 04 {bytes(path).hex()} 03 02" for path in paths)
+    return [(f"01 {frame} ff ff", f"0c {frame} 00 00") for frame in frames]
+
+
+async def test_set_padding_shows_that_a_mixers_bitmap_counts_from_the_other_end():
+    device, _ = await opened(mixer_with("0b"))
+    assert [c.path for c in device.controls.values() if c.plan.writable] == [
+        (0, 1, 1),
+        (0, 1, 2),
+        (0, 2, 2),
+    ]
+
+
+async def test_an_input_of_unknown_width_makes_the_bitmap_doubtful():
+    answers = crosspoint_answers((1, 1, 1), (1, 2, 2))
+    device, _ = await opened(mixer_with("69", ["8109", "f001"], exchanges=answers))
+    assert {(1, 1, 1), (1, 2, 2)} <= {c.path for c in device.controls.values() if c.plan.writable}
+
+
+async def test_a_destination_plug_may_be_wider_than_the_master_cluster():
+    paths = [(0, channel, output) for channel in range(1, 9) for output in (1, 2)]
+    device, _ = await opened(mixer_with("", exchanges=crosspoint_answers(*paths)))
+    assert [control.path for control in device.controls.values()] == paths
+
+
+async def test_a_dangling_link_is_not_repaired_into_a_loop():
+    device, _ = await opened(described(audio_identifier(configuration(block("81 02", ["8109"])))))
+    assert device.graph["audio0/feature/2"].sources == (None,)
+
+
+async def test_silence_on_undeclared_controls_leaves_the_declared_ones_working():
+    blocks = [block(f"81 0{id}", ["f000"], details=VOLUME_ONLY) for id in range(1, 7)]
+    unit = described(audio_identifier(configuration(*blocks)))
+    answer = unit.answer
+    device, _ = await opened(interfere(unit, "01 08 b8", lambda f: answer(f) * (f[8] != 1)))
+    assert [control.value for control in device.controls.values()] == [0] * 18
+
+
+async def test_a_control_that_one_bit_order_declares_is_greyed_and_not_dropped():
+    unit = described(
+        audio_identifier(configuration(block("81 01", ["f000"], details="[0001 00 40]")))
+    )
+    device, _ = await opened(interfere(unit, "01 08 b8 81 01 10 02 00 02", with_code(0x0A)))
+    assert device.control("audio0/feature/1/volume/0").problem == "the device answered REJECTED"

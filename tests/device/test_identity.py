@@ -54,4 +54,4 @@ async def test_crosspoints_are_never_read_on_models_that_it_overloads():
     assert crosspoint.value is None
     await crosspoint.set(0)
     assert crosspoint.value == 0
-    assert not [frame for frame in tap.sent if frame[:4] == bytes.fromhex("01 08 b8 82")]
+    assert not [frame for frame in tap.sent if frame[:5].hex() in ("0108b88201", "0108b88202")]

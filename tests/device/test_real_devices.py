@@ -4,6 +4,7 @@ import pytest
 
 from firedesk.device.graph import BLOCKS, Kind
 from firedesk.device.live_paths import live_edges
+from firedesk.events import Event
 from firedesk.wire.config_rom import build_config_rom
 from tests.support.shared import exchanges, expected
 from tests.support.units import opened, twin
@@ -18,6 +19,7 @@ class Recording:
         self.config_rom = (dump / "config-rom.img").read_bytes()
         self.table = {self.key(c): r for f in dump.glob("*.fcp") for c, r in exchanges(f)}
         self.unrecorded = []
+        self.announced = Event()
 
     @staticmethod
     def key(frame):

@@ -1,6 +1,10 @@
 """Units for tests, and a node that records what reaches them."""
 
+import asyncio
+
+from firedesk.console.slot import Slot
 from firedesk.device.discovery import open_device
+from firedesk.device.identity import identify
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import make_unit
 from firedesk.virtual.defined.definition import parse_definition
@@ -25,6 +29,33 @@ def desk():
 
 def interface():
     return defined(definition_text("interface"))
+
+
+def rack(configuration=1):
+    unit = defined(definition_text("rack"))
+    unit.audio[AUDIO_0].active = configuration
+    return unit
+
+
+def square_mixer(size):
+    """One input of that many channels, and a crosspoint from each to each of as many outputs."""
+    return defined(f"""
+        vendor = "Test"
+        model = "Square"
+        guid = 1
+        model_id = 1
+        inputs = {{ In = {size} }}
+        controls.crosspoint.gain = {{ min = -inf, max = 6, step = 0.5, default = -inf }}
+        [[configurations]]
+        outputs = ["Mix"]
+        [configurations.processing.1]
+        name = "Mix"
+        type = "mixer"
+        source = "In"
+        each = "crosspoint"
+        crossed = true
+        start = {{ In = 0 }}
+    """)
 
 
 def twin(path):
@@ -72,6 +103,18 @@ class Tap(VirtualNode):
     def writes(self):
         """The CONTROL commands, as hex, other than those that read descriptors."""
         return [f.hex(" ") for f in self.sent if f[0] == 0 and f[2] not in (0x08, 0x09)]
+
+
+async def started(unit, delay=0.0, visible=None):
+    """A slot that keeps the given controls, or all of them, up to date; and its tap."""
+    slot = Slot(tap := Tap(unit, delay), identify(unit.config_rom))
+    slot.visible = lambda: [
+        c for id, c in slot.device.controls.items() if not visible or id in visible
+    ]
+    slot.start()
+    while slot.progress:  # noqa: ASYNC110
+        await asyncio.sleep(0.01)
+    return slot, tap
 
 
 async def opened(unit, delay=0.0):

@@ -37,7 +37,7 @@ async def test_a_fine_drag_moves_a_tenth_as_far(open_window, modifier):
     fader = user.slider("Vocal level")
     user.drag(fader, -10)
     coarse = await user.writes()
-    user.press(fader, "0")
+    user.press(fader, "Home")
     await user.writes()
     user.drag(fader, -100, modifier)
     assert await user.writes() == coarse != []
@@ -64,8 +64,8 @@ async def test_the_wheel(open_window):
         ("Down", "fc 00"),
         ("PageDown", "f7 00"),
         ("End", "80 00"),
-        ("0", "00 00"),
-        ("Home", None),
+        ("Home", "00 00"),
+        ("0", None),
     ],
 )
 async def test_keys(open_window, key, code):
@@ -78,12 +78,12 @@ async def test_reset_gives_unity_but_never_raises_an_output(open_window):
     user = await open_window(desk())
     for name in ("Kick level", "Monitors level left", "Line Out level"):
         QTest.mouseDClick(user.slider(name), LEFT)
-    user.press(user.slider("Phones level right"), "0")
+    user.press(user.slider("Phones level right"), "Home")
     assert await user.writes() == [KICK + "00 00"]
 
 
 @pytest.mark.parametrize(
-    ("text", "code"), [("-6", "fa 00"), ("-6,5 dB", "f9 80"), ("-inf", "80 00")]
+    ("text", "code"), [("-6", "fa 00"), ("0.5", "00 80"), ("-6,5 dB", "f9 80"), ("-inf", "80 00")]
 )
 async def test_typing_at_a_fader(open_window, text, code):
     user = await open_window(desk())

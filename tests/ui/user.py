@@ -61,6 +61,19 @@ class User:
         QTest.mouseClick(self.find(name, QAbstractButton), LEFT)
         await asyncio.sleep(0.01)
 
+    async def choose(self, button, *items):
+        """Opens a button's menu, and picks an item from it or from its submenus."""
+        opener = self.find(button, QAbstractButton)
+        if opener.menu():  # a click would wait for the menu to close
+            opener.menu().popup(opener.mapToGlobal(QPoint()))
+        else:
+            await self.click(button)
+        for text in items:
+            menu = QApplication.activePopupWidget()
+            (action,) = (action for action in menu.actions() if action.text() == text)
+            QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
+            await asyncio.sleep(0.02)
+
     def drag(self, widget, up, modifier=PLAIN, start=None, right=0):
         start = start or widget.rect().center()
         end = start + QPoint(right, -up)
@@ -83,6 +96,7 @@ class User:
         QTest.keyClick(widget, getattr(Qt.Key, f"Key_{key}"), modifier)
 
     def type(self, text, then="Return"):
+        assert QApplication.focusWidget()
         for character in text:
             QTest.keyClicks(QApplication.focusWidget(), character)
         if then:

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.support.shared import exchanges
-from tests.support.units import desk, interface, twin
+from tests.support.units import desk, interface, rack, twin
 
 UNIT = interface()
 
@@ -49,6 +49,36 @@ def test_answers(command, response):
 )
 def test_refusals(command, code):
     assert ask(desk(), command) == code + command[2:]
+
+
+@pytest.mark.parametrize(
+    ("configuration", "command", "code"),
+    [
+        (1, "00 08 b8 81 03 10 02 01 03 02 00 00", "08"),  # balance on a channel
+        (1, "00 08 b8 81 03 10 02 00 05 01 7e", "0a"),
+        (1, "00 08 b8 81 03 10 02 ff 02 02 00 00", "08"),  # one value for two channels
+        (1, "00 08 b8 81 03 10 02 ff 02 04 00 00 07 00", "0a"),
+        (1, "00 08 b8 81 03 19 02 01 02 02 01 00", "0a"),  # steps that end above the scale
+        (1, "01 08 b8 81 03 19 02 01 02 02 ff ff", "08"),  # DELTA is only for CONTROL
+        (1, "00 08 b8 81 06 10 02 01 08 09 c0 00 00 00 00 00 00 00 00", "08"),  # a gain is missing
+        (1, "00 08 b8 81 06 10 02 01 08 09 00 00 00 00 80 00 00 00 00", "08"),  # no such band
+        (1, "00 08 b8 82 03 10 04 00 01 00 05 02 00 00", "08"),  # an input channel on an effect
+        (1, "00 08 c0 00 03", "08"),
+        (2, "00 08 b8 83 01 10 01 02 01 02", "08"),  # a mode that the decoder lacks
+        (2, "00 08 b8 83 01 10 01 04 01 10", "08"),  # one scale, where it has two
+        (2, "00 08 b8 83 01 10 01 0b 01 70", "08"),  # a read-out
+        (2, "03 08 b8 83 01 10 01 09 01 ff", "08"),  # a read-out takes no NOTIFY either
+    ],
+)
+def test_the_rack_enforces_the_spec(configuration, command, code):
+    assert ask(rack(configuration), command) == code + command[2:]
+
+
+def test_notify_answers_interim_and_then_changed_once():
+    unit = rack()
+    assert ask(unit, "03 08 b8 81 02 10 02 00 01 01 ff") == "0f 08 b8 81 02 10 02 00 01 01 60"
+    assert ask(unit, "00 08 b8 81 02 10 02 00 01 01 70") == "0d 08 b8 81 02 10 02 00 01 01 70"
+    assert ask(unit, "00 08 b8 81 02 10 02 00 01 01 60")[:2] == "09"
 
 
 def test_it_rounds_and_remembers():

@@ -3,7 +3,7 @@
 import pytest
 
 from firedesk.wire import general
-from firedesk.wire.configuration import current_configuration, parse_configuration
+from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.cursor import WireError
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Response, Subunit
@@ -31,7 +31,9 @@ def response(text):
             Descriptor.of_list(AUDIO_0, 0x1801).read(0xF00, 0x37),
             "00 08 09 10 18 01 ff 00 00 37 0f 00",
         ),
-        (current_configuration(AUDIO_0), "01 08 c0 ff ff 00 00 00"),
+        (ConfigurationAddress(AUDIO_0).status(), "01 08 c0 ff ff 00 00 00"),
+        (ConfigurationAddress(AUDIO_0).notify(), "03 08 c0 ff ff 00 00 00"),
+        (ConfigurationAddress(AUDIO_0).control(0x0102), "00 08 c0 01 02 00 00 00"),
     ],
 )
 def test_command_bytes(command, frame):
@@ -84,7 +86,7 @@ def test_a_chunk_is_as_long_as_it_says_and_no_longer_than_its_frame():
 
 
 def test_configuration():
-    assert parse_configuration(response("0c 08 c0 01 02")) == 0x0102
+    assert ConfigurationAddress(AUDIO_0).parse(response("0c 08 c0 01 02")) == 0x0102
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,12 @@
 import pytest
 
+from firedesk.wire.address import ControlAddress
 from firedesk.wire.controls import INPUT, VOLUME
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, Match
-from firedesk.wire.function_block import ControlAddress
 from tests.support.shared import trace
 
-VOLUME_2_1 = ControlAddress(AUDIO_0, 2, VOLUME, (1,))
+VOLUME_2_1 = ControlAddress(AUDIO_0, 0x81, 2, VOLUME, (1,))
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_status_is_matched_on_what_it_addresses(frame, match):
 
 
 def test_a_selector_answers_in_the_middle_of_its_address():
-    status = ControlAddress(AUDIO_0, 6, INPUT).status()
+    status = ControlAddress(AUDIO_0, 0x80, 6, INPUT).status()
     assert status.match(bytes.fromhex("0c 08 b8 80 06 10 02 01 01")) is Match.CERTAIN
 
 

@@ -76,7 +76,7 @@ class _Job:
 
 class CommandQueue:
     def __init__(self, node: Node, timing: Timing | None = None) -> None:
-        self._node = node
+        self.node = node
         self._timing = timing or Timing()
         self._lanes: dict[Priority, dict[Hashable, _Job]] = {priority: {} for priority in Priority}
         self._inbox: asyncio.Queue[bytes | _Setback | Exception] | None = None
@@ -177,7 +177,7 @@ class CommandQueue:
         inbox = self._inbox = asyncio.Queue()  # listen first: a response can overtake its write
         try:
             try:
-                await self._node.send(command.frame)
+                await self.node.send(command.frame)
             except TransferError:
                 # Perhaps only the acknowledgement was lost, and the response is on its way.
                 outcome = await self._listen(command, inbox)

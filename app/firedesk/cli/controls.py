@@ -6,9 +6,11 @@ import click
 
 from firedesk.cli.output import json_option, json_value, print_json, print_text
 from firedesk.cli.session import Session
-from firedesk.device.control import Control
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
-from firedesk.device.values import format_value
+
+_STEPS = {"up": 1, "down": -1}
 
 
 @click.command()
@@ -20,8 +22,7 @@ def get(session: Session, ids: tuple[str, ...], as_json: bool) -> None:
 
     async def read(device: Device) -> list[Control]:
         controls = [device.control(id.strip()) for id in ids]
-        for control in controls:
-            await control.read()
+        await device.read(controls)
         device.check_connected()
         return controls
 
@@ -44,9 +45,19 @@ def set_values(session: Session, assignments: tuple[str, ...], as_json: bool) ->
 
     async def write(device: Device) -> list[Control]:
         controls = {device.control(id): text for id, text in texts.items()}
-        for control in controls:
+        await device.read(controls)
+        values, nudges = {}, {}
+        for control, text in controls.items():
             await control.read_range()
-        await device.apply({control: control.parse(text) for control, text in controls.items()})
+            if text.lower() == "default":
+                await control.read_default()
+            if control.steps_only and text.lower() in _STEPS:
+                nudges[control] = _STEPS[text.lower()]
+            else:
+                values[control] = control.parse(text)
+        await device.apply(values)
+        for control, steps in nudges.items():
+            await control.nudge(steps)
         return list(controls)
 
     _print_values(session.with_device(write), as_json)

@@ -4,11 +4,13 @@ import click
 
 from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
 from firedesk.cli.session import Session
-from firedesk.console.studio import NO_DEVICE, Slot, Studio
-from firedesk.device.control import Control, Range
+from firedesk.console.slot import Slot
+from firedesk.console.studio import NO_DEVICE, Studio
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.limits import Range
+from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, Kind, Node
-from firedesk.device.values import format_value
 from firedesk.wire.coding import Number
 
 
@@ -89,15 +91,20 @@ def _node_json(node: Node) -> dict[str, object]:
         "name": node.name,
         "sources": node.sources,
         "channels": [channel.name for channel in node.channels],
+        "type": node.type_name,
+        "facts": dict(node.facts),
     }
 
 
 def _node_row(node: Node) -> tuple[str, ...]:
-    return node.id, node.name, ", ".join(source or "-" for source in node.sources)
+    facts = "".join(f"; {heading}: {text}" for heading, text in node.facts)
+    return node.id, node.name, ", ".join(source or "-" for source in node.sources) + facts
 
 
 def _control_json(control: Control) -> dict[str, object]:
-    reported = control.range or Range()
+    reported, choices = control.range or Range(), control.choices
+    if choices:
+        reported = Range(min(choices), max(choices), 1)
     return {
         "id": control.id,
         "value": json_value(control.value),
@@ -105,17 +112,17 @@ def _control_json(control: Control) -> dict[str, object]:
         "min": json_value(reported.minimum),
         "max": json_value(reported.maximum),
         "step": reported.step,
-        "choices": control.plan.choices or None,
+        "choices": dict(choices) or None,
         "writable": control.plan.writable,
         "problem": control.problem,
     }
 
 
 def _control_row(control: Control) -> tuple[str, ...]:
-    coding, choices = control.kind.coding, control.plan.choices
+    coding, choices = control.kind.coding, control.choices
     note = control.problem or ("" if control.plan.writable else "read-only")
-    if not note and isinstance(control.value, int) and control.value < len(choices):
-        note = choices[control.value]
-    reported = control.range not in (None, Range()) or not isinstance(coding, Number)
-    allowed = control.allowed if reported and control.plan.writable else ""
+    if isinstance(control.value, int):
+        note = choices.get(control.value, note)
+    reported = control.range not in (None, Range()) or choices or not isinstance(coding, Number)
+    allowed = str(control.limits) if reported and control.plan.writable else ""
     return control.id, format_value(control.value, coding.unit), allowed, note

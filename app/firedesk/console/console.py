@@ -1,57 +1,101 @@
-"""A device as a desk: its strips, and the parameters that their widgets move."""
+"""A device as a desk: its strips and mixes, with solo, monitors and the user's own names."""
 
-from collections import defaultdict
+import asyncio
 
-from firedesk.console.gang import Gang, Ganged, as_one
-from firedesk.console.parameter import Mute, Parameter, Single
+from firedesk.console.levels import Levels
+from firedesk.console.monitors import Monitors, likely_monitors
+from firedesk.console.pan import Balance
+from firedesk.console.parameter import Mute, Parameter, Single, Together
 from firedesk.console.paths import Section
-from firedesk.console.strips import Controls, Strip, StripBuilder
-from firedesk.device.control import Control
+from firedesk.console.preferences import Preferences
+from firedesk.console.solo import Solo
+from firedesk.console.strips import Mix, Strip, StripBuilder
+from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.events import Event
+from firedesk.device.graph import Graph, Kind
+from firedesk.device.live_paths import selected_upstream
+from firedesk.wire.block_details import Purpose
+from firedesk.wire.controls import BALANCE, FRONT_REAR
 
 
 class Console:
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, preferences: Preferences | None = None) -> None:
         self.device = device
+        self.preferences = preferences or Preferences(device.identity.guid)
         builder = StripBuilder(device)
         self.strips = builder.strips()
-        self.mixes = builder.mixes
-        self.changed: Event[[]] = Event()
-        self._unlinked: set[str] = set()
-        self._gangs: defaultdict[str, Gang] = defaultdict(Gang)
-        self._output_blocks = {
-            block.id for s in self.strips if s.section is Section.OUTPUTS for block in s.blocks
-        }
+        self.mixes = [mix for mix in builder.mixes if any(mix in s.sends for s in self.strips)]
+        self.levels = Levels(self.strips, self.preferences, self.name_of, self.parameter)
+        self.solo = Solo(device.graph, self.strips)
+        self.monitors = Monitors(lambda: list(filter(self.is_monitor, self.strips)))
+        self._likely_monitors = likely_monitors(self.strips)
+        self._output_blocks = _output_blocks(device.graph)
+        self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
 
-    def parameter(self, control: Control, name: str = "") -> Parameter:
-        node = self.device.graph[control.plan.node_id]
-        is_output = node.id in self._output_blocks
-        return Single(name or f"{node.name} {control.plan.label}", control, is_output)
+    @property
+    def polls(self) -> bool:
+        chosen = self.preferences.poll
+        return self.device.identity.bears_polling if chosen is None else chosen
 
-    def faders(self, strip: Strip) -> list[Parameter]:
-        first_send = next(iter(strip.sends.values()), None)
-        levels = self._levels(
-            strip.faders or (first_send.controls if first_send else ()), f"{strip.name} level"
-        )
-        gang = self._gangs[strip.id]
-        return [
-            Ganged(own, gang, lambda: levels if self.is_linked(strip) else []) for own in levels
-        ]
+    def name_of(self, strip: Strip) -> str:
+        return self.preferences.of_strip(strip.id).name or strip.name
 
-    def trim(self, strip: Strip) -> Parameter | None:
-        return as_one(self._levels(strip.trim, f"{strip.name} trim")) if strip.trim else None
+    def is_monitor(self, strip: Strip) -> bool:
+        chosen = self.preferences.of_strip(strip.id).monitor
+        return strip in self._likely_monitors if chosen is None else chosen
+
+    def strip_of(self, node_id: str) -> Strip | None:
+        return self._strip_of.get(node_id)
+
+    def title(self, control: Control) -> str:
+        """Its name, with that of its block."""
+        graph, id = self.device.graph, control.plan.node_id
+        return f"{graph[id].name} {control.plan.label}" if id in graph else control.plan.label
+
+    def parameter(self, control: Control, name: str = "", *others: Control) -> Parameter:
+        """With `others`, it sets the same control on those channels too."""
+        name, controls = name or self.title(control), [control, *others]
+        if control.kind in (BALANCE, FRONT_REAR):
+            return Balance(name, controls)
+        is_output = control.plan.node_id in self._output_blocks
+        return Together(name, controls, is_output) if others else Single(name, control, is_output)
 
     def mute(self, strip: Strip) -> Mute | None:
-        return Mute(f"{strip.name} mute", strip.mutes) if strip.mutes else None
+        return Mute(f"{self.name_of(strip)} mute", strip.mutes) if strip.mutes else None
 
-    def is_linked(self, strip: Strip) -> bool:
-        return strip.id not in self._unlinked
+    def outputs_for(self, mix: Mix) -> list[Strip]:
+        """The output strips that the mix can reach."""
+        below = self.device.graph.downstream(mix.node.id, lambda node: node.kind is not Kind.MIXER)
+        reached = {mix.node.id, *(node.id for node in below if node.kind is not Kind.MIXER)}
+        return [
+            strip
+            for strip in self.strips
+            if strip.section is Section.OUTPUTS and any(b.id in reached for b in strip.blocks)
+        ]
 
-    def set_linked(self, strip: Strip, linked: bool) -> None:
-        (self._unlinked.discard if linked else self._unlinked.add)(strip.id)
-        self.changed.emit()
+    def heard_on(self, mix: Mix) -> list[str]:
+        """The names of the jacks that are switched to the mix now."""
+        names = {strip.id: self.name_of(strip) for strip in self.strips}
+        return [
+            names.get(jack.id, jack.name)
+            for jack in self.device.graph.of_kind(Kind.JACK_OUT)
+            if selected_upstream(self.device, jack) == mix.node
+        ]
 
-    def _levels(self, controls: Controls, name: str) -> list[Parameter]:
-        sides = [" left", " right"] if len(controls) == 2 else [""] * len(controls)
-        return [self.parameter(c, name + side) for c, side in zip(controls, sides, strict=True)]
+    def change_configuration(self, control: Control, id: int) -> None:
+        async def change() -> None:
+            await asyncio.gather(*restoring, return_exceptions=True)
+            control.set(id)
+
+        self.solo.clear()  # while the mutes that it has to restore still exist
+        restoring = self.device.link.changes()
+        self.device.link.start(change())
+
+
+def _output_blocks(graph: Graph) -> set[str]:
+    """In doubt a block is one: a plug whose destination is unknown may well lead to speakers."""
+    harmless = (Kind.STREAM_OUT, Kind.MIXER)
+    ends = [node for node in graph if not graph.edges_out_of(node.id) and node.kind not in harmless]
+    above = [n for end in ends for n in graph.upstream(end.id, lambda n: n.kind is not Kind.MIXER)]
+    marked = [node for node in graph if node.purpose in (Purpose.MASTER, Purpose.OUTPUT_TRIM)]
+    return {node.id for node in (*ends, *above, *marked) if node.kind is not Kind.MIXER}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from firedesk.console.parameter import Parameter, Scale
+from firedesk.console.parameter import Parameter
 from firedesk.wire.coding import SILENCE, Value
 
 
@@ -19,8 +19,12 @@ class Gang:
             leader.set(value)
             return
         if self._disturbed(levels):
-            loudest = max(levels.values())
-            self._offsets = {m: 0.0 if v == loudest else v - loudest for m, v in levels.items()}
+            # A fader at its bottom is off, whatever number is written there.
+            heard = {
+                m: SILENCE if v <= m.scale.low and m.scale.fades else v for m, v in levels.items()
+            }
+            loudest = max(heard.values())
+            self._offsets = {m: 0.0 if v == loudest else v - loudest for m, v in heard.items()}
         if self._offsets[leader] == SILENCE:  # it is silent and the others are not: no offset
             leader.set(value)
             return
@@ -42,35 +46,37 @@ class Gang:
 
 
 class Ganged(Parameter):
-    """One member of a gang. Setting it takes the others along."""
+    """One member of a gang. Setting it takes along whoever is in the gang at that moment."""
 
     def __init__(
-        self, own: Parameter, gang: Gang, members: Callable[[], Sequence[Parameter]]
+        self, name: str, own: Parameter, gang: Callable[[], tuple[Gang, Sequence[Parameter]]]
     ) -> None:
-        super().__init__(own.name, own.controls, own.is_output)
-        self.own = own
+        super().__init__(name, own.controls, own.is_output)
+        self._own = own
         self._gang = gang
-        self._members = members
 
     @property
     def value(self) -> Value | None:
-        return self.own.value
+        return self._own.value
 
-    @property
-    def scale(self) -> Scale:
-        return self.own.scale
+    def reset(self) -> None:
+        self.is_output = any(member.is_output for member in self._gang()[1])
+        super().reset()
 
-    def parse(self, text: str) -> Value:
-        return self.own.parse(text)
+    def nudge(self, steps: int) -> None:
+        for member in self._gang()[1]:
+            if member.steps_only:
+                member.nudge(steps)
 
     def set(self, value: Value) -> None:
-        members = self._members()
+        gang, members = self._gang()
         if len(members) > 1:
-            self._gang.move(members, self.own, value)
+            gang.move(members, self._own, value)
         else:
-            self.own.set(value)
+            self._own.set(value)
 
 
-def as_one(levels: Sequence[Parameter]) -> Parameter:
+def as_one(name: str, levels: Sequence[Parameter]) -> Parameter:
     """One knob for the channels of a trim or a send."""
-    return levels[0] if len(levels) == 1 else Ganged(levels[0], Gang(), lambda: levels)
+    gang = Gang()
+    return Ganged(name, levels[0], lambda: (gang, levels))

@@ -1,65 +1,12 @@
 """What a widget moves: one control, or several that act as one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
 
-from firedesk.console.taper import AudioTaper, LinearTaper
-from firedesk.device.control import Control, Range
-from firedesk.wire.coding import SILENCE, Number, Value
+from firedesk.console.scale import Scale, scale_of
+from firedesk.device.controls.control import Control
+from firedesk.wire.coding import Value
 from firedesk.wire.controls import LEVEL
-
-#: Stepping down from here reaches the bottom, and stepping up from below it lands here.
-QUIETEST_STEP = -80.0
-
-
-@dataclass(frozen=True)
-class Scale:
-    low: float
-    high: float
-    step: float
-    unit: str = ""
-    is_level: bool = False
-
-    @property
-    def fades(self) -> bool:
-        """A preamp's gain is a level too, but it has no fade towards silence to make room for."""
-        return self.is_level and self.low <= -40
-
-    @property
-    def taper(self) -> LinearTaper:
-        return (AudioTaper if self.fades else LinearTaper)(self.low, self.high)
-
-    @property
-    def nudge(self) -> float:
-        """What one notch of the wheel is worth."""
-        return 1.0 if self.unit == "dB" else (self.high - self.low) / 100
-
-    def snap(self, value: float) -> float:
-        """The nearest setting."""
-        if value <= self.low or (self.is_level and value < LEVEL.lowest + self.step):
-            return self.low
-        return min(max(round(value / self.step) * self.step, self.low), self.high)
-
-    def stepped(self, value: float, change: float) -> float:
-        """Moves by at least one of the device's steps."""
-        change = max(abs(change), self.step) * (1 if change > 0 else -1)
-        if self.is_level and value + change < QUIETEST_STEP:
-            return self.snap(QUIETEST_STEP) if change > 0 else self.low
-        return self.snap(value + change)
-
-
-def scale_of(control: Control) -> Scale:
-    coding, reported = control.kind.coding, control.range or Range()
-    if not isinstance(coding, Number):
-        return Scale(0, 1, 1)
-    is_level = coding is LEVEL
-    low, high = coding.lowest, coding.highest
-    if is_level:  # one that reports no range is given no room above unity
-        low, high = SILENCE, max(0.0, control.value or 0.0)
-    low = low if reported.minimum is None else reported.minimum
-    high = high if reported.maximum is None else reported.maximum
-    return Scale(low, max(high, low), reported.step or coding.step, coding.unit, is_level)
 
 
 class Parameter(ABC):
@@ -86,8 +33,8 @@ class Parameter(ABC):
     def problem(self) -> str | None:
         """Why it is greyed."""
         for control in self.controls:
-            if control.problem:
-                return control.problem
+            if problem := control.problem or control.write_problem:
+                return problem
             if not control.plan.writable:
                 return "it is read-only"
             if not control.was_read or control.range is None:
@@ -98,11 +45,29 @@ class Parameter(ABC):
         """Raises BadValueError."""
         return self.controls[0].parse(text)
 
+    @property
+    def choices(self) -> Mapping[int, str]:
+        return self.controls[0].choices
+
+    @property
+    def steps_only(self) -> bool:
+        return all(control.steps_only for control in self.controls)
+
+    @property
+    def neutral(self) -> float:
+        """0 dB for a level, and otherwise the device's default."""
+        first = self.controls[0]
+        own_default = first.kind.coding is not LEVEL and first.default is not None
+        return self.scale.snap((first.default or 0.0) if own_default else 0.0)
+
     def reset(self) -> None:
-        """To 0 dB, or as near as the scale allows."""
-        neutral, value = self.scale.snap(0.0), self.value
-        if not self.is_output or (value is not None and value > neutral):
-            self.set(neutral)
+        value, guarded = self.value, self.is_output and self.scale.is_level
+        if not self.steps_only and (not guarded or (value is not None and value > self.neutral)):
+            self.set(self.neutral)
+
+    def nudge(self, steps: int) -> None:
+        for control in self.controls:
+            control.nudge(steps)
 
     def watch(self, listener: Callable[[], object]) -> list[Callable[[], object]]:
         """Returns the functions that stop the watching."""
@@ -120,6 +85,19 @@ class Single(Parameter):
     def set(self, value: Value) -> None:
         if value != self.value:
             self.controls[0].set(value)
+
+
+class Together(Parameter):
+    """The same control on several channels. It shows the first, and sets them all alike."""
+
+    @property
+    def value(self) -> Value | None:
+        return self.controls[0].shown
+
+    def set(self, value: Value) -> None:
+        for control in self.controls:
+            if value != control.shown and control.limits.accept(value) is not None:
+                control.set(value)
 
 
 class Mute(Parameter):
@@ -151,5 +129,5 @@ class Mute(Parameter):
                 control.set(value)
 
     def _split(self) -> tuple[list[Control], list[Control]]:
-        usable = [c for c in self.controls if c.was_read and c.problem is None]
+        usable = [c for c in self.controls if c.was_read and not (c.problem or c.write_problem)]
         return [c for c in usable if c.path == (0,)], [c for c in usable if c.path != (0,)]

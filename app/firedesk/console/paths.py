@@ -49,7 +49,10 @@ class PathFinder:
 
     def paths(self) -> list[Path]:
         graph = self._graph
-        outputs = [self._output_path(jack) for jack in graph.of_kind(Kind.JACK_OUT)]
+        jacks = [jack for jack in graph.of_kind(Kind.JACK_OUT) if graph.edges_into(jack.id)]
+        # Where a unit reports no routes, its source plugs are as far as a signal can be followed.
+        ends = jacks or [n for n in graph.of_kind(Kind.SUBUNIT_OUT) if not graph.edges_out_of(n.id)]
+        outputs = [self._output_path(end) for end in ends]
         heads = [node for node in graph if self._is_head(node) and node.id not in self._claimed]
         paths = sorted(map(self._head_path, heads), key=self._console_order)
         # Only a loop of blocks with no way in has no head.
@@ -74,7 +77,8 @@ class PathFinder:
             if node.kind in BLOCKS:
                 blocks.insert(0, node)
                 self._claimed.add(node.id)
-        return Path(jack, jack.name, Section.OUTPUTS, blocks)
+        name = jack.name if jack.label or not blocks else blocks[-1].name
+        return Path(jack, name, Section.OUTPUTS, blocks)
 
     def _head_path(self, head: Node) -> Path:
         path = Path(head, "", self._section(head), [head] if head.kind in BLOCKS else [])

@@ -1,18 +1,20 @@
 """Decides which of a path's controls are its trim, its fader, its mute and its sends."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from firedesk.console.paths import Path, PathFinder, Section
-from firedesk.device.control import Control
+from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Node
 from firedesk.device.topology.names import signal_name
 from firedesk.wire.block_details import Purpose
-from firedesk.wire.controls import GAIN, INPUT, MUTE, VOLUME, ControlKind
+from firedesk.wire.controls import BALANCE, GAIN, INPUT, MUTE, VOLUME, ControlKind
 
 Controls = tuple[Control, ...]
 Channels = tuple[int, ...]
+
+ON_THE_STRIP = (INPUT, VOLUME, MUTE, BALANCE, GAIN)
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Send:
     controls: Controls
     #: The controls are one channel's levels on the left and on the right of a stereo mix.
     panned: bool = False
+    #: The strip's mute silences it too.
+    after_mute: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +50,21 @@ class Strip:
     #: The master volume that follows per-channel faders.
     overall: Control | None = None
     mutes: Controls = ()
+    balance: Controls = ()
+    #: The first is to the strip's own mix.
     sends: dict[Mix, Send] = field(default_factory=dict)
+    #: Its tone, dynamics and effects: the blocks with more to adjust than a strip has room for.
+    inserts: tuple[Node, ...] = ()
+
+    @property
+    def own_mix(self) -> Mix | None:
+        return next(iter(self.sends), None)
 
     @property
     def has_level(self) -> bool:
-        return bool(self.faders or self.sends or self.mutes or self.trim)
+        return bool(
+            self.faders or self.sends or self.mutes or self.trim or self.balance or self.inserts
+        )
 
 
 class StripBuilder:
@@ -83,6 +97,7 @@ class StripBuilder:
         for part in parts:
             whole = len(parts) == 1
             faders = self._levels(fader, part)
+            mutes = self._mutes(path, fader, part, whole)
             overall = self._on(fader, VOLUME, (0,)) if whole else ()
             strip = Strip(
                 *_part_of(path.anchor.id, path.name, part, parts),
@@ -94,15 +109,23 @@ class StripBuilder:
                 trim=self._levels(trim, part),
                 faders=faders,
                 overall=overall[0] if overall and overall != faders else None,
-                mutes=self._mutes(path, fader, part, whole),
-                sends=dict(self._sends(path, part, whole)),
+                mutes=mutes,
+                balance=self._balance(path, part, whole),
+                inserts=tuple(filter(self._is_insert, path.blocks)),
+                sends=dict(self._sends(path, part, whole, mutes)),
             )
-            if strip.has_level or any(self._is_adjustable(node) for node in path.blocks):
+            if strip.has_level or strip.sources:
                 yield strip
 
-    def _is_adjustable(self, node: Node) -> bool:
-        """A mixer's crosspoints belong to the strips that feed it."""
-        return any(control.kind is not GAIN for control in self._device.controls_of(node.id))
+    def _is_insert(self, node: Node) -> bool:
+        return any(c.kind not in ON_THE_STRIP for c in self._device.controls_of(node.id))
+
+    def _balance(self, path: Path, part: Channels, whole: bool) -> Controls:
+        """The spec allows it only on the master, but real units have one for each channel."""
+        for node in reversed(self._main_way(path)):
+            if found := self._on(node, BALANCE, (0,) * whole) or self._on(node, BALANCE, part)[:2]:
+                return found
+        return ()
 
     def _main_way(self, path: Path) -> list[Node]:
         """The blocks on the way to the first mixer that the signal reaches."""
@@ -128,7 +151,9 @@ class StripBuilder:
                 return master + own if whole else own or master
         return ()
 
-    def _sends(self, path: Path, part: Channels, whole: bool) -> Iterator[tuple[Mix, Send]]:
+    def _sends(
+        self, path: Path, part: Channels, whole: bool, mutes: Controls
+    ) -> Iterator[tuple[Mix, Send]]:
         for mix in self.mixes:
             for edge, way in path.to_mixers.items():
                 if edge.target != mix.node.id:
@@ -138,7 +163,10 @@ class StripBuilder:
                 # Where the mixer is a fixed sum, the last volume on the way is the send.
                 volumes = [levels for node in way if (levels := self._levels(node, part))]
                 if send or volumes:
-                    yield mix, send or Send(volumes[-1])
+                    after_mute = any(
+                        c.plan.node_id == n.id for c in mutes for n in (path.anchor, *way)
+                    )
+                    yield mix, replace(send or Send(volumes[-1]), after_mute=after_mute)
                     break
 
     def _crosspoint_send(self, mix: Mix, plug: int, channels: Channels) -> Send | None:

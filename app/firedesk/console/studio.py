@@ -1,80 +1,12 @@
-"""The devices on a bus, and how far each has been opened."""
-
-import asyncio
-from contextlib import suppress
+"""The devices on a bus."""
 
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
-from firedesk.device.device import Device
-from firedesk.device.discovery import open_device
+from firedesk.console.slot import Slot
 from firedesk.device.identity import Identity, identify
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
 from firedesk.wire.cursor import WireError
 
 NO_DEVICE = BusUnavailableError("No FireWire device was found.", "Check its power and its cable.")
-
-
-class Slot:
-    """One device's place in the studio."""
-
-    def __init__(self, node: Node | LockedNode, identity: Identity) -> None:
-        self.node = node
-        self.identity = identity
-        self.changed: Event[[]] = Event()
-        self.device: Device | None = None
-        #: The step under way and its progress from 0 to 1, while opening or loading.
-        self.progress: tuple[str, float] | None = None
-        #: Why opening failed, or the device was lost.
-        self.failure: str | None = None
-        self._opening: asyncio.Task[None] | None = None
-        if not isinstance(node, LockedNode):
-            node.gone.connect(lambda: self._fail("The device is no longer connected."))
-
-    @property
-    def refusal(self) -> str | None:
-        """Why it cannot be controlled at all."""
-        locked = str(self.node.error) if isinstance(self.node, LockedNode) else None
-        return self.identity.refusal or locked
-
-    async def open(self) -> Device:
-        if isinstance(self.node, LockedNode) or self.refusal:
-            raise FiredeskError(f"{self.identity.model}: {self.refusal}")
-        if self.device is None:
-            self.device = await open_device(self.node, self._advance)
-            self.changed.emit()
-        return self.device
-
-    def start(self) -> None:
-        """Opens the device and reads its values in the background, unless that is under way."""
-        if self.refusal is None and (self._opening is None or self.failure):
-            self.failure = None
-            self._advance("Opening", 0.0)
-            self._opening = asyncio.create_task(self._open_and_load())
-
-    async def close(self) -> None:
-        if self._opening:
-            self._opening.cancel()
-            with suppress(asyncio.CancelledError):
-                await self._opening
-        if self.device:
-            await self.device.close()
-
-    async def _open_and_load(self) -> None:
-        try:
-            await (await self.open()).load(self._advance)
-        except FiredeskError as error:
-            self._fail(self.failure or str(error))
-        else:
-            self.progress = None
-            self.changed.emit()
-
-    def _advance(self, step: str, done: float) -> None:
-        self.progress = step, done
-        self.changed.emit()
-
-    def _fail(self, reason: str) -> None:
-        self.failure, self.progress = reason, None
-        self.changed.emit()
 
 
 class Studio:

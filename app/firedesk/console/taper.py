@@ -1,5 +1,6 @@
 """Where a value sits along a fader or a knob, from 0 to 1."""
 
+import math
 from dataclasses import dataclass
 
 from firedesk.wire.coding import SILENCE
@@ -37,3 +38,23 @@ class AudioTaper(LinearTaper):
 
     def _inverse(self, height: float) -> float:
         return float(height ** (1 / 8)) * 198 - 192
+
+
+class SkewedTaper(LinearTaper):
+    """More room for the small values of a time, a rate or a ratio."""
+
+    def _curve(self, value: float) -> float:
+        return math.sqrt(max(value - self.low, 0))
+
+    def _inverse(self, height: float) -> float:
+        return self.low + height**2
+
+
+class BalanceTaper(LinearTaper):
+    """Even in the amplitude of the side that is turned down."""
+
+    def _curve(self, value: float) -> float:
+        return math.copysign(1 - 10 ** (-abs(value) / 20), value)
+
+    def _inverse(self, height: float) -> float:
+        return math.copysign(20 * math.log10(max(1 - abs(height), 1e-6)), height)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from firedesk.bus.queue import RefusedError
-from firedesk.device.link import UNANSWERED, Link
+from firedesk.device.link import UNANSWERED, Link, Topic
 from firedesk.errors import FiredeskError
 from firedesk.wire.cursor import Flaw, WireError
 from firedesk.wire.descriptor_access import Descriptor, descriptor_size
@@ -37,7 +37,7 @@ class DescriptorReader:
     ) -> _Parsed | None:
         """Parses as much as can be fetched. None if it cannot be opened."""
         try:
-            await self._link.ask(descriptor.open(), topic="descriptors")
+            await self._link.ask(descriptor.open(), Topic.optional("descriptors"))
         except UNANSWERED as error:
             if not (optional and isinstance(error, RefusedError)):
                 self._warnings.append(f"{descriptor}: cannot be opened: {error}")

@@ -49,6 +49,8 @@ class Node:
     #: What leaves it. Empty if unknown.
     channels: tuple[Channel, ...] = ()
     purpose: Purpose = Purpose.GENERAL
+    #: Headings and texts, such as a generic block's GUID or a decoder's capabilities.
+    facts: tuple[tuple[str, str], ...] = ()
 
     @property
     def name(self) -> str:

@@ -27,6 +27,8 @@ class Identity:
     #: Why it gets no command; None if it can be controlled.
     refusal: str | None
     reads_crosspoints: bool = True
+    #: Whether it bears polling, unless the user says otherwise.
+    bears_polling: bool = True
 
 
 def identify(image: bytes) -> Identity:
@@ -56,6 +58,7 @@ def identify(image: bytes) -> Identity:
         family=family,
         refusal=refusal,
         reads_crosspoints="no_crosspoint_status" not in dangers,
+        bears_polling="no_polling" not in dangers,
     )
 
 

@@ -3,18 +3,38 @@
 import asyncio
 from collections import Counter
 from collections.abc import Coroutine, Hashable
+from dataclasses import dataclass
 
 from firedesk.bus.queue import CommandQueue, NoAnswerError, Priority, RefusedError
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import Command, Response
+from firedesk.wire.frame import Code, Command, Response
 
 #: The ways in which one question fails while the device may still answer others.
 UNANSWERED = (NoAnswerError, RefusedError, WireError)
 
-_SILENCES_ON_A_TOPIC = 3
-_SILENCES_IN_ALL = 12
+
+@dataclass(frozen=True)
+class Topic:
+    """Questions that are given up together, after so many silences in a row."""
+
+    sort: Hashable
+    #: Where they are put, if a few silences there make the rest pointless.
+    place: Hashable = None
+
+    @classmethod
+    def optional(cls, name: str) -> "Topic":
+        """Something that a unit either does or does not answer at all."""
+        return cls(name, name)
+
+    @property
+    def patience(self) -> dict[Hashable, int]:
+        return {self.sort: 6} | ({self: 3} if self.place is not None else {})
+
+
+def not_implemented(error: Exception) -> bool:
+    return isinstance(error, RefusedError) and error.code == Code.NOT_IMPLEMENTED
 
 
 class Link:
@@ -23,7 +43,6 @@ class Link:
     def __init__(self, queue: CommandQueue) -> None:
         self.queue = queue
         self._silences: Counter[Hashable] = Counter()
-        self._silences_in_a_row = 0
         self._changes: set[asyncio.Task[None]] = set()
         #: A change did not take effect. For callers that do not wait for theirs.
         self.change_failed: Event[[FiredeskError]] = Event()
@@ -34,30 +53,39 @@ class Link:
         task.add_done_callback(self._finish)
         return task
 
+    def changes(self) -> list[asyncio.Task[None]]:
+        """Those under way."""
+        return list(self._changes)
+
     async def settle(self) -> None:
         """Waits until every change has been confirmed or has failed."""
         while self._changes:
             await asyncio.wait(self._changes)
 
     async def ask(
-        self, command: Command, topic: Hashable = None, priority: Priority = Priority.NORMAL
+        self,
+        command: Command,
+        topic: Topic | None = None,
+        priority: Priority = Priority.NORMAL,
+        insist: bool = False,
     ) -> Response:
-        """Questions of one topic are given up together. One without a topic is always asked."""
-        if topic is not None and (
-            self._silences[topic] >= _SILENCES_ON_A_TOPIC
-            or self._silences_in_a_row >= _SILENCES_IN_ALL
-        ):
+        """A question without a topic is always asked."""
+        patience = topic.patience if topic else {}
+        if not insist and any(self._silences[key] >= most for key, most in patience.items()):
             raise NoAnswerError("the device has stopped answering such questions")
         try:
             response = await self.queue.submit(command, priority)
         except NoAnswerError:
-            self._silences[topic] += 1
-            self._silences_in_a_row += 1
+            self._silences.update(patience.keys())
             raise
-        self._silences[topic] = self._silences_in_a_row = 0
+        for key in patience:
+            self._silences[key] = 0
         if not command.succeeded(response):
             raise RefusedError(response)
         return response
+
+    def forgive(self) -> None:
+        self._silences.clear()
 
     def _finish(self, task: asyncio.Task[None]) -> None:
         self._changes.discard(task)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from firedesk.device.control import Control
+from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import UNIT_OUTPUTS, Edge, Kind, Node
 from firedesk.wire.coding import SILENCE
@@ -21,6 +21,17 @@ def live_edges(device: Device) -> set[Edge]:
     fed = _reach(graph.of_kind(*starts), open_edges, graph.edges_out_of, lambda e: e.target)
     heard = _reach(graph.of_kind(*ends), open_edges, graph.edges_into, lambda e: e.source)
     return fed & heard
+
+
+def selected_upstream(device: Device, end: Node) -> Node:
+    """Follows the selectors from a node back to the mixer or the input that it hears."""
+    node, passed = end, set()
+    while node.id not in passed and (node is end or node.kind is not Kind.MIXER):
+        passed.add(node.id)
+        chosen = next((control.value for control in device.controls_of(node.id, INPUT)), 0)
+        edges = [edge for edge in device.graph.edges_into(node.id) if edge.plug == chosen]
+        node = device.graph[edges[0].source] if edges else node
+    return node
 
 
 def _reach(

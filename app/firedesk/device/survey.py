@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from firedesk.bus.queue import NoAnswerError
 from firedesk.device.descriptors import DescriptorReader
-from firedesk.device.link import UNANSWERED, Link
+from firedesk.device.link import UNANSWERED, Link, Topic
 from firedesk.errors import FiredeskError
 from firedesk.wire import general
+from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.audio_identifier import Configuration, parse_audio_identifier
-from firedesk.wire.configuration import current_configuration, parse_configuration
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Subunit, SubunitType
 from firedesk.wire.general import PlugCounts
@@ -108,7 +108,7 @@ class Surveyor:
     async def _count_plugs(self, subunit: Subunit) -> None:
         counts = PlugCounts()  # the descriptors and routes name most plugs anyway
         with suppress(*UNANSWERED):
-            response = await self._link.ask(general.plug_info(subunit), topic="plugs")
+            response = await self._link.ask(general.plug_info(subunit), Topic.optional("plugs"))
             counts = general.parse_plug_info(response)
         self._survey.plugs[subunit] = counts
 
@@ -127,14 +127,16 @@ class Surveyor:
         self, subunit: Subunit, configurations: tuple[Configuration, ...]
     ) -> Configuration:
         if len(configurations) > 1:
-            try:
-                id = parse_configuration(await self._link.ask(current_configuration(subunit)))
-                return {configuration.id: configuration for configuration in configurations}[id]
-            except (*UNANSWERED, KeyError):
-                self._survey.warnings.append(
-                    f"{subunit}: the device does not say which of its configurations is active; "
-                    "showing the first"
-                )
+            with suppress(*UNANSWERED):
+                address = ConfigurationAddress(subunit)
+                id = address.parse(await self._link.ask(address.status()))
+                for configuration in configurations:
+                    if configuration.id == id:
+                        return configuration
+            self._survey.warnings.append(
+                f"{subunit}: the device does not say which of its configurations is active; "
+                "showing the first"
+            )
         return configurations[0]
 
     async def _music(self, subunit: Subunit) -> None:
@@ -149,7 +151,9 @@ class Surveyor:
         destinations, failures = self._destinations(), []
         for index, destination in enumerate(destinations):
             try:
-                response = await self._link.ask(signal_source(destination), topic="routes")
+                response = await self._link.ask(
+                    signal_source(destination), Topic.optional("routes")
+                )
                 if source := parse_signal_source(response):
                     self._survey.routes[destination] = source
             except UNANSWERED as error:

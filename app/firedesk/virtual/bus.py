@@ -19,12 +19,17 @@ class VirtualNode:
         self.bus_reset: Event[[]] = Event()
         self.gone: Event[[]] = Event()
         self.connected = True
+        unit.announced.connect(self.responded.emit)
 
     async def send(self, frame: bytes) -> None:
         if not self.connected:
             raise NodeGoneError
         for response in self.unit.answer(frame):
             asyncio.get_running_loop().call_later(self.delay, self.responded.emit, response)
+
+    def reset(self) -> None:
+        self.unit.reset()
+        self.bus_reset.emit()
 
     def unplug(self) -> None:
         self.connected = False

@@ -1,12 +1,13 @@
-"""The state of a virtual Audio Subunit, and its side of the FUNCTION BLOCK command."""
+"""The controls of a virtual Audio Subunit, and the rules by which they take a value (9.1.4)."""
 
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
 
+from firedesk.wire.address import ControlAddress
 from firedesk.wire.coding import SILENCE, Number, Value
 from firedesk.wire.controls import Attribute
-from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import Code, Ctype
-from firedesk.wire.function_block import BlockOperands, ControlAddress
+from firedesk.wire.function_block import BlockOperands
 
 #: Block type, block id, control selector, and the channel bytes.
 Place = tuple[int, int, int, bytes]
@@ -22,7 +23,10 @@ class Register:
 
     address: ControlAddress
     attributes: dict[int, Value | None]
-    writable: bool = True
+    #: The attributes by which CONTROL may change it.
+    takes: frozenset[int] = frozenset({Attribute.CURRENT})
+    #: If not empty, the only values that it has.
+    choices: frozenset[int] = frozenset()
 
     @property
     def place(self) -> Place:
@@ -33,65 +37,45 @@ class Register:
         return self.attributes[Attribute.CURRENT]
 
     def fit(self, value: Value | None) -> Value | None:
-        """The nearest setting that it has. None if the value is outside its scale (9.1.4)."""
-        if value is None or not isinstance(coding := self.address.kind.coding, Number):
+        """The nearest setting that it has. None if the value is outside its scale."""
+        if value is None or not isinstance(coding := self.address.coding(), Number):
             return value
         low, high = self.attributes.get(Attribute.MINIMUM), self.attributes.get(Attribute.MAXIMUM)
-        low, high = SILENCE if low is None else low, coding.highest if high is None else high
-        if not low <= value <= high:
+        low, high = SILENCE if low is None else low, math.inf if high is None else high
+        if not (low <= value <= high and coding.holds(value)):
             return None
-        step = self.attributes.get(Attribute.RESOLUTION)
-        if value == SILENCE or not step or step < 0:
+        if math.isinf(value):
             return value
-        return min(max(round(value / step) * step, low, coding.lowest), high)
+        nearest = round(value / self._step) * self._step
+        return min(max(nearest, low, coding.lowest), high, coding.highest)
 
-
-@dataclass
-class AudioState:
-    #: The registers of each configuration, by its id.
-    configurations: dict[int, dict[Place, Register]] = field(default_factory=dict)
-    active: int = 0
+    def stepped(self, steps: Value | None) -> Value | None:
+        """A step of MOVE goes as far as one of DELTA here, and takes no time."""
+        coding = self.address.coding()
+        if (
+            steps is None
+            or math.isinf(steps)
+            or self.value is None
+            or not isinstance(coding, Number)
+        ):
+            return None
+        start = min(max(self.value, coding.lowest), coding.highest)
+        return self.fit(start + steps * self._step) if steps else self.value
 
     @property
-    def registers(self) -> dict[Place, Register]:
-        return self.configurations[self.active]
-
-    def add(self, configuration: int, register: Register) -> None:
-        self.configurations.setdefault(configuration, {})[register.place] = register
-
-    def register(self, id: str) -> Register:
-        """By identifier."""
-        return {str(register.address): register for register in self.registers.values()}[id]
-
-    def change_configuration(self, ctype: int, operands: bytes) -> tuple[Code, bytes] | None:
-        return (Code.STABLE, self.active.to_bytes(2)) if ctype == Ctype.STATUS else None
-
-    def function_block(self, ctype: int, raw: bytes) -> tuple[Code, bytes] | None:
-        operands = BlockOperands.parse(raw)
-        register = self.registers.get(place_of(operands))
-        if register is None or len(operands.data) != register.address.kind.coding.width:
-            return None
-        if ctype == Ctype.STATUS:
-            return _status(register, operands)
-        if ctype not in (Ctype.CONTROL, Ctype.SPECIFIC_INQUIRY):
-            return None
-        if operands.attribute != Attribute.CURRENT or not register.writable:
-            return Code.NOT_IMPLEMENTED, raw
-        if ctype == Ctype.SPECIFIC_INQUIRY:
-            return Code.STABLE, raw
-        try:
-            value = register.fit(register.address.kind.coding.decode(operands.data))
-        except WireError:
-            value = None
-        if value is None:
-            return Code.REJECTED, raw
-        register.attributes[Attribute.CURRENT] = value
-        return Code.ACCEPTED, raw
+    def _step(self) -> float:
+        reported, coding = self.attributes.get(Attribute.RESOLUTION), self.address.coding()
+        if reported and 0 < reported < math.inf:
+            return reported
+        return coding.step if isinstance(coding, Number) else 1
 
 
-def _status(register: Register, operands: BlockOperands) -> tuple[Code, bytes] | None:
-    if operands.attribute not in register.attributes:
-        return None
-    value, coding = register.attributes[operands.attribute], register.address.kind.coding
-    data = coding.invalid if value is None else coding.encode(value)
-    return Code.STABLE, bytes(replace(operands, data=data))
+#: The controls of one configuration. An equalizer's bands share a place, as do two scales.
+Bank = dict[Place, list[Register]]
+
+
+def bank_of(registers: Iterable[Register]) -> Bank:
+    bank: Bank = {}
+    for register in registers:
+        bank.setdefault(register.place, []).append(register)
+    return bank

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from firedesk.virtual.descriptor_store import DescriptorStore, read_specifier
 from firedesk.virtual.dump import Dump
-from firedesk.virtual.twin_controls import twin_state
+from firedesk.virtual.twin_controls import twin_subunit
 from firedesk.virtual.unit import VirtualUnit, question
 from firedesk.wire.config_rom import build_config_rom
 from firedesk.wire.cursor import Cursor, WireError
@@ -37,7 +37,7 @@ def make_twin(dump: Dump) -> VirtualUnit:
     for subunit in subunits:
         if subunit.type == SubunitType.AUDIO:
             identifier = contents.get(Descriptor(subunit, IDENTIFIER), b"")
-            unit.audio[subunit] = twin_state(subunit, identifier, dump.exchanges)
+            unit.audio[subunit] = twin_subunit(subunit, identifier, dump.exchanges)
     return unit
 
 

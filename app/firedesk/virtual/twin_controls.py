@@ -2,74 +2,95 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
-from firedesk.virtual.registers import AudioState, Place, Register, place_of
+from firedesk.virtual.audio_subunit import AudioSubunit
+from firedesk.virtual.registers import Bank, Register, bank_of, place_of
+from firedesk.wire.address import BandAddress, ControlAddress, address_of
 from firedesk.wire.audio_identifier import Block, Configuration, Link, parse_audio_identifier
-from firedesk.wire.block_details import FeatureDetails, Process, ProcessingDetails
+from firedesk.wire.block_details import BlockType, FeatureDetails, Process, ProcessingDetails
 from firedesk.wire.cluster import set_bits
-from firedesk.wire.coding import SILENCE, Number
+from firedesk.wire.coding import SILENCE, Number, Value
 from firedesk.wire.control_bitmap import read_claims
 from firedesk.wire.controls import (
-    FEATURE_BITS,
+    EQ,
     GAIN,
     INPUT,
+    MODE,
+    RATIO,
     Attribute,
     ControlKind,
+    Scope,
+    defined_bits,
     kinds_of,
 )
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Subunit
-from firedesk.wire.function_block import BlockOperands, ControlAddress
+from firedesk.wire.equalizer import band_order
+from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Response, Subunit
+from firedesk.wire.function_block import ALL, VOID, BlockOperands
 
 _Exchanges = list[tuple[bytes, bytes]]
 _RANGE = (Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.RESOLUTION)
+_NEUTRAL: dict[ControlKind, Value] = {GAIN: SILENCE, MODE: 1, RATIO: 1.0}
 
 
-def twin_state(subunit: Subunit, identifier: bytes, exchanges: _Exchanges) -> AudioState:
+def twin_subunit(subunit: Subunit, identifier: bytes, exchanges: _Exchanges) -> AudioSubunit:
     configurations = parse_audio_identifier(identifier, []).configurations
     own = [(command, response) for command, response in exchanges if command[1] == subunit.byte]
-    state = AudioState({0: {}} if not configurations else {})
+    state = AudioSubunit({0: {}} if not configurations else {})
     for configuration in reversed(configurations):
         declared = (r for b in configuration.blocks for r in _declared(subunit, configuration, b))
-        state.configurations[configuration.id] = {r.place: r for r in declared}
+        state.banks[configuration.id] = bank_of({r.place: r for r in declared}.values())
         state.active = configuration.id
     for _, response in own:
         if response[0] == Code.STABLE and response[2] == Opcode.CHANGE_CONFIGURATION:
             id = int.from_bytes(response[3:5])
-            state.active = id if id in state.configurations else state.active
+            state.active = id if id in state.banks else state.active
     blocks = [block for c in configurations if c.id == state.active for block in c.blocks]
-    _replay(subunit, blocks, state.registers, own)
-    _fill_in(state.registers)
+    subtypes = {(block.type, block.id): block.subtype for block in blocks}
+    for command, response in own:
+        if command[2] == Opcode.FUNCTION_BLOCK and command[0] in (Ctype.STATUS, Ctype.CONTROL):
+            with suppress(WireError):
+                _replay(subunit, subtypes, state.banks[state.active], command, Response(response))
+    for bank in state.banks.values():
+        _fill_in([register for place in bank.values() for register in place])
     return state
 
 
 def _declared(subunit: Subunit, configuration: Configuration, block: Block) -> Iterator[Register]:
-    def register(kind: ControlKind, *path: int) -> Register:
-        return Register(ControlAddress(subunit, block.id, kind, path), {})
-
     details = block.details
-    if block.type == INPUT.block_type:
+
+    def register(kind: ControlKind, *path: int) -> Register:
+        size = details.mode_size if isinstance(details, ProcessingDetails) else 1
+        return Register(address_of(subunit, block.type, block.id, kind, *path, mode_size=size), {})
+
+    if block.type == BlockType.SELECTOR and block.sources:
         selector = register(INPUT)
         selector.attributes |= {Attribute.MINIMUM: 0, Attribute.MAXIMUM: len(block.sources) - 1}
-        yield from [selector] * bool(block.sources)
-    elif isinstance(details, FeatureDetails):
-        for channel, claims in enumerate(read_claims(details.bitmaps[:254], FEATURE_BITS)):
-            claimed = claims.certain | claims.doubtful
-            yield from (
-                register(k, channel) for k in kinds_of(block.type, None) if k.bit in claimed
-            )
+        yield selector
     elif isinstance(details, ProcessingDetails) and details.process == Process.MIXER:
         outputs = _width(configuration, block)
+        widths = (_width(configuration, link) for link in block.sources)
         inputs = [
-            (plug, channel + 1)
-            for plug, link in enumerate(block.sources)
-            for channel in range(_width(configuration, link))
+            (plug, channel + 1) for plug, count in enumerate(widths) for channel in range(count)
         ]
         programmable = set(set_bits(details.bitmap))
         for bit in range(min(len(inputs) * outputs, 8 * len(details.bitmap), 128 * 128)):
             crosspoint = register(GAIN, *inputs[bit // outputs], bit % outputs + 1)
-            crosspoint.writable = bit in programmable
-            yield crosspoint
+            yield crosspoint if bit in programmable else replace(crosspoint, takes=frozenset())
+    elif details:
+        bitmaps = details.bitmaps[:254] if isinstance(details, FeatureDetails) else [details.bitmap]
+        for channel, claims in enumerate(
+            read_claims(bitmaps, defined_bits(block.type, block.subtype))
+        ):
+            for kind in kinds_of(block.type, block.subtype):
+                # Only a recording can tell an equalizer's bands.
+                if (
+                    kind.bit in claims.certain | claims.doubtful
+                    and kind.selector
+                    and kind is not EQ
+                ):
+                    yield register(kind, *[channel] * (kind.scope is Scope.CHANNEL))
 
 
 def _width(configuration: Configuration, start: Block | Link | None) -> int:
@@ -85,44 +106,61 @@ def _width(configuration: Configuration, start: Block | Link | None) -> int:
 
 
 def _replay(
-    subunit: Subunit, blocks: list[Block], registers: dict[Place, Register], exchanges: _Exchanges
+    subunit: Subunit,
+    subtypes: dict[tuple[int, int], int | None],
+    bank: Bank,
+    command: bytes,
+    response: Response,
 ) -> None:
-    subtypes = {(block.type, block.id): block.subtype for block in blocks}
-    for command, response in exchanges:
-        if command[2] != Opcode.FUNCTION_BLOCK or command[0] not in (Ctype.STATUS, Ctype.CONTROL):
-            continue
-        with suppress(WireError):
-            if response[0] not in (Code.STABLE, Code.ACCEPTED):
-                asked = BlockOperands.parse((response + command[len(response) :])[HEADER_SIZE:])
-                refused = response[0] == Code.NOT_IMPLEMENTED and command[0] == Ctype.STATUS
-                if refused and asked.attribute == Attribute.CURRENT:
-                    registers.pop(place_of(asked), None)
-                continue
-            said = BlockOperands.parse(response[HEADER_SIZE:])
-            subtype = subtypes.get((said.block_type, said.block_id))
-            for kind in kinds_of(said.block_type, subtype):
-                if kind.selector == said.selector and len(said.data) == kind.coding.width:
-                    address = ControlAddress(subunit, said.block_id, kind, tuple(said.channels))
-                    register = registers.pop(place_of(said), Register(address, {}))
-                    # An undecodable value leaves the control to the recorded reply.
-                    register.attributes[said.attribute] = kind.coding.decode(said.data)
-                    registers[place_of(said)] = register
+    """Whatever cannot be a register's state is left to the recorded reply."""
+    said = BlockOperands.parse((response.frame + command[len(response.frame) :])[HEADER_SIZE:])
+    place, asked = place_of(said), command[0] == Ctype.STATUS
+    if response.code not in (Code.STABLE, Code.ACCEPTED):
+        if asked and said.attribute == Attribute.CURRENT:
+            bank.pop(place, None)
+        return
+    if said.attribute in (Attribute.DELTA, Attribute.MOVE) or said.channels[-1:] == bytes([ALL]):
+        return
+    registers = {str(register.address): register for register in bank.pop(place, [])}
+    for kind in kinds_of(said.block_type, subtypes.get((said.block_type, said.block_id))):
+        for address in _addresses(subunit, kind, said) if kind.selector == said.selector else ():
+            takes = frozenset([Attribute.CURRENT] * kind.writable)
+            register = registers.setdefault(str(address), Register(address, {}, takes))
+            register.attributes[said.attribute] = address.parse(response)
+    if registers:
+        bank[place] = list(registers.values())
 
 
-def _fill_in(registers: dict[Place, Register]) -> None:
+def _addresses(subunit: Subunit, kind: ControlKind, said: BlockOperands) -> list[ControlAddress]:
+    block, last = (subunit, said.block_type, said.block_id), tuple(said.channels[-1:])
+    if kind is EQ:
+        order = band_order(said.data)
+        return [
+            BandAddress(*block, EQ, last, hertz=hz, order=order) for hz in order.gains(said.data)
+        ]
+    path = {Scope.BLOCK: (), Scope.CHANNEL: last, Scope.CROSSPOINT: tuple(said.channels)}[
+        kind.scope
+    ]
+    address = address_of(*block, kind, *path, mode_size=len(said.data) - 1)
+    address = replace(address, no_channel=(*last, VOID)[0])
+    return [address] * (
+        address.channels == said.channels and len(address.blank()) == len(said.data)
+    )
+
+
+def _fill_in(registers: list[Register]) -> None:
     """What was not recorded takes the range of its neighbours, and a neutral value."""
     ranges = {
-        (place[:3], attribute): register.attributes[attribute]
-        for place, register in registers.items()
+        (register.place[:3], attribute): register.attributes[attribute]
+        for register in registers
         for attribute in _RANGE
         if attribute in register.attributes
     }
-    for place, register in registers.items():
+    for register in registers:
         for attribute in _RANGE:
-            if (place[:3], attribute) in ranges:
-                register.attributes.setdefault(attribute, ranges[place[:3], attribute])
+            if (key := (register.place[:3], attribute)) in ranges:
+                register.attributes.setdefault(attribute, ranges[key])
         kind = register.address.kind
-        neutral = SILENCE if kind is GAIN else 0 if isinstance(kind.coding, Number) else False
-        fitted = register.fit(neutral)
+        fitted = register.fit(_NEUTRAL.get(kind, 0 if isinstance(kind.coding, Number) else False))
         lowest = register.attributes.get(Attribute.MINIMUM)
         register.attributes.setdefault(Attribute.CURRENT, lowest if fitted is None else fitted)

@@ -50,6 +50,7 @@ class ProcessingDetails:
     #: For a mixer, its programmable crosspoints; otherwise, its controls.
     bitmap: bytes
     modes: tuple[int, ...] = ()
+    mode_size: int = 1
     guid: int | None = None
     guid_data: bytes = b""
 
@@ -95,7 +96,7 @@ def _read_processing(cursor: Cursor) -> ProcessingDetails:
     bitmap = _read_bitmap(cursor)
     with cursor.salvaging():
         if process in (Process.UP_DOWN_MIX, Process.PRO_LOGIC):
-            return ProcessingDetails(process, bitmap, _read_modes(cursor))
+            return ProcessingDetails(process, bitmap, *_read_modes(cursor))
         if process == Process.GENERIC:
             guid = cursor.uint(8, "the GUID")
             data = cursor.section("the GUID's data").rest() if cursor.remaining else b""
@@ -109,7 +110,7 @@ def _read_codec(cursor: Cursor) -> CodecDetails:
     modes: tuple[int, ...] = ()
     capabilities = features = 0
     with cursor.salvaging():
-        modes = _read_modes(cursor)
+        modes, _ = _read_modes(cursor)
         if codec in tuple(Codec):
             capabilities = cursor.uint(2 if codec == Codec.MPEG else 1, "the capabilities")
             features = cursor.uint(2 if codec == Codec.AC3 else 1, "the features")
@@ -120,9 +121,9 @@ def _read_bitmap(cursor: Cursor) -> bytes:
     return cursor.section("the control bitmap", _length_size(cursor)).rest()
 
 
-def _read_modes(cursor: Cursor) -> tuple[int, ...]:
+def _read_modes(cursor: Cursor) -> tuple[tuple[int, ...], int]:
     count, size = cursor.take(2, "the number and size of modes")
-    return tuple(cursor.uint(size, "the modes") for _ in range(count))
+    return tuple(cursor.uint(size, "the modes") for _ in range(count)), size
 
 
 def _length_size(cursor: Cursor) -> int:

@@ -37,31 +37,40 @@ class Number:
     signed: bool = False
     #: The lowest code means minus infinity.
     has_silence: bool = False
+    #: The highest valid code means plus infinity, as at the far end of a balance.
+    has_top: bool = False
+    #: The value of code 0.
+    zero: int = 0
 
     @property
     def step(self) -> float:
-        return self._scaled(1)
+        return abs(self._scaled(1) - self.zero)
 
     @property
     def lowest(self) -> float:
         """The lowest finite value."""
-        return self._scaled(self._lowest_code + self.has_silence)
+        return min(self._ends)
 
     @property
     def highest(self) -> float:
-        return self._scaled(self._invalid_code - 1)
+        return max(self._ends)
 
     @property
     def invalid(self) -> bytes:
         return self._invalid_code.to_bytes(self.width, signed=self.signed)
 
     def holds(self, value: float) -> bool:
-        return self.lowest <= value <= self.highest or (value == SILENCE and self.has_silence)
+        if math.isinf(value):
+            return self.has_top if value > 0 else self.has_silence
+        return self.lowest <= value <= self.highest
 
     def encode(self, value: Value) -> bytes:
         if not self.holds(value):
             raise ValueError(f"{value} has no code in {self}")
-        code = self._lowest_code if value == SILENCE else round(value * self.counts_per_unit)
+        if math.isinf(value):
+            code = self._invalid_code - 1 if value > 0 else self._lowest_code
+        else:
+            code = round((value - self.zero) * self.counts_per_unit)
         return code.to_bytes(self.width, signed=self.signed)
 
     def decode(self, data: bytes) -> float | None:
@@ -71,7 +80,19 @@ class Number:
             return None
         if code == self._lowest_code and self.has_silence:
             return SILENCE
+        if code == self._invalid_code - 1 and self.has_top:
+            return math.inf
         return self._scaled(code)
+
+    @property
+    def steps(self) -> "Number":
+        """The coding of a count of steps, for DELTA and MOVE."""
+        return Number(self.width, signed=self.signed, has_silence=self.signed)
+
+    @property
+    def _ends(self) -> tuple[float, float]:
+        first, last = self._lowest_code + self.has_silence, self._invalid_code - 1 - self.has_top
+        return self._scaled(first), self._scaled(last)
 
     @property
     def _lowest_code(self) -> int:
@@ -82,7 +103,8 @@ class Number:
         return self._lowest_code + (1 << 8 * self.width) - 1
 
     def _scaled(self, code: int) -> float:
-        return code if self.counts_per_unit == 1 else code / self.counts_per_unit
+        whole = abs(self.counts_per_unit) == 1
+        return self.zero + (code * self.counts_per_unit if whole else code / self.counts_per_unit)
 
 
 Coding = Switch | Number

@@ -1,9 +1,11 @@
 """The control table. Coding, discovery, virtual units and widgets all read it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
+from functools import partial
 
-from firedesk.wire.block_details import BlockType, Process
+from firedesk.wire.block_details import BlockType, Codec, Process
 from firedesk.wire.coding import Coding, Number, Switch
 
 
@@ -22,7 +24,7 @@ class Scope(Enum):
     """What picks one control among those of its kind in a block."""
 
     BLOCK = auto()  # nothing: there is only one
-    CHANNEL = auto()  # a channel, where 0 is the master
+    CHANNEL = auto()  # a channel, where 0 is the master; for an EQ, also a frequency
     CROSSPOINT = auto()  # input plug, input channel, output channel
 
 
@@ -31,16 +33,21 @@ class ControlKind:
     #: As in identifiers.
     name: str
     label: str
-    block_type: BlockType
-    selector: int
+    #: None if the spec forgot to give it one. Such a control is shown, and never sent anything.
+    selector: int | None
     coding: Coding
-    scope: Scope
     #: Its bit in the descriptor's control bitmap, if it has one.
     bit: int | None = None
     #: Besides CURRENT.
     attributes: frozenset[Attribute] = frozenset()
-    #: The process or CODEC type that has it; None for all of them.
-    subtype: int | None = None
+    scope: Scope = Scope.BLOCK
+    writable: bool = True
+    #: The names that the spec gives to its values.
+    choices: Mapping[int, str] = field(default_factory=dict)
+    #: One frame can carry it for all the channels or crosspoints of its block.
+    has_all_form: bool = False
+    #: Its place in a frame that always carries two values.
+    half: int | None = None
 
     def __repr__(self) -> str:
         return f"<{self.name}>"
@@ -50,25 +57,140 @@ _LIMITS = frozenset({Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.DEFAULT})
 _STEPPED = _LIMITS | {Attribute.RESOLUTION, Attribute.DELTA}
 _MOTORISED = _STEPPED | {Attribute.DURATION, Attribute.MOVE}
 
-#: How many bits of a feature block's bitmap the spec defines.
-FEATURE_BITS = 12
-
 LEVEL = Number(2, "dB", 256, signed=True, has_silence=True)
+_SWITCH, _BYTE, _PERCENT, _FRACTION = Switch(), Number(1), Number(1, "%"), Number(1, "", 256)
+_BALANCE = Number(2, "dB", 256, signed=True, has_silence=True, has_top=True)
+_TONE = Number(1, "dB", 4, signed=True)
+_DECIBELS = Number(2, "dB", 256, signed=True)
+_SECONDS, _MILLISECONDS = Number(2, "s", 256), Number(2, "ms", 256)
+_BELOW_FULL_SCALE, _SOUND_PRESSURE = Number(1, "dB", -1), Number(1, "dB SPL", zero=80)
 
-INPUT = ControlKind(
-    "input", "Source", BlockType.SELECTOR, 0x01, Number(1), Scope.BLOCK, attributes=_LIMITS
+_feature = partial(ControlKind, scope=Scope.CHANNEL, has_all_form=True)
+_effect = partial(ControlKind, attributes=_STEPPED, scope=Scope.CHANNEL)
+_readout = partial(ControlKind, writable=False)
+
+
+def _numbered(first: int, names: str) -> dict[int, str]:
+    return dict(enumerate(names.split(", "), first))
+
+
+CONFIGURATION = ControlKind("configuration", "Configuration", None, Number(2))
+INPUT = ControlKind("input", "Source", 0x01, _BYTE, attributes=_LIMITS)
+
+MUTE = _feature("mute", "Mute", 0x01, _SWITCH, 0)
+VOLUME = _feature("volume", "Volume", 0x02, LEVEL, 1, _MOTORISED)
+BALANCE = _feature("balance", "Balance", 0x03, _BALANCE, 2, _MOTORISED, has_all_form=False)
+FRONT_REAR = _feature("front-rear", "Front/rear", 0x04, _BALANCE, 3, _MOTORISED, has_all_form=False)
+BASS = _feature("bass", "Bass", 0x05, _TONE, 4, _STEPPED)
+MID = _feature("mid", "Mid", 0x06, _TONE, 5, _STEPPED)
+TREBLE = _feature("treble", "Treble", 0x07, _TONE, 6, _STEPPED)
+EQ = _feature("eq", "EQ", 0x08, _TONE, 7, _STEPPED, has_all_form=False)
+
+ENABLE = ControlKind("enable", "Enable", 0x01, _SWITCH, 0)
+MODE = ControlKind("mode", "Mode", 0x02, _BYTE, 1, _LIMITS)
+GAIN = ControlKind("gain", "Gain", 0x03, LEVEL, None, _STEPPED, Scope.CROSSPOINT, has_all_form=True)
+RATIO = _effect("ratio", "Ratio", 0x03, Number(2, "dB/dB", 256), 1)
+MAX_AMPLITUDE = _effect("max-amplitude", "Ceiling", 0x04, _DECIBELS, 2)
+THRESHOLD = _effect("threshold", "Threshold", 0x05, _DECIBELS, 3)
+AC3_MODE = ControlKind(
+    "mode", "Mode", 0x02, _BYTE, 1, choices=_numbered(0, "RF, Line, Custom 0, Custom 1")
 )
-MUTE = ControlKind("mute", "Mute", BlockType.FEATURE, 0x01, Switch(), Scope.CHANNEL, 0)
-VOLUME = ControlKind(
-    "volume", "Volume", BlockType.FEATURE, 0x02, LEVEL, Scope.CHANNEL, 1, _MOTORISED
+
+_REVERB_TYPES = _numbered(0, "Room 1, Room 2, Room 3, Hall 1, Hall 2, Plate, Delay, Panning delay")
+_LANGUAGES = {0: "None"} | {number: f"Channel {number}" for number in range(1, 8)}
+_SERVICES = _numbered(
+    1,
+    "Main audio, No dialogue, Visually impaired, Hearing impaired, Dialogue only, Commentary, "
+    "Emergency, Voice-over, Karaoke",
 )
-GAIN = ControlKind(
-    "gain", "Gain", BlockType.PROCESSING, 0x03, LEVEL, Scope.CROSSPOINT, None, _STEPPED,
-    Process.MIXER,
-)  # fmt: skip
 
-KINDS = (INPUT, MUTE, VOLUME, GAIN)
+#: By block type, and by process or CODEC type where there is one.
+TABLE: dict[tuple[int, int | None], tuple[ControlKind, ...]] = {
+    (BlockType.SELECTOR, None): (INPUT,),
+    (BlockType.FEATURE, None): (
+        MUTE, VOLUME, BALANCE, FRONT_REAR, BASS, MID, TREBLE, EQ,
+        _feature("agc", "AGC", 0x09, _SWITCH, 8),
+        _feature("delay", "Delay", 0x0A, Number(2, "ms", 64), 9, _STEPPED),
+        _feature("bass-boost", "Bass boost", 0x0B, _SWITCH, 10),
+        _feature("loudness", "Loudness", 0x0C, _SWITCH, 11),
+    ),
+    (BlockType.PROCESSING, None): (ENABLE,),
+    (BlockType.PROCESSING, Process.MIXER): (ENABLE, GAIN),
+    (BlockType.PROCESSING, Process.GENERIC): (ENABLE, MODE),
+    (BlockType.PROCESSING, Process.UP_DOWN_MIX): (ENABLE, MODE),
+    (BlockType.PROCESSING, Process.PRO_LOGIC): (ENABLE, MODE),
+    (BlockType.PROCESSING, Process.STEREO_EXTENDER): (
+        ENABLE,
+        _effect("spaciousness", "Spaciousness", 0x03, _PERCENT, 1),
+    ),
+    (BlockType.PROCESSING, Process.REVERB): (
+        ENABLE,
+        _effect("reverb-type", "Type", 0x03, _BYTE, 1, choices=_REVERB_TYPES,
+                attributes=frozenset({Attribute.DEFAULT})),
+        _effect("reverb-level", "Level", 0x04, _PERCENT, 2, has_all_form=True),
+        _effect("reverb-time", "Time", 0x05, _SECONDS, 3, has_all_form=True),
+        _effect("early-time", "Early time", 0x06, _SECONDS, 5, has_all_form=True),
+        _effect("feedback", "Feedback", 0x07, _PERCENT, 4),
+    ),
+    (BlockType.PROCESSING, Process.CHORUS): (
+        ENABLE,
+        _effect("chorus-level", "Level", None, _PERCENT, 1, writable=False),
+        _effect("chorus-rate", "Rate", 0x03, Number(2, "Hz", 256), 2),
+        _effect("chorus-depth", "Depth", 0x04, _MILLISECONDS, 3),
+    ),
+    (BlockType.PROCESSING, Process.COMPRESSOR): (
+        ENABLE, THRESHOLD, RATIO, MAX_AMPLITUDE,
+        _effect("attack", "Attack", 0x06, _MILLISECONDS, 4),
+        _effect("release", "Release", 0x07, _MILLISECONDS, 5),
+    ),
+    (BlockType.CODEC, None): (ENABLE, MODE),
+    (BlockType.CODEC, Codec.MPEG): (
+        ENABLE, MODE,
+        ControlKind("dual-channel", "Channel II", 0x03, _SWITCH),
+        ControlKind("second-stereo", "Second stereo", 0x04, _SWITCH),
+        ControlKind("multilingual", "Language", 0x05, _BYTE, choices=_LANGUAGES),
+        ControlKind("dynamic-range", "Dynamic range", 0x06, _SWITCH),
+        ControlKind("scale", "Scale", 0x07, _FRACTION, attributes=_STEPPED),
+        ControlKind("low-scale", "Boost scale", 0x08, _FRACTION, attributes=_STEPPED, half=0),
+        ControlKind("high-scale", "Cut scale", 0x08, _FRACTION, attributes=_STEPPED, half=1),
+    ),
+    (BlockType.CODEC, Codec.AC3): (
+        ENABLE, AC3_MODE,
+        ControlKind("dynamic-range", "Dynamic range", 0x03, _SWITCH),
+        ControlKind("scale", "Scale", 0x04, _FRACTION, attributes=_STEPPED),
+        ControlKind("high-scale", "Cut scale", 0x05, _FRACTION, attributes=_STEPPED, half=0),
+        ControlKind("low-scale", "Boost scale", 0x05, _FRACTION, attributes=_STEPPED, half=1),
+        _readout("dual-mono", "Dual mono code", 0x06, _BYTE),
+        ControlKind("dolby-surround", "Surround decoding", 0x07, _SWITCH),
+        _readout("frame-error", "Frame error code", 0x08, _BYTE),
+        _readout("sample-rate", "Sample rate code", 0x09, _BYTE),
+        _readout("data-rate", "Data rate code", 0x0A, _BYTE),
+        _readout("lfe", "LFE present", 0x0B, _SWITCH),
+        _readout("coding-mode", "Coding mode code", 0x0C, _BYTE),
+        _readout("bitstream-id", "Bit stream id", 0x0D, _BYTE),
+        _readout("bitstream-mode", "Service", 0x0E, _BYTE, choices=_SERVICES),
+        _readout("center-mix-level", "Centre mix code", 0x0F, _BYTE),
+        _readout("surround-mix-level", "Surround mix code", 0x10, _BYTE),
+        _readout("surround-encoding", "Surround encoding code", 0x11, _BYTE),
+        _readout("copyright", "Copyright", 0x12, _SWITCH),
+        _readout("original", "Original", 0x13, _SWITCH),
+        _readout("dialog-level", "Dialogue level", 0x14, _BELOW_FULL_SCALE),
+        _readout("dialog-level-2", "Dialogue level 2", 0x15, _BELOW_FULL_SCALE),
+        _readout("mix-level", "Mixing level", 0x16, _SOUND_PRESSURE),
+        _readout("mix-level-2", "Mixing level 2", 0x17, _SOUND_PRESSURE),
+        _readout("room-type", "Room type code", 0x18, _BYTE),
+        _readout("room-type-2", "Room type code 2", 0x19, _BYTE),
+    ),
+}  # fmt: skip
 
 
-def kinds_of(block_type: int, subtype: int | None) -> list[ControlKind]:
-    return [k for k in KINDS if k.block_type == block_type and k.subtype in (None, subtype)]
+def kinds_of(block_type: int, subtype: int | None) -> tuple[ControlKind, ...]:
+    return TABLE.get((block_type, subtype)) or TABLE.get((block_type, None), ())
+
+
+def defined_bits(block_type: int, subtype: int | None) -> int:
+    """How many bits of the block's control bitmap are not reserved."""
+    if (block_type, subtype) == (BlockType.CODEC, Codec.DTS):
+        return 4  # two of them stand for controls that the spec never defines
+    bits = (kind.bit for kind in kinds_of(block_type, subtype) if kind.bit is not None)
+    return max(bits, default=-1) + 1

@@ -3,10 +3,12 @@
 from dataclasses import dataclass
 
 from firedesk.wire.block_details import BlockType
-from firedesk.wire.coding import Value
-from firedesk.wire.controls import Attribute, ControlKind
-from firedesk.wire.cursor import Cursor, WireError
-from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
+from firedesk.wire.controls import Attribute
+from firedesk.wire.cursor import Cursor
+from firedesk.wire.frame import Command, Ctype, Opcode, Subunit
+
+MASTER, VOID, ALL = 0x00, 0xFE, 0xFF
+MAX_DATA_SIZE = 255
 
 _SELECTOR_PLUG = 4  # the operand where a selector keeps its value
 
@@ -48,43 +50,6 @@ class BlockOperands:
             echoed = tuple(range(5 + len(self.channels)))
         repeatable = self.attribute not in (Attribute.MOVE, Attribute.DELTA)
         return Command(ctype, subunit, Opcode.FUNCTION_BLOCK, bytes(self), echoed, repeatable)
-
-
-@dataclass(frozen=True)
-class ControlAddress:
-    """One control on the wire."""
-
-    subunit: Subunit
-    block_id: int
-    kind: ControlKind
-    #: The numbers that the kind's scope asks for.
-    path: tuple[int, ...] = ()
-
-    def __str__(self) -> str:
-        """Its identifier."""
-        block = block_identifier(self.subunit, self.kind.block_type, self.block_id)
-        return "/".join([block, self.kind.name, *map(str, self.path)])
-
-    def status(self, attribute: Attribute = Attribute.CURRENT) -> Command:
-        blank = b"\xff" * self.kind.coding.width
-        return self.operands(attribute, blank).command(Ctype.STATUS, self.subunit)
-
-    def control(self, value: Value) -> Command:
-        data = self.kind.coding.encode(value)
-        return self.operands(Attribute.CURRENT, data).command(Ctype.CONTROL, self.subunit)
-
-    def parse(self, response: Response) -> Value | None:
-        """None if the device says that it has no value."""
-        data, coding = BlockOperands.parse(response.operands).data, self.kind.coding
-        if len(data) < coding.width:
-            raise WireError(f"the value has {len(data)} bytes instead of {coding.width}")
-        return coding.decode(data[: coding.width])
-
-    def operands(self, attribute: Attribute, data: bytes) -> BlockOperands:
-        kind = self.kind
-        return BlockOperands(
-            kind.block_type, self.block_id, attribute, bytes(self.path), kind.selector, data
-        )
 
 
 def block_identifier(subunit: Subunit, block_type: int, block_id: int) -> str:

@@ -130,7 +130,9 @@ class Canvas(QGraphicsView):
             if current is None or ahead > 1:
                 costs[item] = abs(ahead) + 2 * (offset - direction * ahead).manhattanLength()
         if costs:
-            nearest = min(costs, key=costs.__getitem__)
+            wired = {id for w in self.wires if w.picked for id in (w.wire.source, w.wire.target)}
+            wired = wired if direction.x() else set()  # sideways follows the signal
+            nearest = min(costs, key=lambda item: (item.node.id not in wired, costs[item]))
             self.scene().clearSelection()
             nearest.setSelected(True)
             self.ensureVisible(nearest, 20, 20)

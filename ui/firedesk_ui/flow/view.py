@@ -1,4 +1,4 @@
-"""The graph with its tool bar, and the selected block's controls beside it."""
+"""The graph with its tool bar. The selected block's controls go in the side panel."""
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -6,24 +6,25 @@ from PySide6.QtWidgets import QWidget
 from firedesk.console.console import Console
 from firedesk.device.graph import Node
 from firedesk.device.live_paths import live_edges
+from firedesk.wire.controls import INPUT, MUTE
 from firedesk_ui.flow.canvas import ZOOM_STEP, Canvas
 from firedesk_ui.flow.diagram import make_diagram
 from firedesk_ui.inspector.panel import Inspector
-from firedesk_ui.widgets.binding import coalesced, until_destroyed
+from firedesk_ui.widgets.binding import coalesced, shows, until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
-from firedesk_ui.widgets.layout import STRETCH, column, panel, row
+from firedesk_ui.widgets.layout import STRETCH, column, toolbar
 from firedesk_ui.widgets.text import label
 
 
 class FlowView(QWidget):
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, inspector: Inspector) -> None:
         super().__init__()
         self._device = console.device
         self.canvas = canvas = Canvas()
-        self.inspector = Inspector(console)
+        self._inspector = inspector
         self._plugs = tool_button("plug", "Show inner plugs", self._draw, text=True)
         self._plugs.setCheckable(True)
-        tools = row(
+        tools = toolbar(
             self._plugs,
             STRETCH,
             label("Lit wires are the paths that are open now", size=11, tone="dim"),
@@ -31,15 +32,13 @@ class FlowView(QWidget):
             tool_button("zoom-out", "Zoom out", lambda: canvas.zoom_by(1 / ZOOM_STEP)),
             tool_button("zoom-in", "Zoom in", lambda: canvas.zoom_by(ZOOM_STEP)),
             tool_button("fit", "Fit the whole graph", canvas.fit),
-            spacing=2,
-            margins=(8, 4, 8, 4),
         )
-        graph = column(panel("toolbar", tools), canvas, spacing=0)
-        self.setLayout(row(graph, self.inspector, spacing=0))
-        self.inspector.hide()
+        self.setLayout(column(tools, canvas, spacing=0))
+        switches = [c for c in self._device.controls.values() if c.kind in (INPUT, MUTE)]
+        shows(canvas, lambda: switches)
 
         canvas.selected.connect(self._inspect)
-        self.inspector.close_requested.connect(canvas.scene().clearSelection)
+        inspector.closed.connect(canvas.scene().clearSelection)
         relight = coalesced(self, self._light)
         until_destroyed(self, (c.changed.connect(relight) for c in self._device.controls.values()))
         self._draw()
@@ -57,5 +56,6 @@ class FlowView(QWidget):
 
     def _inspect(self, node: Node | None) -> None:
         if node:
-            self.inspector.show_node(node)
-        self.inspector.setVisible(node is not None)
+            self._inspector.show_node(node)
+        else:
+            self._inspector.dismiss()

@@ -1,68 +1,85 @@
 """One channel strip."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QLayout, QWidget
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QFontMetricsF,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+)
+from PySide6.QtWidgets import QFrame, QLayout, QPushButton, QWidget
 
 from firedesk.console.console import Console
-from firedesk.console.strips import Strip
-from firedesk_ui.theme import COLOURS, SECTION_COLOURS
-from firedesk_ui.widgets.buttons import CHOICE_PADDING, ChoiceBox, SwitchButton, tool_button
+from firedesk.console.strips import Mix, Strip
+from firedesk_ui.inspector.panel import Inspector
+from firedesk_ui.mixer.inserts import insert_buttons
+from firedesk_ui.mixer.strip_menu import StripMenu
+from firedesk_ui.theme import COLOURS, SECTION_COLOURS, STRIP_COLOURS
+from firedesk_ui.widgets.binding import until_destroyed
+from firedesk_ui.widgets.buttons import (
+    CHOICE_PADDING,
+    ChoiceBox,
+    SwitchButton,
+    small_button,
+    tool_button,
+)
+from firedesk_ui.widgets.fader import Fader
 from firedesk_ui.widgets.labelled import fader_bank, labelled_knob
-from firedesk_ui.widgets.layout import STRETCH, column, holder, row
+from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, row
 from firedesk_ui.widgets.text import Caption, wrapped_width
 
 _MARGIN = 5
-_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 78, 90, 150
-
-
-@dataclass(frozen=True)
-class Rows:
-    """How many rows of each sort every strip keeps, so that their faders line up."""
-
-    sources: int
-    knobs: int
-
-    @classmethod
-    def for_strips(cls, strips: Sequence[Strip]) -> "Rows":
-        return cls(
-            max((len(strip.sources) for strip in strips), default=0),
-            max((bool(strip.trim) + bool(strip.overall) for strip in strips), default=0),
-        )
+_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 80, 90, 150
+_MOST_SEND_KNOBS = 2
 
 
 class StripWidget(QFrame):
-    def __init__(self, console: Console, strip: Strip, rows: Rows) -> None:
+    """Given a mix, its fader and pan are those into that mix, and the rest is left out."""
+
+    def __init__(
+        self, console: Console, inspector: Inspector, strip: Strip, mix: Mix | None
+    ) -> None:
         super().__init__()
         self.setObjectName("strip")
         self.strip = strip
-        self._console = console
-        self._colour = SECTION_COLOURS[strip.section]
-        self.setAccessibleName(strip.name)
+        self._console, self._inspector, self._mix = console, inspector, mix
+        self._chosen = console.preferences.of_strip(strip.id)
+        self._name = console.name_of(strip)
+        self._colour = STRIP_COLOURS.get(self._chosen.colour, SECTION_COLOURS[strip.section])
+        self._keys: dict[int, Callable[[], object]] = {Qt.Key.Key_F2: lambda: self._menu().rename()}
+        self.setAccessibleName(self._name)
 
-        name = Caption(strip.name, size=11, bold=True, colour=COLOURS.text, lines=2)
-        menus = [ChoiceBox(console.parameter(c, f"{strip.name} source")) for c in strip.sources]
-        faders = console.faders(strip)
-        mute = console.mute(strip)
+        self._caption = Caption(self._name, size=11, bold=True, colour=COLOURS.text, lines=2)
+        menus = [ChoiceBox(console.parameter(c, f"{self._name} source")) for c in strip.sources]
+        #: The view gives each of these the same height in every strip, so that rows line up.
+        self.tiers = [
+            holder(column(*menus, *self._gain_stage(), STRETCH, spacing=4)),
+            holder(column(*self._sends(), STRETCH, spacing=4)),
+            holder(column(*self._pans(), STRETCH, spacing=4)),
+        ]
+        faders = console.levels.faders(strip, mix)
         layout = column(
-            name,
-            *_padded(menus, rows.sources, 24),
-            *_padded(self._knobs(), rows.knobs, 32),
-            *_padded([SwitchButton(mute, "MUTE", "mute")] if mute else [], 1, 22),
-            spacing=5,
-            margins=(_MARGIN, 8, _MARGIN, 3),
+            self._caption, *self.tiers, self._buttons(), spacing=4, margins=(_MARGIN, 7, _MARGIN, 3)
         )
         layout.addLayout(fader_bank(faders, self._colour) if faders else column(STRETCH), 1)
-        layout.addWidget(_padded([self._link_button()] if len(faders) == 2 else [], 1, 18)[0])
+        layout.addLayout(self._footer(stereo=len(faders) == 2))
         self.setLayout(layout)
 
-        needed = [wrapped_width(strip.name, QFontMetricsF(name.font()))]
+        captions = [caption for tier in self.tiers for caption in tier.findChildren(Caption)]
+        needed = [wrapped_width(self._name, QFontMetricsF(self._caption.font()))]
         needed += [menu.text_width + CHOICE_PADDING for menu in menus]
+        needed += [30 + c.sizeHint().width() for c in captions]
         least = _STEREO_WIDTH if len(faders) == 2 else _MONO_WIDTH
         self.setFixedWidth(min(max(least, round(max(needed)) + 2 * _MARGIN + 1), _MAX_WIDTH))
+
+    @property
+    def faders(self) -> list[Fader]:
+        return self.findChildren(Fader)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
@@ -73,28 +90,90 @@ class StripWidget(QFrame):
             painter.setClipRect(0, 0, self.width(), 4)
             painter.drawRoundedRect(QRectF(self.rect()), 5, 5)
 
-    def _knobs(self) -> list[QLayout]:
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        plain = event.modifiers() == Qt.KeyboardModifier.NoModifier
+        event.setAccepted(plain and event.key() in self._keys)
+        if event.isAccepted() and not event.isAutoRepeat():
+            self._keys[event.key()]()
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        self._menu().popup(event.globalPos())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self._caption.geometry().contains(event.position().toPoint()):
+            self._menu().rename()
+
+    def _menu(self) -> StripMenu:
+        return StripMenu(self._console, self._inspector, self.strip, self.window())
+
+    def _gain_stage(self) -> list[Item]:
         console, strip = self._console, self.strip
-        knobs = []
-        if trim := console.trim(strip):
-            knobs.append(labelled_knob(trim, "TRIM", self._colour))
+        if self._mix:
+            return []
+        items: list[Item] = []
+        if trim := console.levels.trim(strip):
+            items.append(labelled_knob(trim, "TRIM", self._colour))
         if strip.overall:
-            overall = console.parameter(strip.overall, f"{strip.name} overall level")
-            knobs.append(labelled_knob(overall, "ALL", self._colour))
-        return list(knobs)
+            overall = console.parameter(strip.overall, f"{self._name} overall level")
+            items.append(labelled_knob(overall, "ALL", self._colour))
+        return [*items, insert_buttons(console, self._inspector, strip)]
 
-    def _link_button(self) -> QLayout:
-        button = tool_button("link", f"Link {self.strip.name} left and right")
-        button.setProperty("role", "small")
+    def _sends(self) -> list[Item]:
+        strip, levels = self.strip, self._console.levels
+        mixes = [
+            mix for mix, send in list(strip.sends.items())[1:] if send.controls != strip.faders
+        ]
+        if self._mix or len(mixes) > _MOST_SEND_KNOBS:
+            return []
+        names = (mix.name.upper().removesuffix(" MIX") for mix in mixes)
+        return [
+            labelled_knob(levels.send(strip, mix), name, COLOURS.routing)
+            for mix, name in zip(mixes, names, strict=True)
+        ]
+
+    def _pans(self) -> list[Item]:
+        pans = self._console.levels.pans(self.strip, self._mix)
+        sides = [" L", " R"] if len(pans) == 2 else [""]
+        return [
+            labelled_knob(pan, ("BAL" if pan.scale.unit == "dB" else "PAN") + side, COLOURS.text)
+            for pan, side in zip(pans, sides, strict=False)
+        ]
+
+    def _buttons(self) -> QWidget:
+        strip, buttons = self.strip, list[QPushButton]()
+        in_the_path = self._mix is None or strip.sends[self._mix].after_mute
+        soloable = in_the_path and strip in self._console.solo.strips
+        if in_the_path and (mute := self._console.mute(strip)):
+            buttons.append(SwitchButton(mute, "M" if soloable else "MUTE", "mute"))
+            self._keys[Qt.Key.Key_M] = buttons[-1].click
+        if soloable:
+            buttons.append(self._solo_button())
+            self._keys[Qt.Key.Key_S] = buttons[-1].click
+        line = holder(row(*buttons, spacing=3))
+        line.setFixedHeight(22)
+        return line
+
+    def _solo_button(self) -> QPushButton:
+        solo, strip = self._console.solo, self.strip
+        button = small_button("S", f"{self._name} solo", "solo")
         button.setCheckable(True)
-        button.setChecked(self._console.is_linked(self.strip))
-        button.toggled.connect(lambda linked: self._console.set_linked(self.strip, linked))
-        return row(STRETCH, button, STRETCH)
+        button.setChecked(strip in solo.soloed)
+        button.clicked.connect(lambda on: solo.set(strip, on))
+        until_destroyed(
+            button, [solo.changed.connect(lambda: button.setChecked(strip in solo.soloed))]
+        )
+        return button
 
-
-def _padded(items: Sequence[QWidget | QLayout], count: int, height: int) -> list[QWidget]:
-    widgets = [holder(item) if isinstance(item, QLayout) else item for item in items]
-    widgets += [QWidget() for _ in range(count - len(widgets))]
-    for widget in widgets:
-        widget.setFixedHeight(height)
-    return widgets
+    def _footer(self, stereo: bool) -> QLayout:
+        preferences, strip = self._console.preferences, self.strip
+        group = Caption(self._chosen.group, size=10, bold=True, colour=COLOURS.accent)
+        group.setFixedWidth(18)
+        link = None
+        if stereo:
+            link = tool_button("link", f"Link {self._name} left and right", role="small")
+            link.setCheckable(True)
+            link.setChecked(self._chosen.linked)
+            link.clicked.connect(lambda linked: preferences.set_strip(strip.id, linked=linked))
+        more = tool_button("more", f"{self._name} options", role="small")
+        more.clicked.connect(lambda: self._menu().popup(more.mapToGlobal(more.rect().bottomLeft())))
+        return row(group, STRETCH, link, STRETCH, more, spacing=0)

@@ -43,6 +43,17 @@ SECTION_COLOURS = {
     Section.OUTPUTS: COLOURS.outputs,
     Section.OTHER: COLOURS.dim,
 }
+STRIP_COLOURS = {
+    "red": "#f2564d",
+    "orange": "#ff9f3c",
+    "yellow": "#e8d05a",
+    "green": "#5fcf6b",
+    "teal": "#3cc9c0",
+    "blue": "#58a9f5",
+    "violet": "#b48cf2",
+    "pink": "#f585c0",
+    "grey": "#9aa3b2",
+}
 
 
 def apply_theme(application: QApplication) -> None:

@@ -1,12 +1,15 @@
 """Keeps a widget in step with the model, for as long as the widget lives."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from firedesk.console.parameter import Parameter
+from firedesk.device.controls.control import Control
 from firedesk_ui.widgets.text import plain_tooltip
+
+_SHOWN = "_shown_controls"
 
 
 def until_destroyed(owner: QObject, disconnects: Iterable[Callable[[], object]]) -> None:
@@ -14,20 +17,31 @@ def until_destroyed(owner: QObject, disconnects: Iterable[Callable[[], object]])
     owner.destroyed.connect(lambda: [disconnect() for disconnect in held])
 
 
-def bind(widget: QWidget, parameter: Parameter, show: Callable[[], object]) -> None:
-    """Calls `show` now and on each change, and greys the widget with the reason."""
-
-    def refresh() -> None:
-        problem = parameter.problem
-        widget.setEnabled(problem is None)
-        tip = parameter.name if problem is None else f"{parameter.name}: {problem}"
-        widget.setToolTip(plain_tooltip(tip))
-        widget.setAccessibleDescription(problem or "")
-        show()
-
-    widget.setAccessibleName(parameter.name)
-    until_destroyed(widget, parameter.watch(refresh))
+def bind(widget: QWidget, parameters: Sequence[Parameter], refresh: Callable[[], object]) -> None:
+    """Calls `refresh` now and on each change, and has the controls watched while they show."""
+    controls = [control for parameter in parameters for control in parameter.controls]
+    shows(widget, lambda: controls)
+    until_destroyed(widget, [control.changed.connect(refresh) for control in controls])
     refresh()
+
+
+def shows(widget: QWidget, controls: Callable[[], Sequence[Control]]) -> None:
+    vars(widget)[_SHOWN] = controls
+
+
+def controls_shown_by(widget: QWidget) -> Sequence[Control]:
+    shown: Callable[[], Sequence[Control]] = vars(widget).get(_SHOWN, tuple)
+    return shown()
+
+
+def show_state(widget: QWidget, parameter: Parameter) -> None:
+    """Names the widget, and greys it with the reason."""
+    problem = parameter.problem
+    widget.setEnabled(problem is None)
+    widget.setToolTip(plain_tooltip(": ".join(filter(None, (parameter.name, problem)))))
+    if (widget.accessibleName(), widget.accessibleDescription()) != (parameter.name, problem or ""):
+        widget.setAccessibleName(parameter.name)
+        widget.setAccessibleDescription(problem or "")
 
 
 def coalesced(

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPaintEvent, QWheelEvent
+from PySide6.QtGui import QAction, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QStyle,
@@ -17,30 +18,44 @@ from PySide6.QtWidgets import (
 
 from firedesk.console.parameter import Mute, Parameter
 from firedesk_ui.theme import font, icon
-from firedesk_ui.widgets.binding import bind
+from firedesk_ui.widgets.binding import bind, show_state
 from firedesk_ui.widgets.text import plain_tooltip
 
 #: What a menu needs beside its text.
 CHOICE_PADDING = 24
 
 
+def small_button(text: str, name: str, role: str) -> QPushButton:
+    button = QPushButton()
+    _make_small(button, text, role)
+    button.setAccessibleName(name)
+    button.setToolTip(plain_tooltip(name))
+    return button
+
+
+def _make_small(button: QPushButton, text: str, role: str) -> None:
+    button.setText(text)
+    button.setFont(font(10, bold=True))
+    button.setProperty("role", role)
+    button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+
 class SwitchButton(QPushButton):
     def __init__(self, parameter: Parameter, text: str, role: str = "switch") -> None:
-        super().__init__(text)
+        super().__init__()
         self.parameter = parameter
         self._text = text
         self.setCheckable(True)
-        self.setFont(font(10, bold=True))
-        self.setProperty("role", role)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        bind(self, parameter, self._show)
+        _make_small(self, text, role)
+        bind(self, [parameter], self._show)
 
     def nextCheckState(self) -> None:
         self.parameter.set(not self.parameter.value)
 
     def _show(self) -> None:
         value = self.parameter.value
+        show_state(self, self.parameter)
         self.setChecked(bool(value))
         self.setText(f"{self._text} ?" if value is None and self.isEnabled() else self._text)
         set_style_flag(self, "partly", isinstance(self.parameter, Mute) and self.parameter.partly)
@@ -53,12 +68,12 @@ class ChoiceBox(QComboBox):
         self.setFont(font(11))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        choices = parameter.controls[0].plan.choices
+        choices = list(parameter.choices.values())
         self.addItems(choices)
         self.text_width = max(map(self.fontMetrics().horizontalAdvance, choices))
         self.view().setMinimumWidth(self.text_width + CHOICE_PADDING + 12)
-        self.activated.connect(parameter.set)
-        bind(self, parameter, self._show)
+        self.activated.connect(lambda index: parameter.set(list(parameter.choices)[index]))
+        bind(self, [parameter], self._show)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a menu must not reroute a signal
@@ -76,18 +91,26 @@ class ChoiceBox(QComboBox):
             painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
 
     def _show(self) -> None:
-        value = self.parameter.value
-        self.setCurrentIndex(-1 if value is None or value >= self.count() else int(value))
+        show_state(self, self.parameter)
+        value, values = self.parameter.value, list(self.parameter.choices)
+        self.setCurrentIndex(
+            next((index for index, each in enumerate(values) if each == value), -1)
+        )
 
 
 def tool_button(
-    icon_name: str, name: str, action: Callable[[], object] | None = None, text: bool = False
+    icon_name: str,
+    name: str,
+    action: Callable[[], object] | None = None,
+    text: bool = False,
+    role: str = "",
 ) -> QToolButton:
     button = QToolButton()
     button.setIcon(icon(icon_name))
     button.setIconSize(QSize(16, 16))
     button.setText(name.replace("&", "&&"))
     button.setAccessibleName(name)
+    button.setProperty("role", role)
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     if text:
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -96,6 +119,14 @@ def tool_button(
     if action:
         button.clicked.connect(lambda: action())
     return button
+
+
+def add_check(menu: QMenu, text: str, checked: bool, action: Callable[..., object]) -> QAction:
+    item = menu.addAction(text)
+    item.setCheckable(True)
+    item.setChecked(checked)
+    item.triggered.connect(lambda on=False: action(item.isChecked()))
+    return item
 
 
 def set_style_flag(widget: QWidget, name: str, value: object) -> None:

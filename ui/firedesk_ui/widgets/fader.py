@@ -4,11 +4,11 @@ from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from firedesk.console.parameter import Parameter, Scale
+from firedesk.console.parameter import Parameter
+from firedesk.console.scale import readout
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.slider import Slider
-from firedesk_ui.widgets.text import readout
 
 CAP_HEIGHT = 36
 _CAP_WIDTH = 22
@@ -21,10 +21,11 @@ def _y(widget: QWidget, position: float) -> float:
     return CAP_HEIGHT / 2 + 1 + (1 - position) * (widget.height() - CAP_HEIGHT - 2)
 
 
-def _marks(widget: QWidget, scale: Scale) -> dict[float, float]:
+def _marks(widget: QWidget, parameter: Parameter) -> dict[float, float]:
     """The height of each level that there is room to mark."""
     placed: dict[float, float] = {}
-    for level in (0, scale.high, scale.low, *_MARKS):
+    scale = parameter.scale
+    for level in () if parameter.steps_only else (0, scale.high, scale.low, *_MARKS):
         y = _y(widget, scale.taper.position(level))
         crowded = any(abs(y - other) < _MARK_SPACING for other in placed.values())
         if scale.low <= level <= scale.high and not crowded:
@@ -34,7 +35,7 @@ def _marks(widget: QWidget, scale: Scale) -> dict[float, float]:
 
 class Fader(Slider):
     def __init__(self, parameter: Parameter, colour: str) -> None:
-        super().__init__(parameter, colour)
+        super().__init__([parameter], colour)
         self.setFixedWidth(_CAP_WIDTH + 4)
         self.setMinimumHeight(130)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
@@ -50,7 +51,7 @@ class Fader(Slider):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(1.0 if self.isEnabled() else 0.35)
             middle = self.width() / 2
-            for level, y in _marks(self, self.parameter.scale).items():
+            for level, y in _marks(self, self.parameter).items():
                 painter.setPen(QColor(COLOURS.dim if level == 0 else COLOURS.line))
                 painter.drawLine(
                     QPointF(3, round(y) + 0.5), QPointF(self.width() - 3, round(y) + 0.5)
@@ -94,15 +95,20 @@ class Fader(Slider):
 class FaderScale(QWidget):
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
-        self._parameter = parameter
+        self._parameter, self._scale = parameter, parameter.scale
         self.setFont(font(9))
         self.setFixedWidth(self.fontMetrics().horizontalAdvance("−100") + 1)
-        until_destroyed(self, parameter.watch(self.update))
+        until_destroyed(self, parameter.watch(self._check_range))
+
+    def _check_range(self) -> None:
+        if (scale := self._parameter.scale) != self._scale:
+            self._scale = scale
+            self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         align = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         with QPainter(self) as painter:
-            for level, y in _marks(self, self._parameter.scale).items():
+            for level, y in _marks(self, self._parameter).items():
                 painter.setPen(QColor(COLOURS.text if level == 0 else COLOURS.dim))
                 text = readout(level, "dB").partition(".")[0]
                 painter.drawText(QRectF(0, y - 8, self.width(), 16), align, text)

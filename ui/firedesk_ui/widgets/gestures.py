@@ -7,6 +7,7 @@ from firedesk.console.parameter import Parameter
 
 _FINE = 0.1
 _NOTCH = 120
+_PIXELS_A_STEP = 8
 _KEY_STEPS: dict[int, int] = {
     Qt.Key.Key_Up: 1,
     Qt.Key.Key_Down: -1,
@@ -21,17 +22,21 @@ def current(parameter: Parameter) -> float:
 
 
 def step(parameter: Parameter, steps: int, event: QInputEvent) -> None:
-    scale = parameter.scale
-    parameter.set(scale.stepped(current(parameter), steps * scale.nudge * _speed(event)))
+    if parameter.steps_only:
+        parameter.nudge(steps)
+    else:
+        parameter.set(parameter.scale.stepped(current(parameter), steps * _speed(event)))
 
 
 def press_key(parameter: Parameter, event: QKeyEvent) -> bool:
     """Whether the key meant anything. No key goes to the top."""
     if event.key() in _KEY_STEPS:
         step(parameter, _KEY_STEPS[event.key()], event)
-    elif event.key() == Qt.Key.Key_End:
+    elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and parameter.scale.sides:
+        step(parameter, 1 if event.key() == Qt.Key.Key_Right else -1, event)
+    elif event.key() == Qt.Key.Key_End and not parameter.steps_only:
         parameter.set(parameter.scale.low)
-    elif event.key() == Qt.Key.Key_0:
+    elif event.key() == Qt.Key.Key_Home:
         parameter.reset()
     else:
         return False
@@ -66,6 +71,11 @@ class Drag:
 
     def move_to(self, pixel: float, event: QInputEvent) -> None:
         """`pixel` grows in the direction that raises the value."""
+        if self._parameter.steps_only:
+            if steps := int((pixel - self._pixel) / _PIXELS_A_STEP):
+                self._pixel += steps * _PIXELS_A_STEP
+                self._parameter.nudge(steps)
+            return
         if pixel == self._pixel:
             return
         moved = (pixel - self._pixel) / self._travel * _speed(event)
@@ -73,7 +83,8 @@ class Drag:
         scale = self._parameter.scale
         value = scale.snap(scale.taper.value(self._position))
         # A value below the reported range must not jump up to it on the way down.
-        if (value - current(self._parameter)) * moved > 0 or self._parameter.value is None:
+        now = self._parameter.value
+        if now is None or (value > now if moved > 0 else value < now):
             self._parameter.set(value)
 
 

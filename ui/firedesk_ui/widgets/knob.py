@@ -14,7 +14,7 @@ _START, _SWEEP = 225, -270  # degrees, anticlockwise from three o'clock
 
 class Knob(Slider):
     def __init__(self, parameter: Parameter, colour: str, size: int = 32) -> None:
-        super().__init__(parameter, colour)
+        super().__init__([parameter], colour)
         self.setFixedSize(size, size)
 
     def paintEvent(self, event: QPaintEvent) -> None:

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QBoxLayout
 
 from firedesk.console.parameter import Parameter
+from firedesk_ui.theme import COLOURS
+from firedesk_ui.widgets.binding import bind
 from firedesk_ui.widgets.fader import Fader, FaderScale
 from firedesk_ui.widgets.knob import Knob
 from firedesk_ui.widgets.layout import STRETCH, column, row
@@ -29,3 +32,31 @@ def fader_bank(parameters: Sequence[Parameter], colour: str) -> QBoxLayout:
     layout = column(fields, tracks, spacing=4)
     layout.setStretch(1, 1)
     return layout
+
+
+def large_knob(parameter: Parameter, caption: str, colour: str) -> QBoxLayout:
+    knob = Knob(parameter, colour, size=44)
+    field = ValueField(knob, with_unit=True)
+    return column(Caption(caption, size=10), row(STRETCH, knob, STRETCH), field, spacing=2)
+
+
+def value_in_words(parameter: Parameter) -> str:
+    value = parameter.value
+    if isinstance(value, bool):
+        return "On" if value else "Off"
+    named = parameter.choices.get(value) if isinstance(value, int) else None
+    return named or parameter.scale.text_with_unit(value)
+
+
+class Readout(Caption):
+    """A value that only the device can change."""
+
+    def __init__(self, parameter: Parameter) -> None:
+        super().__init__("", colour=COLOURS.text, align=Qt.AlignmentFlag.AlignRight)
+        self._parameter = parameter
+        bind(self, [parameter], self._show)
+
+    def _show(self) -> None:
+        problem = self._parameter.controls[0].problem
+        self.set_text(problem or value_in_words(self._parameter))
+        self.setAccessibleName(f"{self._parameter.name}: {self.text}")

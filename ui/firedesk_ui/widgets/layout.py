@@ -1,7 +1,9 @@
 """Rows and columns, in one expression."""
 
+from collections.abc import Sequence
 from typing import TypeVar
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -51,6 +53,7 @@ def panel(style_name: str, layout: QLayout) -> QFrame:
 
 def scrolling(layout: QLayout) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     area.setWidget(holder(layout))
     return area
 
@@ -68,3 +71,28 @@ def _fill(box: _Box, items: tuple[Item, ...], spacing: int, margins: Margins) ->
         elif item == STRETCH:
             box.addStretch(1)
     return box
+
+
+def in_rows(items: Sequence[Item], count: int, spacing: int = 4) -> QGridLayout | None:
+    """Columns of equal width, `count` to a row. None without items."""
+    table = grid(spacing)
+    for index, item in enumerate(items):
+        if isinstance(item, QWidget):
+            table.addWidget(item, *divmod(index, count))
+        elif isinstance(item, QLayout):
+            table.addLayout(item, *divmod(index, count))
+    for place in range(count):
+        table.setColumnStretch(place, 1)
+    return table if items else None
+
+
+def toolbar(*items: Item) -> QFrame:
+    return panel("toolbar", row(*items, spacing=2, margins=(10, 4, 8, 4)))
+
+
+def replace_child(old: QWidget, new: QWidget) -> QWidget:
+    if (parent := old.parentWidget()) and (layout := parent.layout()):
+        layout.replaceWidget(old, new)
+    old.hide()
+    old.deleteLater()
+    return new

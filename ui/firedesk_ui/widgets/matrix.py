@@ -1,31 +1,46 @@
 """A mixer's crosspoints as a grid. Cells are painted, so size costs nothing."""
 
-from functools import partial
+from functools import lru_cache, partial
+from itertools import product
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt
-from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPen, QWheelEvent
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QRectF,
+    Qt,
+)
+from PySide6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPixmap,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
-    QStyle,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
     QTableView,
 )
 
 from firedesk.console.console import Console
 from firedesk.console.parameter import Parameter
-from firedesk.device.control_plans import channel_label, mixer_input_label
+from firedesk.console.scale import readout
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.plans import channel_label, mixer_input_label
+from firedesk.device.controls.values import BadValueError
 from firedesk.device.graph import Node
-from firedesk.device.values import BadValueError
-from firedesk.wire.coding import SILENCE
+from firedesk.wire.coding import SILENCE, Value
 from firedesk.wire.controls import GAIN
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets import gestures
-from firedesk_ui.widgets.binding import until_destroyed
-from firedesk_ui.widgets.text import plain_tooltip, readout
-from firedesk_ui.widgets.value_field import Complaint
+from firedesk_ui.widgets.binding import shows, until_destroyed
+from firedesk_ui.widgets.complaint import complain
+from firedesk_ui.widgets.text import plain_tooltip
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
@@ -37,24 +52,38 @@ class MatrixModel(QAbstractTableModel):
 
     def __init__(self, console: Console, mixer: Node, view: QTableView) -> None:
         super().__init__(view)
-        self._console, self._mixer, self._view = console, mixer, view
+        self._console, self._view = console, view
         crosspoints = console.device.controls_of(mixer.id, GAIN)
         self._inputs = sorted({control.path[:2] for control in crosspoints})
         self._outputs = sorted({control.path[2] for control in crosspoints})
         rows = {input: row for row, input in enumerate(self._inputs)}
         columns = {output: column for column, output in enumerate(self._outputs)}
-        self._cells = {(rows[c.path[:2]], columns[c.path[2]]): c for c in crosspoints}
-        self._parameters: dict[tuple[int, int], Parameter] = {}
+        self.controls = {(rows[c.path[:2]], columns[c.path[2]]): c for c in crosspoints}
+        self._headings = {
+            Qt.Orientation.Horizontal: [channel_label(mixer.channels, n) for n in self._outputs],
+            Qt.Orientation.Vertical: [
+                mixer_input_label(console.device.graph, mixer, *i) for i in self._inputs
+            ],
+        }
+        self._pictures: dict[tuple[int, int], QPixmap] = {}
         until_destroyed(
             self,
-            (c.changed.connect(partial(self._changed, *cell)) for cell, c in self._cells.items()),
+            (c.changed.connect(partial(self._changed, *cell)) for cell, c in self.controls.items()),
         )
 
     def parameter(self, index: _Index) -> Parameter | None:
-        cell = index.row(), index.column()
-        if cell in self._cells and cell not in self._parameters:
-            self._parameters[cell] = self._console.parameter(self._cells[cell])
-        return self._parameters.get(cell)
+        control = self.controls.get((index.row(), index.column()))
+        return self._console.parameter(control) if control else None
+
+    def picture(self, row: int, column: int, pixel_ratio: float) -> QPixmap:
+        picture = self._pictures.get((row, column))
+        if picture is None or picture.devicePixelRatio() != pixel_ratio:
+            parameter = self._console.parameter(self.controls[row, column])
+            value = parameter.value
+            position = 0.0 if value is None else parameter.scale.taper.position(value)
+            picture = _cell_picture(value, position, parameter.problem is None, pixel_ratio)
+            self._pictures[row, column] = picture
+        return picture
 
     def usable(self, index: _Index) -> Parameter | None:
         parameter = self.parameter(index)
@@ -73,9 +102,7 @@ class MatrixModel(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role != _Role.DisplayRole:
             return None
-        if orientation == Qt.Orientation.Horizontal:
-            return channel_label(self._mixer.channels, self._outputs[section])
-        return mixer_input_label(self._console.device.graph, self._mixer, *self._inputs[section])
+        return self._headings[orientation][section]
 
     def data(self, index: _Index, role: int = 0) -> Any:
         if (parameter := self.parameter(index)) is None:
@@ -84,7 +111,7 @@ class MatrixModel(QAbstractTableModel):
         if role in (_Role.DisplayRole, _Role.EditRole):
             return level
         if role == _Role.AccessibleTextRole:
-            return f"{parameter.name}, {level} dB"
+            return f"{parameter.name}, {parameter.scale.spoken(parameter.value)}"
         if role == _Role.ToolTipRole:
             return plain_tooltip(": ".join(filter(None, (parameter.name, parameter.problem))))
         return None
@@ -95,34 +122,31 @@ class MatrixModel(QAbstractTableModel):
         try:
             parameter.set(parameter.parse(value))
         except BadValueError as error:
-            Complaint(f"{parameter.name} {error.reason}").send(self._view.window())
+            complain(self._view, f"{parameter.name} {error.reason}")
             return False
         return True
 
     def _changed(self, row: int, column: int) -> None:
+        self._pictures.pop((row, column), None)
         self.dataChanged.emit(self.index(row, column), self.index(row, column))
 
 
-class _CellPainter(QStyledItemDelegate):
-    def __init__(self, model: MatrixModel) -> None:
-        super().__init__(model)
-        self._model = model
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
-        if (parameter := self._model.parameter(index)) is None:
-            return
-        cell = QRectF(option.rect).adjusted(1, 1, -1, -1)
-        value, usable = parameter.value, parameter.problem is None
-        painter.fillRect(cell, QColor(COLOURS.strip if usable else COLOURS.panel))
-        if value is not None and value != SILENCE:
-            bar = QRectF(cell)
-            bar.setWidth(cell.width() * parameter.scale.taper.position(value))
-            painter.fillRect(bar, faded(COLOURS.accent if usable else COLOURS.dim, 0.28))
-        if option.state & QStyle.StateFlag.State_HasFocus:
-            painter.setPen(QPen(QColor(COLOURS.accent), 1))
-            painter.drawRect(cell.adjusted(0, 0, -1, -1))
+@lru_cache(maxsize=2048)
+def _cell_picture(
+    value: Value | None, position: float, usable: bool, pixel_ratio: float
+) -> QPixmap:
+    picture = QPixmap(round(_CELL_WIDTH * pixel_ratio), round(_CELL_HEIGHT * pixel_ratio))
+    picture.setDevicePixelRatio(pixel_ratio)
+    picture.fill(QColor(COLOURS.panel))
+    cell = QRectF(1, 1, _CELL_WIDTH - 2, _CELL_HEIGHT - 2)
+    with QPainter(picture) as painter:
+        painter.fillRect(cell, QColor(COLOURS.strip if usable else COLOURS.window))
+        bar = QRectF(cell.x(), cell.y(), cell.width() * position, cell.height())
+        painter.fillRect(bar, faded(COLOURS.accent if usable else COLOURS.dim, 0.28))
+        painter.setFont(font(11))
         painter.setPen(QColor(COLOURS.text if usable and value != SILENCE else COLOURS.faint))
         painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, readout(value, "dB"))
+    return picture
 
 
 class Matrix(QTableView):
@@ -135,7 +159,6 @@ class Matrix(QTableView):
         self._drag: gestures.Drag | None = None
         self._wheel = gestures.Wheel()
         self.setModel(self.cells)
-        self.setItemDelegate(_CellPainter(self.cells))
         self.setFont(font(11))
         self.setAccessibleName(f"{mixer.name} crosspoints")
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
@@ -152,6 +175,26 @@ class Matrix(QTableView):
             header.setSectionsClickable(False)
         self.horizontalHeader().setFixedHeight(_CELL_HEIGHT)
         self.verticalHeader().setMaximumWidth(220)
+        shows(self, self._controls_in_view)
+
+    def go_to(self, control: Control) -> bool:
+        """Whether the control is one of its cells."""
+        cell = next((cell for cell, each in self.cells.controls.items() if each is control), None)
+        if cell:
+            self.setCurrentIndex(self.cells.index(*cell))
+        return cell is not None
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """A delegate would cost several calls into Python for each cell."""
+        left, top = -self.horizontalOffset(), -self.verticalOffset()
+        ratio, current = self.devicePixelRatioF(), self.currentIndex()
+        with QPainter(self.viewport()) as painter:
+            for row, column in self._cells_in(event.rect()):
+                picture = self.cells.picture(row, column, ratio)
+                painter.drawPixmap(left + column * _CELL_WIDTH, top + row * _CELL_HEIGHT, picture)
+            if self.hasFocus() and current.isValid():
+                painter.setPen(QColor(COLOURS.accent))
+                painter.drawRect(self.visualRect(current).adjusted(1, 1, -2, -2))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
@@ -188,6 +231,15 @@ class Matrix(QTableView):
             self._edit(self.currentIndex())
         else:
             super().keyPressEvent(event)
+
+    def _cells_in(self, area: QRect) -> list[tuple[int, int]]:
+        area = area.translated(self.horizontalOffset(), self.verticalOffset())
+        rows = range(area.top() // _CELL_HEIGHT, area.bottom() // _CELL_HEIGHT + 1)
+        columns = range(area.left() // _CELL_WIDTH, area.right() // _CELL_WIDTH + 1)
+        return [cell for cell in product(rows, columns) if cell in self.cells.controls]
+
+    def _controls_in_view(self) -> list[Control]:
+        return [self.cells.controls[cell] for cell in self._cells_in(self.viewport().rect())]
 
     def _edit(self, index: QModelIndex) -> None:
         if self.cells.usable(index) and self.state() != QAbstractItemView.State.EditingState:

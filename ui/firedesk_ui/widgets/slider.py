@@ -1,26 +1,40 @@
-"""What faders and knobs have in common."""
+"""What faders, knobs and equalizer curves have in common."""
+
+from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
 
 from firedesk.console.parameter import Parameter
 from firedesk_ui.widgets import gestures
-from firedesk_ui.widgets.binding import bind
+from firedesk_ui.widgets.accessibility import SpokenValue
+from firedesk_ui.widgets.binding import bind, show_state
 
 
-class Slider(QWidget):
+class Slider(SpokenValue):
     #: The user wants to type a value, and this is what they have typed so far.
     typing_started = Signal(str)
+    #: Its value or its state has changed, or it has turned to another parameter.
+    refreshed = Signal()
 
-    def __init__(self, parameter: Parameter, colour: str) -> None:
+    def __init__(self, parameters: Sequence[Parameter], colour: str) -> None:
+        """It moves one of its parameters at a time."""
         super().__init__()
-        self.parameter = parameter
+        self.parameter = parameters[0]
         self.colour = colour
         self._drag: gestures.Drag | None = None
         self._wheel = gestures.Wheel()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        bind(self, parameter, self.update)
+        bind(self, parameters, self.refresh)
+
+    def refresh(self) -> None:
+        show_state(self, self.parameter)
+        self.announce()
+        self.refreshed.emit()
+        self.update()
+
+    def spoken_value(self) -> str:
+        return self.parameter.scale.spoken(self.parameter.value)
 
     def travel(self) -> float:
         """The pixels of dragging that cover the whole range."""
@@ -28,6 +42,8 @@ class Slider(QWidget):
 
     def position(self) -> float | None:
         value = self.parameter.value
+        if self.parameter.steps_only:
+            return 0.5  # like an endless encoder, it only shows where to take hold
         return None if value is None else self.parameter.scale.taper.position(value)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -51,11 +67,13 @@ class Slider(QWidget):
         self._wheel.turn(self.parameter, event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        sides = self.parameter.scale.sides
+        starters = f"{sides}C{sides.lower()}c" if sides else "0123456789+-−.,"
         if gestures.press_key(self.parameter, event):
             return
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.typing_started.emit("")
-        elif event.text() and event.text() in "123456789+-−":
+        elif event.text() and event.text() in starters:
             self.typing_started.emit(event.text())
         else:
             event.ignore()

@@ -1,13 +1,11 @@
-"""Labels and numbers. Text from a device is never taken for markup."""
+"""Labels. Text from a device is never taken for markup."""
 
 import html
-import math
 
 from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
-from firedesk.wire.coding import Value
 from firedesk_ui.theme import COLOURS, font
 
 
@@ -22,18 +20,6 @@ def label(
     result.setFont(font(size, bold))
     result.setProperty("tone", tone)
     return result
-
-
-def readout(value: Value | None, unit: str = "") -> str:
-    """A value in the few characters that fit under a fader."""
-    if value is None:
-        return "?"
-    if math.isinf(value):
-        return "−∞" if value < 0 else "+∞"
-    if unit == "dB":
-        text = f"{value:+.{0 if abs(value) >= 99.95 else 1}f}"
-        return "0.0" if float(text) == 0 else text.replace("-", "−")
-    return f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
 
 
 def wrapped(text: str, metrics: QFontMetricsF, width: float, lines: int) -> list[str]:

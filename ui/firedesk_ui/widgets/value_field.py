@@ -1,41 +1,28 @@
 """Shows a slider's value, and takes a typed one."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QMouseEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QSizePolicy
+from PySide6.QtWidgets import QLineEdit, QSizePolicy
 
-from firedesk.device.values import BadValueError
+from firedesk.device.controls.values import BadValueError
 from firedesk_ui.theme import font
-from firedesk_ui.widgets.binding import bind
+from firedesk_ui.widgets.binding import show_state
+from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.slider import Slider
-from firedesk_ui.widgets.text import readout
-
-
-class Complaint(QEvent):
-    """Carries a message from any widget to its window's status bar."""
-
-    TYPE = QEvent.Type(QEvent.registerEventType())
-
-    def __init__(self, text: str) -> None:
-        super().__init__(self.TYPE)
-        self.text = text
-
-    def send(self, window: QObject) -> None:
-        QApplication.sendEvent(window, self)
 
 
 class ValueField(QLineEdit):
     def __init__(self, slider: Slider, bare: bool = False, with_unit: bool = False) -> None:
         super().__init__(alignment=Qt.AlignmentFlag.AlignCenter)
         self._slider = slider
-        self._parameter = slider.parameter
         self._with_unit = with_unit
         self.setFont(font(10 if bare else 11))
         self.setProperty("role", "bare" if bare else "")
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # the slider is the tab stop
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         slider.typing_started.connect(self._start_typing)
-        bind(self, self._parameter, self._show)
+        slider.refreshed.connect(self._show)
+        self._show()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
@@ -66,15 +53,17 @@ class ValueField(QLineEdit):
             self.insert(text)
 
     def _commit(self) -> None:
+        parameter = self._slider.parameter
         try:
             if self.isModified():
-                self._parameter.set(self._parameter.parse(self.text()))
+                parameter.set(parameter.parse(self.text()))
         except BadValueError as error:
-            Complaint(f"{self._parameter.name} {error.reason}").send(self.window())
+            complain(self, f"{parameter.name} {error.reason}")
 
     def _show(self) -> None:
-        unit = self._parameter.scale.unit
-        text = readout(self._parameter.value, unit)
-        text += f" {unit}" if self._with_unit and unit else ""
+        parameter = self._slider.parameter
+        scale = parameter.scale
+        text = (scale.text_with_unit if self._with_unit else scale.text)(parameter.value)
+        show_state(self, parameter)
         if not self.isModified() and text != self.text():
             self.setText(text)

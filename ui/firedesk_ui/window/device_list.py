@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from firedesk.console.studio import Slot
+from firedesk.console.slot import Slot
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.text import plain_tooltip
 

@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from firedesk.console.console import Console
-from firedesk.console.studio import Slot
-from firedesk.device.control import MoveFailedError
+from firedesk.console.slot import Slot
+from firedesk.device.controls.control import MoveFailedError
 from firedesk.errors import FiredeskError
 from firedesk_ui.widgets.binding import until_destroyed
+from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.notice import Notice
-from firedesk_ui.widgets.value_field import Complaint
 from firedesk_ui.window.workspace import Workspace
 
 
@@ -25,9 +24,10 @@ class DevicePage(QStackedWidget):
 
     def _refresh(self) -> None:
         slot = self._slot
-        state = slot.refusal or slot.failure or slot.device or "opening"
+        state = slot.refusal or slot.failure or slot.console or "opening"
         if state != self._showing:
             self._showing = state
+            slot.visible = tuple
             if earlier := self.currentWidget():
                 self.removeWidget(earlier)
                 earlier.deleteLater()
@@ -42,16 +42,26 @@ class DevicePage(QStackedWidget):
             return Notice("warning", f"{name} cannot be controlled", slot.refusal)
         if slot.failure:
             return Notice("warning", name, slot.failure, {"Try again": self._look_again})
-        if slot.device is None:
+        if (console := slot.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(Console(slot.device), slot.node.location)
-        until_destroyed(workspace, [slot.device.change_failed.connect(self._complain)])
+        workspace = Workspace(console, slot.node.location)
+        slot.visible = workspace.visible_controls
+        until_destroyed(
+            workspace,
+            [
+                console.device.change_failed.connect(self._explain),
+                console.preferences.changed.connect(self._check_preferences),
+            ],
+        )
+        self._check_preferences()
         return workspace
 
-    def _complain(self, error: FiredeskError) -> None:
+    def _check_preferences(self) -> None:
+        if self._slot.console and (problem := self._slot.console.preferences.problem):
+            complain(self, problem)
+
+    def _explain(self, error: FiredeskError) -> None:
         text = str(error)
-        if isinstance(error, MoveFailedError) and self._slot.device:
-            plan = error.control.plan
-            block = self._slot.device.graph[plan.node_id].name
-            text = f"{block}, {plan.label}, did not move: {error.cause}"
-        Complaint(text).send(self.window())
+        if isinstance(error, MoveFailedError) and self._slot.console:
+            text = f"{self._slot.console.title(error.control)} did not move: {error.cause}"
+        complain(self, text)

@@ -8,15 +8,16 @@ from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QLabel, QMainWindow, QProgressBar, QStackedWidget, QWidget
 
 from firedesk.bus.protocol import Bus, BusUnavailableError
-from firedesk.console.studio import NO_DEVICE, Slot, Studio
+from firedesk.console.slot import Slot
+from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.errors import FiredeskError
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.widgets.complaint import Complaint
 from firedesk_ui.widgets.layout import STRETCH, column, holder, panel, row
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.text import Caption, label
-from firedesk_ui.widgets.value_field import Complaint
 from firedesk_ui.window.device_list import DeviceList
 from firedesk_ui.window.device_page import DevicePage
 
@@ -148,7 +149,7 @@ class MainWindow(QMainWindow):
 
     def _show_progress(self) -> None:
         """Until the device is open, its page shows the progress instead."""
-        progress = self._slot.progress if self._slot and self._slot.device else None
+        progress = self._slot.progress if self._slot and self._slot.console else None
         step, done = progress or ("", 0.0)
         self._step.setText(step)
         self._progress.setValue(round(done * self._progress.maximum()))

@@ -1,21 +1,36 @@
-"""An open device: its name, and the views of it."""
+"""An open device: its name, the views of it, and the side panel that they share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QButtonGroup, QDialog, QPlainTextEdit, QStackedWidget, QWidget
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import (
+    QButtonGroup,
+    QDialog,
+    QPlainTextEdit,
+    QStackedWidget,
+    QToolButton,
+    QWidget,
+)
 
 from firedesk.console.console import Console
+from firedesk.device.controls.control import Control
 from firedesk_ui.flow.view import FlowView
-from firedesk_ui.mixer.view import MixerView
+from firedesk_ui.inspector.panel import Inspector
+from firedesk_ui.mixer.views import matrix_view, mixer_view, submix_view
 from firedesk_ui.theme import COLOURS
+from firedesk_ui.widgets.binding import controls_shown_by
 from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.layout import column, panel, row
 from firedesk_ui.widgets.text import Caption
+from firedesk_ui.window.device_menu import DeviceMenu
+from firedesk_ui.window.finder import Finder
+from firedesk_ui.window.master_section import MasterSection
 
-_VIEWS: dict[str, tuple[str, Callable[[Console], QWidget]]] = {
-    "Mixer": ("mixer", MixerView),
+_VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
+    "Mixer": ("mixer", mixer_view),
+    "Submix": ("submix", submix_view),
+    "Matrix": ("matrix", matrix_view),
     "Signal flow": ("flow", FlowView),
 }
 
@@ -24,6 +39,7 @@ class Workspace(QWidget):
     def __init__(self, console: Console, location: str) -> None:
         super().__init__()
         self.console = console
+        self.inspector = Inspector(console)
         self._views: dict[str, QWidget] = {}  # each is built when it is first shown
         self._stack = QStackedWidget()
         self._tabs = QButtonGroup(self)
@@ -35,29 +51,72 @@ class Workspace(QWidget):
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
 
+        self._menu = DeviceMenu(console, self)
+        settings = tool_button("settings", "Device settings")
+        settings.setMenu(self._menu)
+        settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
+        find.setShortcut(QKeySequence("Ctrl+F"))
+        QShortcut(QKeySequence("F5"), self, self._menu.read_again)
+
         identity, left = console.device.identity, Qt.AlignmentFlag.AlignLeft
         names = column(
             Caption(identity.model, size=15, bold=True, colour=COLOURS.text, align=left),
-            Caption(f"{identity.vendor} · {identity.guid} · {location}", align=left),
+            Caption(f"{identity.vendor} · {location}", align=left),
             spacing=0,
         )
-        header = row(names, self._warnings_button(), *self._tabs.buttons(), margins=(14, 6, 10, 6))
+        header = row(
+            names,
+            *self._tabs.buttons(),
+            16,
+            MasterSection(console),
+            10,
+            self._warnings_button(),
+            find,
+            settings,
+            spacing=2,
+            margins=(12, 6, 6, 6),
+        )
         header.setStretch(0, 1)
-        self.setLayout(column(panel("header", header), self._stack, spacing=0))
+        body = row(self._stack, self.inspector, spacing=0)
+        self.setLayout(column(panel("header", header), body, spacing=0))
         self.show_view("Mixer")
 
     def show_view(self, name: str) -> QWidget:
         if name not in self._views:
-            self._views[name] = _VIEWS[name][1](self.console)
+            self._views[name] = _VIEWS[name][1](self.console, self.inspector)
             self._stack.addWidget(self._views[name])
+        if self._stack.currentWidget() is not self._views[name]:
+            self.inspector.dismiss()
         self._stack.setCurrentWidget(self._views[name])
         self._tabs.buttons()[list(_VIEWS).index(name)].setChecked(True)
         return self._views[name]
 
+    def visible_controls(self) -> Iterator[Control]:
+        if not self.isVisible() or self.window().isMinimized():
+            return
+        yield from self.console.device.configuration_controls
+        for widget in self.findChildren(QWidget):
+            if widget.isVisible() and (shown := controls_shown_by(widget)):
+                yield from () if widget.visibleRegion().isEmpty() else shown
+
+    def find_control(self) -> None:
+        finder = Finder(self.console, self)
+        finder.found.connect(self._reveal)
+        finder.open()
+
+    def _reveal(self, control: Control) -> None:
+        graph = self.console.device.graph
+        self.activateWindow()
+        if control.plan.node_id in graph:
+            self.inspector.show_node(graph[control.plan.node_id], control)
+        else:
+            self._menu.popup(self.mapToGlobal(self.rect().center()))
+
     def _warnings_button(self) -> QWidget | None:
         count = len(self.console.device.warnings)
         name = f"{count} warning{'s' * (count > 1)}"
-        return tool_button("warning", name, self._show_warnings, text=True) if count else None
+        return tool_button("warning", name, self._show_warnings) if count else None
 
     def _show_warnings(self) -> None:
         dialog = QDialog(self)

@@ -17,6 +17,7 @@ from firedesk.wire.block_details import (
     ProcessingDetails,
     Purpose,
 )
+from firedesk.wire.capabilities import facts
 from firedesk.wire.cursor import Flaw
 from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
 from firedesk.wire.function_block import block_identifier
@@ -98,6 +99,14 @@ class _Wiring:
     def _id(self, target: Block | Link) -> str:
         return block_identifier(self._audio.subunit, target.type, target.id)
 
+    def _with_all_above(self, id: str) -> set[str]:
+        found, waiting = set(), [id]
+        while waiting:
+            if (id := waiting.pop()) in self.blocks and id not in found:
+                found.add(id)
+                waiting += (self._id(link) for link in self.blocks[id].sources if link)
+        return found
+
     def _block_node(self, id: str, block: Block) -> Node:
         kind, type_name = _BLOCKS.get(block.type, (Kind.UNKNOWN_BLOCK, "Block"))
         details = block.details
@@ -111,11 +120,12 @@ class _Wiring:
             kind,
             type_name,
             self._audio.text(block.name_position),
-            tuple(self._follow(link) for link in block.sources),
+            tuple(self._follow(link, id) for link in block.sources),
             purpose=details.purpose if isinstance(details, FeatureDetails) else Purpose.GENERAL,
+            facts=facts(details),
         )
 
-    def _follow(self, link: Link | None) -> str | None:
+    def _follow(self, link: Link | None, owner: str = "") -> str | None:
         if link is None:
             return None
         if link.type == DESTINATION_PLUG:
@@ -125,6 +135,7 @@ class _Wiring:
             return id
         # If just one block of that type leads nowhere, it is the one that was meant.
         spare = [i for i, b in self.blocks.items() if b.type == link.type and i not in self._used]
+        spare = [id for id in spare if owner not in self._with_all_above(id)]
         remedy = f"; taking {spare[0]} instead" if len(spare) == 1 else ""
         self.flaws.append(Flaw(link.offset, f"a link names {id}, which does not exist{remedy}"))
         return spare[0] if len(spare) == 1 else None

@@ -3,7 +3,7 @@
 from firedesk.device.graph import Channel, Graph, Kind
 from firedesk.device.survey import AudioSurvey
 from firedesk.wire.audio_identifier import Block
-from firedesk.wire.block_details import FeatureDetails
+from firedesk.wire.block_details import FeatureDetails, ProcessingDetails
 from firedesk.wire.cluster import MAX_CHANNELS, Cluster, Layout
 
 Channels = tuple[Channel, ...]
@@ -38,7 +38,11 @@ class ChannelResolver:
 
     def _own(self, id: str) -> Channels:
         if self._graph[id].kind is Kind.SUBUNIT_IN:
-            return self._arriving.get(id, ())[:MAX_CHANNELS] or self._as_its_features_say(id)
+            return (
+                self._arriving.get(id, ())[:MAX_CHANNELS]
+                or self._as_its_features_say(id)
+                or self._as_its_mixer_says(id)
+            )
         cluster = self._blocks[id].cluster if id in self._blocks else None
         if cluster is None or cluster.layout == Layout.SAME_AS_UPSTREAM:
             return ()
@@ -56,6 +60,25 @@ class ChannelResolver:
                 if count and count != len(self._master):
                     return _fit((), count)
         return ()
+
+    def _as_its_mixer_says(self, plug: str) -> Channels:
+        """A mixer's bitmap has a row for each input channel, so its size may leave one answer."""
+        for edge in self._graph.edges_out_of(plug):
+            mixer, outputs = self._blocks.get(edge.target), self._stated_count(edge.target)
+            if self._graph[edge.target].kind is not Kind.MIXER or not (mixer and outputs):
+                continue
+            size = len(mixer.details.bitmap) if isinstance(mixer.details, ProcessingDetails) else 0
+            widths = [self._known_width(e.source) for e in self._graph.edges_into(edge.target)]
+            rows = {n: sum(widths) + n * widths.count(0) for n in range(1, MAX_CHANNELS + 1)}
+            fitting = [n for n, count in rows.items() if (count * outputs + 7) // 8 == size]
+            if len(fitting) == 1 and fitting != [len(self._master)]:
+                return _fit((), fitting[0])
+        return ()
+
+    def _known_width(self, id: str) -> int:
+        if self._graph[id].kind is Kind.SUBUNIT_IN:
+            return len(self._arriving.get(id, ()) or self._as_its_features_say(id))
+        return self._stated_count(id) or len(self._master)
 
     def _stated_count(self, id: str) -> int:
         block = self._blocks.get(id)

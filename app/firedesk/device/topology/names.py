@@ -11,6 +11,7 @@ _BLOCK_WORDS = re.compile(
     r"\b(selector|select|source|level|volume|fader|gain|trim|control|fb)\b", re.IGNORECASE
 )
 _MIXER_INPUT = re.compile(r"^mix(er)? in(put)? (?=\D)", re.IGNORECASE)
+_SAYS_PLAYBACK = re.compile(r"play|daw|stream|computer|\bpc\b", re.IGNORECASE)
 _RUN_TOGETHER = re.compile(r"(?<=[a-z])(?=(In|Out)(put)?\b)")
 
 
@@ -18,6 +19,17 @@ def signal_name(label: str) -> str:
     """Shortens "Mixer Input LineIn 1/2 Level" to "Line In 1/2"."""
     words = _BLOCK_WORDS.sub("", _MIXER_INPUT.sub("", label.replace("_", " ")))
     return " ".join(_RUN_TOGETHER.sub(" ", words).split()) or label
+
+
+def source_name(graph: Graph, node: Node) -> str:
+    """For a menu. "Channel 1/2" says little until it says that it comes from the computer."""
+    inherited = label_upstream(graph, node) if len(node.sources) == 1 else ""
+    name = signal_name(node.label) or inherited or node.name
+    above = graph.upstream(node.id, lambda n: len(n.sources) == 1 or n.kind is Kind.SUBUNIT_OUT)
+    played = len(node.sources) == 1 and any(n.kind is Kind.STREAM_IN for n in above)
+    if played and not _SAYS_PLAYBACK.search(name):
+        return f"Playback {name.removeprefix('Channel ').removesuffix(' Out')}"
+    return name
 
 
 def name_plugs(graph: Graph) -> Graph:

@@ -24,4 +24,5 @@ def make_unit(unit: Definition) -> VirtualUnit:
         DescriptorStore(audio_descriptors(unit) | music_descriptors(unit), unit.habits.chunk_size),
         {AUDIO_0: initial_state(unit)},
         general_replies(unit),
+        unit.habits.notify,
     )

@@ -9,10 +9,10 @@ from firedesk.virtual.defined.definition import (
     Definition,
     channel_names,
 )
-from firedesk.virtual.defined.state import block_registers
+from firedesk.virtual.defined.state import MODE_SIZE, block_registers
 from firedesk.wire import text_database as text
 from firedesk.wire.audio_identifier import DESTINATION_PLUG
-from firedesk.wire.block_details import BlockType, Process
+from firedesk.wire.block_details import BlockType, Codec, Process
 from firedesk.wire.cluster import SPEAKERS, Layout
 from firedesk.wire.controls import kinds_of
 from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
@@ -64,7 +64,7 @@ class _Writer:
             details = self._feature(block)
         else:
             cluster = self._cluster(block.name, block.channels)
-            details = self._processing(configuration, block)
+            details = self._mixer(configuration, block) if block.is_mixer else self._effect(block)
         return with_length(
             bytes([block.type, block.id])
             + self._text(block.name)
@@ -79,15 +79,28 @@ class _Writer:
         body = (2).to_bytes(self._length_size) + bytes([block.purpose]) + b"".join(bitmaps)
         return with_length(body, self._length_size)
 
-    def _processing(self, configuration: ConfigurationSpec, block: BlockSpec) -> bytes:
+    def _mixer(self, configuration: ConfigurationSpec, block: BlockSpec) -> bytes:
         registers = list(block_registers(configuration, block))
-        programmable = [bit for bit, register in enumerate(registers) if register.writable]
+        programmable = [bit for bit, register in enumerate(registers) if register.takes]
         size = 0 if self._unit.habits.empty_mixer_bitmaps else (len(registers) + 7) // 8
         bitmap = _bitmap(programmable if size else [], size)
         return bytes([Process.MIXER]) + with_length(bitmap, self._length_size)
 
+    def _effect(self, block: BlockSpec) -> bytes:
+        bitmap = self._controls(block, block.master | block.each, 1)
+        details = bytes([block.subtype or 0]) + with_length(bitmap, self._length_size)
+        modes = bytes([len(block.modes), MODE_SIZE])
+        modes += b"".join(mode.to_bytes(MODE_SIZE) for mode in block.modes)
+        if isinstance(block.subtype, Codec):
+            capabilities = block.capabilities.to_bytes(2 if block.subtype is Codec.MPEG else 1)
+            features = block.features.to_bytes(2 if block.subtype is Codec.AC3 else 1)
+            return details + modes + capabilities + features
+        if block.subtype is Process.GENERIC:
+            return details + block.guid.to_bytes(8) + with_length(b"")
+        return details + modes * bool(block.modes)
+
     def _controls(self, block: BlockSpec, controls: ControlSet, size: int) -> bytes:
-        kinds = kinds_of(block.type, block.process)
+        kinds = kinds_of(block.type, block.subtype)
         bits = {kind.bit for kind in kinds if kind.name in controls and kind.bit is not None}
         if self._unit.habits.bits_from_lsb:
             bits = {8 * size - 1 - bit for bit in bits}

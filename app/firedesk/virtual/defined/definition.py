@@ -1,11 +1,17 @@
 """The definition of a virtual unit, read from TOML. Signals refer to each other by name."""
 
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from firedesk.wire.block_details import BlockType, Process, Purpose
+from firedesk.wire.block_details import BlockType, Codec, Process, Purpose
 from firedesk.wire.coding import Value
+
+_SUBTYPES: dict[BlockType, type[Process] | type[Codec]] = {
+    BlockType.PROCESSING: Process,
+    BlockType.CODEC: Codec,
+}
 
 
 @dataclass(frozen=True)
@@ -17,6 +23,9 @@ class Habits:
     empty_mixer_bitmaps: bool = False
     non_conventional_order: bool = False
     chunk_size: int = 128
+    #: It takes one frame for all channels or crosspoints.
+    all_forms: bool = True
+    notify: bool = False
 
 
 @dataclass(frozen=True)
@@ -25,6 +34,14 @@ class ControlSpec:
     max: float | None = None
     step: float | None = None
     default: Value = False
+    #: An equalizer's frequencies.
+    bands: Sequence[float] = ()
+    #: The only values that it has, if not all of its kind's.
+    values: Sequence[int] = ()
+    #: Of "current", "delta" and "move": those by which it can be changed, if not all.
+    takes: Sequence[str] = ()
+    #: Milliseconds for a step of MOVE.
+    duration: int | None = None
 
 
 #: By the name of the control's kind.
@@ -38,12 +55,22 @@ class BlockSpec:
     name: str
     sources: tuple[str, ...]
     channels: int
-    process: Process | None
+    subtype: Process | Codec | None
     purpose: Purpose
     master: ControlSet
     each: ControlSet
     #: Values at power-on that differ from the defaults.
     start: dict[str, Any]
+    #: Every input channel of a mixer can reach every output.
+    crossed: bool
+    modes: Sequence[int]
+    guid: int
+    capabilities: int
+    features: int
+
+    @property
+    def is_mixer(self) -> bool:
+        return self.subtype is Process.MIXER
 
 
 @dataclass(frozen=True)
@@ -130,11 +157,16 @@ def _configuration(
             name=name,
             sources=sources(name),
             channels=width(name),
-            process=Process[_constant(entry["type"])] if "type" in entry else None,
+            subtype=_SUBTYPES[block_type][_constant(entry["type"])] if "type" in entry else None,
             purpose=Purpose[_constant(entry.get("purpose", "general"))],
             master=sets[entry["master"]] if "master" in entry else {},
             each=sets[entry["each"]] if "each" in entry else {},
             start=entry.get("start", {}),
+            crossed=entry.get("crossed", False),
+            modes=entry.get("modes", ()),
+            guid=entry.get("guid", 0),
+            capabilities=entry.get("capabilities", 0),
+            features=entry.get("features", 0),
         )
         for name, (block_type, number, entry) in entries.items()
     )

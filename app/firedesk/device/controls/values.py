@@ -1,12 +1,13 @@
 """Values as people type and read them."""
 
+import math
 import re
 
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import SILENCE, Coding, Switch, Value
 
 _SWITCH_WORDS = {"true": True, "on": True, "false": False, "off": False}
-_SILENCE_WORDS = ("-inf", "-infinity", "-∞")
+_INFINITY = re.compile(r"[+-]?(inf|infinity|∞)")
 _NUMBER = re.compile(r"[+-]?(\d{1,12}([.,]\d*)?|[.,]\d+)")
 _DASHES = str.maketrans(dict.fromkeys("−–\u2010\u2011\u2012\u2014\ufe63\uff0d", "-"))
 
@@ -25,8 +26,10 @@ def parse_value(text: str, coding: Coding) -> Value | None:
     if isinstance(coding, Switch):
         return _SWITCH_WORDS.get(word)
     word = re.sub(r"^([+-])\s+", r"\1", word.removesuffix(coding.unit.lower()).strip())
-    if word in _SILENCE_WORDS:
-        return SILENCE
+    if _INFINITY.fullmatch(word):
+        return SILENCE if word[0] == "-" else math.inf
+    if coding.unit == "dB/dB":
+        word = word.removesuffix(":1")
     return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else None
 
 
@@ -36,5 +39,5 @@ def format_value(value: Value | None, unit: str = "") -> str:
         return "unknown"
     if isinstance(value, bool):
         return "on" if value else "off"
-    number = "-inf" if value == SILENCE else f"{round(value, 3) + 0:g}"
+    number = f"{round(value, 3) + 0:g}"
     return f"{number} {unit}".rstrip()

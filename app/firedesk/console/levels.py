@@ -1,0 +1,96 @@
+"""The levels and pans of each strip, into each mix, and which of them move together."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from firedesk.console.gang import Gang, Ganged, as_one
+from firedesk.console.pan import Balance, Pan, PannedLevel, Panner
+from firedesk.console.parameter import Parameter
+from firedesk.console.preferences import Preferences
+from firedesk.console.strips import Controls, Mix, Strip
+from firedesk.device.controls.control import Control
+
+
+class Levels:
+    """Where a mix is None, the strip's own fader and pan are meant."""
+
+    def __init__(
+        self,
+        strips: Sequence[Strip],
+        preferences: Preferences,
+        name_of: Callable[[Strip], str],
+        parameter: Callable[[Control, str], Parameter],
+    ) -> None:
+        self._strips = strips
+        self._preferences = preferences
+        self._name_of = name_of
+        self._parameter = parameter
+        self._gangs: defaultdict[tuple[object, Mix | None], Gang] = defaultdict(Gang)
+        self._panners: dict[Controls, Panner] = {}
+        self._own: dict[Controls, list[Parameter]] = {}
+        self.groups_enabled = True
+
+    def enable_groups(self, enabled: bool) -> None:
+        self.groups_enabled = enabled
+
+    def faders(self, strip: Strip, mix: Mix | None = None) -> list[Parameter]:
+        name = f"{self._name_of(strip)} {f'to {mix.name}' if mix else 'level'}"
+        own = self._unganged(strip, mix)
+        return [
+            Ganged(name + side, level, partial(self._gang, strip, mix, level))
+            for level, side in zip(own, _sides(own), strict=True)
+        ]
+
+    def send(self, strip: Strip, mix: Mix) -> Parameter:
+        return as_one(f"{self._name_of(strip)} to {mix.name}", self._unganged(strip, mix))
+
+    def trim(self, strip: Strip) -> Parameter | None:
+        name = f"{self._name_of(strip)} trim"
+        return as_one(name, self._singles(strip.trim)) if strip.trim else None
+
+    def pans(self, strip: Strip, mix: Mix | None = None) -> list[Parameter]:
+        """A device's own control is called a balance, because its law is not ours."""
+        name = self._name_of(strip)
+        if strip.balance and mix in (None, strip.own_mix):
+            sides = zip(strip.balance, _sides(strip.balance), strict=True)
+            return [Balance(f"{name} balance{side}", [control]) for control, side in sides]
+        into = mix or strip.own_mix
+        if into and strip.sends[into].panned:
+            return [Pan(f"{name} pan", self._panner(strip.sends[into].controls))]
+        return []
+
+    def _gang(
+        self, strip: Strip, mix: Mix | None, leader: Parameter
+    ) -> tuple[Gang, Sequence[Parameter]]:
+        chosen = self._preferences.of_strip(strip.id)
+        members = list(self._unganged(strip, mix)) if chosen.linked else [leader]
+        group = chosen.group if self.groups_enabled else ""
+        for other in self._strips if group else ():
+            if other is not strip and self._preferences.of_strip(other.id).group == group:
+                members += self._unganged(other, mix)
+        return self._gangs[group or strip, mix], members
+
+    def _unganged(self, strip: Strip, mix: Mix | None) -> list[Parameter]:
+        if mix is None and strip.faders:
+            return self._singles(strip.faders)
+        into = mix or strip.own_mix
+        if into not in strip.sends:
+            return []
+        send = strip.sends[into]
+        if send.panned and send.controls not in self._own:
+            self._own[send.controls] = [PannedLevel("", self._panner(send.controls))]
+        return self._singles(send.controls)
+
+    def _singles(self, controls: Controls) -> list[Parameter]:
+        """The same objects each time, because a gang remembers its members."""
+        if controls not in self._own:
+            self._own[controls] = [self._parameter(control, "") for control in controls]
+        return self._own[controls]
+
+    def _panner(self, controls: Controls) -> Panner:
+        return self._panners.setdefault(controls, Panner(*controls))
+
+
+def _sides(items: Sequence[object]) -> list[str]:
+    return [" left", " right"] if len(items) == 2 else [""] * len(items)

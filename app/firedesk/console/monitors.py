@@ -1,0 +1,71 @@
+"""Dim and mute-all for the monitor outputs."""
+
+import re
+from collections.abc import Callable, Sequence
+
+from firedesk.console.paths import Section
+from firedesk.console.scale import scale_of
+from firedesk.console.strips import Strip
+from firedesk.device.controls.control import Control
+from firedesk.events import Event
+from firedesk.wire.coding import SILENCE
+
+DIM = -12.0
+
+_SOUNDS_LIKE_MONITORS = re.compile(r"monitor|main|master|speaker|control room", re.IGNORECASE)
+
+
+def likely_monitors(strips: Sequence[Strip]) -> list[Strip]:
+    """Headphones are left out where the names allow: a musician may be wearing them."""
+    outputs = [s for s in strips if s.section is Section.OUTPUTS and s.faders and not s.sends]
+    return [strip for strip in outputs if _SOUNDS_LIKE_MONITORS.search(strip.name)] or outputs[:1]
+
+
+class Monitors:
+    def __init__(self, strips: Callable[[], list[Strip]]) -> None:
+        self.strips = strips
+        self.changed: Event[[]] = Event()
+        self.dimmed = False
+        self.muted = False
+        #: For each fader that is being held down: where it was, and where it was put.
+        self._held: dict[Control, tuple[float, float]] = {}
+        self._muted_here: list[Control] = []
+
+    def set(self, dimmed: bool, muted: bool) -> None:
+        strips = self.strips()
+        mutes = {strip: _usable_mutes(strip) for strip in strips}
+        if muted:
+            for control in (c for each in mutes.values() for c in each if not c.shown):
+                self._muted_here.append(control)
+                control.set(True)
+        # An output without a mute is silenced by its faders.
+        cuts = {
+            control: SILENCE if muted and not mutes[strip] else DIM * dimmed
+            for strip in strips
+            for control in strip.faders
+        }
+        for control in dict.fromkeys([*self._held, *cuts]):
+            self._hold(control, cuts.get(control, 0.0))
+        while self._muted_here and not muted:
+            self._muted_here.pop().set(False)
+        self.dimmed, self.muted = dimmed, muted
+        self.changed.emit()
+
+    def _hold(self, control: Control, cut: float) -> None:
+        now, scale = control.shown, scale_of(control)
+        if now is None or control.problem or control.range is None:
+            return
+        normal, left_at = self._held.pop(control, (now, now))
+        if now != left_at and abs(now - left_at) > scale.step:
+            # Moved by hand meanwhile: it comes back no higher than it was, or than it is now.
+            normal = max(now, min(normal, now - DIM * self.dimmed))
+        level = scale.snap(normal + cut) if cut else normal
+        if cut:
+            self._held[control] = normal, level
+        if level != now and control.limits.accept(level) is not None:
+            control.set(level)
+
+
+def _usable_mutes(strip: Strip) -> list[Control]:
+    usable = [c for c in strip.mutes if c.shown is not None and c.problem is None]
+    return [control for control in usable if control.path == (0,)] or usable

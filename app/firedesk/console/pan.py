@@ -1,0 +1,140 @@
+"""Placing a signal: by a device's own balance control, or by a pair of crosspoints."""
+
+import math
+import re
+from dataclasses import replace
+
+from firedesk.console.parameter import Parameter
+from firedesk.console.scale import Scale, scale_of
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.values import BadValueError, parse_value
+from firedesk.wire.coding import SILENCE, Value
+from firedesk.wire.controls import FRONT_REAR, LEVEL
+
+_PAN = Scale(-100, 100, 1, "%", sides="LR")
+
+
+def _parse_side(parameter: Parameter, text: str) -> float:
+    """Takes C, a side alone for all the way, or a side and an amount, as in L12."""
+    scale, word = parameter.scale, text.strip().upper()
+    if word in ("C", "0"):
+        return 0.0
+    if found := re.fullmatch(rf"([{scale.sides}])\s*([\d.,]*)", word):
+        end = scale.high if found[1] == scale.sides[1] else scale.low
+        amount = parse_value(found[2], LEVEL) if found[2] else abs(end)
+        if amount is not None and amount <= abs(end):
+            return math.copysign(amount, end)
+    ends = f"{scale.text(scale.low)} through C to {scale.text(scale.high)}"
+    raise BadValueError(parameter.name, f"takes {ends}, not {text.strip()!r}")
+
+
+class Balance(Parameter):
+    """On the wire, positive is left or front. A knob turns the other way."""
+
+    @property
+    def value(self) -> float | None:
+        shown = self.controls[0].shown
+        return None if shown is None else -shown
+
+    @property
+    def scale(self) -> Scale:
+        wire = scale_of(self.controls[0])
+        sides = "FR" if self.controls[0].kind is FRONT_REAR else "LR"
+        return replace(wire, low=-wire.high, high=-wire.low, sides=sides)
+
+    @property
+    def neutral(self) -> float:
+        return self.scale.snap(-(self.controls[0].default or 0.0))
+
+    def parse(self, text: str) -> Value:
+        return _parse_side(self, text)
+
+    def set(self, value: Value) -> None:
+        for control in self.controls:
+            if -value != control.shown and control.limits.accept(-value) is not None:
+                control.set(-value)
+
+    def nudge(self, steps: int) -> None:
+        super().nudge(-steps)
+
+
+class Panner:
+    """A mono signal's left and right crosspoints, as a level and a position. -3 dB at centre."""
+
+    def __init__(self, left: Control, right: Control) -> None:
+        self.controls = left, right
+        # Remembered, because rounding blurs them and silence has no position.
+        self._level, self._position = SILENCE, 0.0
+
+    @property
+    def setting(self) -> tuple[float, float] | None:
+        gains = [control.shown for control in self.controls]
+        known = [gain for gain in gains if gain is not None]
+        if len(known) < 2:
+            return None
+        scales = [scale_of(control) for control in self.controls]
+        intended = self._gains(self._level, self._position)
+        if any(
+            a != b and abs(a - b) > s.step / 2
+            for a, b, s in zip(known, intended, scales, strict=True)
+        ):
+            left, right = (
+                0.0 if gain <= scale.low else 10 ** (gain / 20)
+                for gain, scale in zip(known, scales, strict=True)
+            )
+            self._level = 20 * math.log10(math.hypot(left, right)) if left or right else SILENCE
+            if left or right:
+                self._position = math.atan2(right, left) * 400 / math.pi - 100
+        return max(self._level, scales[0].low), self._position
+
+    def place(self, level: float, position: float) -> None:
+        for control, gain in zip(self.controls, self._gains(level, position), strict=True):
+            if gain != control.shown:
+                control.set(gain)
+        # Only now: a listener that saw half the move has worked out a setting of its own.
+        self._level, self._position = level, position
+        self.controls[0].changed.emit()
+
+    def _gains(self, level: float, position: float) -> list[float]:
+        angle = (position + 100) * math.pi / 400
+        return [
+            scale_of(control).snap(level + 20 * math.log10(share) if share > 1e-9 else SILENCE)
+            for control, share in zip(
+                self.controls, (math.cos(angle), math.sin(angle)), strict=True
+            )
+        ]
+
+
+class _PannerPart(Parameter):
+    def __init__(self, name: str, panner: Panner) -> None:
+        super().__init__(name, panner.controls)
+        self._panner = panner
+
+
+class PannedLevel(_PannerPart):
+    @property
+    def value(self) -> float | None:
+        setting = self._panner.setting
+        return None if setting is None else setting[0]
+
+    def set(self, value: Value) -> None:
+        _, position = self._panner.setting or (SILENCE, 0.0)
+        self._panner.place(SILENCE if value <= self.scale.low else value, position)
+
+
+class Pan(_PannerPart):
+    @property
+    def value(self) -> float | None:
+        setting = self._panner.setting
+        return None if setting is None else round(setting[1])
+
+    @property
+    def scale(self) -> Scale:
+        return _PAN
+
+    def parse(self, text: str) -> Value:
+        return _parse_side(self, text)
+
+    def set(self, value: Value) -> None:
+        level, _ = self._panner.setting or (SILENCE, 0.0)
+        self._panner.place(level, value)

@@ -1,0 +1,58 @@
+"""Solo in place: it mutes the other sources, and puts every mute back as it was."""
+
+from collections.abc import Sequence
+
+from firedesk.console.paths import Section
+from firedesk.console.strips import Strip
+from firedesk.device.controls.control import Control
+from firedesk.device.graph import Graph, Kind
+from firedesk.events import Event
+
+
+class Solo:
+    def __init__(self, graph: Graph, strips: Sequence[Strip]) -> None:
+        self.changed: Event[[]] = Event()
+        self.soloed: set[Strip] = set()
+        #: Those that it can silence without harm.
+        self.strips = [
+            strip
+            for strip in strips
+            if strip.section in (Section.INPUTS, Section.PLAYBACK)
+            and strip.mutes
+            and not _is_recorded_after(graph, strip.mutes[0].plan.node_id)
+        ]
+        self._before: dict[Control, bool] = {}
+
+    def set(self, strip: Strip, on: bool) -> None:
+        if not self.soloed:
+            mutes = (control for each in self.strips for control in each.mutes)
+            self._before = {
+                c: bool(c.shown) for c in mutes if c.shown is not None and not c.problem
+            }
+        (self.soloed.add if on else self.soloed.discard)(strip)
+        self._apply()
+
+    def clear(self) -> None:
+        if self.soloed:
+            self.soloed.clear()
+            self._apply()
+
+    def _apply(self) -> None:
+        wanted = dict(self._before)
+        for strip in self.strips if self.soloed else ():
+            mutes = [control for control in strip.mutes if control in wanted]
+            if strip not in self.soloed:
+                masters = [control for control in mutes if control.path == (0,)]
+                wanted |= dict.fromkeys(masters or mutes, True)
+        for strip in self.soloed:
+            wanted |= {control: False for control in strip.mutes if control in wanted}
+        for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
+            if control.shown is not wanted[control]:
+                control.set(wanted[control])
+        self.changed.emit()
+
+
+def _is_recorded_after(graph: Graph, id: str) -> bool:
+    """A mute there would cut the take, and not just the monitors."""
+    below = graph.downstream(id, lambda node: node.kind is not Kind.MIXER)
+    return any(node.kind is Kind.STREAM_OUT for node in below)

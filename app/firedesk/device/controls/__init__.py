@@ -1,0 +1,1 @@
+"""A device's controls: which there are, what they say, and how they are moved."""

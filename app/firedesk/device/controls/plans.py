@@ -1,0 +1,180 @@
+"""Which controls a descriptor promises, and which it only leaves possible. No I/O."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+from firedesk.device.controls.control import ControlPlan
+from firedesk.device.graph import Channel, Graph, Kind, Node
+from firedesk.device.survey import AudioSurvey
+from firedesk.device.topology.audio import described_blocks
+from firedesk.device.topology.names import source_name
+from firedesk.wire.address import ConfigurationAddress, ControlAddress, address_of
+from firedesk.wire.audio_identifier import Block
+from firedesk.wire.block_details import BlockType, CodecDetails, FeatureDetails, ProcessingDetails
+from firedesk.wire.capabilities import mode_names, promised_controls
+from firedesk.wire.cluster import set_bits
+from firedesk.wire.control_bitmap import Claims, read_claims
+from firedesk.wire.controls import (
+    CONFIGURATION,
+    ENABLE,
+    GAIN,
+    INPUT,
+    MUTE,
+    VOLUME,
+    ControlKind,
+    Scope,
+    defined_bits,
+    kinds_of,
+)
+from firedesk.wire.frame import Subunit
+from firedesk.wire.function_block import MASTER
+
+MAX_CROSSPOINTS = 128 * 128
+MAX_CONTROLS = 65536
+
+_NO_CLAIMS = Claims(frozenset(), frozenset())
+
+
+def plan_controls(audio: AudioSurvey, graph: Graph, warnings: list[str]) -> list[ControlPlan]:
+    subunit = audio.subunit
+    plans: list[ControlPlan] = []
+    if len(audio.configurations) > 1:
+        ids = (each.id for each in audio.configurations if each.id != 0xFFFF)
+        choices = {id: f"Configuration {id}" for id in ids}
+        address = ConfigurationAddress(subunit)
+        plans.append(ControlPlan(address, str(subunit), CONFIGURATION.label, choices=choices))
+    for id, block in described_blocks(audio).items():
+        node = graph[id]
+        if node.kind is Kind.SELECTOR and node.sources:
+            plans.append(
+                replace(_plan(subunit, block, node, INPUT), choices=_source_names(graph, node))
+            )
+        elif node.kind is Kind.FEATURE:
+            plans += _feature(subunit, block, node)
+        elif node.kind is Kind.MIXER:
+            plans.append(replace(_plan(subunit, block, node, ENABLE), doubtful=True))
+            plans += _crosspoints(subunit, block, node, graph, warnings)
+        elif node.kind in (Kind.EFFECT, Kind.CODEC):
+            plans += _effect(subunit, block, node)
+        if len(plans) > MAX_CONTROLS:
+            warnings.append(f"{subunit}: only its first {MAX_CONTROLS} controls are used")
+            return plans[:MAX_CONTROLS]
+    return plans
+
+
+def channel_label(channels: tuple[Channel, ...], number: int) -> str:
+    """Short enough to stand under a fader. Channels count from 1, and 0 is the master."""
+    if number == 0:
+        return "All"
+    if len(channels) == 2 and number <= 2:
+        return "LR"[number - 1]
+    return str(number)
+
+
+def mixer_input_label(graph: Graph, mixer: Node, plug: int, channel: int) -> str:
+    source = mixer.sources[plug]
+    channels = graph[source].channels if source else ()
+    name = _source_name(graph, source)
+    return (
+        f"{name} {channel_label(channels, channel)}" if len(channels) > 1 or channel > 1 else name
+    )
+
+
+def _plan(subunit: Subunit, block: Block, node: Node, kind: ControlKind, *path: int) -> ControlPlan:
+    mode_size = block.details.mode_size if isinstance(block.details, ProcessingDetails) else 1
+    address = address_of(subunit, block.type, block.id, kind, *path, mode_size=mode_size)
+    on_channel = path and path != (MASTER,) and len(node.channels) > 1
+    label = f"{kind.label} {channel_label(node.channels, path[0])}" if on_channel else kind.label
+    channelless = block.type == BlockType.PROCESSING and not path
+    fallback = replace(address, no_channel=MASTER) if channelless else None
+    return ControlPlan(
+        address, node.id, label, writable=kind.writable, choices=kind.choices, fallback=fallback
+    )
+
+
+def _feature(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]:
+    bitmaps = block.details.bitmaps if isinstance(block.details, FeatureDetails) else ()
+    claims = dict(enumerate(read_claims(bitmaps, defined_bits(block.type, None))))
+    for kind in kinds_of(block.type, None):
+        for channel in range(len(node.channels) + 1):
+            claim = claims.get(channel, _NO_CLAIMS)
+            certain = kind.bit in claim.certain
+            # Bitmaps understate, so the two controls that matter most are always asked for.
+            if certain or kind.bit in claim.doubtful or kind in (MUTE, VOLUME):
+                plan = _plan(subunit, block, node, kind, channel)
+                yield replace(plan, doubtful=not certain, hinted=kind.bit in claim.doubtful)
+
+
+def _effect(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]:
+    """There are few of them, so whatever the descriptor does not promise is asked for."""
+    details, claim = block.details, _NO_CLAIMS
+    promised = promised_controls(details) if isinstance(details, CodecDetails) else set()
+    modes: dict[int, str] = {}
+    if isinstance(details, ProcessingDetails | CodecDetails):
+        (claim,) = read_claims([details.bitmap], defined_bits(block.type, block.subtype))
+        modes = mode_names(details, {channel.speaker for channel in node.channels} - {""})
+    for kind in kinds_of(block.type, block.subtype):
+        doubtful = kind.bit not in claim.certain and kind.name not in promised
+        hinted = kind.bit in claim.doubtful
+        if kind.scope is Scope.BLOCK:
+            plan = replace(_plan(subunit, block, node, kind), doubtful=doubtful, hinted=hinted)
+            yield replace(plan, choices=modes) if kind.name == "mode" else plan
+            continue
+        yield replace(_plan(subunit, block, node, kind, MASTER), doubtful=doubtful, hinted=hinted)
+        for channel in range(1, len(node.channels) + 1):
+            yield replace(_plan(subunit, block, node, kind, channel), doubtful=True)
+
+
+def _crosspoints(
+    subunit: Subunit, block: Block, node: Node, graph: Graph, warnings: list[str]
+) -> Iterator[ControlPlan]:
+    inputs = [
+        (plug, channel)
+        for plug, source in enumerate(node.sources)
+        if source
+        for channel in range(1, len(graph[source].channels) + 1)
+    ]
+    outputs = range(1, len(node.channels) + 1)
+    count = len(inputs) * len(outputs)
+    where = f"{subunit} identifier descriptor: offset {block.offset}: {node.id}"
+    if count > MAX_CROSSPOINTS:
+        warnings.append(f"{where} has {count} crosspoints; the limit is {MAX_CROSSPOINTS}")
+        return
+    bitmap = block.details.bitmap if isinstance(block.details, ProcessingDetails) else b""
+    # An input of unknown width would shift all the rows after it.
+    programmable = _programmable(bitmap, count) if all(node.sources) else None
+    if bitmap and programmable is None:
+        warnings.append(f"{where} has a bitmap that does not fit its {count} crosspoints")
+    for row, (plug, channel) in enumerate(inputs):
+        start = mixer_input_label(graph, node, plug, channel)
+        for output in outputs:
+            yield ControlPlan(
+                ControlAddress(subunit, block.type, block.id, GAIN, (plug, channel, output)),
+                node.id,
+                f"{start} to {channel_label(node.channels, output)}",
+                doubtful=programmable is None,
+                writable=programmable is None or row * len(outputs) + output - 1 in programmable,
+            )
+
+
+def _programmable(bitmap: bytes, count: int) -> frozenset[int] | None:
+    """Here the spec does give the bit order, so only set padding speaks for the other one."""
+    if len(bitmap) != (count + 7) // 8:
+        return None
+    as_specified = frozenset(set_bits(bitmap))
+    if max(as_specified, default=0) < count:
+        return as_specified
+    return read_claims([bitmap], count)[0].certain or None
+
+
+def _source_names(graph: Graph, selector: Node) -> dict[int, str]:
+    names = [_source_name(graph, source) for source in selector.sources]
+    totals = Counter(names)
+    return {n: f"{name} ({n})" if totals[name] > 1 else name for n, name in enumerate(names)}
+
+
+def _source_name(graph: Graph, source: str | None) -> str:
+    if source is None:
+        return "Unnamed"  # real units select such inputs: it is how they describe their own clock
+    return source_name(graph, graph[source])

@@ -1,0 +1,86 @@
+"""The three ways to look at a mix: the desk, one submix on the faders, and the matrix."""
+
+from PySide6.QtWidgets import QWidget
+
+from firedesk.console.console import Console
+from firedesk.device.graph import Kind
+from firedesk.wire.controls import GAIN, INPUT
+from firedesk_ui.inspector.panel import Inspector
+from firedesk_ui.mixer.desk import Desk
+from firedesk_ui.widgets.binding import coalesced, until_destroyed
+from firedesk_ui.widgets.chooser import Chooser
+from firedesk_ui.widgets.layout import STRETCH, column, replace_child, toolbar
+from firedesk_ui.widgets.matrix import Matrix
+from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.text import label
+
+
+def mixer_view(console: Console, inspector: Inspector) -> QWidget:
+    if not console.strips:
+        return Notice("mixer", "Nothing to mix", "This device describes no controls.")
+    desk = Desk(console, inspector)
+    desk.show_strips(console.strips)
+    return desk
+
+
+def submix_view(console: Console, inspector: Inspector) -> QWidget:
+    if not console.mixes:
+        return Notice("submix", "No mixes", "This device has no mixer with levels to set.")
+    return SubmixView(console, inspector)
+
+
+def matrix_view(console: Console, inspector: Inspector) -> QWidget:
+    if not any(control.kind is GAIN for control in console.device.controls.values()):
+        text = (
+            "This device has no crosspoints. If it has a mixer, that is a fixed sum of its faders."
+        )
+        return Notice("matrix", "No matrix", text)
+    return MatrixView(console)
+
+
+class SubmixView(QWidget):
+    def __init__(self, console: Console, inspector: Inspector) -> None:
+        super().__init__()
+        self._console = console
+        self._desk = Desk(console, inspector)
+        self._chooser = Chooser("Mix", [mix.name for mix in console.mixes])
+        self._chooser.chosen.connect(self._show_mix)
+        tools = toolbar(
+            label("The faders show what goes to", size=11, tone="dim"), 6, self._chooser
+        )
+        self.setLayout(column(tools, self._desk, spacing=0))
+        relabel = coalesced(self, self._relabel)
+        events = [c.changed for c in console.device.controls.values() if c.kind is INPUT]
+        until_destroyed(self, [e.connect(relabel) for e in (*events, console.preferences.changed)])
+        self._relabel()
+        self._show_mix(0)
+
+    def _relabel(self) -> None:
+        heard = {mix.name: self._console.heard_on(mix) for mix in self._console.mixes}
+        names = (mix.name for mix in self._console.mixes)
+        self._chooser.relabel([f"{n} › {', '.join(heard[n])}" if heard[n] else n for n in names])
+
+    def _show_mix(self, index: int) -> None:
+        console, mix = self._console, self._console.mixes[index]
+        outputs = console.outputs_for(mix)
+        self._desk.show_strips([s for s in console.strips if mix in s.sends or s in outputs], mix)
+
+
+class MatrixView(QWidget):
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        self._console = console
+        device = console.device
+        self._mixers = [
+            n for n in device.graph.of_kind(Kind.MIXER) if device.controls_of(n.id, GAIN)
+        ]
+        chooser = Chooser("Mixer", [node.name for node in self._mixers])
+        chooser.chosen.connect(self._show_mixer)
+        hint = label(
+            "Rows go to columns. Drag a cell up or down, or type a level", size=11, tone="dim"
+        )
+        self._matrix: QWidget = Matrix(console, self._mixers[0])
+        self.setLayout(column(toolbar(chooser, STRETCH, hint), self._matrix, spacing=0))
+
+    def _show_mixer(self, index: int) -> None:
+        self._matrix = replace_child(self._matrix, Matrix(self._console, self._mixers[index]))
