@@ -34,8 +34,7 @@ async def test_the_submix_view_puts_the_sends_on_the_faders(open_window):
         f"00 08 b8 82 02 10 04 03 01 0{n} 03 02 f1 00 00 00" for n in (1, 2)
     ]
     await user.click("Matrix")
-    await user.click("Cue Mix")
-    cells = user.all(Matrix)[0].model()
+    cells = user.find("Cue Mix crosspoints").model()
     assert [cells.index(4, column).data() for column in (0, 1)] == ["−15.0"] * 2
 
 
@@ -48,6 +47,7 @@ async def test_pan_by_keys(open_window):
         "00 08 b8 82 01 10 04 00 01 02 03 02 00 00 00 00",
     ]
     user.press(user.slider("Kick pan"), "Left")
+    await user.see()
     assert user.find("Kick pan", ValueField).text() == "R96"
 
 

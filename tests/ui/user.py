@@ -2,7 +2,7 @@
 
 import asyncio
 
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
@@ -49,10 +49,18 @@ class User:
             lambda: self.all(Workspace) and not any(s.progress for s in self.window.studio.slots)
         )
         await asyncio.sleep(0.01)
+        await self.see()
+
+    async def see(self):
+        """Widgets follow their values at the screen's pace."""
+        await until(
+            lambda: not any(t.isActive() for s in self.all(Slider) for t in s.findChildren(QTimer))
+        )
 
     async def writes(self):
         """The CONTROL commands that have reached the device since the last call."""
         await self.device.settle()
+        await self.see()
         writes = self.tap.writes
         self.tap.sent.clear()
         return writes
@@ -60,6 +68,7 @@ class User:
     async def click(self, name):
         QTest.mouseClick(self.find(name, QAbstractButton), LEFT)
         await asyncio.sleep(0.01)
+        await self.see()
 
     async def choose(self, button, *items):
         """Opens a button's menu, and picks an item from it or from its submenus."""

@@ -67,5 +67,7 @@ def test_plain_text(raw, text):
 @given(st.binary(max_size=400))
 def test_no_control_character_gets_through(raw):
     assert not [
-        c for c in plain_text(raw) if unicodedata.category(c)[0] == "C" or c in "\u2028\u2029"
+        c
+        for c in plain_text(raw).replace("\u200c", "").replace("\u200d", "")
+        if unicodedata.category(c)[0] == "C" or c in "\u2028\u2029"
     ]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from firedesk.wire.cursor import WireError
 
@@ -89,7 +90,7 @@ class Number:
         """The coding of a count of steps, for DELTA and MOVE."""
         return Number(self.width, signed=self.signed, has_silence=self.signed)
 
-    @property
+    @cached_property
     def _ends(self) -> tuple[float, float]:
         first, last = self._lowest_code + self.has_silence, self._invalid_code - 1 - self.has_top
         return self._scaled(first), self._scaled(last)

@@ -4,6 +4,8 @@ import unicodedata
 
 MAX_TEXT_LENGTH = 200
 
+_JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some words and emoji
+
 
 def plain_text(raw: bytes) -> str:
     """One line, without the control characters that steer terminals and text direction."""
@@ -12,7 +14,9 @@ def plain_text(raw: bytes) -> str:
         text = raw.decode()
     except UnicodeDecodeError:
         text = raw.decode("latin-1")
-    printable = "".join(" " if unicodedata.category(c).startswith("C") else c for c in text)
+    printable = "".join(
+        c if c in _JOINERS or unicodedata.category(c)[0] != "C" else " " for c in text
+    )
     return " ".join(printable.split())[:MAX_TEXT_LENGTH]
 
 

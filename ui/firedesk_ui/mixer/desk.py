@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QFrame, QLayout, QScrollArea, QWidget
 
 from firedesk.console.console import Console
@@ -39,6 +39,13 @@ class Desk(QScrollArea):
         self._strips, self._mix = strips, mix
         self._build()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """The side panel must not cover the strip that it has just been opened for."""
+        super().resizeEvent(event)
+        for widget in self._widgets if self._inspector.isVisible() else ():
+            if widget.accessibleName() == self._inspector.title.text:
+                self.ensureWidgetVisible(widget, 10, 0)
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Left and Right go from fader to fader."""
         faders = [f for widget in self._widgets for f in widget.faders if f.isEnabled()]
@@ -64,6 +71,7 @@ class Desk(QScrollArea):
             height = max(part.sizeHint().height() for part in tier)
             for part in tier:
                 part.setFixedHeight(height)
+                part.setVisible(height > 0)
         sections: list[Item] = []
         for section in Section:
             if widgets := [w for w in self._widgets if w.strip.section is section]:

@@ -58,7 +58,8 @@ class StripWidget(QFrame):
         menus = [ChoiceBox(console.parameter(c, f"{self._name} source")) for c in strip.sources]
         #: The view gives each of these the same height in every strip, so that rows line up.
         self.tiers = [
-            holder(column(*menus, *self._gain_stage(), STRETCH, spacing=4)),
+            holder(column(*menus, STRETCH, *self._gain_stage(), spacing=4)),
+            holder(column(None if mix else insert_buttons(console, inspector, strip), STRETCH)),
             holder(column(*self._sends(), STRETCH, spacing=4)),
             holder(column(*self._pans(), STRETCH, spacing=4)),
         ]
@@ -116,7 +117,7 @@ class StripWidget(QFrame):
         if strip.overall:
             overall = console.parameter(strip.overall, f"{self._name} overall level")
             items.append(labelled_knob(overall, "ALL", self._colour))
-        return [*items, insert_buttons(console, self._inspector, strip)]
+        return items
 
     def _sends(self) -> list[Item]:
         strip, levels = self.strip, self._console.levels

@@ -1,18 +1,29 @@
 """The three ways to look at a mix: the desk, one submix on the faders, and the matrix."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from firedesk.console.console import Console
-from firedesk.device.graph import Kind
+from firedesk.device.graph import Kind, Node
 from firedesk.wire.controls import GAIN, INPUT
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.desk import Desk
+from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.chooser import Chooser
-from firedesk_ui.widgets.layout import STRETCH, column, replace_child, toolbar
+from firedesk_ui.widgets.layout import (
+    STRETCH,
+    column,
+    holder,
+    panel,
+    replace_child,
+    row,
+    scrolling,
+    toolbar,
+)
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.widgets.notice import Notice
-from firedesk_ui.widgets.text import label
+from firedesk_ui.widgets.text import Caption, label
 
 
 def mixer_view(console: Console, inspector: Inspector) -> QWidget:
@@ -35,7 +46,32 @@ def matrix_view(console: Console, inspector: Inspector) -> QWidget:
             "This device has no crosspoints. If it has a mixer, that is a fixed sum of its faders."
         )
         return Notice("matrix", "No matrix", text)
-    return MatrixView(console)
+    device = console.device
+    mixers = [
+        node for node in device.graph.of_kind(Kind.MIXER) if device.controls_of(node.id, GAIN)
+    ]
+    if len(mixers) <= 4 and all(len(node.channels) <= 4 for node in mixers):
+        return _side_by_side(console, mixers)
+    return MatrixView(console, mixers)
+
+
+def _side_by_side(console: Console, mixers: list[Node]) -> QWidget:
+    cards = []
+    for node in mixers:
+        matrix = Matrix(console, node)
+        matrix.setFixedWidth(
+            matrix.verticalHeader().sizeHint().width() + matrix.horizontalHeader().length() + 14
+        )
+        title = Caption(
+            node.name, size=13, bold=True, colour=COLOURS.text, align=Qt.AlignmentFlag.AlignLeft
+        )
+        cards.append(panel("card", column(title, matrix, margins=12)))
+    grids = scrolling(row(*cards, STRETCH, spacing=10, margins=10))
+    return holder(column(toolbar(_matrix_hint(), STRETCH), grids, spacing=0))
+
+
+def _matrix_hint() -> QWidget:
+    return label("Rows go to columns. Drag a cell up or down, or type a level", size=11, tone="dim")
 
 
 class SubmixView(QWidget):
@@ -67,20 +103,13 @@ class SubmixView(QWidget):
 
 
 class MatrixView(QWidget):
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, mixers: list[Node]) -> None:
         super().__init__()
-        self._console = console
-        device = console.device
-        self._mixers = [
-            n for n in device.graph.of_kind(Kind.MIXER) if device.controls_of(n.id, GAIN)
-        ]
-        chooser = Chooser("Mixer", [node.name for node in self._mixers])
+        self._console, self._mixers = console, mixers
+        chooser = Chooser("Mixer", [node.name for node in mixers])
         chooser.chosen.connect(self._show_mixer)
-        hint = label(
-            "Rows go to columns. Drag a cell up or down, or type a level", size=11, tone="dim"
-        )
-        self._matrix: QWidget = Matrix(console, self._mixers[0])
-        self.setLayout(column(toolbar(chooser, STRETCH, hint), self._matrix, spacing=0))
+        self._matrix: QWidget = Matrix(console, mixers[0])
+        self.setLayout(column(toolbar(chooser, STRETCH, _matrix_hint()), self._matrix, spacing=0))
 
     def _show_mixer(self, index: int) -> None:
         self._matrix = replace_child(self._matrix, Matrix(self._console, self._mixers[index]))

@@ -51,3 +51,19 @@ def coalesced(
     timer = QTimer(owner, singleShot=True, interval=delay_ms)
     timer.timeout.connect(action)
     return lambda: None if timer.isActive() else timer.start()
+
+
+def at_frame_rate(owner: QObject, action: Callable[[], object]) -> Callable[[], None]:
+    """A trigger that acts at once, and then no more often than a screen can show."""
+    timer = QTimer(owner, singleShot=True, interval=16)
+    overdue = False
+
+    def trigger() -> None:
+        nonlocal overdue
+        overdue = timer.isActive()
+        if not overdue:
+            timer.start()
+            action()
+
+    timer.timeout.connect(lambda: trigger() if overdue else None)
+    return trigger

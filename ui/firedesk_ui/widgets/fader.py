@@ -1,11 +1,13 @@
 """A fader, and the dB scale beside it."""
 
+from functools import lru_cache
+
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from firedesk.console.parameter import Parameter
-from firedesk.console.scale import readout
+from firedesk.console.scale import Scale, readout
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.slider import Slider
@@ -17,20 +19,24 @@ _MARK_SPACING = 15
 _MARKS = (0, -10, -20, -40, -30, -60, -5, 6, 12, 20, 30, 40, 50, -15, -50, 3, -80)
 
 
-def _y(widget: QWidget, position: float) -> float:
-    return CAP_HEIGHT / 2 + 1 + (1 - position) * (widget.height() - CAP_HEIGHT - 2)
+def _y(height: int, position: float) -> float:
+    return CAP_HEIGHT / 2 + 1 + (1 - position) * (height - CAP_HEIGHT - 2)
 
 
-def _marks(widget: QWidget, parameter: Parameter) -> dict[float, float]:
-    """The height of each level that there is room to mark."""
+@lru_cache(maxsize=64)
+def _marks(height: int, scale: Scale) -> dict[float, float]:
+    """Where each level goes that there is room to mark."""
     placed: dict[float, float] = {}
-    scale = parameter.scale
-    for level in () if parameter.steps_only else (0, scale.high, scale.low, *_MARKS):
-        y = _y(widget, scale.taper.position(level))
+    for level in (0, scale.high, scale.low, *_MARKS):
+        y = _y(height, scale.taper.position(level))
         crowded = any(abs(y - other) < _MARK_SPACING for other in placed.values())
         if scale.low <= level <= scale.high and not crowded:
             placed[level] = y
     return placed
+
+
+def _marks_beside(widget: QWidget, parameter: Parameter) -> dict[float, float]:
+    return {} if parameter.steps_only else _marks(widget.height(), parameter.scale)
 
 
 class Fader(Slider):
@@ -44,23 +50,23 @@ class Fader(Slider):
         return QSize(self.width(), 130)
 
     def travel(self) -> float:
-        return _y(self, 0) - _y(self, 1)
+        return _y(self.height(), 0) - _y(self.height(), 1)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setOpacity(1.0 if self.isEnabled() else 0.35)
             middle = self.width() / 2
-            for level, y in _marks(self, self.parameter).items():
+            for level, y in _marks_beside(self, self.parameter).items():
                 painter.setPen(QColor(COLOURS.dim if level == 0 else COLOURS.line))
                 painter.drawLine(
                     QPointF(3, round(y) + 0.5), QPointF(self.width() - 3, round(y) + 0.5)
                 )
-            bottom = QPointF(middle, _y(self, 0) + 4)
+            bottom = QPointF(middle, _y(self.height(), 0) + 4)
             painter.setPen(QPen(QColor(COLOURS.well), 6, c=Qt.PenCapStyle.RoundCap))
-            painter.drawLine(QPointF(middle, _y(self, 1) - 4), bottom)
+            painter.drawLine(QPointF(middle, _y(self.height(), 1) - 4), bottom)
             if (position := self.position()) is not None:
-                centre = QPointF(middle, round(_y(self, position)))
+                centre = QPointF(middle, round(_y(self.height(), position)))
                 painter.setPen(QPen(faded(self.colour, 0.75), 2, c=Qt.PenCapStyle.RoundCap))
                 painter.drawLine(centre, bottom)
                 self._paint_cap(painter, centre)
@@ -108,7 +114,7 @@ class FaderScale(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         align = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         with QPainter(self) as painter:
-            for level, y in _marks(self, self._parameter).items():
+            for level, y in _marks_beside(self, self._parameter).items():
                 painter.setPen(QColor(COLOURS.text if level == 0 else COLOURS.dim))
                 text = readout(level, "dB").partition(".")[0]
                 painter.drawText(QRectF(0, y - 8, self.width(), 16), align, text)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from firedesk.console.parameter import Parameter
 from firedesk_ui.widgets import gestures
 from firedesk_ui.widgets.accessibility import SpokenValue
-from firedesk_ui.widgets.binding import bind, show_state
+from firedesk_ui.widgets.binding import at_frame_rate, bind, show_state
 
 
 class Slider(SpokenValue):
@@ -25,7 +25,7 @@ class Slider(SpokenValue):
         self._drag: gestures.Drag | None = None
         self._wheel = gestures.Wheel()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        bind(self, parameters, self.refresh)
+        bind(self, parameters, at_frame_rate(self, self.refresh))
 
     def refresh(self) -> None:
         show_state(self, self.parameter)
