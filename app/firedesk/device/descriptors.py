@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from firedesk.bus.queue import RefusedError
-from firedesk.device.link import UNANSWERED, Link, Topic
+from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.cursor import Flaw, WireError
 from firedesk.wire.descriptor_access import Descriptor, descriptor_size
@@ -33,13 +33,13 @@ class DescriptorReader:
         self,
         descriptor: Descriptor,
         parse: Callable[[bytes, list[Flaw]], _Parsed],
-        optional: bool = False,
+        may_be_absent: bool = False,
     ) -> _Parsed | None:
         """Parses as much as can be fetched. None if it cannot be opened."""
         try:
-            await self._link.ask(descriptor.open(), Topic.optional("descriptors"))
+            await self._link.ask(descriptor.open(), optional("descriptors"))
         except UNANSWERED as error:
-            if not (optional and isinstance(error, RefusedError)):
+            if not (may_be_absent and isinstance(error, RefusedError)):
                 self._warnings.append(f"{descriptor}: cannot be opened: {error}")
             return None
         data, flaws = bytearray(), []

@@ -2,8 +2,7 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Coroutine, Hashable
-from dataclasses import dataclass
+from collections.abc import Coroutine, Hashable, Mapping
 
 from firedesk.bus.queue import CommandQueue, NoAnswerError, Priority, RefusedError
 from firedesk.errors import FiredeskError
@@ -15,22 +14,13 @@ from firedesk.wire.frame import Code, Command, Response
 UNANSWERED = (NoAnswerError, RefusedError, WireError)
 
 
-@dataclass(frozen=True)
-class Topic:
-    """Questions that are given up together, after so many silences in a row."""
+#: Kinds of question, each with how many silences in a row make it pointless to ask on.
+Topic = Mapping[Hashable, int]
 
-    sort: Hashable
-    #: Where they are put, if a few silences there make the rest pointless.
-    place: Hashable = None
 
-    @classmethod
-    def optional(cls, name: str) -> "Topic":
-        """Something that a unit either does or does not answer at all."""
-        return cls(name, name)
-
-    @property
-    def patience(self) -> dict[Hashable, int]:
-        return {self.sort: 6} | ({self: 3} if self.place is not None else {})
+def optional(name: str) -> Topic:
+    """Something that a unit either does or does not answer at all."""
+    return {name: 3}
 
 
 def not_implemented(error: Exception) -> bool:
@@ -43,6 +33,8 @@ class Link:
     def __init__(self, queue: CommandQueue) -> None:
         self.queue = queue
         self._silences: Counter[Hashable] = Counter()
+        #: Whether any control has ever told its value.
+        self.has_told_a_value = False
         self._changes: set[asyncio.Task[None]] = set()
         #: A change did not take effect. For callers that do not wait for theirs.
         self.change_failed: Event[[FiredeskError]] = Event()
@@ -70,7 +62,7 @@ class Link:
         insist: bool = False,
     ) -> Response:
         """A question without a topic is always asked."""
-        patience = topic.patience if topic else {}
+        patience = topic or {}
         if not insist and any(self._silences[key] >= most for key, most in patience.items()):
             raise NoAnswerError("the device has stopped answering such questions")
         try:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from firedesk.bus.queue import NoAnswerError
 from firedesk.device.descriptors import DescriptorReader
-from firedesk.device.link import UNANSWERED, Link, Topic
+from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire import general
 from firedesk.wire.address import ConfigurationAddress
@@ -108,7 +108,7 @@ class Surveyor:
     async def _count_plugs(self, subunit: Subunit) -> None:
         counts = PlugCounts()  # the descriptors and routes name most plugs anyway
         with suppress(*UNANSWERED):
-            response = await self._link.ask(general.plug_info(subunit), Topic.optional("plugs"))
+            response = await self._link.ask(general.plug_info(subunit), optional("plugs"))
             counts = general.parse_plug_info(response)
         self._survey.plugs[subunit] = counts
 
@@ -151,9 +151,7 @@ class Surveyor:
         destinations, failures = self._destinations(), []
         for index, destination in enumerate(destinations):
             try:
-                response = await self._link.ask(
-                    signal_source(destination), Topic.optional("routes")
-                )
+                response = await self._link.ask(signal_source(destination), optional("routes"))
                 if source := parse_signal_source(response):
                     self._survey.routes[destination] = source
             except UNANSWERED as error:

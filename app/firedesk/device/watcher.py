@@ -7,7 +7,7 @@ from contextlib import suppress
 from firedesk.bus.queue import Priority
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.link import UNANSWERED, Topic
+from firedesk.device.link import UNANSWERED, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.frame import Code, Command, Match, Response
 
@@ -73,9 +73,7 @@ class Watcher:
             return False
         self._armed[command] = controls  # now, because CHANGED may follow INTERIM at once
         try:
-            response = await self._device.link.ask(
-                command, Topic.optional("notify"), Priority.BACKGROUND
-            )
+            response = await self._device.link.ask(command, optional("notify"), Priority.BACKGROUND)
             if command in self._armed:
                 _report(controls, response)
         except UNANSWERED:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from firedesk.bus.queue import Priority, RefusedError
 from firedesk.device.controls.control import RANGE_ATTRIBUTES, Control
 from firedesk.device.controls.limits import Range
-from firedesk.device.link import UNANSWERED, Link, Topic, not_implemented
+from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import AllForm, BandAddress
 from firedesk.wire.coding import Value
@@ -82,7 +82,7 @@ class Batch:
         self, form: AllForm, attribute: Attribute, priority: Priority
     ) -> list[Value | None]:
         return form.parse(
-            await self._link.ask(form.status(attribute), Topic.optional("all-forms"), priority)
+            await self._link.ask(form.status(attribute), optional("all-forms"), priority)
         )
 
     async def _write(self, control: Control) -> bool:

@@ -10,12 +10,12 @@ from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.relative import RelativeDrive
 from firedesk.device.controls.values import BadValueError, format_value, parse_value
-from firedesk.device.link import UNANSWERED, Link, Topic, not_implemented
+from firedesk.device.link import UNANSWERED, Link, Topic, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.address import ControlAddress, HalfAddress
 from firedesk.wire.coding import Value
-from firedesk.wire.controls import GAIN, MODE, Attribute, ControlKind
+from firedesk.wire.controls import MODE, Attribute, ControlKind
 from firedesk.wire.cursor import WireError
 from firedesk.wire.frame import Ctype, Response
 
@@ -165,14 +165,18 @@ class Control:
     def topic(self, attribute: Attribute = Attribute.CURRENT) -> Topic:
         """Silence on a guess, or on a range, says nothing about a declared control's value."""
         guess, is_value = self.plan.doubtful and self.value is None, attribute is Attribute.CURRENT
-        plentiful = guess or not is_value or self.kind is GAIN
-        return Topic((self.kind, is_value, guess), self.plan.node_id if plentiful else None)
+        sort, block = (self.kind, is_value, guess), self.plan.node_id
+        if guess or not is_value:
+            return {sort: 6, (sort, block): 3}
+        first_values: Topic = {} if self._link.has_told_a_value else {"values": 12}
+        return {sort: 12, (sort, block): 6, **first_values}
 
     async def _ask(
         self, attribute: Attribute, priority: Priority, insist: bool = False
     ) -> Value | None:
         command = self.address.status(attribute)
         response = await self._link.ask(command, self.topic(attribute), priority, insist)
+        self._link.has_told_a_value = True
         return self.address.parse(response)
 
     async def _takes_only_steps(self, priority: Priority) -> bool:
@@ -182,7 +186,7 @@ class Control:
         for attribute in (Attribute.CURRENT, *self._relative.methods):
             inquiry = replace(self.address.control(0, attribute), ctype=Ctype.SPECIFIC_INQUIRY)
             with suppress(FiredeskError):
-                await self._link.ask(inquiry, Topic.optional("inquiries"), priority)
+                await self._link.ask(inquiry, optional("inquiries"), priority)
                 self._takes_current = attribute is Attribute.CURRENT
                 break
         return not self._takes_current
