@@ -13,9 +13,9 @@ import qasync
 from PySide6.QtWidgets import QApplication
 
 from firedesk.device.graph import Kind
+from firedesk.dump import read_dump
 from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
-from firedesk.virtual.dump import read_dump
 from firedesk.virtual.twin import make_twin
 from firedesk_ui.flow.canvas import Canvas
 from firedesk_ui.theme import apply_theme

@@ -8,10 +8,10 @@ from firedesk import cli
 from firedesk.bus.hinawa.bus import HinawaBus
 from firedesk.bus.protocol import Bus
 from firedesk.cli.session import Launcher
+from firedesk.dump import read_dump
 from firedesk.errors import FiredeskError
 from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
-from firedesk.virtual.dump import read_dump
 from firedesk.virtual.twin import make_twin
 
 

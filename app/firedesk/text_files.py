@@ -4,6 +4,8 @@ import codecs
 import os
 from pathlib import Path
 
+MAX_SETTINGS_BYTES = 1024 * 1024
+
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,6 +21,19 @@ def decode_text(raw: bytes) -> str:
         encoding = "utf-16-le" if raw[0] else "utf-16-be"
     text = raw.decode(encoding, "replace").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_settings_text(path: Path) -> str:
+    """For a file that a person may have edited. Raises OSError, or ValueError with the cause."""
+    with path.open("rb") as file:
+        raw = file.read(MAX_SETTINGS_BYTES + 1)
+    if len(raw) > MAX_SETTINGS_BYTES:
+        raise ValueError("it is larger than 1 MiB")
+    text = decode_text(raw).replace("\u00a0", " ")
+    if "\ufffd" in text:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise ValueError(f"line {line} is neither UTF-8 nor UTF-16")
+    return text
 
 
 def write_atomically(path: Path, text: str) -> None:

@@ -17,6 +17,7 @@ from tests.support.units import (
     rack,
     started,
     twin,
+    unlisted,
     value_in,
     with_code,
 )
@@ -185,7 +186,7 @@ async def test_a_control_is_found_by_the_users_name_for_its_strip():
 
 
 async def test_phase88s_output_menus_say_where_the_signal_comes_from(phase88):
-    console = await console_of(twin(phase88))
+    console = await console_of(unlisted(twin(phase88)))
     menus = {s.name: list(s.sources[0].choices.values()) for s in console.strips if s.sources}
     assert menus["Line Out 3/4"] == ["Playback 3/4", "Mixer Output"]
     assert menus["S/PDIF Out"] == ["Playback SPDIF/AC3", "Mixer Output"]

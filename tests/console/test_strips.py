@@ -1,5 +1,5 @@
 from firedesk.console.console import Console
-from tests.support.units import desk, opened, twin
+from tests.support.units import desk, opened, twin, unlisted
 
 
 def ids(controls):
@@ -30,8 +30,8 @@ async def test_a_strip_gathers_what_lies_on_its_signals_path():
     ]  # fmt: skip
 
 
-async def test_phase88_reads_as_a_desk(phase88):
-    console = await console_of(twin(phase88))
+async def test_phase88_reads_as_a_desk_even_without_its_profile(phase88):
+    console = await console_of(unlisted(twin(phase88)))
     assert layout(console) == [
         *(("Inputs", f"Line In {pair}") for pair in ("1/2", "3/4", "5/6", "7/8")),
         ("Inputs", "SPDIF In"),

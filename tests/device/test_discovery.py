@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firedesk.console.console import Console
-from firedesk.device.discovery import open_device
 from firedesk.device.graph import BLOCKS, Kind
 from firedesk.device.live_paths import live_edges
 from firedesk.errors import FiredeskError
@@ -30,6 +29,7 @@ from tests.support.units import (
     desk,
     interface,
     interfere,
+    open_device,
     opened,
     silence,
     with_code,
@@ -41,7 +41,7 @@ FADER = block("81 01", ["f000"], details=VOLUME_ONLY, name="0000")
 
 async def test_looking_changes_nothing_and_leaves_no_descriptor_open():
     device, tap = await opened(unit := desk())
-    await device.close()
+    await device.link.queue.close()
     assert {frame[0] for frame in tap.sent} == {0, 1}
     assert tap.writes == []
     assert unit.descriptors.opened == set()
@@ -206,9 +206,7 @@ async def test_music_plugs_come_from_labels_where_there_are_no_routing_blocks():
 
 async def test_a_unit_without_descriptors_still_shows_its_plugs():
     device, _ = await opened(interfere(desk(), "00", with_code(0x08)))
-    assert device.warnings == (
-        "audio0 identifier descriptor: cannot be opened: the device answered NOT IMPLEMENTED",
-    )
+    assert device.warnings == ("audio0 does not describe its function blocks.",)
     assert len(device.graph.of_kind(Kind.JACK_IN)) == 8
 
 

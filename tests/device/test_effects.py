@@ -5,8 +5,8 @@ import math
 import pytest
 
 from firedesk.device.controls.values import BadValueError
+from firedesk.dump import Dump
 from firedesk.errors import FiredeskError
-from firedesk.virtual.dump import Dump
 from firedesk.virtual.twin import make_twin
 from firedesk.wire.controls import TABLE
 from tests.support.descriptors import audio_identifier, block, configuration

@@ -1,25 +1,25 @@
 """The two captured units. Expectations come from the captures, never from Firedesk's output."""
 
+from dataclasses import replace
+
 import pytest
 
 from firedesk.device.graph import BLOCKS, Kind
 from firedesk.device.live_paths import live_edges
-from firedesk.events import Event
+from firedesk.virtual.descriptor_store import DescriptorStore
+from firedesk.virtual.unit import VirtualUnit
 from firedesk.wire.config_rom import build_config_rom
 from tests.support.shared import exchanges, expected
 from tests.support.units import opened, twin
 
 
-class Recording:
+class Recording(VirtualUnit):
     """Answers from the captured frames alone, with none of a twin's interpretation."""
 
-    origin = "recording"
-
     def __init__(self, dump):
-        self.config_rom = (dump / "config-rom.img").read_bytes()
+        super().__init__("recording", (dump / "config-rom.img").read_bytes(), DescriptorStore({}))
         self.table = {self.key(c): r for f in dump.glob("*.fcp") for c, r in exchanges(f)}
         self.unrecorded = []
-        self.announced = Event()
 
     @staticmethod
     def key(frame):
@@ -45,7 +45,8 @@ def their_id(link):
 
 def summary(device):
     controls = {id: (c.value, c.range) for id, c in device.controls.items()}
-    return list(device.graph), controls, device.warnings
+    nodes = [replace(node, hints=None) for node in device.graph]
+    return nodes, controls, device.warnings
 
 
 @pytest.mark.parametrize("make", [twin, Recording])
@@ -105,7 +106,7 @@ async def test_duet(duet, make):
 
 
 @pytest.mark.parametrize("name", ["terratec-phase88", "apogee-duet"])
-async def test_nothing_depends_on_the_model(shared, name):
+async def test_only_plain_names_and_roles_depend_on_the_model(shared, name):
     known, stranger = twin(shared / "captures" / name), twin(shared / "captures" / name)
     stranger.config_rom = build_config_rom(0x123456, 0x123456, 0xABCDEF, "", "")
     device, _ = await opened(stranger)

@@ -45,7 +45,10 @@ async def test_notify_replaces_polling_and_is_renewed_after_a_change_and_a_reset
         await asyncio.sleep(2)
         tap.reset()
         await asyncio.sleep(2)
-    assert [frame[0] for frame in tap.sent] == [3] * 4
+    assert [frame[0] for frame in tap.sent].count(3) == 4
+    tap.sent.clear()
+    await asyncio.sleep(5)
+    assert tap.sent == []
     await slot.close()
 
 

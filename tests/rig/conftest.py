@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -7,12 +8,17 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 
 
+def output(finished):
+    assert (finished.returncode, finished.stderr) == (0, "")
+    return json.loads(finished.stdout)
+
+
 @pytest.fixture
 def run():
-    """Runs a Python module in a process that sees the emulated bus as its /dev/fw*."""
+    """Runs the program in a process that sees the emulated bus as its /dev/fw*."""
 
-    def run_(bus, *arguments, module="firedesk"):
-        command = [sys.executable, "-m", module, *arguments]
+    def run_(bus, *arguments):
+        command = [sys.executable, "-m", "firedesk", *arguments]
         return subprocess.run(
             command, env=bus.environ(), cwd=ROOT, capture_output=True, text=True, timeout=100
         )

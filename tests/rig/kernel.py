@@ -28,6 +28,8 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
+from firedesk.virtual.faults import Ack
+from tests.rig.kernel_files import KernelFiles
 from tests.rig.nodes import (
     CONFIG_ROM,
     FCP_COMMAND,
@@ -76,6 +78,7 @@ class Transaction:
 class _Node:
     device: Device
     name: str
+    card: int
     listeners: dict[Path, socket.socket] = field(default_factory=dict)
 
 
@@ -118,14 +121,14 @@ class _Call:
 
 
 class Bus:
-    """Serves the devices on a thread until closed. The local node is root and has the last id."""
+    """Serves the devices on a thread until closed. A card's own node is root, with the last id."""
 
-    def __init__(self, *devices: Device, abi: int = 5, controller: bool = True) -> None:
+    def __init__(
+        self, *devices: Device, abi: int = 5, controller: bool = True, sysfs: bool = False
+    ) -> None:
         self.abi = abi  #: 5 = Linux before 6.5; 6 adds the events with time stamps
         self.fcp_delay = 0.0  #: seconds from a command to its first response
-        self.fcp_gap = 0.05  #: seconds between further responses to the same command
-        self.ack_delay = 0.0  #: seconds until a request completes; above fcp_delay, they swap order
-        self.generation = 1
+        self.generations = Counter({0: 1})  #: by card
         self.log: list[Transaction] = []
         self.ioctls: Counter[str] = Counter()
         self.errors: list[Exception] = []  #: bugs in device hooks; the first is raised by close()
@@ -133,6 +136,7 @@ class Bus:
         self._temp = tempfile.TemporaryDirectory(prefix="fwsim")
         self._dir = Path(self._temp.name)
         (self._dir / "snd").mkdir()
+        self._files_of_the_kernel = KernelFiles(self._dir) if sysfs else None
         self._shim = self._dir / ".shim.so"
         self._shim.write_bytes(_compiled_shim())
         self._lock = threading.RLock()
@@ -144,9 +148,12 @@ class Bus:
         self._files: dict[int, _File] = {}
         self._stop = os.eventfd(0)
         self._poll.register(self._stop, select.EPOLLIN)
+        self._wake = os.eventfd(0)
+        self._poll.register(self._wake, select.EPOLLIN)
+        self._ready[self._wake] = lambda _: os.eventfd_read(self._wake)
         self._control = self._listen(self._dir / ".ioctl", self._serve_ioctl)
         for device in (host_controller(), *devices) if controller else ():
-            self._add(device)
+            self._add(device, 0)
         self._thread = threading.Thread(target=self._run, name="fwsim", daemon=True)
         self._thread.start()
 
@@ -158,31 +165,54 @@ class Bus:
         """The AV/C commands that have reached a node."""
         return [t.sent for t in self.log if (t.kind, t.node) == ("FCP_COMMAND", node)]
 
-    def reset(self) -> None:
+    def writes(self, node: str = "fw1") -> list[str]:
+        """The CONTROL commands, as hex, other than those that read descriptors."""
+        return [f.hex(" ") for f in self.commands(node) if f[0] == 0 and f[2] not in (0x08, 0x09)]
+
+    def reset(self, card: int = 0, renumber: bool = False) -> None:
         with self._lock:
-            self.generation += 1
-            self._record(0, self._nodes[-1], "BUS_RESET")
+            *others, local = self._on(card)
+            if renumber:
+                self._nodes.remove(others[0])
+                self._nodes.insert(self._nodes.index(local), others[0])
+            self.generations[card] += 1
+            self._record(0, local, "BUS_RESET")
+            for node in others:
+                node.device.reset()
             for file in list(self._files.values()):
-                if file.version:
+                if file.version and file.node.card == card:
                     self._post(file, self._reset_event(file) + bytes(4))
 
-    def plug(self, device: Device) -> str:
-        """Attach a device and return its path."""
+    def later(self, seconds: float, action: Callable[[], object]) -> None:
         with self._lock:
-            node = self._add(device)
-            self.reset()
+            self._timers.enter(seconds, 0, action)
+            os.eventfd_write(self._wake, 1)
+
+    def plug(self, device: Device, card: int = 0) -> str:
+        """Attach a device, and a controller too if the card is new. Returns its path."""
+        with self._lock:
+            if not self._on(card):
+                self._add(host_controller(), card)
+            node = self._add(device, card)
+            self.reset(card)
             return f"/dev/{node.name}"
 
     def unplug(self, device: Device) -> None:
         with self._lock:
             node = self._node_of(device)
             self._remove(node)
-            self.reset()
+            self.reset(node.card)
+
+    def allow(self, device: Device) -> None:
+        """As udev does, a moment after the file has appeared."""
+        device.open_error = 0
+        (self._dir / self._node_of(device).name).chmod(0o770)
 
     def send_fcp(self, device: Device, frame: bytes) -> None:
         """Write a response frame from `device` to every listener, as for a late CHANGED."""
         with self._lock:
-            self._fcp_response(self._node_of(device), frame, self.generation)
+            node = self._node_of(device)
+            self._fcp_response(node, frame, self.generations[node.card])
 
     def close(self) -> None:
         os.eventfd_write(self._stop, 1)
@@ -192,6 +222,7 @@ class Bus:
         self._drop(self._control)
         self._poll.close()
         os.close(self._stop)
+        os.close(self._wake)
         self._temp.cleanup()
         if self.errors:
             raise self.errors[0]
@@ -238,11 +269,15 @@ class Bus:
         self._poll.unregister(sock)
         sock.close()
 
-    def _add(self, device: Device) -> _Node:
+    def _add(self, device: Device, card: int) -> _Node:
         used = {node.name for node in self._nodes}
         number = next(n for n in itertools.count() if f"fw{n}" not in used)
-        node = _Node(device, f"fw{number}")
-        self._nodes.insert(max(len(self._nodes) - 1, 0), node)
+        node = _Node(device, f"fw{number}", card)
+        local = self._on(card)[-1:]
+        self._nodes.insert(self._nodes.index(local[0]) if local else len(self._nodes), node)
+        if self._files_of_the_kernel:
+            self._files_of_the_kernel.publish(node.name, device, is_local=not local)
+        device.announce = partial(self.send_fcp, device)
         paths = [self._dir / node.name]
         if device.alsa_type is not None:
             paths.append(self._dir / f"snd/hwC{number}D0")
@@ -251,6 +286,8 @@ class Bus:
 
     def _remove(self, node: _Node) -> None:
         self._nodes.remove(node)
+        if self._files_of_the_kernel:
+            self._files_of_the_kernel.withdraw(node.name)
         for path, sock in node.listeners.items():
             path.unlink()
             self._drop(sock)
@@ -312,7 +349,10 @@ class Bus:
         return self._nodes[[node.device for node in self._nodes].index(device)]
 
     def _id(self, node: _Node) -> int:
-        return 0xFFC0 | self._nodes.index(node)
+        return 0xFFC0 | self._on(node.card).index(node)
+
+    def _on(self, card: int) -> list[_Node]:
+        return [node for node in self._nodes if node.card == card]
 
     def _record(
         self, pid: int, node: _Node, kind: str, address: int = 0,
@@ -322,9 +362,11 @@ class Bus:
         self.log.append(Transaction(now, pid, node.name, kind, address, sent, received, rcode))
 
     def _reset_event(self, file: _File) -> bytes:
-        local = self._id(self._nodes[-1])  # also bus manager, resource manager and root
+        local = self._id(
+            self._on(file.node.card)[-1]
+        )  # also bus manager, resource manager and root
         ids = (self._id(file.node), local, local, local, local)
-        return struct.pack("=Q7I", file.reset_closure, 0, *ids, self.generation)
+        return struct.pack("=Q7I", file.reset_closure, 0, *ids, self.generations[file.node.card])
 
     def _transact(self, node: _Node, tcode: Tcode, address: int, length: int, data: bytes) -> bytes:
         device = node.device
@@ -334,19 +376,30 @@ class Bus:
             return device.read(address, length)
         if tcode not in (Tcode.WRITE_QUADLET, Tcode.WRITE_BLOCK):
             return device.lock(tcode, address, data)
-        if address != FCP_COMMAND:
-            device.write(address, data)
-            return b""
-        for index, frame in enumerate(device.fcp(data)):
-            delay = self.fcp_delay + index * self.fcp_gap
-            self._timers.enter(delay, 0, self._fcp_response, (node, frame, self.generation))
+        device.write(address, data)
         return b""
 
+    def _command(self, node: _Node, frame: bytes) -> tuple[Rcode, float]:
+        """Returns how the write ends, and how soon."""
+        generation, delivery = self.generations[node.card], node.device.fcp(frame)
+        for lateness, response in delivery.responses:
+            self._timers.enter(
+                self.fcp_delay + lateness, 0, self._fcp_response, (node, response, generation)
+            )
+        rcode = {Ack.COMPLETE: Rcode.COMPLETE, Ack.BUSY: Rcode.BUSY}.get(delivery.ack, Rcode.NO_ACK)
+        return rcode, delivery.ack_delay and self.fcp_delay + delivery.ack_delay
+
     def _fcp_response(self, node: _Node, frame: bytes, generation: int) -> None:
-        if generation != self.generation:  # an AV/C target drops pending responses at a bus reset
+        if generation != self.generations[node.card]:  # a bus reset drops pending responses
             return
         self._record(0, node, "FCP_RESPONSE", FCP_RESPONSE, frame)
-        route = (FCP_RESPONSE, self._id(node), self._id(self._nodes[-1]), 0, generation)
+        route = (
+            FCP_RESPONSE,
+            self._id(node),
+            self._id(self._on(node.card)[-1]),
+            node.card,
+            generation,
+        )
         for file in list(self._files.values()):
             for start, end, closure in file.ranges.values():
                 if start <= FCP_RESPONSE and FCP_RESPONSE + len(frame) <= end:
@@ -368,7 +421,8 @@ class Bus:
         call.poke(rom_at, rom[:room])
         call.poke(reset_at, self._reset_event(file))
         call.poke(
-            call.pointer, struct.pack("=IIQQQI", self.abi, len(rom), rom_at, reset_at, closure, 0)
+            call.pointer,
+            struct.pack("=IIQQQI", self.abi, len(rom), rom_at, reset_at, closure, file.node.card),
         )
 
     def _ioctl_send_request(self, call: _Call) -> None:
@@ -380,18 +434,21 @@ class Bus:
         if length > 2048:
             raise OSError(errno.EIO, "too long for S400")
         file, tcode, sent = call.file, Tcode(code), call.peek(data_at, length)
-        rcode, received = Rcode.COMPLETE, b""
+        rcode, received, ack_delay = Rcode.COMPLETE, b"", 0.0
+        kind = "FCP_COMMAND" if address == FCP_COMMAND and sent else tcode.name
         try:
-            if generation != self.generation:
+            if generation != self.generations[file.node.card]:
                 raise BusError(Rcode.GENERATION)
-            received = self._transact(file.node, tcode, address, length, sent)[:length]
+            if kind == "FCP_COMMAND":
+                rcode, ack_delay = self._command(file.node, sent)
+            else:
+                received = self._transact(file.node, tcode, address, length, sent)[:length]
         except BusError as error:
             rcode = error.rcode
         except Exception as error:
             traceback.print_exc()
             self.errors.append(error)
             rcode = Rcode.DATA_ERROR
-        kind = "FCP_COMMAND" if address == FCP_COMMAND and sent else tcode.name
         self._record(file.pid, file.node, kind, address, sent, received, rcode)
         if file.version >= 6:
             stamp = _time_stamp()
@@ -400,8 +457,8 @@ class Bus:
             )
         else:
             event = struct.pack("=Q3I", closure, 0x01, rcode, len(received)) + received + bytes(4)
-        if self.ack_delay:
-            self._timers.enter(self.ack_delay, 0, self._post, (file, event))
+        if ack_delay:
+            self._timers.enter(ack_delay, 0, self._post, (file, event))
         else:
             self._post(file, event)
 
@@ -424,7 +481,7 @@ class Bus:
         call.file.unanswered.remove(handle)
 
     def _ioctl_initiate_bus_reset(self, call: _Call) -> None:
-        self._timers.enter(0, 0, self.reset)
+        self._timers.enter(0, 0, self.reset, (call.file.node.card,))
 
     def _ioctl_get_speed(self, call: _Call) -> int:
         return 2  # S400

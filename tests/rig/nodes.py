@@ -4,6 +4,8 @@ import binascii
 import struct
 from enum import IntEnum
 
+from firedesk.virtual.faults import Delivery
+
 CSR = 0xFFFF_F000_0000
 CONFIG_ROM, FCP_COMMAND, FCP_RESPONSE, FCP_END = CSR + 0x400, CSR + 0xB00, CSR + 0xD00, CSR + 0xF00
 
@@ -54,6 +56,8 @@ class Device:
 
     alsa_type: int | None = None  #: SNDRV_FIREWIRE_TYPE_*; if set, /dev/snd/hwC<n>D0 exists too
     open_error = 0  #: the errno that opening its file gives
+    driver: str | None = None  #: as sysfs shows it
+    streaming_pid = 0  #: the process that has its PCM device open
 
     def __init__(self, config_rom: bytes, registers: dict[int, int] | None = None) -> None:
         if config_rom[4:8] != b"1394":
@@ -78,9 +82,14 @@ class Device:
             self.write(address, payload[size:])
         return old
 
-    def fcp(self, command: bytes) -> list[bytes]:
-        """Return the response frames: none (silence), one, or INTERIM and then the final one."""
-        return [b"\x08" + command[1:]]
+    def fcp(self, command: bytes) -> Delivery:
+        return Delivery(responses=[(0.0, b"\x08" + command[1:])])
+
+    def reset(self) -> None:
+        """Its bus has been reset."""
+
+    def announce(self, frame: bytes) -> None:
+        """Sends a response of its own accord. The bus takes this over."""
 
     def _span(self, address: int, length: int) -> range:
         span = range(address, address + length, 4)
@@ -103,9 +112,21 @@ def host_controller() -> Device:
 class UnitNode(Device):
     """One of Firedesk's virtual units, plugged into the emulated bus."""
 
-    def __init__(self, unit):
+    def __init__(self, unit, **attributes):
         super().__init__(unit.config_rom)
         self.unit = unit
+        vars(self).update(attributes)
+        unit.announced.connect(lambda frame: self.announce(frame))
+
+    @property
+    def guid(self):
+        return self.config_rom[12:20].hex()
 
     def fcp(self, command):
-        return self.unit.answer(command)
+        return self.unit.receive(command)
+
+    def read(self, address, length):
+        return self.unit.read(address, length) or super().read(address, length)
+
+    def reset(self):
+        self.unit.reset()

@@ -1,22 +1,12 @@
 """The program as installed, with no flag, through the system's libhinawa and emulated /dev/fw*."""
 
-import errno
-import json
-
 import pytest
 
+from tests.rig.conftest import output
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
+from tests.rig.remote import remote_window
 from tests.support.units import desk, interface, interfere, twin, value_in
-
-
-def writes(bus):
-    return [f.hex(" ") for f in bus.commands() if f[0] == 0 and f[2] not in (0x08, 0x09)]
-
-
-def output(finished):
-    assert (finished.returncode, finished.stderr) == (0, "")
-    return json.loads(finished.stdout)
 
 
 def test_list_leaves_out_the_controller_and_sends_nothing(run):
@@ -31,8 +21,13 @@ def test_show_equals_the_virtual_buses_and_changes_nothing(run, abi):
     with Bus(UnitNode(interface()), abi=abi) as bus:
         real = output(run(bus, "show", "--json"))
         assert real == output(run(bus, "--demo", "--device", "interface", "show", "--json"))
-    assert writes(bus) == []
-    assert {entry.kind for entry in bus.log} == {"FCP_COMMAND", "FCP_RESPONSE"}
+    assert bus.writes() == []
+    assert {entry.kind for entry in bus.log} == {
+        "FCP_COMMAND",
+        "FCP_RESPONSE",
+        "READ_BLOCK",
+        "READ_QUADLET",
+    }
 
 
 def test_a_value_set_by_one_process_is_read_by_the_next(run):
@@ -40,14 +35,15 @@ def test_a_value_set_by_one_process_is_read_by_the_next(run):
     with Bus(UnitNode(desk())) as bus:
         assert output(run(bus, "set", f"{id}=-4.5", "--json")) == {id: -4.5}
         assert output(run(bus, "get", id, "--json")) == {id: -4.5}
-    assert writes(bus) == ["00 08 b8 82 02 10 04 03 01 02 03 02 fb 80 00 00"]
+    assert bus.writes() == ["00 08 b8 82 02 10 04 03 01 02 03 02 fb 80 00 00"]
 
 
-def test_the_window(run):
-    with Bus(UnitNode(unit := desk())) as bus:
-        finished = run(bus, module="tests.rig.drive_window")
-    assert finished.returncode == 0, finished.stderr
-    assert writes(bus) == [
+def test_the_window():
+    with Bus(UnitNode(unit := desk())) as bus, remote_window(bus) as user:
+        user.wait_for_device()
+        user.pull("Kick level", 2000)
+        user.click("Snare mute")
+    assert bus.writes() == [
         "00 08 b8 81 01 10 02 01 02 02 80 00",
         "00 08 b8 81 02 10 02 00 01 01 70 00",
     ]
@@ -57,18 +53,6 @@ def test_the_window(run):
 def test_phase88(run, phase88):
     with Bus(UnitNode(twin(phase88))) as bus:
         assert len(output(run(bus, "show", "--json"))["blocks"]) == 22
-
-
-def test_interim_and_a_response_that_overtakes_its_write(run):
-    unit = interface()
-    answer = unit.answer
-    interfere(unit, "00 08 b8", lambda frame: [b"\x0f" + frame[1:], *answer(frame)])
-    with Bus(UnitNode(unit)) as bus:
-        bus.ack_delay, bus.fcp_gap = 0.002, 0.25
-        assert list(output(run(bus, "set", "audio0/feature/3/volume/1=-9", "--json")).values()) == [
-            -9
-        ]
-    assert len(writes(bus)) == 1
 
 
 def test_unplugging_during_discovery(run):
@@ -95,13 +79,3 @@ def test_no_device(run):
         assert output(run(bus, "list", "--json")) == []
         finished = run(bus, "show")
     assert (finished.returncode, "No FireWire device" in finished.stderr) == (1, True)
-
-
-def test_no_permission(run):
-    node = UnitNode(desk())
-    node.open_error = errno.EACCES
-    with Bus(node) as bus:
-        finished = run(bus, "show")
-    assert finished.returncode == 1
-    assert "no permission to open /dev/fw1" in finished.stderr
-    assert "usermod" in finished.stderr

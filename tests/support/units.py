@@ -3,13 +3,15 @@
 import asyncio
 
 from firedesk.console.slot import Slot
-from firedesk.device.discovery import open_device
+from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import identify
+from firedesk.device.link import Link
+from firedesk.dump import Dump, read_dump
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import make_unit
 from firedesk.virtual.defined.definition import parse_definition
-from firedesk.virtual.dump import Dump, read_dump
 from firedesk.virtual.twin import make_twin
+from firedesk.wire.config_rom import build_config_rom, bus_order
 from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
 from firedesk.wire.frame import AUDIO_0
 from firedesk_resources import UNITS
@@ -35,6 +37,10 @@ def rack(configuration=1):
     unit = defined(definition_text("rack"))
     unit.audio[AUDIO_0].active = configuration
     return unit
+
+
+def stagebox():
+    return defined(definition_text("stagebox"))
 
 
 def square_mixer(size):
@@ -68,6 +74,56 @@ def described(identifier, lists=None, exchanges=()):
     descriptors[Descriptor(AUDIO_0, IDENTIFIER)] = identifier
     recorded = [tuple(map(bytes.fromhex, pair)) for pair in exchanges]
     return make_twin(Dump("test", None, descriptors, recorded))
+
+
+def posing(unit, rom):
+    """The unit behind another ROM: an image, or a vendor id, a model id and perhaps a name."""
+    if isinstance(rom, tuple):
+        rom = build_config_rom(1, *rom[:2], "Vendor", (*rom[2:], "Unit")[0])
+    unit.config_rom = bus_order(rom)
+    return unit
+
+
+def with_guid(unit, guid):
+    return posing(unit, unit.config_rom[:12] + guid.to_bytes(8) + unit.config_rom[20:])
+
+
+def unlisted(unit):
+    """Behind a ROM that no profile knows."""
+    return posing(unit, (0x123456, 0xABCDEF, ""))
+
+
+def obliging(rom):
+    """Describes nothing, and has every volume, mute, balance, selector and crosspoint asked for."""
+    unit, stored = posing(make_twin(Dump("obliging")), rom), {}
+    blank = {1: b"\x60", 2: b"\xec\x00", 3: b"\x00\x00"}
+    general = {"01ff30": "0708000000", "01ff3107": "070860ffff"}
+
+    def answer(frame):
+        for start, operands in general.items():
+            if frame.hex().startswith(start):
+                return [b"\x0c" + frame[1:3] + bytes.fromhex(operands)]
+        if (
+            frame[1:3] != b"\x08\xb8"
+            or frame[0] > 1
+            or frame[5] != 0x10
+            or frame[3:8:4] == b"\x81\xff"
+        ):
+            return [b"\x08" + frame[1:]]
+        at = 7 if frame[3] == 0x80 else 8 + frame[6]
+        default = b"\0" if frame[3] == 0x80 else blank.get(frame[at - 2], b"")
+        if frame[0] == 0:
+            stored[frame[1:at]] = frame[at:][: len(default)]
+            return [b"\x09" + frame[1:]]
+        value = stored.get(frame[1:at], default)
+        return [
+            b"\x0c" + frame[1:at] + value + frame[at + len(value) :]
+            if value
+            else b"\x08" + frame[1:]
+        ]
+
+    unit.answer = answer
+    return unit
 
 
 def value_in(unit, id):
@@ -115,6 +171,11 @@ async def started(unit, delay=0.0, visible=None):
     while slot.progress:  # noqa: ASYNC110
         await asyncio.sleep(0.01)
     return slot, tap
+
+
+async def open_device(node, progress=lambda *_: None, **options):
+    identity = identify(node.config_rom)
+    return await discover(Link(make_queue(node, identity)), identity, progress, **options)
 
 
 async def opened(unit, delay=0.0):

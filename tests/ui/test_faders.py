@@ -132,5 +132,5 @@ async def test_phase88s_faders_move_the_twin(open_window, phase88):
     assert await user.writes() == [
         f"00 08 b8 81 02 10 02 0{channel} 02 02 fa 00" for channel in (1, 2)
     ]
-    user.drag(user.slider("Main Mixer level"), -2000)
+    user.drag(user.slider("Mix level"), -2000)
     assert await user.writes() == ["00 08 b8 81 01 10 02 00 02 02 9c 00"]

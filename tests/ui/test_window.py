@@ -2,9 +2,9 @@ from PySide6.QtTest import QTest
 
 from firedesk.bus.protocol import BusUnavailableError
 from firedesk.virtual.bus import VirtualBus
-from firedesk.wire.config_rom import build_config_rom
 from firedesk_ui.widgets.notice import Notice
-from tests.support.units import desk, interface, interfere, silence, value_in
+from firedesk_ui.window.workspace import Workspace
+from tests.support.units import Tap, desk, interface, interfere, posing, silence, value_in
 from tests.ui.user import LEFT, until
 
 
@@ -34,11 +34,9 @@ async def test_discovery_shows_progress_while_the_window_takes_clicks(open_windo
     assert user.all(Notice)[0].title.text() == "Opening Virtual Interface"
 
 
-async def test_a_fragile_unit_is_listed_with_the_reason_and_gets_nothing(open_window):
-    unit = desk()
-    unit.config_rom = build_config_rom(1, 0x000D6C, 0x010071, "M-Audio", "FW 1814")
-    user = await open_window(unit, wait=False)
-    assert "freezes" in user.all(Notice)[0].text.text()
+async def test_a_unit_in_its_bootloader_is_listed_with_the_reason_and_gets_nothing(open_window):
+    user = await open_window(posing(desk(), (0x000D6C, 0x010070)), wait=False)
+    assert "bootloader" in user.all(Notice)[0].text.text()
     assert user.tap.sent == []
 
 
@@ -53,12 +51,29 @@ async def test_a_unit_that_did_not_answer_can_be_tried_again(open_window):
     assert user.slider("Kick level").isEnabled()
 
 
-async def test_unplugging_is_shown(open_window):
-    user = await open_window(desk())
-    user.drag(user.slider("Kick level"), 10)
+async def test_a_device_that_comes_back_opens_in_the_view_that_it_left(open_window):
+    user = await open_window(unit := desk(), interface())
+    await user.click("Submix")
     user.tap.unplug()
     await until(lambda: user.all(Notice))
-    assert user.all(Notice)[0].text.text() == "The device is no longer connected."
+    assert user.all(Notice)[0].title.text() == "Virtual Desk is disconnected"
+    user.window.studio.bus.nodes.append(Tap(unit))
+    await user.wait_for_device()
+    assert user.all(Workspace)[0].view_name == "Submix"
+    assert [s.identity.model for s in user.window.devices.slots] == [
+        "Virtual Desk",
+        "Virtual Interface",
+    ]
+
+
+async def test_the_first_device_opens_when_it_is_plugged_in(open_window):
+    user = await open_window(bus=(bus := VirtualBus([])), wait=False)
+    assert user.all(Notice)[0].title.text() == "No FireWire device was found."
+    bus.nodes.append(Tap(interface()))
+    await user.wait_for_device()
+    bus.nodes.append(Tap(desk()))
+    await until(lambda: user.window.devices.count() == 2)
+    assert user.device.identity.model == "Virtual Interface"
 
 
 async def test_the_last_move_before_closing_reaches_the_device(open_window):

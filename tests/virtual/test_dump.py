@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from firedesk.virtual.dump import MAX_BYTES, DumpError, read_dump
+from firedesk.dump import MAX_BYTES, DumpError, read_dump
 from tests.support.descriptors import audio_identifier, block, configuration
 from tests.support.units import opened, twin
 

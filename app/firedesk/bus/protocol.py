@@ -16,13 +16,31 @@ class BusUnavailableError(FiredeskError):
         self.cause, self.remedy = cause, remedy
 
 
+class NoLibraryError(BusUnavailableError):
+    pass
+
+
 class TransferError(FiredeskError):
     """A packet was not acknowledged. It may have arrived all the same."""
+
+
+class NotDeliveredError(TransferError):
+    """The packet certainly did not arrive: the node was busy, or the bus had just been reset."""
 
 
 class NodeGoneError(FiredeskError):
     def __init__(self) -> None:
         super().__init__("the device is no longer connected")
+
+
+@dataclass(frozen=True)
+class HostState:
+    """What this computer's kernel is doing with a node."""
+
+    driver: str | None
+    alsa_card: int | None
+    #: The programs that have its audio open, by name and process id.
+    streaming: tuple[str, ...] = ()
 
 
 class Node(Protocol):
@@ -48,6 +66,15 @@ class Node(Protocol):
     async def send(self, frame: bytes) -> None:
         """Writes an FCP command. Raises TransferError or NodeGoneError."""
 
+    async def read(self, address: int, length: int) -> bytes:
+        """Reads registers. Raises TransferError or NodeGoneError."""
+
+    async def settled(self) -> None:
+        """Returns once the kernel's driver has had its turn with a newly arrived node."""
+
+    def host_state(self) -> HostState | None:
+        """None where that cannot be known, or means nothing."""
+
 
 @dataclass(frozen=True)
 class LockedNode:
@@ -59,10 +86,16 @@ class LockedNode:
 
 
 class Bus(Protocol):
+    #: False for units that only last as long as the program, and may borrow a real one's GUID.
+    is_real: bool
+    #: As of the last scan, for people: the library in use, and where the controllers are.
+    library: str
+    controllers: list[str]
+
     async def scan(self) -> Sequence[Node | LockedNode]:
         """The nodes present now, without host controllers. Raises BusUnavailableError.
 
-        A node that stays connected is the same object from one scan to the next.
+        A node that stays as it was is the same object from one scan to the next.
         """
 
     async def close(self) -> None: ...

@@ -1,12 +1,14 @@
 """One queue for each device: one command in flight, the most urgent first."""
 
 import asyncio
-from collections.abc import Hashable
+from collections import deque
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
-from firedesk.bus.protocol import Node, NodeGoneError, TransferError
+from firedesk.bus.protocol import Node, NodeGoneError, NotDeliveredError, TransferError
 from firedesk.errors import FiredeskError
+from firedesk.wire import stream_format
 from firedesk.wire.frame import Code, Command, Ctype, Match, Response
 
 
@@ -18,6 +20,11 @@ class RefusedError(FiredeskError):
     def __init__(self, response: Response) -> None:
         super().__init__(f"the device answered {response.code_name}")
         self.code = response.code
+
+
+class ForbiddenError(NoAnswerError):
+    def __init__(self) -> None:
+        super().__init__("that command is not safe on this model, and was not sent")
 
 
 class Priority(IntEnum):
@@ -32,24 +39,33 @@ class Timing:
 
     response: float = 0.2
     after_interim: float = 5.0
-    #: How long a doubtful response waits for a better one.
+    #: The longest that a doubtful response waits for a better one.
     doubt: float = 0.1
     #: The rest before a command is repeated to a device that is busy or in transition.
     pause: float = 0.02
+    #: The least rest between one command and the next.
+    spacing: float = 0.0
+    #: OXFW units may freeze on a command right after anyone has changed their format.
+    after_format_change: float = 0.1
 
 
 class _Setback(Enum):
     SILENCE = auto()
     TRANSFER_FAILED = auto()
+    BUSY = auto()
     IN_TRANSITION = auto()
     BUS_RESET = auto()
     STUCK_IN_INTERIM = auto()
 
 
+_FORMAT_OPCODES = (*stream_format.OPCODES, *stream_format.SIGNAL_FORMAT_OPCODES)
+_NOT_ACTED_ON = (_Setback.BUSY, _Setback.IN_TRANSITION)
+
 #: How many tries each setback may cost a command, and what to say when they are used up.
 _TRIES = {
     _Setback.SILENCE: (3, "the device did not answer"),
-    _Setback.TRANSFER_FAILED: (3, "the command did not reach the device"),
+    _Setback.TRANSFER_FAILED: (12, "the command did not reach the device"),
+    _Setback.BUSY: (25, "the device stayed busy"),
     _Setback.IN_TRANSITION: (25, "the device stayed in transition"),
     _Setback.BUS_RESET: (25, "the bus kept resetting"),
     _Setback.STUCK_IN_INTERIM: (1, "the device began the command and never finished it"),
@@ -75,15 +91,23 @@ class _Job:
 
 
 class CommandQueue:
-    def __init__(self, node: Node, timing: Timing | None = None) -> None:
+    def __init__(
+        self,
+        node: Node,
+        timing: Timing | None = None,
+        is_safe: Callable[[bytes], bool] = lambda _: True,
+    ) -> None:
         self.node = node
         self._timing = timing or Timing()
         self._lanes: dict[Priority, dict[Hashable, _Job]] = {priority: {} for priority in Priority}
         self._inbox: asyncio.Queue[bytes | _Setback | Exception] | None = None
         self._worker: asyncio.Task[None] | None = None
         self.ended = False
+        self._is_safe = is_safe
+        self._quiet_until = 0.0
+        self._latencies: deque[float] = deque(maxlen=32)
         self._disconnect = [
-            node.responded.connect(self._post),
+            node.responded.connect(self._hear),
             node.bus_reset.connect(lambda: self._post(_Setback.BUS_RESET)),
             node.gone.connect(self._end),
         ]
@@ -99,6 +123,9 @@ class CommandQueue:
         waiter: asyncio.Future[Response] = asyncio.get_running_loop().create_future()
         if self.ended:
             waiter.set_exception(NodeGoneError())
+            return waiter
+        if not self._is_safe(command.frame):
+            waiter.set_exception(ForbiddenError())
             return waiter
         lane = self._lanes[priority]
         key = object() if key is None else key
@@ -131,6 +158,14 @@ class CommandQueue:
         while job := self._next_job():
             job.finish(NodeGoneError())
 
+    def _hear(self, frame: bytes) -> None:
+        if len(frame) > 2 and frame[0] in (0, Code.ACCEPTED) and frame[2] in _FORMAT_OPCODES:
+            self._keep_quiet(self._timing.after_format_change)
+        self._post(frame)
+
+    def _keep_quiet(self, seconds: float) -> None:
+        self._quiet_until = max(self._quiet_until, asyncio.get_running_loop().time() + seconds)
+
     def _post(self, news: bytes | _Setback | Exception) -> None:
         if self._inbox is not None:
             self._inbox.put_nowait(news)
@@ -144,18 +179,26 @@ class CommandQueue:
         return None
 
     async def _work(self) -> None:
-        while job := self._next_job():
-            outcome: Response | _Setback | Exception
-            try:
-                outcome = await self._try_once(job.command)
-            except Exception as error:  # its callers must hear of it, or they would wait forever
-                outcome = error
-            if not isinstance(outcome, _Setback):
-                job.finish(outcome)
-                continue
-            self._retry(job, outcome)
-            if outcome is not _Setback.SILENCE:
-                await asyncio.sleep(self._timing.pause)
+        now = asyncio.get_running_loop().time
+        while any(self._lanes.values()):
+            if (rest := self._quiet_until - now()) > 1e-4:
+                await asyncio.sleep(rest)
+            elif job := self._next_job():
+                await self._attempt(job)
+
+    async def _attempt(self, job: _Job) -> None:
+        outcome: Response | _Setback | Exception
+        try:
+            outcome = await self._try_once(job.command)
+        except Exception as error:  # its callers must hear of it, or they would wait forever
+            outcome = error
+        self._keep_quiet(self._timing.spacing)
+        if not isinstance(outcome, _Setback):
+            job.finish(outcome)
+            return
+        self._retry(job, outcome)
+        if outcome is not _Setback.SILENCE:
+            self._keep_quiet(self._timing.pause)
 
     def _retry(self, job: _Job, setback: _Setback) -> None:
         """Puts the job back at the head of its lane, so that a more urgent one can pass it."""
@@ -168,7 +211,7 @@ class CommandQueue:
             lane[job.key].waiters += job.waiters
         elif job.setbacks.count(setback) >= tries:
             job.finish(NoAnswerError(reason))
-        elif not job.command.repeatable and setback is not _Setback.IN_TRANSITION:
+        elif not job.command.repeatable and setback not in _NOT_ACTED_ON:
             job.finish(NoAnswerError("the device did not confirm the change"))
         else:
             self._lanes[job.priority] = {job.key: job, **lane}
@@ -178,6 +221,8 @@ class CommandQueue:
         try:
             try:
                 await self.node.send(command.frame)
+            except NotDeliveredError:
+                return _Setback.BUSY
             except TransferError:
                 # Perhaps only the acknowledgement was lost, and the response is on its way.
                 outcome = await self._listen(command, inbox)
@@ -190,7 +235,8 @@ class CommandQueue:
         self, command: Command, inbox: asyncio.Queue[bytes | _Setback | Exception]
     ) -> Response | _Setback:
         now = asyncio.get_running_loop().time
-        deadline = now() + self._timing.response
+        sent = now()
+        deadline = sent + self._timing.response
         best: Response | _Setback = _Setback.SILENCE
         while True:
             try:
@@ -213,5 +259,8 @@ class CommandQueue:
                 continue
             outcome = _Setback.IN_TRANSITION if news[0] == Code.IN_TRANSITION else Response(news)
             if match is Match.CERTAIN:
+                self._latencies.append(now() - sent)
                 return outcome
-            best, deadline = outcome, min(deadline, now() + self._timing.doubt)
+            # If this is a stray, the true answer will come about as soon as it usually does.
+            usual = 0.02 + 3 * max(self._latencies, default=1.0)
+            best, deadline = outcome, min(deadline, now() + min(usual, self._timing.doubt))

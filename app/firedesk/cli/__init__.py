@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from firedesk import __version__
-from firedesk.cli import controls, devices
+from firedesk.cli import controls, devices, support
 from firedesk.cli.session import Launcher, Session
 from firedesk.errors import FiredeskError
 
@@ -33,7 +33,14 @@ def firedesk(
         session.open_window()
 
 
-for command in (devices.list_devices, devices.show, controls.get, controls.set_values):
+for command in (
+    devices.list_devices,
+    devices.show,
+    controls.get,
+    controls.set_values,
+    support.doctor,
+    support.dump,
+):
     firedesk.add_command(command)
 
 

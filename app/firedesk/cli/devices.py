@@ -11,6 +11,7 @@ from firedesk.device.controls.limits import Range
 from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, Kind, Node
+from firedesk.device.topology.names import plain_name
 from firedesk.wire.coding import Number
 
 
@@ -21,8 +22,6 @@ def list_devices(session: Session, as_json: bool) -> None:
     """List the devices on the bus. Sends them nothing."""
 
     async def scan(studio: Studio) -> list[Slot]:
-        for problem in studio.unidentified:
-            click.echo(f"firedesk: {problem}", err=True)
         return studio.slots
 
     slots = session.with_studio(scan)
@@ -56,13 +55,18 @@ def show(session: Session, as_json: bool) -> None:
                 "music_plugs": [_node_json(node) for node in music_plugs],
                 "plugs": [_node_json(node) for node in plugs],
                 "warnings": device.warnings,
+                "notes": device.notes,
+                "chip": str(device.chip) if device.chip else None,
             }
         )
         return
-    print_text(f"{device.identity.vendor} {device.identity.model} ({device.identity.guid})\n")
+    print_text(f"{device.identity.vendor} {device.identity.model} ({device.identity.guid})")
+    print_text(f"{device.chip}\n" if device.chip else "")
     for heading, nodes in (("Plug", plugs), ("Music plug", music_plugs), ("Block", blocks)):
         print_table((heading, "Name", "Sources"), map(_node_row, nodes))
     print_table(("Control", "Value", "Range", "Note"), map(_control_row, device.controls.values()))
+    for note in device.notes:
+        print_text(f"Note: {note}")
     for warning in device.warnings:
         print_text(f"Warning: {warning}")
 
@@ -93,18 +97,21 @@ def _node_json(node: Node) -> dict[str, object]:
         "channels": [channel.name for channel in node.channels],
         "type": node.type_name,
         "facts": dict(node.facts),
+        "plain_name": plain_name(node),
+        "role": node.hints.role.value if node.hints.role else None,
     }
 
 
 def _node_row(node: Node) -> tuple[str, ...]:
-    facts = "".join(f"; {heading}: {text}" for heading, text in node.facts)
-    return node.id, node.name, ", ".join(source or "-" for source in node.sources) + facts
+    sources = ", ".join(source or "-" for source in node.sources)
+    facts = (f"{heading}: {text}" for heading, text in node.facts)
+    return node.id, node.name, "; ".join(filter(None, (sources, *facts)))
 
 
 def _control_json(control: Control) -> dict[str, object]:
     reported, choices = control.range or Range(), control.choices
     if choices:
-        reported = Range(min(choices), max(choices), 1)
+        reported = Range(min(choices), max(choices), None if control.kind.coding.unit else 1)
     return {
         "id": control.id,
         "value": json_value(control.value),
@@ -112,8 +119,9 @@ def _control_json(control: Control) -> dict[str, object]:
         "min": json_value(reported.minimum),
         "max": json_value(reported.maximum),
         "step": reported.step,
-        "choices": dict(choices) or None,
+        "choices": {format_value(value): name for value, name in choices.items()} or None,
         "writable": control.plan.writable,
+        "readable": control.plan.readable,
         "problem": control.problem,
     }
 
@@ -121,7 +129,8 @@ def _control_json(control: Control) -> dict[str, object]:
 def _control_row(control: Control) -> tuple[str, ...]:
     coding, choices = control.kind.coding, control.choices
     note = control.problem or ("" if control.plan.writable else "read-only")
-    if isinstance(control.value, int):
+    note = note or ("" if control.plan.readable else "write-only")
+    if control.value is not None:
         note = choices.get(control.value, note)
     reported = control.range not in (None, Range()) or choices or not isinstance(coding, Number)
     allowed = str(control.limits) if reported and control.plan.writable else ""

@@ -31,11 +31,15 @@ class Session:
     def open_window(self) -> None:
         self.launcher.open_window(self.launcher.make_bus(self.demo, self.dumps), self.device)
 
-    def with_studio(self, action: Callable[[Studio], Awaitable[_Result]]) -> _Result:
+    def with_studio(
+        self, action: Callable[[Studio], Awaitable[_Result]], needs_bus: bool = True
+    ) -> _Result:
         async def run() -> _Result:
             studio = Studio(self.launcher.make_bus(self.demo, self.dumps))
             try:
                 await studio.scan()
+                if studio.problem and needs_bus:
+                    raise studio.problem
                 return await action(studio)
             finally:
                 await studio.close()

@@ -5,7 +5,7 @@ import asyncio
 from firedesk.console.levels import Levels
 from firedesk.console.monitors import Monitors, likely_monitors
 from firedesk.console.pan import Balance
-from firedesk.console.parameter import Mute, Parameter, Single, Together
+from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
 from firedesk.console.preferences import Preferences
 from firedesk.console.solo import Solo
@@ -31,11 +31,22 @@ class Console:
         self._likely_monitors = likely_monitors(self.strips)
         self._output_blocks = _output_blocks(device.graph)
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
+        #: Equal for two consoles of a device that would look the same.
+        self.layout = (
+            [(control.id, control.plan.choices) for control in device.controls.values()],
+            [(s.id, s.name, s.section, [mix.name for mix in s.sends]) for s in self.strips],
+        )
 
     @property
     def polls(self) -> bool:
         chosen = self.preferences.poll
-        return self.device.identity.bears_polling if chosen is None else chosen
+        return self.device.bears_polling if chosen is None else chosen
+
+    def carry_on_from(self, earlier: "Console") -> None:
+        """Takes over its solo and its dim, if the device still has them. Sends nothing."""
+        self.solo.carry_on_from(earlier.solo)
+        self.monitors.carry_on_from(earlier.monitors)
+        self.levels.enable_groups(earlier.levels.groups_enabled)
 
     def name_of(self, strip: Strip) -> str:
         return self.preferences.of_strip(strip.id).name or strip.name
@@ -57,6 +68,8 @@ class Console:
         name, controls = name or self.title(control), [control, *others]
         if control.kind in (BALANCE, FRONT_REAR):
             return Balance(name, controls)
+        if control.is_on_off:
+            return OnOff(name, controls)
         is_output = control.plan.node_id in self._output_blocks
         return Together(name, controls, is_output) if others else Single(name, control, is_output)
 
@@ -79,7 +92,7 @@ class Console:
         return [
             names.get(jack.id, jack.name)
             for jack in self.device.graph.of_kind(Kind.JACK_OUT)
-            if selected_upstream(self.device, jack) == mix.node
+            if selected_upstream(self.device, jack).id == mix.node.id
         ]
 
     def change_configuration(self, control: Control, id: int) -> None:

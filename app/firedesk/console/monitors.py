@@ -8,7 +8,7 @@ from firedesk.console.scale import scale_of
 from firedesk.console.strips import Strip
 from firedesk.device.controls.control import Control
 from firedesk.events import Event
-from firedesk.wire.coding import SILENCE
+from firedesk.wire.coding import SILENCE, Value
 
 DIM = -12.0
 
@@ -50,6 +50,16 @@ class Monitors:
             self._muted_here.pop().set(False)
         self.dimmed, self.muted = dimmed, muted
         self.changed.emit()
+
+    def carry_on_from(self, earlier: "Monitors") -> None:
+        own = {c.id: c for strip in self.strips() for c in (*strip.faders, *strip.mutes)}
+        left: dict[str, Value] = {control.id: at for control, (_, at) in earlier._held.items()}
+        left |= {control.id: True for control in earlier._muted_here}
+        if all(id in own and own[id].shown == value for id, value in left.items()):
+            self._held = {own[control.id]: levels for control, levels in earlier._held.items()}
+            self._muted_here = [own[control.id] for control in earlier._muted_here]
+            self.dimmed, self.muted = earlier.dimmed, earlier.muted
+            self.changed.emit()
 
     def _hold(self, control: Control, cut: float) -> None:
         now, scale = control.shown, scale_of(control)

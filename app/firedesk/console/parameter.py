@@ -46,7 +46,7 @@ class Parameter(ABC):
         return self.controls[0].parse(text)
 
     @property
-    def choices(self) -> Mapping[int, str]:
+    def choices(self) -> Mapping[float, str]:
         return self.controls[0].choices
 
     @property
@@ -98,6 +98,22 @@ class Together(Parameter):
         for control in self.controls:
             if value != control.shown and control.limits.accept(value) is not None:
                 control.set(value)
+
+
+class OnOff(Parameter):
+    """A level that is really a switch."""
+
+    @property
+    def value(self) -> bool | None:
+        shown = self.controls[0].shown
+        return None if shown is None else shown != self.controls[0].parse("off")
+
+    def parse(self, text: str) -> Value:
+        return self.controls[0].parse(text) != self.controls[0].parse("off")
+
+    def set(self, value: Value) -> None:
+        for control in self.controls:
+            control.set(control.parse("on" if value else "off"))
 
 
 class Mute(Parameter):

@@ -10,16 +10,29 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from firedesk.device.device import Device
-from firedesk.device.graph import BLOCKS, UNIT_OUTPUTS, Edge, Kind, Node, is_inner_plug
+from firedesk.device.graph import BLOCKS, UNIT_OUTPUTS, Edge, Kind, Node, Role, is_inner_plug
 from firedesk.device.topology.names import signal_name
+from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import GAIN
 
 
 class Section(Enum):
     INPUTS = "Inputs"
     PLAYBACK = "Playback"
+    SENDS = "Sends"
     OUTPUTS = "Outputs"
     OTHER = "Other"
+    CLOCK = "Clock"
+
+
+_SECTIONS = {
+    Role.INPUT: Section.INPUTS,
+    Role.PLAYBACK: Section.PLAYBACK,
+    Role.SEND: Section.SENDS,
+    Role.OUTPUT: Section.OUTPUTS,
+    Role.CLOCK: Section.CLOCK,
+}
+_PURPOSES = {Purpose.INPUT_TRIM: Section.INPUTS, Purpose.OUTPUT_TRIM: Section.OUTPUTS}
 
 
 @dataclass
@@ -32,6 +45,7 @@ class Path:
     blocks: list[Node]
     #: Where it enters mixers, with the blocks on the way to each.
     to_mixers: dict[Edge, list[Node]] = field(default_factory=dict)
+    pair_names: tuple[str, ...] = ()
 
 
 class PathFinder:
@@ -59,7 +73,7 @@ class PathFinder:
         for node in graph.of_kind(*BLOCKS):
             if node.id not in self._claimed:
                 paths.append(self._head_path(node))
-        return paths + outputs
+        return _joined_by_name([_as_hinted(path) for path in paths + outputs])
 
     def _is_head(self, node: Node) -> bool:
         if node.kind not in BLOCKS:
@@ -114,6 +128,8 @@ class PathFinder:
         graph = self._graph
         if head.id in self._mixer_ids:
             return Section.OUTPUTS
+        if not any(head.sources) and head.purpose in _PURPOSES:
+            return _PURPOSES[head.purpose]
         above = graph.upstream(head.id, lambda node: node.id not in self._mixer_ids)
         if head.kind is not Kind.SUBUNIT_IN:
             below = graph.downstream(head.id)
@@ -130,3 +146,28 @@ class PathFinder:
         jacks = [n for n in self._graph.upstream(path.anchor.id) if n.kind is Kind.JACK_IN]
         number = int(jacks[0].id.rpartition("/")[2]) if jacks else 0
         return list(Section).index(path.section), number if path.section is Section.INPUTS else 0
+
+
+def _as_hinted(path: Path) -> Path:
+    """A path goes by its last fader that a profile names. A send or a switch is only on the way."""
+    hinted = [node for node in path.blocks if node.hints.name and not node.hints.is_switch]
+    faders = [n for n in hinted if n.kind is Kind.FEATURE and n.hints.role is not Role.SEND]
+    alone = [n for n in path.blocks if n.hints.name and not any(n.sources)]
+    if chosen := faders[-1:] or [n for n in hinted if n.hints.role is not Role.SEND] or alone:
+        hints = chosen[0].hints
+        path.name, path.pair_names = hints.name, hints.pair_names
+        path.section = _SECTIONS[hints.role] if hints.role else path.section
+    if any(node.hints.role is Role.CLOCK for node in path.blocks):
+        path.section = Section.CLOCK
+    return path
+
+
+def _joined_by_name(paths: list[Path]) -> list[Path]:
+    """Where the wiring is unknown, a selector belongs to the fader that a profile names alike."""
+    loose = [path for path in paths if path.anchor.hints.name and not any(path.anchor.sources)]
+    faders = {path.name: path for path in loose if path.anchor.kind is Kind.FEATURE}
+    for path in loose:
+        if path.anchor.kind is Kind.SELECTOR and path.name in faders:
+            faders[path.name].blocks.insert(0, path.anchor)
+            paths.remove(path)
+    return paths

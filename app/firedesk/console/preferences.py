@@ -10,11 +10,10 @@ import tomli_w
 from platformdirs import user_config_path
 
 from firedesk.events import Event
-from firedesk.text_files import decode_text, write_atomically
+from firedesk.text_files import read_settings_text, write_atomically
 from firedesk.wire.text import plain_text
 
 VERSION = 1
-MAX_BYTES = 1024 * 1024
 COLOUR_NAMES = ("red", "orange", "yellow", "green", "teal", "blue", "violet", "pink", "grey")
 GROUPS = ("A", "B", "C", "D")
 
@@ -75,24 +74,15 @@ class Preferences:
 
     def _load(self) -> None:
         try:
-            with self.path.open("rb") as file:
-                raw = file.read(MAX_BYTES + 1)
+            self._document = self._parse(read_settings_text(self.path))
         except (FileNotFoundError, NotADirectoryError):
-            return
+            pass
         except OSError as error:
             self._leave_alone(f"cannot be read: {error.strerror}")
-            return
-        try:
-            self._document = self._parse(raw)
         except (ValueError, RecursionError) as error:
             self._set_aside(str(error))
 
-    def _parse(self, raw: bytes) -> dict[str, Any]:
-        if len(raw) > MAX_BYTES:
-            raise ValueError("it is larger than 1 MiB")
-        text = decode_text(raw)
-        if "\ufffd" in text:
-            raise ValueError("it is neither UTF-8 nor UTF-16")
+    def _parse(self, text: str) -> dict[str, Any]:
         document = tomllib.loads(text)
         version, strips = document.get("version", VERSION), document.get("strips", {})
         if isinstance(version, int) and version > VERSION:

@@ -1,39 +1,54 @@
-"""One device's place in the studio, from the moment it is seen to the moment it is closed."""
+"""One device's place in the studio. It is kept while the device is away."""
 
 import asyncio
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from datetime import UTC, datetime
+from pathlib import Path
 
-from firedesk.bus.protocol import LockedNode, Node
+from firedesk import __version__
+from firedesk.bus.protocol import LockedNode, Node, NodeGoneError
+from firedesk.bus.queue import CommandQueue
 from firedesk.console.console import Console
 from firedesk.console.preferences import Preferences
+from firedesk.device.capture import capture
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.discovery import open_device
+from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import Identity
+from firedesk.device.link import Link
+from firedesk.device.survey import Progress
 from firedesk.device.watcher import Watcher
+from firedesk.dump import Dump, check_free, write_dump
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.wire.config_rom import bus_order
+
+#: Seconds without a bus reset before the bus counts as settled. Resets come in bursts.
+CALM = 0.25
 
 
 class Slot:
-    def __init__(self, node: Node | LockedNode, identity: Identity) -> None:
-        self.node = node
-        self.identity = identity
+    def __init__(self, node: Node | LockedNode, identity: Identity, cached: bool = False) -> None:
         self.changed: Event[[]] = Event()
         self.device: Device | None = None
-        #: Once started. A change of configuration brings a new one.
+        #: Once started. A change of configuration brings a new one, and so does a return.
         self.console: Console | None = None
         #: The step under way and its progress from 0 to 1, while opening or loading.
         self.progress: tuple[str, float] | None = None
-        #: Why opening failed, or the device was lost.
+        #: Why opening failed.
         self.failure: str | None = None
         #: The controls on screen, which are kept up to date.
         self.visible: Callable[[], Iterable[Control]] = tuple
+        self.present = True
+        self._cached = cached
+        self._started = False
         self._running: asyncio.Task[None] | None = None
-        if not isinstance(node, LockedNode):
-            node.gone.connect(lambda: self._fail("The device is no longer connected."))
+        self._queue: CommandQueue | None = None
+        self._last_console: Console | None = None
+        self._stirred = asyncio.Event()
+        self._take(node, identity)
 
     @property
     def refusal(self) -> str | None:
@@ -41,68 +56,172 @@ class Slot:
         locked = str(self.node.error) if isinstance(self.node, LockedNode) else None
         return self.identity.refusal or locked
 
-    async def open(self) -> Device:
-        if isinstance(self.node, LockedNode) or self.refusal:
-            raise FiredeskError(f"{self.identity.model}: {self.refusal}")
+    async def attach(self, node: Node | LockedNode, identity: Identity) -> None:
+        """The device is back, or has become another: out of its bootloader, or unlocked."""
+        await self._let_go()
+        self._take(node, identity)
+        if self._started:
+            self.start()
+        self.changed.emit()
+
+    def lose(self) -> None:
+        if self.present:
+            self.present, self.console, self.progress, self.failure = False, None, None, None
+            if self._running:
+                self._running.cancel()
+            self.changed.emit()
+
+    async def open(self, for_long: bool = False) -> Device:
+        """`for_long` is for a caller that will stay to `complete` the device."""
         if self.device is None:
-            self.device = await open_device(self.node, self._advance)
+            link, cached = Link(self._connect()), for_long and self._cached
+            self.device = await discover(
+                link, self.identity, self._advance, quickly=for_long, cached=cached
+            )
         elif self.device.is_outdated:
             self.device = await self.device.rediscovered(self._advance)
         return self.device
 
     def start(self) -> None:
-        """Opens the device in the background and keeps it up to date, unless that is under way."""
-        if self.refusal is None and (self._running is None or self._running.done()):
+        """Opens the device in the background, and keeps it open and up to date."""
+        self._started = True
+        if self.refusal or not self.present:
+            return
+        if self._running is None or self._running.done():
             self.failure = None
             self._advance("Opening", 0.0)
             self._running = asyncio.create_task(self._run())
+        elif self.failure:
+            self._stirred.set()
+
+    async def save_dump(self, path: Path, progress: Progress = lambda *_: None) -> Dump:
+        check_free(path)
+        identity = self.identity
+        if not self.node.config_rom:
+            raise FiredeskError(f"{identity.model}: {self.refusal}")
+        dump = Dump(path.name, bus_order(self.node.config_rom))
+        if self.refusal:
+            dump.notes.append(f"Only its ROM was read. {self.refusal}")
+        else:
+            await capture(self._connect(), identity, dump, progress)
+        made = f"Firedesk {__version__}, {datetime.now(UTC):%Y-%m-%d}"
+        write_dump(dump, path, f"{identity.vendor} {identity.model}, recorded by {made}")
+        return dump
 
     async def close(self) -> None:
-        if self._running:
-            self._running.cancel()
-            with suppress(asyncio.CancelledError):
-                await self._running
         if self.console:
             self.console.solo.clear()
+        await self._let_go()
+
+    def _take(self, node: Node | LockedNode, identity: Identity) -> None:
+        self.node, self.identity, self.present, self.failure = node, identity, True, None
+        self._listening = (
+            []
+            if isinstance(node, LockedNode)
+            else [node.gone.connect(self.lose), node.bus_reset.connect(self._stirred.set)]
+        )
+
+    def _connect(self) -> CommandQueue:
+        if isinstance(self.node, LockedNode) or self.refusal:
+            raise FiredeskError(f"{self.identity.model}: {self.refusal}")
+        if not self.present:
+            raise NodeGoneError
+        self._queue = self._queue or make_queue(self.node, self.identity)
+        return self._queue
+
+    async def _let_go(self) -> None:
+        if self._running:
+            self._running.cancel()
+            await asyncio.wait([self._running])
         if self.device:
-            await self.device.close()
+            await self.device.settle()
+        if self._queue:
+            await self._queue.close()
+        while self._listening:
+            self._listening.pop()()
+        self.device = self.console = self._queue = self.progress = None
 
     async def _run(self) -> None:
-        try:
-            preferences = Preferences(self.identity.guid)
+        while True:
+            self._stirred.clear()
+            self.console = self.failure = None
+            self._advance("Opening", 0.0)
+            try:
+                await self._serve(await self.open(for_long=True))
+            except* FiredeskError as errors:
+                self.failure = str(errors.exceptions[0])
+            except* Exception as bugs:  # otherwise the window would wait for ever
+                logging.getLogger(__name__).exception("%s failed", self.identity.model)
+                self.failure = f"Firedesk has run into a fault of its own: {bugs.exceptions[0]!r}"
+            if self.failure:
+                self._rest()
+                await self._until_stirred()
+
+    async def _serve(self, device: Device) -> None:
+        """Returns when the device is no longer as it was discovered."""
+        outdated = asyncio.Event()
+
+        def check() -> None:
+            if device.is_outdated:
+                outdated.set()
+
+        async def keep_current() -> None:
+            await device.load(self._advance)
+            self._carry_on()
+            await device.complete(self._advance)
             while True:
-                self.console = None
-                self._advance("Opening", 0.0)
-                self.console = Console(await self.open(), preferences)
-                self.changed.emit()
-                await self._serve(self.console)
-        except* FiredeskError as errors:
-            self._fail(self.failure or str(errors.exceptions[0]))
-        except* Exception as bugs:  # otherwise the window would wait for ever
-            logging.getLogger(__name__).exception("%s failed", self.identity.model)
-            self._fail(f"Firedesk has run into a fault of its own: {bugs.exceptions[0]!r}")
+                check()
+                self._rest()
+                await self._until_stirred()  # it may have been silent, or even have restarted
+                await device.read_again()
+                if device.has_gaps:
+                    await device.complete(self._advance, again=True)
 
-    async def _serve(self, console: Console) -> None:
-        """Returns when the device has gone over to another configuration."""
-        device, outdated = console.device, asyncio.Event()
-        for control in device.configuration_controls:
-            control.changed.connect(lambda: outdated.set() if device.is_outdated else None)
-        watcher = Watcher(device, lambda: self.visible(), lambda: console.polls)
-        async with asyncio.TaskGroup() as group:
-            tasks = group.create_task(self._load(device)), group.create_task(watcher.run())
-            await outdated.wait()
-            for task in tasks:
-                task.cancel()
+        self._show(device)
+        listening = [control.changed.connect(check) for control in device.configuration_controls]
+        listening.append(device.completed.connect(lambda: self._show(device)))
+        watcher = Watcher(
+            device, lambda: self.visible(), lambda: bool(self.console and self.console.polls)
+        )
+        try:
+            async with asyncio.TaskGroup() as group:
+                tasks = group.create_task(keep_current()), group.create_task(watcher.run())
+                await outdated.wait()
+                for task in tasks:
+                    task.cancel()
+        finally:
+            for disconnect in listening:
+                disconnect()
 
-    async def _load(self, device: Device) -> None:
-        await device.load(self._advance)
-        self.progress = None
-        self.changed.emit()
+    def _show(self, device: Device) -> None:
+        """A console that would look the same stays, so that nothing moves under the hand."""
+        earlier = self._last_console
+        console = Console(
+            device, earlier.preferences if earlier else Preferences(self.identity.guid)
+        )
+        if self.console is None or self.console.layout != console.layout:
+            is_successor, self.console = self.console is not None, console
+            if is_successor:
+                self._carry_on()
+            self.changed.emit()
+
+    def _carry_on(self) -> None:
+        if self.console and self._last_console and self.console is not self._last_console:
+            self.console.carry_on_from(self._last_console)
+        self._last_console = self.console
+
+    async def _until_stirred(self) -> None:
+        await self._stirred.wait()
+        with suppress(TimeoutError):
+            while True:
+                self._stirred.clear()
+                async with asyncio.timeout(CALM):
+                    await self._stirred.wait()
 
     def _advance(self, step: str, done: float) -> None:
         self.progress = step, done
         self.changed.emit()
 
-    def _fail(self, reason: str) -> None:
-        self.failure, self.progress = reason, None
+    def _rest(self) -> None:
+        self.progress = None
         self.changed.emit()

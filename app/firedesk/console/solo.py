@@ -22,6 +22,8 @@ class Solo:
             and not _is_recorded_after(graph, strip.mutes[0].plan.node_id)
         ]
         self._before: dict[Control, bool] = {}
+        #: The mutes that it has changed, by identifier.
+        self._left: dict[str, bool] = {}
 
     def set(self, strip: Strip, on: bool) -> None:
         if not self.soloed:
@@ -37,6 +39,15 @@ class Solo:
             self.soloed.clear()
             self._apply()
 
+    def carry_on_from(self, earlier: "Solo") -> None:
+        mutes = {control.id: control for strip in self.strips for control in strip.mutes}
+        if all(id in mutes and mutes[id].shown is muted for id, muted in earlier._left.items()):
+            soloed = {strip.id for strip in earlier.soloed}
+            self.soloed = {strip for strip in self.strips if strip.id in soloed}
+            self._before = {mutes[c.id]: was for c, was in earlier._before.items() if c.id in mutes}
+            self._left = earlier._left
+            self.changed.emit()
+
     def _apply(self) -> None:
         wanted = dict(self._before)
         for strip in self.strips if self.soloed else ():
@@ -46,6 +57,7 @@ class Solo:
                 wanted |= dict.fromkeys(masters or mutes, True)
         for strip in self.soloed:
             wanted |= {control: False for control in strip.mutes if control in wanted}
+        self._left = {c.id: muted for c, muted in wanted.items() if muted != self._before[c]}
         for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
             if control.shown is not wanted[control]:
                 control.set(wanted[control])

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 
 from firedesk.console.paths import Path, PathFinder, Section
 from firedesk.device.controls.control import Control
+from firedesk.device.controls.plans import channel_label
 from firedesk.device.device import Device
 from firedesk.device.graph import Node
-from firedesk.device.topology.names import signal_name
+from firedesk.device.topology.names import plain_name
 from firedesk.wire.block_details import Purpose
+from firedesk.wire.cluster import MAX_CHANNELS
 from firedesk.wire.controls import BALANCE, GAIN, INPUT, MUTE, VOLUME, ControlKind
 
 Controls = tuple[Control, ...]
@@ -55,6 +57,9 @@ class Strip:
     sends: dict[Mix, Send] = field(default_factory=dict)
     #: Its tone, dynamics and effects: the blocks with more to adjust than a strip has room for.
     inserts: tuple[Node, ...] = ()
+    #: Volumes that are really switches, and the on/off crosspoints into each mix, by caption.
+    switches: dict[str, Control] = field(default_factory=dict)
+    assigns: dict[str, Control] = field(default_factory=dict)
 
     @property
     def own_mix(self) -> Mix | None:
@@ -63,7 +68,13 @@ class Strip:
     @property
     def has_level(self) -> bool:
         return bool(
-            self.faders or self.sends or self.mutes or self.trim or self.balance or self.inserts
+            self.faders
+            or self.sends
+            or self.mutes
+            or self.trim
+            or self.balance
+            or self.inserts
+            or self.assigns
         )
 
 
@@ -72,9 +83,14 @@ class StripBuilder:
         self._device = device
         self._finder = PathFinder(device)
         self._crosspoints = {
-            node.id: {c.path: c for c in device.controls_of(node.id, GAIN) if c.plan.writable}
+            node.id: {
+                c.path: c
+                for c in device.controls_of(node.id, GAIN)
+                if c.plan.writable and not c.choices
+            }
             for node in self._finder.mixers
         }
+        self._on_off = [c for c in device.controls.values() if c.kind is GAIN and c.is_on_off]
         self.mixes = [mix for node in self._finder.mixers for mix in self._mixes_of(node)]
 
     def strips(self) -> list[Strip]:
@@ -85,7 +101,7 @@ class StripBuilder:
         count = len(mixer.channels)
         parts = _pairs(count) if self._crosspoints[mixer.id] else [_all(count)]
         for part in parts:
-            yield Mix(*_part_of(mixer.id, signal_name(mixer.name), part, parts), mixer, part)
+            yield Mix(*_part_of(mixer.id, plain_name(mixer), part, parts), mixer, part)
 
     def _strips_of(self, path: Path) -> Iterator[Strip]:
         trim, fader = self._trim_and_fader(path)
@@ -94,13 +110,16 @@ class StripBuilder:
         has_master = fader is not None and bool(self._on(fader, VOLUME, (0,)))
         has_crosspoints = any(self._crosspoints[edge.target] for edge in path.to_mixers)
         parts = [_all(width)] if has_master and not has_crosspoints else _pairs(width)
-        for part in parts:
+        for index, part in enumerate(parts):
             whole = len(parts) == 1
+            id, name = _part_of(path.anchor.id, path.name, part, parts)
+            name = path.pair_names[index] if len(path.pair_names) == len(parts) else name
             faders = self._levels(fader, part)
             mutes = self._mutes(path, fader, part, whole)
             overall = self._on(fader, VOLUME, (0,)) if whole else ()
             strip = Strip(
-                *_part_of(path.anchor.id, path.name, part, parts),
+                id,
+                name,
                 path.section,
                 tuple(path.blocks),
                 sources=tuple(
@@ -113,9 +132,31 @@ class StripBuilder:
                 balance=self._balance(path, part, whole),
                 inserts=tuple(filter(self._is_insert, path.blocks)),
                 sends=dict(self._sends(path, part, whole, mutes)),
+                switches=dict(self._switches(path)) if index == 0 else {},
+                assigns=self._assigns(path, name, part),
             )
-            if strip.has_level or strip.sources:
+            if strip.has_level or strip.sources or strip.switches:
                 yield strip
+
+    def _switches(self, path: Path) -> Iterator[tuple[str, Control]]:
+        for node in path.blocks:
+            own = [c for c in self._device.controls_of(node.id, VOLUME) if c.choices]
+            for control in own:
+                side = channel_label(node.channels, control.path[0]) if len(own) > 1 else ""
+                yield f"{plain_name(node)} {side}".rstrip(), control
+
+    def _assigns(self, path: Path, name: str, part: Channels) -> dict[str, Control]:
+        """A pair goes by its first channel. Where the wiring is unknown, it goes by its name."""
+        rows = {(edge.target, edge.plug, *part[:1]) for edge in path.to_mixers}
+        return {
+            control.plan.headings[1]: control
+            for control in self._on_off
+            if (
+                (control.plan.node_id, *control.path[:2]) in rows
+                if rows
+                else control.plan.headings[0] == name.removesuffix(" (?)")
+            )
+        }
 
     def _is_insert(self, node: Node) -> bool:
         return any(c.kind not in ON_THE_STRIP for c in self._device.controls_of(node.id))
@@ -134,8 +175,12 @@ class StripBuilder:
         return path.to_mixers[first] if first else path.blocks
 
     def _trim_and_fader(self, path: Path) -> tuple[Node | None, Node | None]:
-        volumes = [n for n in self._main_way(path) if self._device.controls_of(n.id, VOLUME)]
-        trims = [node for node in path.blocks if node.purpose is Purpose.INPUT_TRIM]
+        volumes = [n for n in self._main_way(path) if self._on(n, VOLUME, range(MAX_CHANNELS + 1))]
+        trims = [
+            node
+            for node in path.blocks
+            if node.purpose is Purpose.INPUT_TRIM and not node.hints.is_switch
+        ]
         faders = [node for node in volumes if node not in trims]
         if faders:
             return next(iter(trims or faders[:-1]), None), faders[-1]
@@ -187,7 +232,9 @@ class StripBuilder:
 
     def _on(self, node: Node | None, kind: ControlKind, channels: Sequence[int]) -> Controls:
         controls = self._device.controls_of(node.id, kind) if node else []
-        return tuple(control for control in controls if control.path[0] in channels)
+        return tuple(
+            control for control in controls if control.path[0] in channels and not control.choices
+        )
 
 
 def _all(count: int) -> Channels:

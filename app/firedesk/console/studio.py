@@ -1,36 +1,57 @@
 """The devices on a bus."""
 
+import asyncio
+
+from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
 from firedesk.console.slot import Slot
-from firedesk.device.identity import Identity, identify
+from firedesk.device.identity import NO_GUID, Identity, identify, nameless
 from firedesk.errors import FiredeskError
+from firedesk.events import Event
 from firedesk.wire.cursor import WireError
 
 NO_DEVICE = BusUnavailableError("No FireWire device was found.", "Check its power and its cable.")
+#: Seconds between two looks for devices that have come or gone.
+SCAN_PERIOD = 0.5
 
 
 class Studio:
     def __init__(self, bus: Bus) -> None:
-        self._bus = bus
+        self.bus = bus
+        self.log = BusLog()
+        #: In the order in which they were first seen, including those that have left since.
         self.slots: list[Slot] = []
-        #: Nodes that cannot even be identified, and why.
-        self.unidentified: list[BusUnavailableError] = []
+        #: Why there is no bus, as of the last scan.
+        self.problem: BusUnavailableError | None = None
+        #: The slots or the problem have changed.
+        self.changed: Event[[]] = Event()
+        self._seen: dict[Slot, Node | LockedNode] = {}
+        self._scanning = asyncio.Lock()
 
     async def scan(self) -> None:
-        """Reads ROMs, and sends nothing. Raises BusUnavailableError if there is nothing to see."""
-        earlier = {id(slot.node): slot for slot in self.slots}
-        self.slots, self.unidentified = [], []
-        try:
-            for node in await self._bus.scan():
-                try:
-                    self.slots.append(earlier.pop(id(node)) if id(node) in earlier else _slot(node))
-                except BusUnavailableError as error:
-                    self.unidentified.append(error)
-        finally:
-            for slot in earlier.values():
-                await slot.close()
-        if self.unidentified and not self.slots:
-            raise self.unidentified[-1]  # the first is most likely the controller itself
+        """Reads ROMs, and sends nothing."""
+        async with self._scanning:
+            before = list(self.slots), str(self.problem)
+            try:
+                nodes, self.problem = await self.bus.scan(), None
+            except BusUnavailableError as error:
+                nodes, self.problem = [], error
+            for slot in [slot for slot, node in self._seen.items() if node not in nodes]:
+                del self._seen[slot]
+                slot.lose()
+                if slot.identity.guid == NO_GUID:
+                    self.slots.remove(slot)
+            for node in nodes:
+                if node not in self._seen.values():
+                    self._seen[await self._seat(node)] = node
+            if before != (self.slots, str(self.problem)):
+                self.changed.emit()
+
+    async def watch(self) -> None:
+        """Follows devices as they come and go, until it is cancelled."""
+        while True:
+            await asyncio.sleep(SCAN_PERIOD)
+            await asyncio.shield(self.scan())
 
     def choose(self, wanted: str | None) -> Slot:
         """By GUID, or by any part of the name. Without one, the only device that can be used."""
@@ -48,9 +69,21 @@ class Studio:
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
     async def close(self) -> None:
+        async with self._scanning:
+            for slot in self.slots:
+                await slot.close()
+            await self.bus.close()
+
+    async def _seat(self, node: Node | LockedNode) -> Slot:
+        identity = _identify(node)
+        if not isinstance(node, LockedNode):
+            node = LoggedNode(node, identity.guid, self.log)
         for slot in self.slots:
-            await slot.close()
-        await self._bus.close()
+            if slot not in self._seen and slot.identity.guid == identity.guid:
+                await slot.attach(node, identity)
+                return slot
+        self.slots.append(Slot(node, identity, cached=self.bus.is_real))
+        return self.slots[-1]
 
     def _matching(self, wanted: str) -> list[Slot]:
         ranks = {slot: _likeness(wanted, slot.identity) for slot in self.slots}
@@ -65,12 +98,11 @@ def _likeness(wanted: str, identity: Identity) -> int:
     return 2 if wanted in model else int(wanted in name)
 
 
-def _slot(node: Node | LockedNode) -> Slot:
+def _identify(node: Node | LockedNode) -> Identity:
     try:
-        return Slot(node, identify(node.config_rom))
-    except WireError as error:
-        if isinstance(node, LockedNode):
-            raise node.error from error
-        raise BusUnavailableError(
-            f"{node.location} has no readable configuration ROM.", "Switch it off and on again."
-        ) from error
+        return identify(node.config_rom)
+    except WireError:
+        unreadable = "It has no readable configuration ROM. Switch it off and on again."
+        return nameless(
+            node.location, str(node.error) if isinstance(node, LockedNode) else unreadable
+        )

@@ -3,8 +3,10 @@
 import asyncio
 import difflib
 from collections import defaultdict
-from collections.abc import Awaitable, Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Protocol
 
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import Priority
@@ -12,11 +14,13 @@ from firedesk.device.controls.batch import Batch, make_batches
 from firedesk.device.controls.control import Control
 from firedesk.device.graph import Graph
 from firedesk.device.identity import Identity
-from firedesk.device.link import Link
+from firedesk.device.link import UNANSWERED, Link
 from firedesk.device.survey import Progress
 from firedesk.errors import FiredeskError
+from firedesk.events import Event
 from firedesk.wire.coding import SILENCE, Value
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, MUTE, ControlKind
+from firedesk.wire.registers import Chip
 
 _LOWER, _ROUTE, _RAISE, _UNMUTE = _TURNS = range(4)
 
@@ -28,31 +32,54 @@ class Findings:
     warnings: list[str]
     #: The configuration that they describe, for each audio subunit.
     configurations: dict[str, int]
+    #: Each block's process or CODEC type, without which its frames cannot be told apart.
+    subtypes: dict[str, int | None]
+    #: Everything was asked, and everything that was asked was answered.
+    thorough: bool
+    whole: bool
+
+
+class Discoverer(Protocol):
+    chip: Chip | None
+
+    async def run(
+        self, progress: Progress, thorough: bool, known: Mapping[str, Control] | None = None
+    ) -> Findings: ...
+
+    def remember(self) -> None: ...
 
 
 class Device:
-    """One configuration of a unit. When that changes, `rediscovered` gives its successor."""
+    """One configuration of a unit. When it `is_outdated`, `rediscovered` gives its successor."""
 
     def __init__(
-        self,
-        identity: Identity,
-        link: Link,
-        findings: Findings,
-        discover: Callable[[Progress], Awaitable[Findings]],
+        self, identity: Identity, link: Link, findings: Findings, discoverer: Discoverer
     ) -> None:
         self.identity = identity
         self.link = link
-        self.graph = findings.graph
-        self.controls = {control.id: control for control in findings.controls}
-        self.warnings = tuple(findings.warnings)
+        self.chip = discoverer.chip
         self.change_failed = link.change_failed
-        self.configuration_controls = [c for c in findings.controls if c.kind is CONFIGURATION]
-        self._configurations = findings.configurations
-        self._discover = discover
-        self._batches = {c: b for b in make_batches(findings.controls, link) for c in b.controls}
-        self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
-        for control in findings.controls:
-            self._by_node[control.plan.node_id].append(control)
+        #: More has been learnt about the graph, and perhaps of its controls.
+        self.completed: Event[[]] = Event()
+        self.controls: dict[str, Control] = {}
+        self._discoverer = discoverer
+        self._misremembered = False
+        self._take(findings)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What an owner should know of this model, such as what Firedesk cannot do for it."""
+        return self.identity.profile.notes
+
+    @property
+    def bears_polling(self) -> bool:
+        early_oxfw = self.chip is not None and self.chip.name == "OXFW970"
+        return not (early_oxfw or self.identity.profile.dangers.never_poll)
+
+    @property
+    def has_gaps(self) -> bool:
+        """Some of the questions about its structure went unanswered."""
+        return not self._findings.whole
 
     def control(self, id: str) -> Control:
         if id in self.controls:
@@ -66,16 +93,34 @@ class Device:
 
     @property
     def is_outdated(self) -> bool:
-        """Whether the unit has gone over to another of its configurations."""
-        return any(
+        """The unit has gone over to another configuration, or is not as it was remembered."""
+        return self._misremembered or any(
             control.value in control.choices
-            and control.value != self._configurations[control.plan.node_id]
+            and control.value != self._findings.configurations[control.plan.node_id]
             for control in self.configuration_controls
         )
 
     async def rediscovered(self, progress: Progress = lambda *_: None) -> "Device":
         await self.settle()
-        return Device(self.identity, self.link, await self._discover(progress), self._discover)
+        self.link.memory.forget()
+        self.link.forgive()
+        findings = await self._discoverer.run(progress, self._findings.thorough)
+        return Device(self.identity, self.link, findings, self._discoverer)
+
+    async def complete(self, progress: Progress = lambda *_: None, again: bool = False) -> None:
+        """Asks for what was left for later, or went unanswered, and checks what was remembered."""
+        silences = self.link.unanswered
+        if again or not self._findings.thorough:
+            self._take(await self._discoverer.run(progress, True, self.controls))
+            self.completed.emit()
+            await self.load(progress)
+        progress("Checking what was remembered", 1.0)
+        with suppress(*UNANSWERED):
+            self._misremembered = not await self.link.memory.is_still_true()
+        whole = self._findings.whole and self.link.unanswered == silences
+        # What is remembered of controls would only hold for one configuration.
+        if whole and not self._misremembered and not self.configuration_controls:
+            self._discoverer.remember()
 
     async def load(self, progress: Progress = lambda *_: None) -> None:
         """Reads every value and range, behind anything that the user does meanwhile."""
@@ -100,6 +145,9 @@ class Device:
         for control in self.controls.values():
             control.forgive()
         await self.read(self.controls.values(), Priority.BACKGROUND)
+        await self.read_ranges(
+            [c for c in self.controls.values() if c.range is None], Priority.BACKGROUND
+        )
 
     async def read_ranges(self, controls: Iterable[Control], priority: Priority) -> None:
         for batch in self._grouped(controls):
@@ -134,14 +182,27 @@ class Device:
     async def settle(self) -> None:
         await self.link.settle()
 
-    async def close(self) -> None:
-        await self.settle()
-        await self.link.queue.close()
+    def _take(self, findings: Findings) -> None:
+        self._findings = findings
+        self.graph = findings.graph
+        self.warnings = tuple(findings.warnings)
+        self.subtypes = findings.subtypes
+        if list(self.controls.values()) == findings.controls and self.controls:
+            return
+        self.controls = {control.id: control for control in findings.controls}
+        self.configuration_controls = [c for c in findings.controls if c.kind is CONFIGURATION]
+        self._batches = {
+            c: b for b in make_batches(findings.controls, self.link) for c in b.controls
+        }
+        self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
+        for control in findings.controls:
+            self._by_node[control.plan.node_id].append(control)
 
     def _grouped(self, controls: Iterable[Control]) -> dict[Batch, list[Control]]:
         groups: dict[Batch, list[Control]] = {}
         for control in controls:
-            groups.setdefault(self._batches[control], []).append(control)
+            if control in self._batches:
+                groups.setdefault(self._batches[control], []).append(control)
         return groups
 
 

@@ -1,52 +1,125 @@
 """From a node on the bus to a Device."""
 
-from dataclasses import replace
-from functools import partial
+from collections.abc import Mapping
+from contextlib import suppress
 
-from firedesk.bus.protocol import Node
-from firedesk.bus.queue import CommandQueue
+from firedesk.bus.protocol import Node, TransferError
+from firedesk.bus.queue import CommandQueue, Timing
 from firedesk.device.controls.confirm import confirm
-from firedesk.device.controls.control import ControlPlan
+from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import plan_controls
 from firedesk.device.device import Device, Findings
-from firedesk.device.graph import Graph, Kind
-from firedesk.device.identity import Identity, identify
+from firedesk.device.identity import Identity
 from firedesk.device.link import Link
-from firedesk.device.survey import Progress, Surveyor
+from firedesk.device.profiles.overlay import Overlay
+from firedesk.device.survey import Progress, Survey
+from firedesk.device.survey.surveyor import Surveyor
 from firedesk.device.topology import build_graph
+from firedesk.device.topology.audio import described_blocks
 from firedesk.errors import FiredeskError
+from firedesk.wire import registers
+from firedesk.wire.registers import Chip
+
+_CHIP_REGISTERS = {
+    "bebob": (registers.BEBOB_INFO, registers.BEBOB_INFO_SIZE, registers.parse_bebob_info),
+    "oxfw": (registers.OXFW_ID, 4, registers.parse_oxfw_id),
+}
 
 
-async def open_device(node: Node, progress: Progress = lambda *_: None) -> Device:
-    """Finds the graph and the controls. Their values come later, with `Device.load`."""
-    identity = identify(node.config_rom)
+def make_queue(node: Node, identity: Identity) -> CommandQueue:
+    """It lets nothing through that is known to harm the model."""
     if identity.refusal:
         raise FiredeskError(identity.refusal)
-    link = Link(CommandQueue(node))
-    try:
-        findings = await _discover(identity, link, progress)
-    except BaseException:
-        await link.queue.close()
-        raise
-    return Device(identity, link, findings, partial(_discover, identity, link))
+    dangers = identity.profile.dangers
+    patience = max(Timing.response, dangers.timeout_ms / 1000)
+    return CommandQueue(node, Timing(patience, spacing=dangers.spacing_ms / 1000), dangers.allows)
 
 
-async def _discover(identity: Identity, link: Link, progress: Progress) -> Findings:
-    survey = await Surveyor(link, progress).run()
-    warnings = list(survey.warnings)
-    graph = build_graph(survey, warnings)
-    plans = [plan for audio in survey.audio for plan in plan_controls(audio, graph, warnings)]
-    if not identity.reads_crosspoints:
-        plans = _without_asking_mixers(plans, graph)
-    controls = await confirm(plans, link, progress, warnings)
-    configurations = {str(audio.subunit): audio.active.id for audio in survey.audio}
-    return Findings(graph, controls, warnings, configurations)
+async def discover(
+    link: Link,
+    identity: Identity,
+    progress: Progress,
+    *,
+    quickly: bool = False,
+    cached: bool = False,
+) -> Device:
+    """Finds the graph and the controls. Their values come later, with `Device.load`.
+
+    `quickly` leaves what the first screen does not need to `Device.complete`. So does `cached`,
+    for the checking of what is remembered from last time.
+    """
+    node = link.queue.node
+    await node.settled()
+    if (
+        identity.profile.dangers.needs_driver
+        and (host := node.host_state())
+        and host.alsa_card is None
+    ):
+        raise FiredeskError(
+            "This model is unreliable until its driver has set it up. Run: sudo modprobe snd-bebob"
+        )
+    discovery = Discovery(identity, link, await _find_chip(link, identity), cached)
+    findings = await discovery.run(progress, thorough=not quickly or link.memory.is_stocked)
+    return Device(identity, link, findings, discovery)
 
 
-def _without_asking_mixers(plans: list[ControlPlan], graph: Graph) -> list[ControlPlan]:
-    mixers = {node.id for node in graph.of_kind(Kind.MIXER)}
-    return [
-        replace(plan, readable=False) if plan.node_id in mixers else plan
-        for plan in plans
-        if not (plan.node_id in mixers and plan.doubtful)
-    ]
+async def _find_chip(link: Link, identity: Identity) -> Chip | None:
+    """BeBoB and OXFW units look alike in their ROMs."""
+    for family, (address, size, parse) in _CHIP_REGISTERS.items():
+        if identity.family not in (family, "avc") or identity.profile.dangers.only_commands:
+            continue
+        with suppress(TransferError):
+            if chip := parse(await link.read(address, size)):
+                return chip
+    return None
+
+
+class Discovery:
+    def __init__(self, identity: Identity, link: Link, chip: Chip | None, cached: bool) -> None:
+        self._identity, self._link, self._cached = identity, link, cached
+        self.chip = chip
+        self._firmware = f"{chip}; {link.queue.node.config_rom.hex()}"
+        if cached:
+            link.memory.load(identity.guid, self._firmware)
+
+    async def run(
+        self, progress: Progress, thorough: bool, known: Mapping[str, Control] | None = None
+    ) -> Findings:
+        """Controls that are `known` are kept, and not asked for again."""
+        identity, link, profile = self._identity, self._link, self._identity.profile
+        silences = link.unanswered
+        family = self.chip.family if self.chip else identity.family
+        survey = Survey()
+        if not profile.dangers.only_commands:
+            survey = await Surveyor(link, family, thorough, progress).run()
+        warnings = [*identity.profile_problems, *self._firmware_warnings()]
+        overlay = Overlay(profile, survey, warnings)
+        graph = overlay.name(build_graph(survey, warnings))
+        plans = [
+            p for audio in survey.audio for p in plan_controls(audio, graph, thorough, warnings)
+        ]
+        safe = [p for p in overlay.adjust(plans, graph) if not (p.doubtful and not p.readable)]
+        controls = await confirm(safe, link, known or {}, progress, warnings)
+        explained = {audio.subunit for audio in survey.audio}
+        warnings += (text for subunit, text in survey.absences.items() if subunit not in explained)
+        configurations = {str(audio.subunit): audio.active.id for audio in survey.audio}
+        subtypes = {
+            id: b.subtype for audio in survey.audio for id, b in described_blocks(audio).items()
+        }
+        whole = link.unanswered == silences
+        return Findings(
+            graph, controls, survey.warnings + warnings, configurations, subtypes, thorough, whole
+        )
+
+    def remember(self) -> None:
+        if self._cached:
+            self._link.memory.save(self._identity.guid, self._firmware)
+
+    def _firmware_warnings(self) -> list[str]:
+        least = self._identity.profile.dangers.minimum_firmware
+        if self.chip and self.chip.firmware < least:
+            return [
+                f"Its firmware is {self.chip.firmware:08x}. "
+                f"Versions before {least:08x} are known to misbehave."
+            ]
+        return []

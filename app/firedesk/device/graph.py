@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from firedesk.wire.block_details import Purpose
@@ -36,6 +36,27 @@ class Channel:
     speaker: str = ""
 
 
+class Role(Enum):
+    INPUT = "input"
+    PLAYBACK = "playback"
+    SEND = "send"
+    OUTPUT = "output"
+    CLOCK = "clock"
+
+
+@dataclass(frozen=True)
+class Hints:
+    """What is known about a block that its device does not say."""
+
+    #: A plain name for its strip or its menu.
+    name: str = ""
+    role: Role | None = None
+    input_names: tuple[str, ...] = ()
+    pair_names: tuple[str, ...] = ()
+    #: Its levels have only a few settings.
+    is_switch: bool = False
+
+
 @dataclass(frozen=True)
 class Node:
     id: str
@@ -51,6 +72,7 @@ class Node:
     purpose: Purpose = Purpose.GENERAL
     #: Headings and texts, such as a generic block's GUID or a decoder's capabilities.
     facts: tuple[tuple[str, str], ...] = ()
+    hints: Hints = field(default_factory=Hints)
 
     @property
     def name(self) -> str:

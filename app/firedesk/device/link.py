@@ -3,16 +3,30 @@
 import asyncio
 from collections import Counter
 from collections.abc import Coroutine, Hashable, Mapping
+from contextlib import suppress
+from functools import partial
 
-from firedesk.bus.queue import CommandQueue, NoAnswerError, Priority, RefusedError
+from firedesk.bus.protocol import NotDeliveredError
+from firedesk.bus.queue import (
+    CommandQueue,
+    ForbiddenError,
+    NoAnswerError,
+    Priority,
+    RefusedError,
+    Timing,
+)
+from firedesk.device.memory import Memory
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.wire.controls import Attribute
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import Code, Command, Response
+from firedesk.wire.descriptor_access import Descriptor
+from firedesk.wire.frame import UNIT, Code, Command, Ctype, Opcode, Response
+from firedesk.wire.stream_format import LIST, OPCODES
 
 #: The ways in which one question fails while the device may still answer others.
 UNANSWERED = (NoAnswerError, RefusedError, WireError)
-
+_READ_TRIES = 10
 
 #: Kinds of question, each with how many silences in a row make it pointless to ask on.
 Topic = Mapping[Hashable, int]
@@ -32,6 +46,14 @@ class Link:
 
     def __init__(self, queue: CommandQueue) -> None:
         self.queue = queue
+        self.memory = Memory()
+        self.uses_all_forms = True
+        #: How many questions have gone without an answer.
+        self.unanswered = 0
+        #: Each question that has really been put, with its answer; and whatever was read.
+        self.exchanged: Event[[Command, Response]] = Event()
+        self.descriptors: dict[Descriptor, bytes] = {}
+        self.registers: dict[int, bytes] = {}
         self._silences: Counter[Hashable] = Counter()
         #: Whether any control has ever told its value.
         self.has_told_a_value = False
@@ -62,19 +84,45 @@ class Link:
         insist: bool = False,
     ) -> Response:
         """A question without a topic is always asked."""
-        patience = topic or {}
-        if not insist and any(self._silences[key] >= most for key, most in patience.items()):
-            raise NoAnswerError("the device has stopped answering such questions")
-        try:
-            response = await self.queue.submit(command, priority)
-        except NoAnswerError:
-            self._silences.update(patience.keys())
-            raise
-        for key in patience:
-            self._silences[key] = 0
+        fetch = partial(self._fetch, command, {} if topic is None else topic, priority, insist)
+        if insist or not _is_about_structure(command):
+            response = Response(await fetch())
+        else:
+            lasts = partial(_lasts, command)
+            response = Response(await self.memory.recall(command.frame.hex(), fetch, lasts))
         if not command.succeeded(response):
             raise RefusedError(response)
         return response
+
+    async def _fetch(
+        self, command: Command, topic: Topic, priority: Priority, insist: bool
+    ) -> bytes:
+        if not insist and any(self._silences[key] >= most for key, most in topic.items()):
+            self.unanswered += 1
+            raise NoAnswerError("the device has stopped answering such questions")
+        try:
+            response = await self.queue.submit(command, priority)
+        except NoAnswerError as error:
+            self.unanswered += not isinstance(error, ForbiddenError)
+            self._silences.update(() if isinstance(error, ForbiddenError) else topic.keys())
+            raise
+        for key in topic:
+            self._silences[key] = 0
+        self.exchanged.emit(command, response)
+        # What follows the code of a refusal varies, and means nothing.
+        return response.frame if command.succeeded(response) else response.frame[:1]
+
+    async def read(self, address: int, length: int) -> bytes:
+        """Raises TransferError if the unit has no such registers."""
+        for _ in range(_READ_TRIES - 1):
+            with suppress(NotDeliveredError):
+                return await self._read_once(address, length)
+            await asyncio.sleep(Timing.pause)
+        return await self._read_once(address, length)
+
+    async def _read_once(self, address: int, length: int) -> bytes:
+        data = self.registers[address] = await self.queue.node.read(address, length)
+        return data
 
     def forgive(self) -> None:
         self._silences.clear()
@@ -86,3 +134,22 @@ class Link:
             self.change_failed.emit(error)
         elif error:
             raise error
+
+
+def _is_about_structure(command: Command) -> bool:
+    """The first questions of a survey are always put, to see that the unit is there at all."""
+    if command.ctype is not Ctype.STATUS:
+        return False
+    if command.opcode in OPCODES:
+        return command.operands[0] == LIST
+    if command.opcode == Opcode.SUBUNIT_INFO:
+        return command.subunit != UNIT
+    return command.opcode in (Opcode.PLUG_INFO, Opcode.SIGNAL_SOURCE, Opcode.FUNCTION_BLOCK)
+
+
+def _lasts(command: Command, response: bytes) -> bool:
+    """That a control is missing lasts. Its value does not."""
+    if command.opcode != Opcode.FUNCTION_BLOCK:
+        return response[0] in (Code.STABLE, Code.NOT_IMPLEMENTED, Code.REJECTED)
+    is_value = command.operands[2] == Attribute.CURRENT
+    return response[0] == Code.NOT_IMPLEMENTED or (response[0] == Code.STABLE and not is_value)

@@ -8,11 +8,8 @@ from firedesk.wire.block_details import BlockType
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN, Attribute
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode
+from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Outcome
 from firedesk.wire.function_block import ALL, MASTER, MAX_DATA_SIZE, BlockOperands
-
-#: A code and operands. None stands for NOT IMPLEMENTED, or whatever a dump has recorded.
-Outcome = tuple[Code, bytes] | None
 
 
 @dataclass

@@ -2,13 +2,8 @@
 
 from firedesk.wire import descriptor_access as access
 from firedesk.wire.cursor import Cursor
-from firedesk.wire.descriptor_access import Descriptor
-from firedesk.wire.frame import Code, Subunit
-
-
-def read_specifier(cursor: Cursor, subunit: Subunit) -> Descriptor:
-    size = 3 if cursor.peek(1) == bytes([access.LIST_BY_ID]) else 1
-    return Descriptor(subunit, cursor.take(size, "the descriptor specifier"))
+from firedesk.wire.descriptor_access import Descriptor, read_specifier
+from firedesk.wire.frame import Code, Outcome, Subunit
 
 
 class DescriptorStore:
@@ -17,7 +12,7 @@ class DescriptorStore:
         self.chunk_size = chunk_size
         self.opened: set[Descriptor] = set()
 
-    def open(self, subunit: Subunit, operands: bytes) -> tuple[Code, bytes] | None:
+    def open(self, subunit: Subunit, operands: bytes) -> Outcome:
         cursor = Cursor(operands, [])
         descriptor = read_specifier(cursor, subunit)
         subfunction = cursor.uint(1, "the subfunction")
@@ -31,7 +26,7 @@ class DescriptorStore:
             return Code.NOT_IMPLEMENTED, operands
         return Code.ACCEPTED, operands
 
-    def read(self, subunit: Subunit, operands: bytes) -> tuple[Code, bytes] | None:
+    def read(self, subunit: Subunit, operands: bytes) -> Outcome:
         cursor = Cursor(operands, [])
         descriptor = read_specifier(cursor, subunit)
         _, length, address = (cursor.uint(2, "the part to read") for _ in range(3))

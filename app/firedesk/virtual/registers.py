@@ -26,7 +26,7 @@ class Register:
     #: The attributes by which CONTROL may change it.
     takes: frozenset[int] = frozenset({Attribute.CURRENT})
     #: If not empty, the only values that it has.
-    choices: frozenset[int] = frozenset()
+    choices: frozenset[float] = frozenset()
 
     @property
     def place(self) -> Place:

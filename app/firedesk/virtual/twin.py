@@ -4,13 +4,13 @@ import hashlib
 from collections import defaultdict
 from contextlib import suppress
 
-from firedesk.virtual.descriptor_store import DescriptorStore, read_specifier
-from firedesk.virtual.dump import Dump
+from firedesk.dump import Dump
+from firedesk.virtual.descriptor_store import DescriptorStore
 from firedesk.virtual.twin_controls import twin_subunit
 from firedesk.virtual.unit import VirtualUnit, question
 from firedesk.wire.config_rom import build_config_rom
 from firedesk.wire.cursor import Cursor, WireError
-from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor, descriptor_size
+from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor, descriptor_size, read_specifier
 from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Subunit, SubunitType
 from firedesk.wire.general import subunit_info
 
@@ -24,8 +24,12 @@ def make_twin(dump: Dump) -> VirtualUnit:
         f"twin of {dump.name}",
         dump.config_rom or _stand_in_rom(dump),
         DescriptorStore(contents, chunk_size),
+        memory=dump.registers,
     )
-    subunits = sorted({descriptor.subunit for descriptor in contents})
+    addressed = {
+        Subunit.from_byte(c[1]) for c, _ in dump.exchanges if c[2] == Opcode.FUNCTION_BLOCK
+    }
+    subunits = sorted({descriptor.subunit for descriptor in contents} | addressed)
     if subunits:
         highest = bytes({subunit.type: subunit.byte for subunit in subunits}.values())
         page = subunit_info(0).frame

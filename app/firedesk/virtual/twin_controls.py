@@ -122,7 +122,8 @@ def _replay(
     if said.attribute in (Attribute.DELTA, Attribute.MOVE) or said.channels[-1:] == bytes([ALL]):
         return
     registers = {str(register.address): register for register in bank.pop(place, [])}
-    for kind in kinds_of(said.block_type, subtypes.get((said.block_type, said.block_id))):
+    usual = Process.MIXER if said.block_type == BlockType.PROCESSING else None
+    for kind in kinds_of(said.block_type, subtypes.get((said.block_type, said.block_id), usual)):
         for address in _addresses(subunit, kind, said) if kind.selector == said.selector else ():
             takes = frozenset([Attribute.CURRENT] * kind.writable)
             register = registers.setdefault(str(address), Register(address, {}, takes))
@@ -138,9 +139,7 @@ def _addresses(subunit: Subunit, kind: ControlKind, said: BlockOperands) -> list
         return [
             BandAddress(*block, EQ, last, hertz=hz, order=order) for hz in order.gains(said.data)
         ]
-    path = {Scope.BLOCK: (), Scope.CHANNEL: last, Scope.CROSSPOINT: tuple(said.channels)}[
-        kind.scope
-    ]
+    path = kind.scope.path_in(said.channels)
     address = address_of(*block, kind, *path, mode_size=len(said.data) - 1)
     address = replace(address, no_channel=(*last, VOID)[0])
     return [address] * (

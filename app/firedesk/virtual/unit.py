@@ -1,31 +1,52 @@
 """A virtual unit: it answers AV/C frames, and keeps state."""
 
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from firedesk.events import Event
 from firedesk.virtual.audio_subunit import AudioSubunit
 from firedesk.virtual.descriptor_store import DescriptorStore
+from firedesk.virtual.faults import Delivery, Faults
+from firedesk.wire import bridgeco, stream_format
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import Attribute
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, Code, Ctype, Opcode, Subunit
+from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, UNIT, Code, Ctype, Opcode, Outcome, Subunit
 
-#: For the general STATUS commands: the operands that say what is asked. The rest is filler.
+#: For STATUS commands: the operands that say what is asked. The rest is filler.
 _QUESTIONS: dict[int, slice] = {
     Opcode.UNIT_INFO: slice(0),
     Opcode.SUBUNIT_INFO: slice(1),
     Opcode.PLUG_INFO: slice(1),
     Opcode.SIGNAL_SOURCE: slice(3, 5),
+    **dict.fromkeys(stream_format.SIGNAL_FORMAT_OPCODES, slice(1)),
 }
 
 
 def question(frame: bytes) -> bytes:
     """The same for all frames that ask the same thing, however they are filled and padded."""
-    header, operands = frame[:HEADER_SIZE], frame[HEADER_SIZE:]
-    extended = frame[2] == Opcode.PLUG_INFO and any(operands[:1])
-    if frame[0] == Ctype.STATUS and frame[2] in _QUESTIONS and not extended:
-        return header + operands[_QUESTIONS[frame[2]]]
-    return header + operands.rstrip(b"\0")
+    header, opcode, operands = frame[:HEADER_SIZE], frame[2], frame[HEADER_SIZE:]
+    if frame[0] != Ctype.STATUS:
+        return header + operands.rstrip(b"\0")
+    if opcode in stream_format.OPCODES:
+        return header + operands[:6] + operands[7:8] * (operands[:1] == bytes([stream_format.LIST]))
+    if opcode == Opcode.PLUG_INFO and operands[:1] == bytes([bridgeco.EXTENDED]):
+        numbered = int.from_bytes(operands[6:7]) in (
+            bridgeco.Info.CHANNEL_NAME,
+            bridgeco.Info.CLUSTER,
+        )
+        return header + operands[: 7 + numbered]
+    if opcode == Opcode.SUBUNIT_INFO and frame[1] != UNIT.byte:
+        return header + operands[:2]
+    return header + (
+        operands[_QUESTIONS[opcode]] if opcode in _QUESTIONS else operands.rstrip(b"\0")
+    )
+
+
+class Responder(Protocol):
+    """A part of a unit that answers some commands."""
+
+    def answer(self, ctype: int, subunit: Subunit, opcode: int, operands: bytes) -> Outcome: ...
 
 
 @dataclass(eq=False)
@@ -38,10 +59,24 @@ class VirtualUnit:
     #: Responses that never change, by `question`.
     replies: dict[bytes, bytes] = field(default_factory=dict)
     offers_notify: bool = False
+    responders: list[Responder] = field(default_factory=list)
+    #: Readable registers: runs of bytes, by their first address.
+    memory: dict[int, bytes] = field(default_factory=dict)
+    faults: Faults = field(default_factory=Faults)
     #: A CHANGED response that no command brought about.
     announced: Event[[bytes]] = field(default_factory=Event)
     #: For each pending NOTIFY: the STATUS command that it stands for, and its last answer.
     _watched: dict[bytes, bytes] = field(default_factory=dict)
+
+    def receive(self, frame: bytes) -> Delivery:
+        return self.faults.deliver(frame, self.answer)
+
+    def read(self, address: int, length: int) -> bytes | None:
+        """None if it has no such registers."""
+        for start, data in self.memory.items():
+            if start <= address <= start + len(data) - length:
+                return data[address - start :][:length]
+        return None
 
     def answer(self, frame: bytes) -> list[bytes]:
         """The responses that a command brings about, in order."""
@@ -61,6 +96,7 @@ class VirtualUnit:
         """A bus reset ends notifications and closes descriptors."""
         self._watched.clear()
         self.descriptors.opened.clear()
+        self.faults.reset()
 
     def _notify(self, frame: bytes) -> bytes:
         status = bytes([Ctype.STATUS]) + frame[1:]
@@ -88,9 +124,7 @@ class VirtualUnit:
             return bytes([outcome[0]]) + frame[1:HEADER_SIZE] + outcome[1]
         return self.replies.get(question(frame), bytes([Code.NOT_IMPLEMENTED]) + frame[1:])
 
-    def _answer(
-        self, ctype: int, subunit: Subunit, opcode: int, operands: bytes
-    ) -> tuple[Code, bytes] | None:
+    def _answer(self, ctype: int, subunit: Subunit, opcode: int, operands: bytes) -> Outcome:
         """None leaves the command to the fixed replies."""
         if ctype == Ctype.CONTROL and opcode == Opcode.OPEN_DESCRIPTOR:
             return self.descriptors.open(subunit, operands)
@@ -100,4 +134,5 @@ class VirtualUnit:
             return self.audio[subunit].function_block(ctype, operands)
         if subunit in self.audio and opcode == Opcode.CHANGE_CONFIGURATION:
             return self.audio[subunit].change_configuration(ctype, operands)
-        return None
+        outcomes = (part.answer(ctype, subunit, opcode, operands) for part in self.responders)
+        return next(filter(None, outcomes), None)

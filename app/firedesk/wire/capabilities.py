@@ -19,10 +19,12 @@ _DYNAMIC_RANGE: tuple[set[str], ...] = (
 )
 
 
-def mode_names(details: ProcessingDetails | CodecDetails, speakers: set[str]) -> dict[int, str]:
+def mode_names(details: ProcessingDetails | CodecDetails, speakers: set[str]) -> dict[float, str]:
     """By their speakers, counted from 1. `speakers` are those of the block's own cluster."""
     if isinstance(details, CodecDetails) and details.codec == Codec.AC3:
-        offered = {n: name for n, name in AC3_MODE.choices.items() if details.features >> n & 1}
+        offered = {
+            n: name for n, name in AC3_MODE.choices.items() if details.features >> int(n) & 1
+        }
         return offered or dict(AC3_MODE.choices)
     pro_logic = isinstance(details, ProcessingDetails) and details.process == Process.PRO_LOGIC
     wide = [pro_logic and bool(mode & _WIDE_CENTRE) for mode in details.modes]

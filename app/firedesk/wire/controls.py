@@ -27,6 +27,12 @@ class Scope(Enum):
     CHANNEL = auto()  # a channel, where 0 is the master; for an EQ, also a frequency
     CROSSPOINT = auto()  # input plug, input channel, output channel
 
+    def path_in(self, channels: bytes) -> tuple[int, ...]:
+        """Those numbers, from the channel bytes of a frame."""
+        if self is Scope.BLOCK:
+            return ()
+        return tuple(channels if self is Scope.CROSSPOINT else channels[-1:])
+
 
 @dataclass(frozen=True, eq=False)
 class ControlKind:
@@ -43,7 +49,7 @@ class ControlKind:
     scope: Scope = Scope.BLOCK
     writable: bool = True
     #: The names that the spec gives to its values.
-    choices: Mapping[int, str] = field(default_factory=dict)
+    choices: Mapping[float, str] = field(default_factory=dict)
     #: One frame can carry it for all the channels or crosspoints of its block.
     has_all_form: bool = False
     #: Its place in a frame that always carries two values.
@@ -70,7 +76,7 @@ _effect = partial(ControlKind, attributes=_STEPPED, scope=Scope.CHANNEL)
 _readout = partial(ControlKind, writable=False)
 
 
-def _numbered(first: int, names: str) -> dict[int, str]:
+def _numbered(first: int, names: str) -> dict[float, str]:
     return dict(enumerate(names.split(", "), first))
 
 
@@ -97,7 +103,7 @@ AC3_MODE = ControlKind(
 )
 
 _REVERB_TYPES = _numbered(0, "Room 1, Room 2, Room 3, Hall 1, Hall 2, Plate, Delay, Panning delay")
-_LANGUAGES = {0: "None"} | {number: f"Channel {number}" for number in range(1, 8)}
+_LANGUAGES = _numbered(0, ", ".join(["None", *(f"Channel {n}" for n in range(1, 8))]))
 _SERVICES = _numbered(
     1,
     "Main audio, No dialogue, Visually impaired, Hearing impaired, Dialogue only, Commentary, "

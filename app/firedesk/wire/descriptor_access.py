@@ -24,10 +24,13 @@ class Descriptor:
     def of_list(cls, subunit: Subunit, list_id: int, id_size: int = 2) -> "Descriptor":
         return cls(subunit, bytes([LIST_BY_ID]) + list_id.to_bytes(id_size))
 
-    def __str__(self) -> str:
+    @property
+    def name(self) -> str:
         names = {IDENTIFIER: "identifier descriptor", MUSIC_STATUS: "status descriptor"}
-        name = names.get(self.specifier, f"text list {self.specifier[1:].hex()}")
-        return f"{self.subunit} {name}"
+        return names.get(self.specifier, f"text list {self.specifier[1:].hex()}")
+
+    def __str__(self) -> str:
+        return f"{self.subunit} {self.name}"
 
     def open(self) -> Command:
         return self._access(OPEN_FOR_READING)
@@ -57,3 +60,8 @@ class Descriptor:
 def descriptor_size(start: bytes) -> int | None:
     """The size of the descriptor that begins with these bytes, length field included."""
     return int.from_bytes(start[:2]) + 2 if len(start) >= 2 else None
+
+
+def read_specifier(cursor: Cursor, subunit: Subunit) -> Descriptor:
+    size = 3 if cursor.peek(1) == bytes([LIST_BY_ID]) else 1
+    return Descriptor(subunit, cursor.take(size, "the descriptor specifier"))

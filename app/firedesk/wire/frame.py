@@ -25,14 +25,23 @@ class Code(IntEnum):
     INTERIM = 0x0F
 
 
+#: A target's code and operands. None leaves the command to whatever else may answer it.
+Outcome = tuple[Code, bytes] | None
+
+
 class Opcode(IntEnum):
+    VENDOR_DEPENDENT = 0x00
     PLUG_INFO = 0x02
     OPEN_DESCRIPTOR = 0x08
     READ_DESCRIPTOR = 0x09
+    OUTPUT_PLUG_SIGNAL_FORMAT = 0x18
+    INPUT_PLUG_SIGNAL_FORMAT = 0x19
     SIGNAL_SOURCE = 0x1A
+    BEBOB_STREAM_FORMAT = 0x2F
     UNIT_INFO = 0x30
     SUBUNIT_INFO = 0x31
     FUNCTION_BLOCK = 0xB8
+    STREAM_FORMAT = 0xBF
     CHANGE_CONFIGURATION = 0xC0
 
 

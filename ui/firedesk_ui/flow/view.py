@@ -41,6 +41,7 @@ class FlowView(QWidget):
         inspector.closed.connect(canvas.scene().clearSelection)
         relight = coalesced(self, self._light)
         until_destroyed(self, (c.changed.connect(relight) for c in self._device.controls.values()))
+        until_destroyed(self, [self._device.completed.connect(self._draw)])
         self._draw()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -51,11 +51,11 @@ class BlockEditor(QWidget):
         super().__init__()
         self._console, self._node = console, node
         controls = console.device.controls_of(node.id)
-        levels = [control for control in controls if control.kind in (VOLUME, MUTE)]
+        levels = [c for c in controls if c.kind in (VOLUME, MUTE) and not c.choices]
         self._whole = [control for control in controls if control.kind.scope is Scope.BLOCK]
         self._by_channel: dict[int, list[Control]] = {}
         for control in sorted(controls, key=lambda control: control.path[:1]):
-            if control.kind.scope is Scope.CHANNEL and control.kind not in (VOLUME, MUTE):
+            if control.kind.scope is Scope.CHANNEL and control not in levels:
                 self._by_channel.setdefault(control.path[0], []).append(control)
 
         own = [channel for channel in self._by_channel if channel]
@@ -104,7 +104,7 @@ class BlockEditor(QWidget):
                 bands[hertz] = parameter
             elif not first.plan.writable and first.kind.selector:
                 readouts.append(row(Caption(label, align=_LEFT), Readout(parameter)))
-            elif isinstance(first.kind.coding, Switch):
+            elif isinstance(first.kind.coding, Switch) or first.is_on_off:
                 switches.append(SwitchButton(parameter, label.upper()))
             elif first.choices:
                 menus.append(column(Caption(label, align=_LEFT), ChoiceBox(parameter), spacing=3))

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QApplication, QFrame, QLayout, QScrollArea, QWidge
 from firedesk.console.console import Console
 from firedesk.console.paths import Section
 from firedesk.console.strips import Mix, Strip
-from firedesk.device.topology.names import signal_name
+from firedesk.device.topology.names import plain_name
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.strip import StripWidget
 from firedesk_ui.theme import COLOURS, SECTION_COLOURS
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
-from firedesk_ui.widgets.buttons import CHOICE_PADDING, ChoiceBox
+from firedesk_ui.widgets.buttons import needed_width, switch_or_menu
 from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, panel, row, scrolling
 from firedesk_ui.widgets.text import Caption, label
 
@@ -77,8 +77,14 @@ class Desk(QScrollArea):
             if widgets := [w for w in self._widgets if w.strip.section is section]:
                 title = section.value
                 sections.append(_titled(title, SECTION_COLOURS[section], *widgets))
-        if routed := [strip for strip in shown if not strip.has_level]:
-            sections.append(_titled("Routing", COLOURS.routing, self._routing(routed)))
+        for title, is_clock, colour in (
+            ("Routing", False, COLOURS.routing),
+            ("Clock", True, COLOURS.effects),
+        ):
+            if routed := [
+                s for s in shown if not s.has_level and (s.section is Section.CLOCK) == is_clock
+            ]:
+                sections.append(_titled(title, colour, self._routing(routed)))
         if left_out > 0:
             sections.append(
                 label(f"{left_out} more strips.\nCtrl+F finds their controls.", tone="dim")
@@ -99,17 +105,19 @@ class Desk(QScrollArea):
         return None
 
     def _routing(self, strips: list[Strip]) -> QFrame:
-        """A path with nothing but a selector needs no strip of its own."""
+        """A path with nothing but a selector or a switch needs no strip of its own."""
         items: list[Item] = []
         width = 120
-        for control in (control for strip in strips for control in strip.sources):
-            name = signal_name(self._console.device.graph[control.plan.node_id].name)
-            caption = Caption(
-                name, bold=True, colour=COLOURS.text, align=Qt.AlignmentFlag.AlignLeft
-            )
-            menu = ChoiceBox(self._console.parameter(control, f"{name} source"))
-            width = max(width, caption.sizeHint().width() + 2, menu.text_width + CHOICE_PADDING)
-            items += [caption, menu, 8]
+        graph = self._console.device.graph
+        for strip in strips:
+            sources = [(plain_name(graph[c.plan.node_id]), " source", c) for c in strip.sources]
+            for name, word, control in sources + [(n, "", c) for n, c in strip.switches.items()]:
+                caption = Caption(
+                    name, bold=True, colour=COLOURS.text, align=Qt.AlignmentFlag.AlignLeft
+                )
+                menu = switch_or_menu(self._console.parameter(control, name + word), "ON")
+                width = max(width, caption.sizeHint().width() + 2, needed_width(menu))
+                items += [caption, menu, 8]
         frame = panel("strip", column(scrolling(column(*items, STRETCH, spacing=3, margins=10))))
         frame.setFixedWidth(min(width + 20, 260))
         return frame

@@ -22,15 +22,15 @@ from firedesk_ui.mixer.strip_menu import StripMenu
 from firedesk_ui.theme import COLOURS, SECTION_COLOURS, STRIP_COLOURS
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import (
-    CHOICE_PADDING,
-    ChoiceBox,
     SwitchButton,
+    needed_width,
     small_button,
+    switch_or_menu,
     tool_button,
 )
 from firedesk_ui.widgets.fader import Fader
 from firedesk_ui.widgets.labelled import fader_bank, labelled_knob
-from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, row
+from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, in_rows, row
 from firedesk_ui.widgets.text import Caption, wrapped_width
 
 _MARGIN = 5
@@ -55,13 +55,20 @@ class StripWidget(QFrame):
         self.setAccessibleName(self._name)
 
         self._caption = Caption(self._name, size=11, bold=True, colour=COLOURS.text, lines=2)
-        menus = [ChoiceBox(console.parameter(c, f"{self._name} source")) for c in strip.sources]
+        menus = [
+            switch_or_menu(console.parameter(c, f"{self._name} source"), "") for c in strip.sources
+        ]
+        menus += (
+            switch_or_menu(console.parameter(c, name), name.upper())
+            for name, c in strip.switches.items()
+        )
         #: The view gives each of these the same height in every strip, so that rows line up.
         self.tiers = [
             holder(column(*menus, STRETCH, *self._gain_stage(), spacing=4)),
             holder(column(None if mix else insert_buttons(console, inspector, strip), STRETCH)),
             holder(column(*self._sends(), STRETCH, spacing=4)),
             holder(column(*self._pans(), STRETCH, spacing=4)),
+            holder(column(self._assigns(), STRETCH)),
         ]
         faders = console.levels.faders(strip, mix)
         layout = column(
@@ -73,7 +80,7 @@ class StripWidget(QFrame):
 
         captions = [caption for tier in self.tiers for caption in tier.findChildren(Caption)]
         needed = [wrapped_width(self._name, QFontMetricsF(self._caption.font()))]
-        needed += [menu.text_width + CHOICE_PADDING for menu in menus]
+        needed += map(needed_width, menus)
         needed += [30 + c.sizeHint().width() for c in captions]
         least = _STEREO_WIDTH if len(faders) == 2 else _MONO_WIDTH
         self.setFixedWidth(min(max(least, round(max(needed)) + 2 * _MARGIN + 1), _MAX_WIDTH))
@@ -139,6 +146,16 @@ class StripWidget(QFrame):
             labelled_knob(pan, ("BAL" if pan.scale.unit == "dB" else "PAN") + side, COLOURS.text)
             for pan, side in zip(pans, sides, strict=False)
         ]
+
+    def _assigns(self) -> QLayout | None:
+        buttons = [
+            SwitchButton(
+                self._console.parameter(control, f"{self._name} to {mix}"),
+                mix.upper().removeprefix("MIX "),
+            )
+            for mix, control in self.strip.assigns.items()
+        ]
+        return in_rows(buttons, min(len(buttons), 2), spacing=3)
 
     def _buttons(self) -> QWidget:
         strip, buttons = self.strip, list[QPushButton]()

@@ -28,7 +28,11 @@ from firedesk_ui.widgets.text import Caption, label
 
 def mixer_view(console: Console, inspector: Inspector) -> QWidget:
     if not console.strips:
-        return Notice("mixer", "Nothing to mix", "This device describes no controls.")
+        return Notice(
+            "mixer",
+            "Nothing to mix",
+            " ".join(console.device.notes) or "This device describes no controls.",
+        )
     desk = Desk(console, inspector)
     desk.show_strips(console.strips)
     return desk
@@ -71,7 +75,11 @@ def _side_by_side(console: Console, mixers: list[Node]) -> QWidget:
 
 
 def _matrix_hint() -> QWidget:
-    return label("Rows go to columns. Drag a cell up or down, or type a level", size=11, tone="dim")
+    return label(
+        "Rows go to columns. Drag a level up or down, or type it. Click a switch",
+        size=11,
+        tone="dim",
+    )
 
 
 class SubmixView(QWidget):

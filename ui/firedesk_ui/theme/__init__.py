@@ -41,7 +41,9 @@ SECTION_COLOURS = {
     Section.INPUTS: COLOURS.inputs,
     Section.PLAYBACK: COLOURS.playback,
     Section.OUTPUTS: COLOURS.outputs,
+    Section.SENDS: COLOURS.routing,
     Section.OTHER: COLOURS.dim,
+    Section.CLOCK: COLOURS.effects,
 }
 STRIP_COLOURS = {
     "red": "#f2564d",

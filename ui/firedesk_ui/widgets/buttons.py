@@ -16,7 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from firedesk.console.parameter import Mute, Parameter
+from firedesk.console.parameter import Mute, OnOff, Parameter
 from firedesk_ui.theme import font, icon
 from firedesk_ui.widgets.binding import bind, show_state
 from firedesk_ui.widgets.text import plain_tooltip
@@ -96,6 +96,17 @@ class ChoiceBox(QComboBox):
         self.setCurrentIndex(
             next((index for index, each in enumerate(values) if each == value), -1)
         )
+
+
+def switch_or_menu(parameter: Parameter, text: str) -> SwitchButton | ChoiceBox:
+    """For a control that has only a few settings."""
+    return SwitchButton(parameter, text) if isinstance(parameter, OnOff) else ChoiceBox(parameter)
+
+
+def needed_width(widget: SwitchButton | ChoiceBox) -> int:
+    if isinstance(widget, ChoiceBox):
+        return widget.text_width + CHOICE_PADDING
+    return widget.fontMetrics().horizontalAdvance(widget.text().removesuffix(" ?") + " ?") + 10
 
 
 def tool_button(

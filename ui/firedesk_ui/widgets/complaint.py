@@ -7,10 +7,14 @@ from PySide6.QtWidgets import QApplication, QWidget
 class Complaint(QEvent):
     TYPE = QEvent.Type(QEvent.registerEventType())
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, is_failure: bool = True) -> None:
         super().__init__(self.TYPE)
-        self.text = text
+        self.text, self.is_failure = text, is_failure
 
 
 def complain(widget: QWidget, text: str) -> None:
     QApplication.sendEvent(widget.window(), Complaint(text))
+
+
+def inform(widget: QWidget, text: str) -> None:
+    QApplication.sendEvent(widget.window(), Complaint(text, is_failure=False))

@@ -44,7 +44,7 @@ def value_in_words(parameter: Parameter) -> str:
     value = parameter.value
     if isinstance(value, bool):
         return "On" if value else "Off"
-    named = parameter.choices.get(value) if isinstance(value, int) else None
+    named = None if value is None else parameter.choices.get(value)
     return named or parameter.scale.text_with_unit(value)
 
 

@@ -28,13 +28,13 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.console.console import Console
-from firedesk.console.parameter import Parameter
+from firedesk.console.parameter import OnOff, Parameter
 from firedesk.console.scale import readout
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import channel_label, mixer_input_label
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.graph import Node
-from firedesk.wire.coding import SILENCE, Value
+from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets import gestures
@@ -45,6 +45,14 @@ from firedesk_ui.widgets.text import plain_tooltip
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _CELL_WIDTH, _CELL_HEIGHT = 52, 28
+#: For a crosspoint that is only on or off: whether the key may also switch it on.
+_SWITCH_KEYS: dict[int, bool] = {
+    Qt.Key.Key_Space: True,
+    Qt.Key.Key_Return: True,
+    Qt.Key.Key_Enter: True,
+    Qt.Key.Key_Delete: False,
+    Qt.Key.Key_Backspace: False,
+}
 
 
 class MatrixModel(QAbstractTableModel):
@@ -59,10 +67,15 @@ class MatrixModel(QAbstractTableModel):
         rows = {input: row for row, input in enumerate(self._inputs)}
         columns = {output: column for column, output in enumerate(self._outputs)}
         self.controls = {(rows[c.path[:2]], columns[c.path[2]]): c for c in crosspoints}
+        row_names = {c.path[:2]: c.plan.headings[0] for c in crosspoints}
+        column_names = {c.path[2]: c.plan.headings[1] for c in crosspoints}
         self._headings = {
-            Qt.Orientation.Horizontal: [channel_label(mixer.channels, n) for n in self._outputs],
+            Qt.Orientation.Horizontal: [
+                column_names[n] or channel_label(mixer.channels, n) for n in self._outputs
+            ],
             Qt.Orientation.Vertical: [
-                mixer_input_label(console.device.graph, mixer, *i) for i in self._inputs
+                row_names[i] or mixer_input_label(console.device.graph, mixer, *i)
+                for i in self._inputs
             ],
         }
         self._pictures: dict[tuple[int, int], QPixmap] = {}
@@ -81,7 +94,8 @@ class MatrixModel(QAbstractTableModel):
             parameter = self._console.parameter(self.controls[row, column])
             value = parameter.value
             position = 0.0 if value is None else parameter.scale.taper.position(value)
-            picture = _cell_picture(value, position, parameter.problem is None, pixel_ratio)
+            position = float(value) if isinstance(value, bool) else position
+            picture = _cell_picture(_text(value), position, parameter.problem is None, pixel_ratio)
             self._pictures[row, column] = picture
         return picture
 
@@ -97,7 +111,8 @@ class MatrixModel(QAbstractTableModel):
 
     def flags(self, index: _Index) -> Qt.ItemFlag:
         flags = super().flags(index)
-        return flags | Qt.ItemFlag.ItemIsEditable if self.usable(index) else flags
+        typed = (parameter := self.usable(index)) and not isinstance(parameter, OnOff)
+        return flags | Qt.ItemFlag.ItemIsEditable if typed else flags
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
         if role != _Role.DisplayRole:
@@ -107,11 +122,12 @@ class MatrixModel(QAbstractTableModel):
     def data(self, index: _Index, role: int = 0) -> Any:
         if (parameter := self.parameter(index)) is None:
             return None
-        level = readout(parameter.value, "dB")
+        value = parameter.value
         if role in (_Role.DisplayRole, _Role.EditRole):
-            return level
+            return _text(value)
         if role == _Role.AccessibleTextRole:
-            return f"{parameter.name}, {parameter.scale.spoken(parameter.value)}"
+            spoken = _text(value) if isinstance(value, bool) else parameter.scale.spoken(value)
+            return f"{parameter.name}, {spoken}"
         if role == _Role.ToolTipRole:
             return plain_tooltip(": ".join(filter(None, (parameter.name, parameter.problem))))
         return None
@@ -131,10 +147,12 @@ class MatrixModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(row, column), self.index(row, column))
 
 
+def _text(value: Value | None) -> str:
+    return ("Off", "On")[value] if isinstance(value, bool) else readout(value, "dB")
+
+
 @lru_cache(maxsize=2048)
-def _cell_picture(
-    value: Value | None, position: float, usable: bool, pixel_ratio: float
-) -> QPixmap:
+def _cell_picture(text: str, position: float, usable: bool, pixel_ratio: float) -> QPixmap:
     picture = QPixmap(round(_CELL_WIDTH * pixel_ratio), round(_CELL_HEIGHT * pixel_ratio))
     picture.setDevicePixelRatio(pixel_ratio)
     picture.fill(QColor(COLOURS.panel))
@@ -144,8 +162,8 @@ def _cell_picture(
         bar = QRectF(cell.x(), cell.y(), cell.width() * position, cell.height())
         painter.fillRect(bar, faded(COLOURS.accent if usable else COLOURS.dim, 0.28))
         painter.setFont(font(11))
-        painter.setPen(QColor(COLOURS.text if usable and value != SILENCE else COLOURS.faint))
-        painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, readout(value, "dB"))
+        painter.setPen(QColor(COLOURS.text if usable and position else COLOURS.faint))
+        painter.drawText(cell, Qt.AlignmentFlag.AlignCenter, text)
     return picture
 
 
@@ -199,7 +217,11 @@ class Matrix(QTableView):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         super().mousePressEvent(event)
         parameter = self.cells.usable(self.indexAt(event.position().toPoint()))
-        if parameter and event.button() == Qt.MouseButton.LeftButton:
+        if parameter is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        if isinstance(parameter, OnOff):
+            parameter.set(not parameter.value)
+        else:
             self._drag = gestures.Drag(parameter, -event.position().y(), 200)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -216,14 +238,21 @@ class Matrix(QTableView):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """The wheel scrolls. With Ctrl it moves the cell under the pointer, finely."""
         parameter = self.cells.usable(self.indexAt(event.position().toPoint()))
-        if parameter and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
+        is_level = not isinstance(parameter, OnOff)
+        if parameter and is_level and event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             self._wheel.turn(parameter, event)
         else:
             super().wheelEvent(event)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         parameter = self.cells.usable(self.currentIndex())
-        if parameter and event.modifiers() & Qt.KeyboardModifier.AltModifier:
+        if isinstance(parameter, OnOff) and event.key() in _SWITCH_KEYS:
+            parameter.set(_SWITCH_KEYS[event.key()] and not parameter.value)
+        elif (
+            parameter
+            and not isinstance(parameter, OnOff)
+            and event.modifiers() & Qt.KeyboardModifier.AltModifier
+        ):
             event.setAccepted(gestures.press_key(parameter, event))
         elif parameter and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             parameter.set(parameter.scale.low)
@@ -242,5 +271,8 @@ class Matrix(QTableView):
         return [self.cells.controls[cell] for cell in self._cells_in(self.viewport().rect())]
 
     def _edit(self, index: QModelIndex) -> None:
-        if self.cells.usable(index) and self.state() != QAbstractItemView.State.EditingState:
+        if (
+            self.cells.flags(index) & Qt.ItemFlag.ItemIsEditable
+            and self.state() != QAbstractItemView.State.EditingState
+        ):
             self.edit(index)

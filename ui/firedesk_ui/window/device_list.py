@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
+from firedesk.bus.protocol import LockedNode
 from firedesk.console.slot import Slot
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.text import plain_tooltip
@@ -56,6 +57,12 @@ class DeviceList(QListWidget):
 
 
 def _state(slot: Slot) -> tuple[str, str]:
+    if not slot.present:
+        return "Disconnected", COLOURS.line
+    if slot.identity.in_bootloader:
+        return "Starting up", COLOURS.accent
+    if isinstance(slot.node, LockedNode):
+        return "No permission", COLOURS.danger
     if slot.refusal:
         return "Not available", COLOURS.faint
     if slot.failure:

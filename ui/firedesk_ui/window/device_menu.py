@@ -1,20 +1,22 @@
 """The settings of a device as a whole."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+from PySide6.QtWidgets import QMenu, QWidget
 
 from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
 from firedesk_ui.widgets.buttons import add_check
+from firedesk_ui.widgets.dialogs import confirm
 
 
 class DeviceMenu(QMenu):
-    def __init__(self, console: Console, parent: QWidget) -> None:
+    def __init__(self, console: Console, save_dump: Callable[[], object], parent: QWidget) -> None:
         super().__init__(parent)
         self._console = console
+        self._save_dump = save_dump
         self._window = parent
         self._reading: asyncio.Task[None] | None = None
         self.aboutToShow.connect(self._fill)
@@ -49,22 +51,14 @@ class DeviceMenu(QMenu):
             lambda on: preferences.set_poll(not on),
         )
         self.addAction("Read all values again\tF5", self.read_again)
+        self.addAction("Save a dump…", self._save_dump)
 
     def _confirm(self, control: Control, id: int) -> None:
-        if id == control.value:
-            return
-        buttons = QMessageBox.StandardButton
-        question = QMessageBox(
-            QMessageBox.Icon.NoIcon,
-            "Change the configuration",
-            "Another configuration rewires the device, and has levels of its own.\n"
-            "Turn your monitors down first.",
-            buttons.Ok | buttons.Cancel,
-            self._window,
-        )
-        question.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        question.setDefaultButton(buttons.Cancel)
-        question.button(buttons.Ok).clicked.connect(
-            lambda: self._console.change_configuration(control, id)
-        )
-        question.open()
+        if id != control.value:
+            confirm(
+                self._window,
+                "Change the configuration",
+                "Another configuration rewires the device, and has levels of its own.\n"
+                "Turn your monitors down first.",
+                lambda: self._console.change_configuration(control, id),
+            )

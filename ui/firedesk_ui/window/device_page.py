@@ -1,34 +1,41 @@
 """Whatever there is to show of one device: why it is unusable, how far it is read, or its views."""
 
-from collections.abc import Callable
+from functools import partial
 
-from PySide6.QtWidgets import QStackedWidget, QWidget
+from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from firedesk.console.slot import Slot
 from firedesk.device.controls.control import MoveFailedError
 from firedesk.errors import FiredeskError
-from firedesk_ui.widgets.binding import until_destroyed
+from firedesk_ui.support.dump import save_dump
+from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.window.workspace import Workspace
 
 
 class DevicePage(QStackedWidget):
-    def __init__(self, slot: Slot, look_again: Callable[[], object]) -> None:
+    def __init__(self, slot: Slot) -> None:
         super().__init__()
         self._slot = slot
-        self._look_again = look_again
         self._showing: object = None
+        self._view = "Mixer"
+        self._refresh_soon = coalesced(self, self._refresh, 200)
         until_destroyed(self, [slot.changed.connect(self._refresh)])
         self._refresh()
 
     def _refresh(self) -> None:
-        slot = self._slot
-        state = slot.refusal or slot.failure or slot.console or "opening"
+        slot, earlier = self._slot, self.currentWidget()
+        state = slot.present and (slot.refusal or slot.failure or slot.console or "opening")
         if state != self._showing:
+            if isinstance(earlier, Workspace):
+                if state is slot.console and QApplication.mouseButtons():  # not under the hand
+                    self._refresh_soon()
+                    return
+                self._view = earlier.view_name
             self._showing = state
             slot.visible = tuple
-            if earlier := self.currentWidget():
+            if earlier:
                 self.removeWidget(earlier)
                 earlier.deleteLater()
             self.addWidget(self._page())
@@ -37,14 +44,20 @@ class DevicePage(QStackedWidget):
 
     def _page(self) -> QWidget:
         slot = self._slot
-        name = slot.identity.model
+        name, dump = slot.identity.model, partial(save_dump, self, slot)
+        if not slot.present:
+            return Notice(
+                "plug", f"{name} is disconnected", "It opens here again when it comes back."
+            )
         if slot.refusal:
             return Notice("warning", f"{name} cannot be controlled", slot.refusal)
         if slot.failure:
-            return Notice("warning", name, slot.failure, {"Try again": self._look_again})
+            return Notice(
+                "warning", name, slot.failure, {"Try again": slot.start, "Save a dump…": dump}
+            )
         if (console := slot.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(console, slot.node.location)
+        workspace = Workspace(console, slot.node.location, self._view, dump)
         slot.visible = workspace.visible_controls
         until_destroyed(
             workspace,

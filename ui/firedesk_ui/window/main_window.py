@@ -1,17 +1,28 @@
 """The window: a device list, the chosen device, and a status bar."""
 
 import asyncio
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
-from PySide6.QtWidgets import QLabel, QMainWindow, QProgressBar, QStackedWidget, QWidget
+from PySide6.QtWidgets import (
+    QLabel,
+    QMainWindow,
+    QProgressBar,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+    QWidget,
+)
 
 from firedesk.bus.protocol import Bus, BusUnavailableError
 from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.errors import FiredeskError
+from firedesk_ui.support.bus_log import BusLogPanel
+from firedesk_ui.support.doctor import DoctorPage
 from firedesk_ui.theme import COLOURS
+from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.complaint import Complaint
@@ -28,34 +39,40 @@ class MainWindow(QMainWindow):
     def __init__(self, bus: Bus, demo_bus: Callable[[], Bus]) -> None:
         super().__init__()
         self.setWindowTitle("Firedesk")
-        self.studio = Studio(bus)
         self.closed = asyncio.Event()
         self._demo_bus = demo_bus
         self._slot: Slot | None = None
+        self._wanted: str | None = None
         self._pages: dict[Slot, DevicePage] = {}
-        self._notice: Notice | None = None
-        self._task: asyncio.Task[None] | None = None
+        self._watching: asyncio.Task[None] | None = None
 
         self.devices = DeviceList()
         self.devices.chosen.connect(self._show_slot)
+        self._notice, self._doctor, self._log = QWidget(), DoctorPage(), QWidget()
         self._stack = QStackedWidget()
-        self.setCentralWidget(holder(row(self._sidebar(), self._stack, spacing=0)))
+        self._stack.addWidget(self._notice)
+        self._stack.addWidget(self._doctor)
+        self._panes = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._panes.addWidget(self._stack)
+        self.setCentralWidget(holder(row(self._sidebar(), self._panes, spacing=0)))
         self._build_status_bar()
         QShortcut(QKeySequence("Ctrl+Q"), self, self.close)
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
+        self._adopt(bus)
 
     def scan(self, wanted: str | None = None) -> None:
-        self._start(self._scan(wanted))
+        """From here on, the window follows devices as they come and go."""
+        self._wanted = wanted
+        tasks.start(self, self._scan())
 
     async def shut_down(self) -> None:
         """Lets the last moves reach the device."""
-        if self._task:
-            await self._task
-        await self.studio.close()
+        await tasks.all_finished()
+        await self._close_studio()
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, Complaint):
-            self._say(event.text)
+            self._say(event.text, event.is_failure)
             return True
         return super().event(event)
 
@@ -69,7 +86,14 @@ class MainWindow(QMainWindow):
         rescan = tool_button("rescan", "Look for devices again", self.scan)
         rescan.setShortcut(QKeySequence("Ctrl+R"))
         heading = row(4, label("DEVICES", size=10, bold=True, tone="dim"), STRETCH, rescan)
-        sidebar = panel("sidebar", column(brand, 4, heading, self.devices, spacing=2, margins=7))
+        self._doctor_button = tool_button("doctor", "Doctor", self._show_doctor, text=True)
+        self._log_button = tool_button("log", "Bus log", self._toggle_log, text=True)
+        self._log_button.setShortcut(QKeySequence("Ctrl+L"))
+        for button in (self._doctor_button, self._log_button):
+            button.setCheckable(True)
+            button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        items = brand, 4, heading, self.devices, self._doctor_button, self._log_button
+        sidebar = panel("sidebar", column(*items, spacing=2, margins=7))
         sidebar.setFixedWidth(172)
         return sidebar
 
@@ -86,69 +110,96 @@ class MainWindow(QMainWindow):
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(holder(line), 1)
 
-    def _say(self, text: str) -> None:
+    def _say(self, text: str, is_failure: bool = True) -> None:
+        self.message.colour = COLOURS.danger if is_failure else COLOURS.text
         self.message.set_text(text)
         self._message_timer.start()
 
-    def _start(self, work: Coroutine[object, object, None]) -> None:
-        if self._task is None or self._task.done():
-            self._task = asyncio.ensure_future(work)
-        else:
-            work.close()
+    def _adopt(self, bus: Bus) -> None:
+        self.studio = Studio(bus)
+        until_destroyed(self, [self.studio.changed.connect(self._show_studio)])
+        self._log.deleteLater()
+        self._log = BusLogPanel(self.studio, self._log_button.click)
+        self._panes.addWidget(self._log)
+        self._toggle_log()
 
-    async def _scan(self, wanted: str | None) -> None:
-        problem = NO_DEVICE
-        try:
-            await self.studio.scan()
-        except BusUnavailableError as error:
-            problem = error
+    async def _close_studio(self) -> None:
+        if self._watching:
+            self._watching.cancel()
+            self._watching = None
+        await self.studio.close()
+
+    async def _scan(self) -> None:
+        await self.studio.scan()
+        self._watching = self._watching or asyncio.ensure_future(self.studio.watch())
+        if not self.studio.slots:
+            self._show_studio()
+        elif self._slot:
+            self._slot.start()
+
+    async def _open_demo(self) -> None:
+        await self._close_studio()
+        self._adopt(self._demo_bus())
+        await self._scan()
+
+    def _show_studio(self) -> None:
+        """A device that arrives never takes the window away from one that is in use."""
         slots = self.studio.slots
         for slot in [slot for slot in self._pages if slot not in slots]:
             self._pages.pop(slot).deleteLater()
         self.devices.show_slots(slots)
-        if slots:
-            self.devices.choose(self._slot_to_show(wanted))
-            for locked in self.studio.unidentified:
-                self._say(str(locked))
-            return
-        self._slot = None
-        if self._notice:
-            self._notice.deleteLater()
-        actions = {
-            "Open the virtual studio": lambda: self._start(self._open_demo()),
-            "Look again": self.scan,
-        }
-        self._notice = Notice("device", problem.cause, problem.remedy, actions)
-        self._stack.setCurrentIndex(self._stack.addWidget(self._notice))
+        if self._stack.currentWidget() is self._doctor:
+            self._doctor.examine(self.studio)
+        elif slots:
+            self.devices.choose(self._slot_to_show())
+        else:
+            self._show_notice(self.studio.problem or NO_DEVICE)
 
-    def _slot_to_show(self, wanted: str | None) -> Slot:
-        slots = self.studio.slots
+    def _slot_to_show(self) -> Slot:
+        wanted, self._wanted = self._wanted, None
         try:
             if wanted:
                 return self.studio.choose(wanted)
         except FiredeskError as error:
             self._say(str(error))
-        guid = self._slot.identity.guid if self._slot else None
-        return min(slots, key=lambda slot: (slot.identity.guid != guid, slot.refusal is not None))
+        return min(
+            self.studio.slots, key=lambda slot: (slot.refusal is not None, slot is not self._slot)
+        )
 
-    async def _open_demo(self) -> None:
-        await self.studio.close()
-        self.studio = Studio(self._demo_bus())
-        await self._scan(None)
+    def _show_notice(self, problem: BusUnavailableError) -> None:
+        self._slot = None
+        self._notice.deleteLater()
+        actions: dict[str, Callable[[], object]] = {
+            "Open the virtual studio": lambda: tasks.start(self, self._open_demo()),
+            "Look again": self.scan,
+        }
+        self._notice = Notice("device", problem.cause, problem.remedy, actions)
+        self._stack.setCurrentIndex(self._stack.addWidget(self._notice))
 
     def _show_slot(self, slot: Slot) -> None:
         self._slot = slot
         slot.start()
         if slot not in self._pages:
-            self._pages[slot] = page = DevicePage(slot, self.scan)
+            self._pages[slot] = page = DevicePage(slot)
             until_destroyed(page, [slot.changed.connect(self._show_progress)])
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(self._pages[slot])
-        self.setWindowTitle(f"{slot.identity.model} – Firedesk")
+        self._doctor_button.setChecked(False)
         self._show_progress()
+
+    def _show_doctor(self) -> None:
+        self._stack.setCurrentWidget(
+            self._doctor if self._doctor_button.isChecked() else self._notice
+        )
+        self._show_studio()
+
+    def _toggle_log(self) -> None:
+        self._log.setVisible(self._log_button.isChecked())
+        self._panes.setSizes([2 * self.height() // 3, self.height() // 3])
 
     def _show_progress(self) -> None:
         """Until the device is open, its page shows the progress instead."""
+        self.setWindowTitle(f"{self._slot.identity.model} – Firedesk" if self._slot else "Firedesk")
         progress = self._slot.progress if self._slot and self._slot.console else None
         step, done = progress or ("", 0.0)
         self._step.setText(step)

@@ -6,8 +6,6 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QButtonGroup,
-    QDialog,
-    QPlainTextEdit,
     QStackedWidget,
     QToolButton,
     QWidget,
@@ -26,6 +24,7 @@ from firedesk_ui.widgets.text import Caption
 from firedesk_ui.window.device_menu import DeviceMenu
 from firedesk_ui.window.finder import Finder
 from firedesk_ui.window.master_section import MasterSection
+from firedesk_ui.window.remarks import Remarks
 
 _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
     "Mixer": ("mixer", mixer_view),
@@ -36,7 +35,9 @@ _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
 
 
 class Workspace(QWidget):
-    def __init__(self, console: Console, location: str) -> None:
+    def __init__(
+        self, console: Console, location: str, view: str, save_dump: Callable[[], object]
+    ) -> None:
         super().__init__()
         self.console = console
         self.inspector = Inspector(console)
@@ -51,7 +52,7 @@ class Workspace(QWidget):
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
 
-        self._menu = DeviceMenu(console, self)
+        self._menu = DeviceMenu(console, save_dump, self)
         settings = tool_button("settings", "Device settings")
         settings.setMenu(self._menu)
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -71,7 +72,7 @@ class Workspace(QWidget):
             16,
             MasterSection(console),
             10,
-            self._warnings_button(),
+            Remarks(console.device),
             find,
             settings,
             spacing=2,
@@ -80,9 +81,10 @@ class Workspace(QWidget):
         header.setStretch(0, 1)
         body = row(self._stack, self.inspector, spacing=0)
         self.setLayout(column(panel("header", header), body, spacing=0))
-        self.show_view("Mixer")
+        self.show_view(view)
 
     def show_view(self, name: str) -> QWidget:
+        self.view_name = name
         if name not in self._views:
             self._views[name] = _VIEWS[name][1](self.console, self.inspector)
             self._stack.addWidget(self._views[name])
@@ -112,17 +114,3 @@ class Workspace(QWidget):
             self.inspector.show_node(graph[control.plan.node_id], control)
         else:
             self._menu.popup(self.mapToGlobal(self.rect().center()))
-
-    def _warnings_button(self) -> QWidget | None:
-        count = len(self.console.device.warnings)
-        name = f"{count} warning{'s' * (count > 1)}"
-        return tool_button("warning", name, self._show_warnings) if count else None
-
-    def _show_warnings(self) -> None:
-        dialog = QDialog(self)
-        dialog.setWindowTitle("Warnings")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        text = QPlainTextEdit("\n\n".join(self.console.device.warnings), readOnly=True)
-        dialog.setLayout(column(text, margins=10))
-        dialog.resize(640, 300)
-        dialog.show()

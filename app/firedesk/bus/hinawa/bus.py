@@ -3,15 +3,30 @@
 import asyncio
 import os
 import re
+import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from pathlib import Path
+from contextlib import ExitStack
+from functools import partial
+from typing import TypeVar
 
+from firedesk.bus.hinawa import kernel
 from firedesk.bus.hinawa.library import HinawaError, Library, NodeHandle
-from firedesk.bus.protocol import BusUnavailableError, LockedNode, NodeGoneError, TransferError
+from firedesk.bus.protocol import (
+    BusUnavailableError,
+    HostState,
+    LockedNode,
+    NodeGoneError,
+    NoLibraryError,
+    NotDeliveredError,
+    TransferError,
+)
 from firedesk.events import Event
 
-SYSFS = Path("/sys/bus/firewire/devices")
+#: Seconds that the kernel's driver is given to register a sound card for a new node.
+DRIVER_TIME = 5.0
+
+_Result = TypeVar("_Result")
 
 
 class HinawaNode:
@@ -27,24 +42,47 @@ class HinawaNode:
         on_loop = asyncio.get_running_loop().call_soon_threadsafe
         handle.listen(
             responded=lambda frame: on_loop(self.responded.emit, frame),
-            bus_reset=lambda: on_loop(self.bus_reset.emit),
+            bus_reset=lambda: on_loop(self._reset, handle.config_rom()),
             gone=lambda: on_loop(self._lose),
         )
 
     async def send(self, frame: bytes) -> None:
-        if not self.connected:
-            raise NodeGoneError
-        try:
-            await asyncio.wrap_future(self._writer.submit(self._handle.write_command, frame))
-        except HinawaError as error:
-            if error.disconnected or not self.connected:
-                raise NodeGoneError from error
-            raise TransferError(str(error)) from error
+        await self._blocking(partial(self._handle.write_command, frame))
+
+    async def read(self, address: int, length: int) -> bytes:
+        return await self._blocking(partial(self._handle.read, address, length))
+
+    async def settled(self) -> None:
+        """The driver matches its responses loosely, and would take ours for its own."""
+        while self.connected and 0 <= time.time() - kernel.changed_at(self.location) < DRIVER_TIME:
+            if (state := self.host_state()) is None or state.alsa_card is not None:
+                return
+            await asyncio.sleep(0.1)
+
+    def host_state(self) -> HostState | None:
+        return kernel.host_state(self.location)
 
     async def close(self) -> None:
         self._lose()
         await asyncio.wrap_future(self._writer.submit(self._handle.close))  # after any last write
         self._writer.shutdown()
+
+    async def _blocking(self, request: Callable[[], _Result]) -> _Result:
+        if not self.connected:
+            raise NodeGoneError
+        try:
+            return await asyncio.wrap_future(self._writer.submit(request))
+        except HinawaError as error:
+            if error.disconnected or not self.connected:
+                raise NodeGoneError from error
+            raise (NotDeliveredError if error.undelivered else TransferError)(str(error)) from error
+
+    def _reset(self, config_rom: bytes) -> None:
+        """A unit that enters or leaves its bootloader keeps its file, but is another unit."""
+        if config_rom != self.config_rom:
+            self._lose()
+        elif self.connected:
+            self.bus_reset.emit()
 
     def _lose(self) -> None:
         if self.connected:
@@ -53,47 +91,61 @@ class HinawaNode:
 
 
 class HinawaBus:
+    is_real = True
+
     def __init__(self) -> None:
+        self.library = ""
+        self.controllers: list[str] = []
+        self._library: Library | None = None
         self._nodes: dict[str, HinawaNode] = {}
+        #: Files that are not held open, each with its last change. None is a controller's.
+        self._others: dict[str, tuple[float, LockedNode | None]] = {}
 
     async def scan(self) -> list[HinawaNode | LockedNode]:
-        library = Library.load()
+        library = self._library = self._library or Library.load()
         if library is None:
-            raise BusUnavailableError(
+            raise NoLibraryError(
                 "The libhinawa library is not installed.",
                 "Install libhinawa2 or libhinawa4 with your package manager, "
                 "for example: sudo apt install libhinawa2",
             )
+        self.library = f"libhinawa {library.version}"
         for path in [path for path, node in self._nodes.items() if not node.connected]:
             await self._nodes.pop(path).close()
         paths = _device_files()
+        # A new mode or ACL counts as a change, so a locked file is tried again once udev is done.
+        self._others = {p: o for p, o in self._others.items() if o[0] == kernel.changed_at(p)}
+        for path in paths:
+            if path not in self._nodes and path not in self._others:
+                self._open(library, path)
+        self.controllers = [path for path, (_, node) in self._others.items() if node is None]
         if not paths:
             raise BusUnavailableError(
                 "No FireWire controller was found.",
                 "Check that the card or adapter is seated and enabled, "
                 "then load its driver: sudo modprobe firewire-ohci",
             )
-        found = [self._nodes.get(path) or self._open(library, path) for path in paths]
+        found = (self._nodes.get(path) or self._others.get(path, (0, None))[1] for path in paths)
         return [node for node in found if node is not None]
 
     async def close(self) -> None:
         while self._nodes:
             await self._nodes.popitem()[1].close()
 
-    def _open(self, library: Library, path: str) -> HinawaNode | LockedNode | None:
+    def _open(self, library: Library, path: str) -> None:
+        changed_at = kernel.changed_at(path)
         try:
-            handle = NodeHandle(library, path)
+            with ExitStack() as unless_kept:
+                handle = NodeHandle(library, path)
+                unless_kept.callback(handle.close)
+                if handle.is_host_controller:
+                    self._others[path] = changed_at, None
+                else:
+                    self._nodes[path] = HinawaNode(path, handle)
+                    unless_kept.pop_all()
         except HinawaError as error:
-            return _locked(path, error)
-        try:
-            if not handle.is_host_controller:
-                self._nodes[path] = HinawaNode(path, handle)
-                return self._nodes[path]
-        except HinawaError as error:
-            handle.close()
-            return _locked(path, error)
-        handle.close()
-        return None
+            if not error.disconnected and changed_at:
+                self._others[path] = changed_at, _locked(path, error)
 
 
 def _device_files() -> list[str]:
@@ -103,7 +155,7 @@ def _device_files() -> list[str]:
 
 def _locked(path: str, error: HinawaError) -> LockedNode | None:
     # A controller's own file is normally root's alone, and nothing is wrong with that.
-    if error.disconnected or _sysfs(path, "is_local").strip() == b"1":
+    if kernel.is_controller(path):
         return None
     if error.denied:
         problem = BusUnavailableError(
@@ -115,10 +167,4 @@ def _locked(path: str, error: HinawaError) -> LockedNode | None:
         problem = BusUnavailableError(
             f"{path} cannot be opened: {error}.", "Unplug the device and connect it again."
         )
-    return LockedNode(path, _sysfs(path, "config_rom"), problem)
-
-
-def _sysfs(path: str, attribute: str) -> bytes:
-    with suppress(OSError):
-        return (SYSFS / Path(path).name / attribute).read_bytes()
-    return b""
+    return LockedNode(path, kernel.attribute(path, "config_rom"), problem)

@@ -5,19 +5,24 @@ alone, and it hangs or crashes when a response overtakes its write.
 """
 
 import ctypes
+import fcntl
 import os
+import struct
 import threading
 from collections.abc import Callable
-from ctypes import byref, c_char_p, c_int, c_size_t, c_uint, c_uint32, c_ulong, c_void_p
+from ctypes import byref, c_char_p, c_int, c_size_t, c_uint, c_uint32, c_uint64, c_ulong, c_void_p
 from typing import Any
 
 SONAMES = {4: "libhinawa.so.4", 2: "libhinawa.so.2"}
 
 # Longer than the kernel's own two seconds, so that the kernel always ends a request first:
 # libhinawa frees a request that it gives up on, and reads it again if the reply then arrives.
-_WRITE_TIMEOUT_MS = 3000
+_TIMEOUT_MS = 3000
 _FILE_ERROR_ACCES, _FILE_ERROR_PERM = 2, 22
 _NODE_ERROR_DISCONNECTED = 0
+_RCODES_OF_UNDELIVERED = (0x04, 0x12, 0x13)  # conflict, busy, stale generation
+_READ_QUADLET, _READ_BLOCK = 0x04, 0x05
+_GET_INFO, _GET_INFO_LAYOUT = 0xC0282300, struct.Struct("=I28xI4x")
 
 
 class HinawaError(Exception):
@@ -25,6 +30,7 @@ class HinawaError(Exception):
         super().__init__(message)
         self.denied = "g-file" in domain and code in (_FILE_ERROR_ACCES, _FILE_ERROR_PERM)
         self.disconnected = "fw-node" in domain and code == _NODE_ERROR_DISCONNECTED
+        self.undelivered = "fw-req" in domain and code in _RCODES_OF_UNDELIVERED
 
 
 class _GError(ctypes.Structure):
@@ -71,6 +77,8 @@ class NodeHandle:
 
     def __init__(self, library: Library, path: str) -> None:
         self._library = library
+        self._path = path
+        self._from_own_card = True
         self._callbacks: list[object] = []  # C holds only bare pointers to these
         self._fcp: c_void_p | None = None
         self._thread: threading.Thread | None = None
@@ -111,8 +119,12 @@ class NodeHandle:
         self._connect(
             self._fcp,
             "responded",
-            response_signal(lambda *a: responded(ctypes.string_at(a[-3], a[-2]))),
+            response_signal(
+                lambda *a: self._from_own_card and responded(ctypes.string_at(a[-3], a[-2]))
+            ),
         )
+        if library.version < 4:
+            self._tell_cards_apart(self._fcp)
         library.checked("hinawa_fw_fcp_bind", self._fcp, self._node)
 
         self._source = c_void_p()
@@ -126,8 +138,28 @@ class NodeHandle:
     def write_command(self, frame: bytes) -> None:
         """Blocks until the write is acknowledged."""
         self._library.checked(
-            "hinawa_fw_fcp_command", self._fcp, frame, c_size_t(len(frame)), _WRITE_TIMEOUT_MS
+            "hinawa_fw_fcp_command", self._fcp, frame, c_size_t(len(frame)), _TIMEOUT_MS
         )
+
+    def read(self, address: int, length: int) -> bytes:
+        """Blocks until the answer has come."""
+        library = self._library
+        name = (
+            "hinawa_fw_req_transaction"
+            if library.version >= 4
+            else "hinawa_fw_req_transaction_sync"
+        )
+        buffer, size = ctypes.create_string_buffer(length), c_size_t(length)
+        request = library.new("hinawa_fw_req_new")
+        try:
+            library.checked(
+                name, request, self._node, _READ_QUADLET if length == 4 else _READ_BLOCK,
+                c_uint64(address), c_size_t(length), byref(ctypes.cast(buffer, c_void_p)),
+                byref(size), _TIMEOUT_MS,
+            )  # fmt: skip
+        finally:
+            library.call("g_object_unref", request)
+        return buffer.raw[: size.value]
 
     def close(self) -> None:
         library = self._library
@@ -141,6 +173,31 @@ class NodeHandle:
         if self._fcp:
             library.call("g_object_unref", self._fcp)
         library.call("g_object_unref", self._node)
+
+    def _tell_cards_apart(self, fcp: c_void_p) -> None:
+        """Version 2 goes by node id alone, and so passes on a namesake's on another controller."""
+        info = bytearray(_GET_INFO_LAYOUT.pack(4, 0))
+        try:
+            with open(self._path, "rb", buffering=0) as file:  # noqa: PTH123
+                fcntl.ioctl(file, _GET_INFO, info)
+        except OSError as error:
+            raise HinawaError("fw-node", _NODE_ERROR_DISCONNECTED, str(error)) from error
+        _, own_card = _GET_INFO_LAYOUT.unpack(info)
+
+        def requested(*arguments: int) -> int:
+            self._from_own_card = arguments[5] == own_card
+            return 0
+
+        route = (
+            c_uint,
+            c_uint64,
+            c_uint,
+            c_uint,
+            c_uint,
+            c_uint,
+        )  # code, offset, from, to, card, age
+        signal = ctypes.CFUNCTYPE(c_uint, c_void_p, *route, c_void_p, c_uint, c_void_p)
+        self._connect(fcp, "requested2", signal(requested))
 
     def _dispatch(self) -> None:
         while self._running:

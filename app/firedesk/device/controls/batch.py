@@ -110,7 +110,7 @@ def make_batches(controls: Iterable[Control], link: Link) -> list[Batch]:
         key: object = control
         if isinstance(control.address, BandAddress) or control.kind.half is not None:
             key = control.plan.node_id, control.kind.selector, control.path
-        elif control.kind.has_all_form:
+        elif control.kind.has_all_form and link.uses_all_forms:
             key = control.plan.node_id, control.kind
         groups[key].append(control)
     for group in groups.values():

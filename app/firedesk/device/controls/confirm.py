@@ -1,5 +1,6 @@
 """Settles with STATUS what the descriptor leaves open."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
 
@@ -9,7 +10,7 @@ from firedesk.device.survey import Progress
 from firedesk.wire.address import BandAddress
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.cluster import MAX_CHANNELS
-from firedesk.wire.controls import EQ, GAIN, Scope
+from firedesk.wire.controls import EQ, GAIN, MUTE, VOLUME, Scope
 from firedesk.wire.equalizer import band_order
 from firedesk.wire.function_block import BlockOperands
 
@@ -17,7 +18,11 @@ MAX_PROBES = 8192
 
 
 async def confirm(
-    plans: list[ControlPlan], link: Link, progress: Progress, warnings: list[str]
+    plans: list[ControlPlan],
+    link: Link,
+    known: Mapping[str, Control],
+    progress: Progress,
+    warnings: list[str],
 ) -> list[Control]:
     if len(doubtful := [plan for plan in plans if plan.doubtful]) > MAX_PROBES:
         warnings.append(f"only the first {MAX_PROBES} undeclared controls were asked for")
@@ -27,7 +32,7 @@ async def confirm(
     done = 0
     for (_, kind), group in groupby(plans, lambda plan: (plan.node_id, plan.address.kind)):
         progress("Confirming controls", done / len(plans))
-        alike = [Control(plan, link) for plan in group]
+        alike = [_control(plan, link, known) for plan in group]
         done += len(alike)
         if kind is EQ:
             confirmed += [band for control in alike for band in await _bands(control, link)]
@@ -35,27 +40,41 @@ async def confirm(
             confirmed += await _those_that_answer(alike)
             if kind is GAIN and alike[0].plan.doubtful:
                 confirmed += await _further_inputs(alike, link)
-    return confirmed
+    return [known.get(control.id, control) for control in confirmed]
+
+
+def _control(plan: ControlPlan, link: Link, known: Mapping[str, Control]) -> Control:
+    control = known.get(str(plan.address)) or Control(plan, link)
+    control.plan = plan  # with more known of the graph, its names may be better
+    return control
 
 
 async def _those_that_answer(alike: list[Control]) -> list[Control]:
     doubtful = [control for control in alike if control.plan.doubtful]
-    # A mixer that has no crosspoint on the first channel of any input is a fixed sum.
-    scouts = [control for control in doubtful if control.kind is not GAIN or control.path[1] == 1]
+    scouts = list(filter(_is_scout, doubtful))
     for control in scouts:
-        await control.read()
+        if not control.was_read:
+            await control.read()
     found = any(control.problem is None for control in scouts)
     for control in doubtful if found else ():
         if not control.was_read:
             await control.read()
-    kept = list(filter(_exists, alike))
     first = alike[0]
+    likely = found or first.kind in (MUTE, VOLUME)
+    kept = [control for control in alike if _exists(control) or (likely and control.answers_oddly)]
     # An effect's bitmap does not say whether a control is on the master or on each channel.
     effect = first.address.block_type == BlockType.PROCESSING and first.kind.scope is Scope.CHANNEL
     if effect and found and not first.plan.doubtful:
         await first.read()
         return kept if first.readable or not first.problem else kept[1:]
     return kept
+
+
+def _is_scout(control: Control) -> bool:
+    """If no scout of a kind answers, the rest are not asked: a mixer is then a fixed sum."""
+    if control.kind is GAIN:
+        return control.path[1] == 1
+    return control.plan.hinted or control.kind in (MUTE, VOLUME) or control.path <= (1,)
 
 
 def _exists(control: Control) -> bool:

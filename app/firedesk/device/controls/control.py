@@ -17,7 +17,7 @@ from firedesk.wire.address import ControlAddress, HalfAddress
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import MODE, Attribute, ControlKind
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import Ctype, Response
+from firedesk.wire.frame import Code, Ctype, Response
 
 RANGE_ATTRIBUTES = (Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.RESOLUTION)
 
@@ -40,9 +40,11 @@ class ControlPlan:
     writable: bool = True
     readable: bool = True
     #: For a control that picks from a list: the name of each value.
-    choices: Mapping[int, str] = field(default_factory=dict)
+    choices: Mapping[float, str] = field(default_factory=dict)
     #: Where to look if nothing is implemented at the address.
     fallback: ControlAddress | None = None
+    #: For a crosspoint: the names of its row and its column, if not those of the graph.
+    headings: tuple[str, str] = ("", "")
 
 
 class MoveFailedError(FiredeskError):
@@ -66,8 +68,11 @@ class Control:
         self.write_problem: str | None = None
         self.readable = plan.readable
         self.was_read = not plan.readable
+        #: It has answered with a code that the standard lacks, which is no denial.
+        self.answers_oddly = False
         #: None until the device has been asked.
         self.range: Range | None = None
+        self.range_is_partial = False
         self.default: Value | None = None
         #: The control that shares its frames, for one of a decoder's two scales.
         self.partner: Control | None = None
@@ -99,7 +104,7 @@ class Control:
         return self.value if self.target is None else self.target
 
     @property
-    def choices(self) -> Mapping[int, str]:
+    def choices(self) -> Mapping[float, str]:
         """The spec counts modes from 0 in one place and from 1 in another. The device decides."""
         choices, reported = self.plan.choices, self.range or Range()
         from_zero = (
@@ -112,6 +117,11 @@ class Control:
     @property
     def limits(self) -> Limits:
         return Limits(self.address.coding(), self.range or Range(), self.choices)
+
+    @property
+    def is_on_off(self) -> bool:
+        """It is a level on the wire, but really a switch."""
+        return sorted(name.lower() for name in self.plan.choices.values()) == ["off", "on"]
 
     @property
     def steps_only(self) -> bool:
@@ -138,6 +148,7 @@ class Control:
         try:
             self.report(await self._ask(Attribute.CURRENT, priority, insist))
         except FiredeskError as error:
+            self.answers_oddly = isinstance(error, RefusedError) and error.code not in tuple(Code)
             if not_implemented(error) and self.plan.fallback not in (None, self.address):
                 self.address = self.plan.fallback or self.address
                 await self.read(priority, insist)
@@ -151,10 +162,12 @@ class Control:
         if self.range is not None:
             return
         found: dict[Attribute, Value | None] = {}
+        self.range_is_partial = True
         with suppress(NoAnswerError):
             for attribute in filter(self.kind.attributes.__contains__, RANGE_ATTRIBUTES):
                 with suppress(RefusedError, WireError):
                     found[attribute] = await self._ask(attribute, priority)
+            self.range_is_partial = False
         self.report_range(Range.plausible(*map(found.get, RANGE_ATTRIBUTES)))
 
     async def read_default(self, priority: Priority = Priority.NORMAL) -> None:
@@ -201,7 +214,8 @@ class Control:
         named: dict[str, Value | None] = {name.casefold(): n for n, name in self.choices.items()}
         value = parse_value(word, self.kind.coding)
         if value is None:
-            value = ({"default": self.default} | named).get(word.casefold())
+            aliases = {"default": self.default, "true": named.get("on"), "false": named.get("off")}
+            value = (aliases | named).get(word.casefold())
         if value is None:
             raise BadValueError(self.id, f"takes {self.limits}, not {word!r}")
         return self.check(value)
@@ -240,6 +254,11 @@ class Control:
         return self._link.start(send())
 
     def forgive(self) -> None:
+        if self.range_is_partial:
+            self.range, self.range_is_partial = None, False
+        self._ungrey()
+
+    def _ungrey(self) -> None:
         if self.write_problem:
             self.write_problem = None
             self.changed.emit()
@@ -274,7 +293,7 @@ class Control:
         ordinary_value = math.isfinite(value) and not self.choices
         if isinstance(error, NoAnswerError):
             self.write_problem = str(error)
-            asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self.forgive)
+            asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self._ungrey)
         elif not_implemented(error) and ordinary_value:
             self.write_problem = f"it cannot be moved: {error}"
 

@@ -31,12 +31,15 @@ class Range:
 class Limits:
     coding: Coding
     reported: Range
-    choices: Mapping[int, str]
+    choices: Mapping[float, str]
 
     def __str__(self) -> str:
         coding, numbers = self.coding, sorted(self.choices)
         if not isinstance(coding, Number):
             return "on or off"
+        if numbers and coding.unit:
+            named = (f"{name} ({format_value(n, coding.unit)})" for n, name in self.choices.items())
+            return " or ".join(named)
         if numbers and numbers[-1] - numbers[0] >= len(numbers):
             return f"one of {', '.join(map(str, numbers))}"
         low, high = self._ends(coding)
@@ -47,10 +50,11 @@ class Limits:
         coding = self.coding
         if not isinstance(coding, Number) or isinstance(value, bool):
             return value if isinstance(value, bool) and not isinstance(coding, Number) else None
+        if self.choices:
+            near = (n for n in self.choices if n == value or abs(n - value) < _SHOWN_PRECISION)
+            return next(near, None)
         if math.isinf(value):  # it lies outside the scale, so only the device can say if it has it
             return value if coding.holds(value) else None
-        if self.choices:
-            return int(value) if value in self.choices else None
         low, high = self._ends(coding)
         low, high = max(low, coding.lowest), min(high, coding.highest)
         if not low - _SHOWN_PRECISION <= value <= high + _SHOWN_PRECISION:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from firedesk.device.controls.control import ControlPlan
 from firedesk.device.graph import Channel, Graph, Kind, Node
-from firedesk.device.survey import AudioSurvey
+from firedesk.device.survey import AudioSurvey, Route
 from firedesk.device.topology.audio import described_blocks
 from firedesk.device.topology.names import source_name
 from firedesk.wire.address import ConfigurationAddress, ControlAddress, address_of
@@ -16,6 +16,7 @@ from firedesk.wire.capabilities import mode_names, promised_controls
 from firedesk.wire.cluster import set_bits
 from firedesk.wire.control_bitmap import Claims, read_claims
 from firedesk.wire.controls import (
+    BALANCE,
     CONFIGURATION,
     ENABLE,
     GAIN,
@@ -36,12 +37,14 @@ MAX_CONTROLS = 65536
 _NO_CLAIMS = Claims(frozenset(), frozenset())
 
 
-def plan_controls(audio: AudioSurvey, graph: Graph, warnings: list[str]) -> list[ControlPlan]:
+def plan_controls(
+    audio: AudioSurvey, graph: Graph, thorough: bool, warnings: list[str]
+) -> list[ControlPlan]:
     subunit = audio.subunit
     plans: list[ControlPlan] = []
     if len(audio.configurations) > 1:
         ids = (each.id for each in audio.configurations if each.id != 0xFFFF)
-        choices = {id: f"Configuration {id}" for id in ids}
+        choices: dict[float, str] = {id: f"Configuration {id}" for id in ids}
         address = ConfigurationAddress(subunit)
         plans.append(ControlPlan(address, str(subunit), CONFIGURATION.label, choices=choices))
     for id, block in described_blocks(audio).items():
@@ -51,7 +54,7 @@ def plan_controls(audio: AudioSurvey, graph: Graph, warnings: list[str]) -> list
                 replace(_plan(subunit, block, node, INPUT), choices=_source_names(graph, node))
             )
         elif node.kind is Kind.FEATURE:
-            plans += _feature(subunit, block, node)
+            plans += _feature(subunit, block, node, _guesses(audio.route, thorough))
         elif node.kind is Kind.MIXER:
             plans.append(replace(_plan(subunit, block, node, ENABLE), doubtful=True))
             plans += _crosspoints(subunit, block, node, graph, warnings)
@@ -93,15 +96,23 @@ def _plan(subunit: Subunit, block: Block, node: Node, kind: ControlKind, *path: 
     )
 
 
-def _feature(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]:
+def _guesses(route: Route, thorough: bool) -> tuple[ControlKind, ...]:
+    """Bitmaps understate, and BridgeCo's commands name no controls at all."""
+    if route is not Route.BRIDGECO:
+        return MUTE, VOLUME
+    return kinds_of(BlockType.FEATURE, None) if thorough else (MUTE, VOLUME, BALANCE)
+
+
+def _feature(
+    subunit: Subunit, block: Block, node: Node, guesses: tuple[ControlKind, ...]
+) -> Iterator[ControlPlan]:
     bitmaps = block.details.bitmaps if isinstance(block.details, FeatureDetails) else ()
     claims = dict(enumerate(read_claims(bitmaps, defined_bits(block.type, None))))
     for kind in kinds_of(block.type, None):
         for channel in range(len(node.channels) + 1):
             claim = claims.get(channel, _NO_CLAIMS)
             certain = kind.bit in claim.certain
-            # Bitmaps understate, so the two controls that matter most are always asked for.
-            if certain or kind.bit in claim.doubtful or kind in (MUTE, VOLUME):
+            if certain or kind.bit in claim.doubtful or kind in guesses:
                 plan = _plan(subunit, block, node, kind, channel)
                 yield replace(plan, doubtful=not certain, hinted=kind.bit in claim.doubtful)
 
@@ -110,7 +121,7 @@ def _effect(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]
     """There are few of them, so whatever the descriptor does not promise is asked for."""
     details, claim = block.details, _NO_CLAIMS
     promised = promised_controls(details) if isinstance(details, CodecDetails) else set()
-    modes: dict[int, str] = {}
+    modes: dict[float, str] = {}
     if isinstance(details, ProcessingDetails | CodecDetails):
         (claim,) = read_claims([details.bitmap], defined_bits(block.type, block.subtype))
         modes = mode_names(details, {channel.speaker for channel in node.channels} - {""})
@@ -168,8 +179,8 @@ def _programmable(bitmap: bytes, count: int) -> frozenset[int] | None:
     return read_claims([bitmap], count)[0].certain or None
 
 
-def _source_names(graph: Graph, selector: Node) -> dict[int, str]:
-    names = [_source_name(graph, source) for source in selector.sources]
+def _source_names(graph: Graph, selector: Node) -> dict[float, str]:
+    names = selector.hints.input_names or [_source_name(graph, s) for s in selector.sources]
     totals = Counter(names)
     return {n: f"{name} ({n})" if totals[name] > 1 else name for n, name in enumerate(names)}
 

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from firedesk.device.descriptors import describe_flaws
 from firedesk.device.graph import Graph, Kind, Node
-from firedesk.device.survey import AudioSurvey
+from firedesk.device.survey import AudioSurvey, Route
+from firedesk.device.survey.descriptors import describe_flaws
 from firedesk.device.topology.channels import ChannelResolver, Channels
 from firedesk.device.topology.plugs import subunit_input, subunit_output
 from firedesk.wire.audio_identifier import DESTINATION_PLUG, Block, Link
@@ -52,7 +52,10 @@ def audio_nodes(
     wiring = _Wiring(audio)
     nodes = wiring.nodes()
     wiring.find_loops(Graph(nodes.values()))
-    warnings += describe_flaws(Descriptor(audio.subunit, IDENTIFIER), wiring.flaws)
+    if audio.route is Route.DESCRIPTORS:
+        warnings += describe_flaws(Descriptor(audio.subunit, IDENTIFIER), wiring.flaws)
+    else:
+        warnings += (f"{audio.subunit}: {flaw.text}" for flaw in wiring.flaws)
     known = {subunit_input(audio.subunit, plug).id: found for plug, found in arriving.items()}
     resolver = ChannelResolver(audio, wiring.blocks, Graph(nodes.values()), known)
     return {id: replace(node, channels=resolver.channels(id)) for id, node in nodes.items()}

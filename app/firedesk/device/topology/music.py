@@ -3,9 +3,9 @@
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from firedesk.device.descriptors import describe_flaws
 from firedesk.device.graph import Channel, Kind, Node
 from firedesk.device.survey import MusicSurvey
+from firedesk.device.survey.descriptors import describe_flaws
 from firedesk.device.topology.plugs import subunit_input, subunit_output
 from firedesk.wire.cursor import Flaw
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor

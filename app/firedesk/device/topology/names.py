@@ -21,9 +21,15 @@ def signal_name(label: str) -> str:
     return " ".join(_RUN_TOGETHER.sub(" ", words).split()) or label
 
 
+def plain_name(node: Node) -> str:
+    return node.hints.name or signal_name(node.name)
+
+
 def source_name(graph: Graph, node: Node) -> str:
     """For a menu. "Channel 1/2" says little until it says that it comes from the computer."""
     inherited = label_upstream(graph, node) if len(node.sources) == 1 else ""
+    if node.hints.name:
+        return node.hints.name
     name = signal_name(node.label) or inherited or node.name
     above = graph.upstream(node.id, lambda n: len(n.sources) == 1 or n.kind is Kind.SUBUNIT_OUT)
     played = len(node.sources) == 1 and any(n.kind is Kind.STREAM_IN for n in above)
@@ -35,7 +41,9 @@ def source_name(graph: Graph, node: Node) -> str:
 def name_plugs(graph: Graph) -> Graph:
     labels: dict[str, str] = {}
     for kind, find in ((Kind.JACK_IN, _input_label), (Kind.JACK_OUT, label_upstream)):
-        labels |= _numbered_apart({node.id: find(graph, node) for node in graph.of_kind(kind)})
+        labels |= _numbered_apart(
+            {node.id: node.label or find(graph, node) for node in graph.of_kind(kind)}
+        )
     graph = _relabelled(graph, labels)
     for node in graph.of_kind(Kind.SUBUNIT_IN, Kind.SUBUNIT_OUT):
         if not node.label and len(node.sources) == 1:

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firedesk.device.graph import Kind, Node
-from firedesk.device.survey import Survey
+from firedesk.device.graph import Channel, Kind, Node
+from firedesk.device.survey import PlugNotes, Survey
+from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT, Subunit
 from firedesk.wire.signal_source import EXTERNAL, Plug
 
@@ -42,6 +43,47 @@ def connect_plugs(nodes: dict[str, Node], routes: dict[Plug, Plug], warnings: li
             nodes[start.id] = start
             warnings.append(f"{end.id} is fed by {start.id}, which the device does not describe")
         nodes[end.id] = replace(nodes.get(end.id, end), sources=(start.id,))
+
+
+def add_notes(nodes: dict[str, Node], all_notes: dict[PlugAddress, PlugNotes]) -> None:
+    for address, notes in all_notes.items():
+        starts_signals = address.is_output != (address.plug.subunit == UNIT)
+        plug = (_source if starts_signals else _destination)(address.plug)
+        node = nodes.get(plug.id, plug)
+        rates = sorted({each.rate for each in notes.formats if each.rate})
+        positions = (
+            f"{name or 'cluster'} at {', '.join(map(str, at))}" for name, at in notes.clusters
+        )
+        is_stream = node.kind in (Kind.STREAM_IN, Kind.STREAM_OUT)
+        facts = {
+            "Format": str(notes.format or ""),
+            "Rates": ", ".join(f"{rate / 1000:g}" for rate in rates) + " kHz" * bool(rates),
+            "Stream positions": " / ".join(positions) if is_stream else "",
+        }
+        nodes[plug.id] = replace(
+            node,
+            label=node.label or notes.name,
+            channels=tuple(map(Channel, notes.channel_names)) or node.channels,
+            facts=tuple((heading, text) for heading, text in facts.items() if text),
+        )
+
+
+def bridge_music_subunits(nodes: dict[str, Node]) -> None:
+    """Without music plugs to say so, a music subunit is taken to unpack and pack the streams."""
+    if any(node.kind is Kind.MUSIC_PLUG for node in nodes.values()):
+        return
+    music = [node for node in nodes.values() if node.id.startswith("music")]
+    fed = [node for node in music if node.kind is Kind.SUBUNIT_IN and node.sources[0]]
+    played = tuple(node.id for node in fed if node.sources[0] == "iso/in/0")
+    captured = tuple(
+        node.id for node in fed if not str(node.sources[0]).startswith(("iso", "music"))
+    )
+    to_audio = {s for n in nodes.values() if n.id.startswith("audio") for s in n.sources}
+    for plug in (node for node in music if node.kind is Kind.SUBUNIT_OUT):
+        if "iso/out/0" in nodes and nodes["iso/out/0"].sources == (plug.id,):
+            nodes[plug.id] = replace(plug, sources=captured)
+        elif plug.id in to_audio:
+            nodes[plug.id] = replace(plug, sources=played)
 
 
 def _source(plug: Plug) -> Node:

@@ -26,6 +26,9 @@ class Habits:
     #: It takes one frame for all channels or crosspoints.
     all_forms: bool = True
     notify: bool = False
+    #: It is a BeBoB unit: it answers BridgeCo's commands, has no audio identifier descriptor,
+    #: and tells nothing of fixed crosspoints.
+    bridgeco: bool = False
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,7 @@ class Definition:
     guid: int
     model_id: int
     habits: Habits
+    rates: tuple[int, ...]
     #: Each of these has the number of channels, by name.
     playback: dict[str, int]
     inputs: dict[str, int]
@@ -124,6 +128,7 @@ def parse_definition(text: str) -> Definition:
         guid=data["guid"],
         model_id=data["model_id"],
         habits=Habits(**data.get("habits", {})),
+        rates=tuple(data.get("rates", [48000])),
         playback=playback,
         inputs=inputs,
         capture={name: widths[source] for name, source in first.get("capture", {}).items()},

@@ -22,10 +22,10 @@ _CHANGING = (Attribute.CURRENT, Attribute.DELTA, Attribute.MOVE)
 
 
 def initial_state(unit: Definition) -> AudioSubunit:
-    banks = {
-        each.id: bank_of(r for block in each.blocks for r in block_registers(each, block))
-        for each in unit.configurations
-    }
+    banks = {}
+    for each in unit.configurations:
+        registers = (r for block in each.blocks for r in block_registers(each, block))
+        banks[each.id] = bank_of(r for r in registers if r.takes or not unit.habits.bridgeco)
     return AudioSubunit(banks, unit.configurations[0].id, unit.habits.all_forms)
 
 

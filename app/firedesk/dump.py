@@ -1,6 +1,7 @@
-"""Reads a dump: a folder, or a zip of one, that describes a device."""
+"""Dumps: a folder, or a zip of one, that describes a device."""
 
 import re
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -19,7 +20,7 @@ from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MAX_FRAME_SIZE, MUSIC_0
 MAX_BYTES = 32 * 1024 * 1024
 MAX_FILES = 1000
 
-ROM_FILE = "config-rom.img"
+ROM_FILE, REGISTERS_FILE = "config-rom.img", "registers.txt"
 DESCRIPTOR_FILES = {
     "audio-identifier.hex": Descriptor(AUDIO_0, IDENTIFIER),
     "music-identifier.hex": Descriptor(MUSIC_0, IDENTIFIER),
@@ -43,6 +44,10 @@ class Dump:
     descriptors: dict[Descriptor, bytes] = field(default_factory=dict)
     #: Each command, with the last response recorded before the next command.
     exchanges: list[tuple[bytes, bytes]] = field(default_factory=list)
+    #: What was read, by address.
+    registers: dict[int, bytes] = field(default_factory=dict)
+    #: What is missing from a new one, and why.
+    notes: list[str] = field(default_factory=list)
 
 
 def read_dump(path: Path) -> Dump:
@@ -59,6 +64,66 @@ def read_dump(path: Path) -> Dump:
         raise DumpError(f"{error.filename or path}: {error.strerror or error}") from error
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
         raise DumpError(f"{path}: the zip file cannot be read: {error}") from error
+
+
+def check_free(path: Path) -> None:
+    """A dump never replaces anything."""
+    try:
+        taken = any(path.iterdir()) if path.is_dir() and not _is_zip(path) else path.exists()
+    except OSError as error:
+        raise DumpError(f"{path}: {error.strerror}") from error
+    if taken:
+        raise DumpError(f"{path} exists already. Choose a new name, or an empty folder.")
+
+
+def write_dump(dump: Dump, path: Path, heading: str) -> None:
+    """As a zip if the name ends so, and otherwise as a folder. It appears whole, or not at all."""
+    check_free(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".firedesk-") as scratch:
+            draft = Path(scratch, "dump")
+            if _is_zip(path):
+                with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+                    for name, content in _files(dump, heading).items():
+                        archive.writestr(name, content)
+            else:
+                draft.mkdir()
+                for name, content in _files(dump, heading).items():
+                    (draft / name).write_bytes(content)
+            if path.is_dir():  # it may be where a shell stands, so it is kept
+                for file in draft.iterdir():
+                    file.rename(path / file.name)
+            else:
+                draft.rename(path)
+    except OSError as error:
+        raise DumpError(f"{path} cannot be written: {error.strerror}") from error
+
+
+def _is_zip(path: Path) -> bool:
+    return path.suffix.lower() == ".zip"
+
+
+def _files(dump: Dump, heading: str) -> dict[str, bytes]:
+    names = {descriptor: name for name, descriptor in DESCRIPTOR_FILES.items()}
+    frames = (
+        f"> {command.hex(' ')}\n< {response.hex(' ')}\n" for command, response in dump.exchanges
+    )
+    texts = {
+        "discovery.fcp": "".join([*(f"# {line}\n" for line in (heading, *dump.notes)), *frames])
+    }
+    for descriptor, data in dump.descriptors.items():
+        name = names.get(descriptor, f"text-list-{descriptor.specifier[1:].hex()}.hex")
+        if _descriptor_in(name) == descriptor:  # any other is in the recorded reads
+            texts[name] = "".join(
+                data[at : at + 16].hex(" ") + "\n" for at in range(0, len(data), 16)
+            )
+    if dump.registers:
+        rows = (f"{address:012x}: {data.hex(' ')}\n" for address, data in dump.registers.items())
+        texts[REGISTERS_FILE] = "".join(rows)
+    return {ROM_FILE: dump.config_rom or b""} | {
+        name: text.encode() for name, text in texts.items()
+    }
 
 
 def _open(file: Path) -> IO[bytes]:
@@ -82,7 +147,11 @@ def _zipped_files(path: Path, archive: zipfile.ZipFile) -> dict[str, _Opener]:
 
 def _belongs(name: str) -> bool:
     name = name.lower()
-    known = name == ROM_FILE or name.endswith(".fcp") or _descriptor_in(name) is not None
+    known = (
+        name in (ROM_FILE, REGISTERS_FILE)
+        or name.endswith(".fcp")
+        or _descriptor_in(name) is not None
+    )
     return known and not name.startswith(".")
 
 
@@ -115,6 +184,9 @@ def _add(dump: Dump, name: str, raw: bytes) -> None:
     if name == ROM_FILE:
         parse_config_rom(raw)
         dump.config_rom = bus_order(raw)
+    elif name == REGISTERS_FILE:
+        rows = (_hex(text.replace(":", " "), number) for number, text in _lines(raw))
+        dump.registers = {int.from_bytes(row[:6]): row[6:] for row in rows}
     elif descriptor := _descriptor_in(name):
         dump.descriptors[descriptor] = b"".join(_hex(text, number) for number, text in _lines(raw))
     else:

@@ -1,64 +1,37 @@
 """Asks a unit what is inside it. Sends only STATUS, OPEN DESCRIPTOR and READ DESCRIPTOR."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
 
 from firedesk.bus.queue import NoAnswerError
-from firedesk.device.descriptors import DescriptorReader
 from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.survey import AudioSurvey, MusicSurvey, Progress, Route, Survey
+from firedesk.device.survey.bridgeco import BridgeCo
+from firedesk.device.survey.descriptors import DescriptorReader
+from firedesk.device.survey.formats import read_formats, stream_plugs
 from firedesk.errors import FiredeskError
-from firedesk.wire import general
+from firedesk.wire import general, stream_format
 from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.audio_identifier import Configuration, parse_audio_identifier
+from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Subunit, SubunitType
 from firedesk.wire.general import PlugCounts
-from firedesk.wire.music_identifier import MusicIdentifier, parse_music_identifier
+from firedesk.wire.music_identifier import parse_music_identifier
 from firedesk.wire.music_status import MusicStatus, parse_music_status
 from firedesk.wire.signal_source import EXTERNAL, Plug, parse_signal_source, signal_source
 
-#: What is being done, and how far that step has come, from 0 to 1.
-Progress = Callable[[str, float], None]
-
-
-@dataclass(frozen=True)
-class AudioSurvey:
-    subunit: Subunit
-    configurations: tuple[Configuration, ...]
-    active: Configuration
-    texts: tuple[str, ...]
-
-    def text(self, position: int) -> str:
-        return self.texts[position] if position < len(self.texts) else ""
-
-
-@dataclass(frozen=True)
-class MusicSurvey:
-    subunit: Subunit
-    identifier: MusicIdentifier | None
-    status: MusicStatus
-
-
-@dataclass
-class Survey:
-    plugs: dict[Subunit, PlugCounts] = field(default_factory=dict)
-    audio: list[AudioSurvey] = field(default_factory=list)
-    music: list[MusicSurvey] = field(default_factory=list)
-    #: The source of each connected unit output and subunit destination plug.
-    routes: dict[Plug, Plug] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-
 
 class Surveyor:
-    def __init__(self, link: Link, progress: Progress) -> None:
+    def __init__(self, link: Link, family: str, thorough: bool, progress: Progress) -> None:
+        """Unless `thorough`, it asks only for what the first screen needs."""
         self._link = link
+        self._family = family
+        self._thorough = thorough
         self._progress = progress
         self._step = ""
         self._survey = Survey()
-        self._descriptors = DescriptorReader(
-            link, self._survey.warnings, lambda done: progress(self._step, done)
-        )
+        self._descriptors = DescriptorReader(link, self._survey.warnings, self._advance)
+        self._bridgeco = BridgeCo(link, self._survey, self._advance)
 
     async def run(self) -> Survey:
         self._begin("Asking for subunits")
@@ -68,10 +41,46 @@ class Surveyor:
         for subunit in subunits:
             if subunit.type == SubunitType.AUDIO:
                 await self._audio(subunit)
-            else:
+            elif self._thorough or not self._by_bridgeco:
                 await self._music(subunit)
         await self._routes()
+        if self._by_bridgeco:
+            await self._describe_plugs()
+        if self._thorough:
+            self._begin("Reading stream formats")
+            opcodes: list[int] = list(stream_format.OPCODES)
+            await read_formats(
+                self._link, self._survey, opcodes[:: -1 if self._family == "bebob" else 1]
+            )
         return self._survey
+
+    @property
+    def _by_bridgeco(self) -> bool:
+        return any(audio.route is Route.BRIDGECO for audio in self._survey.audio)
+
+    def _advance(self, done: float) -> None:
+        self._progress(self._step, done)
+
+    async def _describe_plugs(self) -> None:
+        self._begin("Reading the plugs")
+        survey, unit = self._survey, self._survey.plugs[UNIT]
+        sides = ((False, unit.external_inputs), (True, unit.external_outputs))
+        jacks = [
+            PlugAddress(side, Plug(UNIT, EXTERNAL + n))
+            for side, count in sides
+            for n in range(count)
+        ]
+        arriving = [
+            PlugAddress(False, Plug(audio.subunit, number))
+            for audio in survey.audio
+            for number in range(survey.plugs[audio.subunit].inputs)
+        ]
+        for address in jacks + arriving:
+            await self._bridgeco.describe(address, counted=address in arriving)
+        detailed = [*stream_plugs(survey), *jacks, *arriving] if self._thorough else []
+        for index, address in enumerate(detailed):
+            await self._bridgeco.name_channels(address)
+            self._advance(index / len(detailed))
 
     def _begin(self, step: str) -> None:
         self._step = step
@@ -115,8 +124,11 @@ class Surveyor:
     async def _audio(self, subunit: Subunit) -> None:
         self._begin("Reading the function blocks")
         descriptor = Descriptor(subunit, IDENTIFIER)
-        identifier = await self._descriptors.read(descriptor, parse_audio_identifier)
+        identifier = await self._descriptors.read(descriptor, parse_audio_identifier, True)
         if identifier is None or not identifier.configurations:
+            listed = None if self._family == "oxfw" else await self._bridgeco.blocks(subunit)
+            self._survey.audio += filter(None, [listed])
+            self._survey.absences[subunit] = f"{subunit} does not describe its function blocks."
             return
         self._begin("Reading names")
         texts = await self._descriptors.read_texts(subunit, identifier.header)
@@ -151,13 +163,16 @@ class Surveyor:
         destinations, failures = self._destinations(), []
         for index, destination in enumerate(destinations):
             try:
+                if self._by_bridgeco and (source := await self._bridgeco.source_of(destination)):
+                    self._survey.routes[destination] = source
+                    continue
                 response = await self._link.ask(signal_source(destination), optional("routes"))
                 if source := parse_signal_source(response):
                     self._survey.routes[destination] = source
             except UNANSWERED as error:
                 failures.append(error)
-            self._progress(self._step, (index + 1) / len(destinations))
-        if failures:
+            self._advance((index + 1) / len(destinations))
+        if failures and not self._by_bridgeco:
             self._survey.warnings.append(
                 f"SIGNAL SOURCE: the source of {len(failures)} of {len(destinations)} plugs "
                 f"is unknown: {failures[0]}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
 from firedesk.bus.queue import RefusedError
@@ -19,7 +20,7 @@ MAX_CHUNKS = 4096
 MAX_TEXT_LISTS = 32
 MAX_FLAWS_SHOWN = 20
 
-_REOPENINGS = 3
+_REOPENINGS = 25
 _Parsed = TypeVar("_Parsed")
 
 
@@ -36,21 +37,16 @@ class DescriptorReader:
         may_be_absent: bool = False,
     ) -> _Parsed | None:
         """Parses as much as can be fetched. None if it cannot be opened."""
+        flaws: list[Flaw] = []
         try:
-            await self._link.ask(descriptor.open(), optional("descriptors"))
+            fetch = partial(self._fetch_whole, descriptor, flaws)
+            data = await self._link.memory.recall(str(descriptor), fetch, lambda _: not flaws)
         except UNANSWERED as error:
             if not (may_be_absent and isinstance(error, RefusedError)):
                 self._warnings.append(f"{descriptor}: cannot be opened: {error}")
             return None
-        data, flaws = bytearray(), []
-        try:
-            await self._fetch(descriptor, data)
-        except UNANSWERED as error:
-            flaws.append(Flaw(len(data), f"reading stopped: {error}"))
-        finally:
-            with suppress(FiredeskError):
-                await self._link.ask(descriptor.close())
-        parsed = parse(bytes(data), flaws)
+        self._link.descriptors[descriptor] = data
+        parsed = parse(data, flaws)
         self._warnings += describe_flaws(descriptor, flaws)
         return parsed
 
@@ -79,6 +75,18 @@ class DescriptorReader:
         if waiting:
             self._warnings.append(f"{subunit}: no names in the first {MAX_TEXT_LISTS} text lists")
         return ()
+
+    async def _fetch_whole(self, descriptor: Descriptor, flaws: list[Flaw]) -> bytes:
+        await self._link.ask(descriptor.open(), optional("descriptors"))
+        data = bytearray()
+        try:
+            await self._fetch(descriptor, data)
+        except UNANSWERED as error:
+            flaws.append(Flaw(len(data), f"reading stopped: {error}"))
+        finally:
+            with suppress(FiredeskError):
+                await self._link.ask(descriptor.close())
+        return bytes(data)
 
     async def _fetch(self, descriptor: Descriptor, data: bytearray) -> None:
         size, reopenings = MAX_DESCRIPTOR_SIZE, 0

@@ -1,0 +1,83 @@
+"""A record of what went over the bus, and the wrapper round a node that keeps it."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+from enum import Enum
+
+from firedesk.bus.protocol import HostState, Node
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+
+MAX_ENTRIES = 50_000
+
+
+class Way(Enum):
+    COMMAND = ">"
+    RESPONSE = "<"
+    NOTE = "#"
+
+
+@dataclass(frozen=True)
+class Entry:
+    time: float
+    guid: str
+    way: Way
+    frame: bytes = b""
+    note: str = ""
+    #: For a response: seconds since the last command to that device.
+    delay: float | None = None
+
+
+class BusLog:
+    def __init__(self) -> None:
+        self.entries: deque[Entry] = deque(maxlen=MAX_ENTRIES)
+        self.added: Event[[Entry]] = Event()
+
+    def add(self, entry: Entry) -> None:
+        self.entries.append(entry)
+        self.added.emit(entry)
+
+
+class LoggedNode:
+    def __init__(self, node: Node, guid: str, log: BusLog) -> None:
+        self.location, self.config_rom = node.location, node.config_rom
+        self.responded, self.bus_reset, self.gone = node.responded, node.bus_reset, node.gone
+        self._node, self._guid, self._log = node, guid, log
+        self._sent_at: float | None = None
+        node.responded.connect(self._heard)
+        node.bus_reset.connect(lambda: self._note("bus reset"))
+        node.gone.connect(lambda: self._note("disconnected"))
+        self._note(f"found at {node.location}")
+
+    async def send(self, frame: bytes) -> None:
+        self._sent_at = time.time()
+        self._log.add(Entry(self._sent_at, self._guid, Way.COMMAND, frame))
+        try:
+            await self._node.send(frame)
+        except FiredeskError as error:
+            self._note(f"the write failed: {error}")
+            raise
+
+    async def read(self, address: int, length: int) -> bytes:
+        try:
+            data = await self._node.read(address, length)
+        except FiredeskError as error:
+            self._note(f"reading {address:012x} failed: {error}")
+            raise
+        self._note(f"read {address:012x}: {data.hex(' ')}")
+        return data
+
+    async def settled(self) -> None:
+        await self._node.settled()
+
+    def host_state(self) -> HostState | None:
+        return self._node.host_state()
+
+    def _heard(self, frame: bytes) -> None:
+        now = time.time()
+        delay = None if self._sent_at is None else now - self._sent_at
+        self._log.add(Entry(now, self._guid, Way.RESPONSE, frame, delay=delay))
+
+    def _note(self, text: str) -> None:
+        self._log.add(Entry(time.time(), self._guid, Way.NOTE, note=text))

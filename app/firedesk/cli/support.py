@@ -1,0 +1,60 @@
+"""`doctor` and `dump`: for when a device does not work."""
+
+from itertools import groupby
+from pathlib import Path
+
+import click
+
+from firedesk.cli.output import json_option, print_json, print_text
+from firedesk.cli.session import Session
+from firedesk.console.doctor import Finding, Verdict, examine
+from firedesk.errors import FiredeskError
+
+
+@click.command()
+@json_option
+@click.pass_obj
+def doctor(session: Session, as_json: bool) -> None:
+    """Check the library, controller, permissions and drivers, and say what to do."""
+    findings = session.with_studio(examine, needs_bus=False)
+    if as_json:
+        print_json([_finding_json(finding) for finding in findings])
+    for slot, group in groupby(() if as_json else findings, lambda finding: finding.slot):
+        identity = slot.identity if slot else None
+        print_text(
+            f"\n{identity.vendor} {identity.model} ({identity.guid})"
+            if identity
+            else "This computer"
+        )
+        for finding in group:
+            print_text(f"  {finding.verdict.value:8} {finding.check:12} {finding.text}")
+            if finding.remedy:
+                print_text(f"  {'':21} {finding.remedy}")
+    if count := sum(finding.verdict is Verdict.PROBLEM for finding in findings):
+        raise FiredeskError(f"{count} problem{'s' * (count > 1)} found")
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path, readable=False))
+@json_option
+@click.pass_obj
+def dump(session: Session, path: Path, as_json: bool) -> None:
+    """Record a device in a new folder or .zip file, which --dump opens. Changes nothing."""
+    made = session.with_studio(lambda studio: studio.choose(session.device).save_dump(path))
+    counts = {"descriptors": len(made.descriptors), "exchanges": len(made.exchanges)}
+    if as_json:
+        print_json({"path": str(path), **counts, "notes": made.notes})
+        return
+    print_text(f"Saved {path}, with {len(made.exchanges)} answers.")
+    for note in made.notes:
+        print_text(f"Note: {note}")
+
+
+def _finding_json(finding: Finding) -> dict[str, object]:
+    return {
+        "guid": finding.slot.identity.guid if finding.slot else None,
+        "check": finding.check,
+        "state": finding.verdict.value,
+        "text": finding.text,
+        "remedy": finding.remedy or None,
+    }

@@ -1,0 +1,71 @@
+"""The raw facts about a unit, as it gave them. `surveyor` does the asking."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from firedesk.wire.audio_identifier import Configuration
+from firedesk.wire.bridgeco import PlugAddress
+from firedesk.wire.frame import Subunit
+from firedesk.wire.general import PlugCounts
+from firedesk.wire.music_identifier import MusicIdentifier
+from firedesk.wire.music_status import MusicStatus
+from firedesk.wire.signal_source import Plug
+from firedesk.wire.stream_format import StreamFormat
+
+#: What is being done, and how far that step has come, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+
+class Route(Enum):
+    """Where the knowledge of a subunit's blocks came from."""
+
+    DESCRIPTORS = auto()
+    BRIDGECO = auto()
+    PROFILE = auto()
+
+
+@dataclass(frozen=True)
+class AudioSurvey:
+    """Whatever the route, the blocks are in the shape of the identifier descriptor's."""
+
+    subunit: Subunit
+    configurations: tuple[Configuration, ...]
+    active: Configuration
+    texts: tuple[str, ...]
+    route: Route = Route.DESCRIPTORS
+
+    def text(self, position: int) -> str:
+        return self.texts[position] if position < len(self.texts) else ""
+
+
+@dataclass(frozen=True)
+class MusicSurvey:
+    subunit: Subunit
+    identifier: MusicIdentifier | None
+    status: MusicStatus
+
+
+@dataclass
+class PlugNotes:
+    """What a unit or subunit plug says about itself."""
+
+    name: str = ""
+    channel_names: list[str] = field(default_factory=list)
+    #: Each cluster's name and stream positions, which count from 1.
+    clusters: list[tuple[str, list[int]]] = field(default_factory=list)
+    format: StreamFormat | None = None
+    formats: list[StreamFormat] = field(default_factory=list)
+
+
+@dataclass
+class Survey:
+    plugs: dict[Subunit, PlugCounts] = field(default_factory=dict)
+    audio: list[AudioSurvey] = field(default_factory=list)
+    music: list[MusicSurvey] = field(default_factory=list)
+    #: The source of each connected unit output and subunit destination plug.
+    routes: dict[Plug, Plug] = field(default_factory=dict)
+    notes: dict[PlugAddress, PlugNotes] = field(default_factory=dict)
+    #: Why a subunit's blocks are unknown. That is only worth a warning if no profile has them.
+    absences: dict[Subunit, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)

@@ -1,0 +1,111 @@
+"""Puts a frame into words, for the bus log."""
+
+from collections.abc import Callable
+from contextlib import suppress
+
+from firedesk.wire import bridgeco, stream_format
+from firedesk.wire.address import address_of
+from firedesk.wire.block_details import BlockType, Process
+from firedesk.wire.bridgeco import Info, PlugAddress
+from firedesk.wire.coding import Value
+from firedesk.wire.controls import EQ, Attribute, kinds_of
+from firedesk.wire.cursor import Cursor, WireError
+from firedesk.wire.descriptor_access import CLOSE, read_specifier
+from firedesk.wire.frame import HEADER_SIZE, UNIT, Code, Ctype, Opcode, Response, Subunit
+from firedesk.wire.function_block import ALL, BlockOperands, block_identifier
+from firedesk.wire.signal_source import NO_PLUG, Plug
+
+#: The process or CODEC type of a block, given its identifier, if that is known.
+Subtypes = Callable[[str], int | None]
+
+_CARRIES_A_VALUE = (Ctype.CONTROL, Code.ACCEPTED, Code.STABLE, Code.CHANGED, Code.INTERIM)
+
+
+def code_name(frame: bytes) -> str:
+    if frame and frame[0] in tuple(Ctype):
+        return Ctype(frame[0]).name.replace("_", " ")
+    return Response(frame).code_name if frame else ""
+
+
+def describe(frame: bytes, subtypes: Subtypes = lambda _: None) -> str:
+    if len(frame) < HEADER_SIZE:
+        return "not an AV/C frame"
+    subunit, opcode = Subunit.from_byte(frame[1]), frame[2]
+    name = (
+        Opcode(opcode).name.replace("_", " ") if opcode in tuple(Opcode) else f"opcode {opcode:02X}"
+    )
+    heading = name if subunit == UNIT else f"{subunit} {name}"
+    with suppress(WireError, ValueError):
+        if opcode == Opcode.FUNCTION_BLOCK:
+            return _function_block(subunit, Response(frame), subtypes)
+        return f"{heading} {_details(subunit, Response(frame))}".rstrip()
+    return f"{heading}, malformed"
+
+
+def _details(subunit: Subunit, frame: Response) -> str:
+    opcode, cursor, what = frame.frame[2], Cursor(frame.operands, []), "the frame"
+    answered = frame.code == Code.STABLE
+    if opcode == Opcode.OPEN_DESCRIPTOR:
+        descriptor = read_specifier(cursor, subunit)
+        return f"({'close' if cursor.uint(1, what) == CLOSE else 'open'}) {descriptor.name}"
+    if opcode == Opcode.READ_DESCRIPTOR:
+        descriptor = read_specifier(cursor, subunit)
+        _, length, address = (cursor.uint(2, what) for _ in range(3))
+        return f"{descriptor.name}, {length} bytes at {address}"
+    if opcode == Opcode.SIGNAL_SOURCE:
+        _, *ends = cursor.take(5, what)
+        source, target = (Plug(Subunit.from_byte(ends[n]), ends[n + 1]) for n in (0, 2))
+        known = source.number < NO_PLUG
+        return (
+            f"of {PlugAddress.of_destination(target)}"
+            + f" = {PlugAddress.of_source(source)}" * known
+        )
+    if opcode == Opcode.PLUG_INFO and cursor.peek(1) == bytes([bridgeco.EXTENDED]):
+        cursor.take(1, what)
+        plug, info = PlugAddress.read(cursor, subunit), Info(cursor.uint(1, what))
+        named = answered and info in (Info.NAME, Info.CHANNEL_NAME, Info.CLUSTER)
+        said = f" = {bridgeco.parse_name(frame)}" if named else ""
+        if answered and info is Info.INPUT:
+            said = f" = {bridgeco.parse_input(frame) or 'none'}"
+        elif answered and info is Info.CHANNELS:
+            said = f" = {bridgeco.parse_number(frame)}"
+        return f"(BridgeCo) {info.name.lower().replace('_', ' ')} of {plug}{said}"
+    if opcode in stream_format.OPCODES:
+        cursor.take(1, what)
+        asked = f"of {PlugAddress.read(cursor, subunit)}"
+        return f"{asked} = {stream_format.parse_format(frame) or 'none'}" if answered else asked
+    if opcode == Opcode.SUBUNIT_INFO and subunit != UNIT:
+        found = f" = {len(bridgeco.parse_blocks(frame))} blocks" if answered else ""
+        return f"(BridgeCo) page {cursor.uint(1, what)}{found}"
+    return ""
+
+
+def _function_block(subunit: Subunit, frame: Response, subtypes: Subtypes) -> str:
+    said = BlockOperands.parse(frame.operands)
+    block = block_identifier(subunit, said.block_type, said.block_id)
+    subtype = subtypes(block) or (
+        Process.MIXER if said.block_type == BlockType.PROCESSING else None
+    )
+    kind = next(
+        (k for k in kinds_of(said.block_type, subtype) if k.selector == said.selector), None
+    )
+    attribute = "" if said.attribute == Attribute.CURRENT else f" {Attribute(said.attribute).name}"
+    if kind is None:
+        return f"{block} control {said.selector:02X}{attribute}"
+    path = kind.scope.path_in(said.channels)
+    address = address_of(
+        subunit, said.block_type, said.block_id, kind, *path, mode_size=len(said.data) - 1
+    )
+    if kind is EQ or ALL in path or len(said.data) != len(address.blank()):
+        return f"{block}/{kind.name}{attribute}, several at once"
+    if frame.code not in _CARRIES_A_VALUE:
+        return f"{address}{attribute}"
+    counted = said.attribute in (Attribute.DELTA, Attribute.MOVE, Attribute.DURATION)
+    value = _value(address.parse(frame), "" if counted else kind.coding.unit)
+    return f"{address}{attribute} = {value}"
+
+
+def _value(value: Value | None, unit: str) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "unknown", True: "on", False: "off"}[value]
+    return f"{value:g} {unit}".rstrip()

@@ -1,0 +1,154 @@
+"""The real entry point, with no flag, in a process on the rig; and the line to work its window."""
+
+import asyncio
+import json
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from pathlib import Path
+
+from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from firedesk.__main__ import main
+from firedesk.bus.hinawa.library import NodeHandle
+from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.slider import Slider
+from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.workspace import Workspace
+from tests.ui.user import LEFT, PLAIN, User, until
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class RemoteUser(User):
+    """Its methods take and give only what JSON can carry."""
+
+    def slot(self, guid):
+        return next(slot for slot in self.window.studio.slots if slot.identity.guid == guid)
+
+    async def open(self, guid):
+        await until(lambda: guid in [slot.identity.guid for slot in self.window.studio.slots])
+        self.window.devices.choose(self.slot(guid))
+
+    def listed(self):
+        return [[slot.identity.guid, slot.present] for slot in self.window.devices.slots]
+
+    async def wait_for_notice(self, words):
+        def texts():
+            return " ".join(f"{n.title.text()} {n.text.text()}" for n in self.all(Notice))
+
+        await until(lambda: words in texts())
+
+    async def wait_for_value(self, id, value):
+        await until(lambda: self.all(Workspace) and self.device.control(id).shown == value)
+
+    async def wait_for_trouble(self):
+        await until(lambda: any(control.problem for control in self.device.controls.values()))
+
+    async def state(self):
+        await self.device.settle()
+        device = self.device
+        controls = {id: [str(c.value), str(c.range)] for id, c in device.controls.items()}
+        return {
+            "graph": list(map(str, device.graph)),
+            "controls": controls,
+            "warnings": device.warnings,
+        }
+
+    async def wait_for_state(self, wanted):
+        """Returns the state as it is after a while, for the test to show the difference."""
+        for _ in range(400):
+            await self.wait_for_device()
+            if json.loads(json.dumps(state := await self.state())) == wanted:
+                break
+            await asyncio.sleep(0.05)
+        return state
+
+    def greyed(self):
+        return [slider.accessibleName() for slider in self.all(Slider) if not slider.isEnabled()]
+
+    def pull(self, name, pixels):
+        self.drag(self.slider(name), -pixels)
+
+    def enter(self, name, text):
+        self.slider(name).setFocus()
+        self.type(text)
+
+    async def pull_slowly(self, name, pixels, seconds):
+        """Returns where the fader was let go, or None if it went from under the hand."""
+        slider = self.slider(name)
+        start = slider.rect().center()
+        QTest.mousePress(slider, LEFT, PLAIN, start)
+        for step in range(1, 51):
+            await asyncio.sleep(seconds / 50)
+            if not self.all(Workspace):
+                QTest.mouseRelease(self.window, LEFT)
+                return None
+            point = start + QPoint(0, pixels * step // 50)
+            QTest.mouseEvent(QTest.MouseAction.MouseMove, slider, LEFT, PLAIN, point)
+        QTest.mouseRelease(slider, LEFT, PLAIN, point)
+        return slider.parameter.value
+
+    async def change_views(self):
+        """Returns whether that was done while the device still owed an answer."""
+        for view in ("Submix", "Mixer"):
+            await self.click(view)
+        return bool(self.device.link.changes())
+
+
+@contextmanager
+def remote_window(bus):
+    """Gives an object on which each method of RemoteUser can be called."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    command = [sys.executable, "-m", __name__]
+    with subprocess.Popen(command, env=bus.environ(), cwd=ROOT, text=True, **pipes) as process:
+
+        class Line:
+            def __getattr__(self, method):
+                def call(*arguments):
+                    print(json.dumps([method, arguments]), file=process.stdin, flush=True)
+                    answer = process.stdout.readline()
+                    assert answer, process.stderr.read()
+                    return json.loads(answer)
+
+                return call
+
+        try:
+            yield Line()
+            _, errors = process.communicate(timeout=30)
+        finally:
+            process.kill()
+    assert (process.returncode, "Traceback" in errors) == (0, False), errors
+
+
+async def _obey():
+    (window,) = (w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow))
+    try:
+        user = RemoteUser(window)
+        while line := await asyncio.to_thread(sys.stdin.readline):
+            method, arguments = json.loads(line)
+            result = getattr(user, method)(*arguments)
+            print(json.dumps(await result if asyncio.iscoroutine(result) else result), flush=True)
+    finally:
+        window.close()
+
+
+def _off_the_windows_thread(blocking):
+    def checked(*arguments):
+        assert threading.current_thread() is not threading.main_thread()
+        return blocking(*arguments)
+
+    return checked
+
+
+if __name__ == "__main__":
+    NodeHandle.write_command = _off_the_windows_thread(NodeHandle.write_command)
+    NodeHandle.read = _off_the_windows_thread(NodeHandle.read)
+    application, tasks = QApplication([]), []
+    QTimer.singleShot(0, lambda: tasks.append(asyncio.ensure_future(_obey())))
+    status = main([])
+    tasks[0].result()
+    sys.exit(status)

@@ -1,0 +1,1 @@
+"""For when something does not work: the doctor, the bus log and dumps."""

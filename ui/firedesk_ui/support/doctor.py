@@ -1,0 +1,78 @@
+"""The doctor's findings, each with its remedy."""
+
+from itertools import groupby
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QPushButton, QWidget
+
+from firedesk.console.doctor import Finding, Verdict, examine
+from firedesk.console.studio import Studio
+from firedesk_ui.theme import COLOURS
+from firedesk_ui.widgets import tasks
+from firedesk_ui.widgets.layout import STRETCH, Item, column, grid, holder, panel, row, scrolling
+from firedesk_ui.widgets.text import Caption, label
+
+_MARKS = {
+    Verdict.OK: ("OK", COLOURS.playback),
+    Verdict.NOTE: ("NOTE", COLOURS.routing),
+    Verdict.PROBLEM: ("PROBLEM", COLOURS.danger),
+}
+_TOP = Qt.AlignmentFlag.AlignTop
+
+
+class DoctorPage(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._studio: Studio | None = None
+        self._summary = label("", tone="dim")
+        self._body = scrolling(column())
+        again = QPushButton("Check again")
+        again.clicked.connect(lambda: self._studio and self.examine(self._studio))
+        header = row(
+            label("Doctor", size=15, bold=True),
+            10,
+            self._summary,
+            STRETCH,
+            again,
+            margins=(12, 10, 10, 10),
+        )
+        self.setLayout(column(panel("header", header), self._body, spacing=0))
+
+    def examine(self, studio: Studio) -> None:
+        self._studio = studio
+        self._summary.setText("Checking…")
+        tasks.start(self, self._show(studio))
+
+    async def _show(self, studio: Studio) -> None:
+        findings = await examine(studio)
+        cards: list[Item] = []
+        for slot, group in groupby(findings, lambda finding: finding.slot):
+            title = f"{slot.identity.vendor} {slot.identity.model}" if slot else "This computer"
+            card = column(
+                label(title, size=13, bold=True), _table(list(group)), spacing=10, margins=14
+            )
+            cards.append(panel("card", card))
+        self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
+        count = sum(finding.verdict is Verdict.PROBLEM for finding in findings)
+        self._summary.setText(f"{count or 'No'} problem{'s' * (count != 1)} found")
+
+
+def _table(findings: list[Finding]) -> QLayout:
+    table = grid(8)
+    for line, finding in enumerate(findings):
+        word, colour = _MARKS[finding.verdict]
+        mark = Caption(word, size=11, bold=True, colour=colour, align=Qt.AlignmentFlag.AlignLeft)
+        texts = [
+            label(text, tone=tone, wrap=True)
+            for text, tone in ((finding.text, ""), (finding.remedy, "dim"))
+            if text
+        ]
+        for text in texts:
+            text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        table.addWidget(mark, line, 0, _TOP)
+        table.addWidget(label(finding.check.title(), tone="dim"), line, 1, _TOP)
+        table.addLayout(column(*texts, spacing=2), line, 2)
+    table.setColumnMinimumWidth(0, 70)
+    table.setColumnMinimumWidth(1, 100)
+    table.setColumnStretch(2, 1)
+    return table
