@@ -1,4 +1,6 @@
 import json
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -22,5 +24,23 @@ def run():
         return subprocess.run(
             command, env=bus.environ(), cwd=ROOT, capture_output=True, text=True, timeout=100
         )
+
+    return run_
+
+
+@pytest.fixture
+def their(tmp_path):
+    """Runs somebody else's program on the emulated bus, and gives its output."""
+
+    def run_(bus, *command):
+        if not shutil.which(command[0]):
+            assert not os.environ.get("CI"), f"{command[0]} is not installed"
+            pytest.skip(f"needs {command[0]}")
+        environment = bus.environ() | {"HOME": str(tmp_path)}
+        finished = subprocess.run(
+            command, env=environment, capture_output=True, text=True, timeout=100
+        )
+        assert finished.returncode == 0, finished.stderr
+        return finished.stdout
 
     return run_

@@ -97,7 +97,12 @@ def obliging(rom):
     """Describes nothing, and has every volume, mute, balance, selector and crosspoint asked for."""
     unit, stored = posing(make_twin(Dump("obliging")), rom), {}
     blank = {1: b"\x60", 2: b"\xec\x00", 3: b"\x00\x00"}
-    general = {"01ff30": "0708000000", "01ff3107": "070860ffff"}
+    general = {
+        "01ff30": "0708000000",
+        "01ff3107": "070860ffff",
+        "01ffbfc0": "c000000000ff009040040201 0206",
+        "02ff19": "009002ffff",
+    }
 
     def answer(frame):
         for start, operands in general.items():
@@ -149,7 +154,11 @@ def with_code(code):
 class Tap(VirtualNode):
     def __init__(self, unit, delay=0.0):
         super().__init__(unit, delay)
-        self.sent = []
+        self.sent, self.reads = [], []
+
+    async def read(self, address, length):
+        self.reads.append(address)
+        return await super().read(address, length)
 
     async def send(self, frame):
         self.sent.append(frame)

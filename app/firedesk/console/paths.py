@@ -165,7 +165,8 @@ def _as_hinted(path: Path) -> Path:
 def _joined_by_name(paths: list[Path]) -> list[Path]:
     """Where the wiring is unknown, a selector belongs to the fader that a profile names alike."""
     loose = [path for path in paths if path.anchor.hints.name and not any(path.anchor.sources)]
-    faders = {path.name: path for path in loose if path.anchor.kind is Kind.FEATURE}
+    features = [path for path in loose if path.anchor.kind is Kind.FEATURE]
+    faders = {name: path for path in features for name in path.pair_names or [path.name]}
     for path in loose:
         if path.anchor.kind is Kind.SELECTOR and path.name in faders:
             faders[path.name].blocks.insert(0, path.anchor)

@@ -123,7 +123,10 @@ class StripBuilder:
                 path.section,
                 tuple(path.blocks),
                 sources=tuple(
-                    c for n in path.blocks for c in self._device.controls_of(n.id, INPUT)
+                    c
+                    for n in path.blocks
+                    if n.hints.name == name or n.hints.name not in path.pair_names
+                    for c in self._device.controls_of(n.id, INPUT)
                 ),
                 trim=self._levels(trim, part),
                 faders=faders,

@@ -64,6 +64,7 @@ class Device:
         self.controls: dict[str, Control] = {}
         self._discoverer = discoverer
         self._misremembered = False
+        self._earlier_silences = link.unanswered
         self._take(findings)
 
     @property
@@ -109,7 +110,7 @@ class Device:
 
     async def complete(self, progress: Progress = lambda *_: None, again: bool = False) -> None:
         """Asks for what was left for later, or went unanswered, and checks what was remembered."""
-        silences = self.link.unanswered
+        silences = self.link.unanswered if again else self._earlier_silences
         if again or not self._findings.thorough:
             self._take(await self._discoverer.run(progress, True, self.controls))
             self.completed.emit()

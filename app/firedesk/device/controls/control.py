@@ -171,7 +171,11 @@ class Control:
         self.report_range(Range.plausible(*map(found.get, RANGE_ATTRIBUTES)))
 
     async def read_default(self, priority: Priority = Priority.NORMAL) -> None:
-        if Attribute.DEFAULT in self.kind.attributes and self.default is None:
+        if (
+            Attribute.DEFAULT in self.kind.attributes
+            and self.default is None
+            and self.plan.readable
+        ):
             with suppress(*UNANSWERED):
                 self.default = await self._ask(Attribute.DEFAULT, priority)
 

@@ -2,12 +2,12 @@
 
 from contextlib import suppress
 
-from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
+from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.device.survey import PlugNotes, Survey
 from firedesk.wire.bridgeco import PlugAddress
-from firedesk.wire.frame import UNIT
+from firedesk.wire.frame import UNIT, Command
 from firedesk.wire.signal_source import Plug
-from firedesk.wire.stream_format import ask_format, parse_format
+from firedesk.wire.stream_format import StreamFormat, ask_format, parse_format
 
 MAX_FORMATS = 64
 
@@ -19,22 +19,21 @@ def stream_plugs(survey: Survey) -> list[PlugAddress]:
 
 
 async def read_formats(link: Link, survey: Survey, opcodes: list[int]) -> None:
-    """`opcodes` are tried in turn, until one is implemented."""
+    """`opcodes` are tried in turn, until one tells something."""
     for address in stream_plugs(survey):
         notes = survey.notes.setdefault(address, PlugNotes())
-        for opcode in list(opcodes):
-            try:
-                notes.format = parse_format(
-                    await link.ask(ask_format(opcode, address), optional("formats"))
-                )
-            except UNANSWERED as error:
-                if not_implemented(error):
-                    continue
-            opcodes = [opcode]
+        for opcode in opcodes:
+            with suppress(*UNANSWERED):
+                notes.format = await _ask(link, ask_format(opcode, address))
             with suppress(*UNANSWERED):  # the list ends with a refusal
                 for index in range(MAX_FORMATS):
-                    response = await link.ask(
-                        ask_format(opcode, address, index), optional("formats")
+                    notes.formats += filter(
+                        None, [await _ask(link, ask_format(opcode, address, index))]
                     )
-                    notes.formats += filter(None, [parse_format(response)])
-            break
+            if notes.format or notes.formats:
+                opcodes = [opcode]
+                break
+
+
+async def _ask(link: Link, command: Command) -> StreamFormat | None:
+    return parse_format(await link.ask(command, optional("formats")))

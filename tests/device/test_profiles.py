@@ -1,0 +1,175 @@
+import pytest
+
+from firedesk.console.console import Console
+from firedesk.device.identity import identify
+from firedesk.device.profiles.library import built_in_profiles, user_folder
+from firedesk.device.profiles.profile import parse_profile
+from firedesk.wire.coding import SILENCE
+from tests.support.units import obliging, opened, posing, stagebox, twin, unlisted
+
+SOLO, FIREBOX, FA66 = (0x000D6C, 0x010062), (0x000A92, 0x010000), (0x0040AB, 0x010049)
+MINE = """
+version = 1
+models = ["020000:000004"]
+notes = ["Flügelhorn on 1"]
+[blocks]
+"feature/1" = { name = "Horns", role = "input" }
+"selector/3" = { name = "Sync", role = "clock", inputs = ["Internal", "Word"] }
+"""
+
+
+def install(text, name="mine.toml", encoding="utf-8"):
+    user_folder().mkdir(parents=True, exist_ok=True)
+    (user_folder() / name).write_bytes(text.encode(encoding))
+
+
+async def strips_of(unit):
+    device, tap = await opened(unit)
+    return {strip.name: strip for strip in Console(device).strips}, device, tap
+
+
+def test_no_model_is_in_two_profiles():
+    models = [model for profile in built_in_profiles() for model in profile.models]
+    assert len(models) == len(set(models))
+
+
+@pytest.mark.parametrize(
+    "profile", [p for p in built_in_profiles() if p.blocks], ids=lambda p: p.name
+)
+async def test_a_unit_that_describes_nothing_gets_all_of_its_profile_on_the_desk(profile):
+    strips, device, tap = await strips_of(
+        obliging(tuple(int(part, 16) for part in profile.models[0].split(":")))
+    )
+    on_desk = {
+        control
+        for s in strips.values()
+        for control in (
+            *s.sources,
+            *s.faders,
+            *filter(None, [s.overall]),
+            *s.mutes,
+            *s.balance,
+            *s.switches.values(),
+            *s.assigns.values(),
+        )
+    }
+    # The FW 410's phones mix has no strips to feed it, and is in the matrix alone.
+    on_desk |= set(device.controls_of("audio0/processing/7"))
+    assert {control.plan.node_id for control in on_desk} == {
+        f"audio0/{b.type.name.lower()}/{b.id}" for b in profile.blocks
+    }
+    assert on_desk == set(device.controls.values())
+    assert ([text for text in device.warnings if "profile" in text], tap.writes) == ([], [])
+
+
+async def test_phase88_gets_plain_names_and_its_clock_set_apart(phase88):
+    strips, device, _ = await strips_of(twin(phase88))
+    (clock,) = (strip for strip in strips.values() if strip.section.value == "Clock")
+    assert [control.choices[control.value] for control in clock.sources] == [
+        "Word clock",
+        "Internal",
+    ]
+    assert list(strips["Line In 7/8"].sources[0].choices.values()) == ["Line", "Mic"]
+    assert device.warnings == (await opened(unlisted(twin(phase88))))[0].warnings
+
+
+async def test_a_volume_that_is_really_a_switch():
+    strips, device, tap = await strips_of(obliging(FIREBOX))
+    boost = strips["Boost 3/4"].switches["Boost 3/4 R"]
+    switch = Console(device).parameter(boost)
+    for on in (True, False):
+        switch.set(on)
+        await device.settle()
+        assert switch.value is on
+    assert tap.writes == [f"00 08 b8 81 0b 10 02 02 02 02 {code}" for code in ("00 00", "80 01")]
+    assert (strips["Boost 3/4"].faders, boost.limits.accept(-6)) == ((), None)
+
+
+async def test_a_write_only_control_is_unknown_until_it_is_set():
+    strips, _, tap = await strips_of(obliging(FA66))
+    pan = strips["Digital In"].balance[0]
+    assert pan.value is None
+    await pan.set(3)
+    assert (pan.value, [f for f in tap.sent if f[0] == 1 and f[2:9:6] == b"\xb8\x03"]) == (3, [])
+
+
+async def test_an_on_off_crosspoint_takes_nothing_between():
+    strips, _, _ = await strips_of(obliging(SOLO))
+    assign = strips["Analog In (?)"].assigns["3/4"]
+    assert [assign.limits.accept(value) for value in (0, SILENCE, -6)] == [0, SILENCE, None]
+
+
+async def test_a_disputed_map_is_marked_where_the_device_does_not_settle_it():
+    strips, device, _ = await strips_of(obliging(SOLO))
+    assert "Playback 1/2 (?)" in strips
+    assert "The device does not say" in dict(device.graph["audio0/feature/4"].facts)["Disputed"]
+
+
+async def test_where_a_map_is_disputed_the_devices_wiring_wins():
+    strips, device, _ = await strips_of(posing(stagebox(), SOLO))
+    assert [(name, s.section.value) for name, s in strips.items()][2:4] == [
+        ("S/PDIF In", "Inputs"),
+        ("Playback 1/2", "Playback"),
+    ]
+    assert strips["S/PDIF In"].faders[0].id == "audio0/feature/3/volume/1"
+    assert strips["S/PDIF In"].assigns["1/2"].id == "audio0/processing/1/gain/2/1/1"
+    assert sum("is disputed" in warning for warning in device.warnings) == 5
+
+
+async def test_what_the_device_denies_is_left_out_with_a_warning():
+    _, device, _ = await strips_of(posing(stagebox(), FIREBOX))
+    assert (
+        "The profile has audio0/feature/9, but the device does not, so it is left out."
+        in device.warnings
+    )
+    assert "audio0/feature/5/balance/1" not in device.controls
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+async def test_a_users_own_profile(encoding):
+    install(MINE.replace("\n", "\r\n"), encoding=encoding)
+    strips, device, _ = await strips_of(stagebox())
+    assert (strips["Horns"].faders[0].id, strips["Sync"].section.value) == (
+        "audio0/feature/1/volume/1",
+        "Clock",
+    )
+    assert (device.notes, device.warnings) == (("Flügelhorn on 1",), ())
+
+
+def test_a_users_profile_cannot_lift_a_danger():
+    install(
+        'models = ["000d6c:010071"]\ndangers = { only_commands = ["ff 30"], needs_driver = false, spacing_ms = 5 }'
+    )
+    dangers = identify(obliging((0x000D6C, 0x010071)).config_rom).profile.dangers
+    assert (dangers.allows(b"\x01\xff\x30"), dangers.needs_driver, dangers.spacing_ms) == (
+        False,
+        True,
+        5,
+    )
+
+
+async def test_a_bad_profile_is_named_and_the_device_still_opens():
+    install(MINE.replace('"input"', '"inptu"'))
+    strips, device, _ = await strips_of(stagebox())
+    assert "Mic 1/2" in strips
+    assert "mine.toml is ignored: blocks.feature/1.role must be one of input," in device.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "complaint"),
+    [
+        ("version = 1", "version = 2", "format 2"),
+        ("020000:000004", "0x20000", "six hex digits"),
+        ('models = ["020000:000004"]', "", "at least one"),
+        ("feature/1", "fader/1", "not a block"),
+        ('name = "Horns"', 'nmae = "Horns"', "blocks.feature/1.nmae is not a known key"),
+        ('name = "Horns"', "channels = 999", "from 0 to 64"),
+        ('name = "Horns"', 'each = ["gain"]', "one of agc"),
+        ('name = "Horns"', "levels = { Loud = 500 }", "a level in dB"),
+        ('name = "Horns"', 'rows = { x = "In" }', "PLUG/CHANNEL"),
+        ("[blocks]", "dangers = 3\n[blocks]", "must be a table"),
+    ],
+)
+def test_a_mistake_names_its_key(old, new, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        parse_profile(MINE.replace(old, new))

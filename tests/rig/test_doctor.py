@@ -1,0 +1,82 @@
+import errno
+import json
+import os
+from pathlib import Path
+
+from firedesk.wire import registers
+from tests.rig.kernel import Bus
+from tests.rig.nodes import UnitNode
+from tests.support.units import obliging, stagebox, with_guid
+
+WORKING = {"driver": "snd_bebob", "alsa_type": 3}
+
+
+def examine(run, *nodes, **options):
+    """The findings that are not ok, and the exit status."""
+    with Bus(*nodes, sysfs=True, **options) as bus:
+        finished = run(bus, "doctor", "--json")
+    assert {entry.kind for entry in bus.log} <= {"READ_QUADLET"}
+    findings = [found for found in json.loads(finished.stdout) if found["state"] != "ok"]
+    return [
+        (f["check"], f["state"], f"{f['text']} {f['remedy']}") for f in findings
+    ], finished.returncode
+
+
+def test_all_is_well(run):
+    with Bus(UnitNode(stagebox(), **WORKING), sysfs=True) as bus:
+        bus.plug(UnitNode(with_guid(stagebox(), 2), **WORKING), card=1)
+        finished = run(bus, "doctor")
+    assert (finished.returncode, finished.stderr) == (0, "")
+    lines = [" ".join(line.split()) for line in finished.stdout.splitlines()]
+    assert lines[2:9] == [
+        "ok controller /dev/fw0, /dev/fw2",
+        "",
+        "Firedesk Virtual Stagebox (0200000000000d04)",
+        "ok permissions /dev/fw1 is open",
+        "ok bootloader Its firmware is running",
+        "ok driver snd_bebob has made it ALSA card 1",
+        "ok streaming Nobody is streaming",
+    ]
+
+
+def test_no_controller(run):
+    ((check, state, text),), status = examine(run, controller=False)
+    assert (check, state, status, "modprobe firewire-ohci" in text) == (
+        "controller",
+        "problem",
+        1,
+        True,
+    )
+
+
+def test_no_device(run):
+    ((check, _, text),), status = examine(run)
+    assert (check, status, "cable" in text) == ("devices", 1, True)
+
+
+def test_each_devices_trouble_has_its_remedy(run):
+    connected = with_guid(stagebox(), 5)
+    connected.memory[registers.INPUT_PLUG - 4] = bytes.fromhex("80000001 81000000")
+    findings, status = examine(
+        run,
+        UnitNode(with_guid(stagebox(), 1), open_error=errno.EACCES),
+        UnitNode(with_guid(stagebox(), 2)),
+        UnitNode(with_guid(obliging((0x0007F5, 0x010058)), 3)),
+        UnitNode(with_guid(stagebox(), 4), streaming_pid=os.getpid(), **WORKING),
+        UnitNode(connected, **WORKING),
+        UnitNode(with_guid(obliging((0x000D6C, 0x010071)), 6)),
+    )
+    this_process = f"{Path('/proc/self/comm').read_text().strip()} ({os.getpid()})"
+    wanted = [
+        ("permissions", "problem", "usermod"),
+        ("driver", "note", "modprobe -a snd-bebob snd-oxfw"),
+        ("bootloader", "problem", "modprobe snd-bebob"),
+        ("streaming", "note", this_process),
+        ("streaming", "note", "another computer"),
+        ("driver", "problem", "modprobe snd-bebob"),
+    ]
+    assert [
+        (*found[:2], words if words in found[2] else found[2])
+        for found, (*_, words) in zip(findings, wanted, strict=True)
+    ] == wanted
+    assert status == 1
