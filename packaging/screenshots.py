@@ -10,7 +10,7 @@ import asyncio
 from pathlib import Path
 
 import qasync
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolButton
 
 from firedesk.device.graph import Kind
 from firedesk.dump import read_dump
@@ -48,6 +48,12 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
     for node in console.device.graph.of_kind(Kind.FEATURE)[:1]:
         workspace.findChildren(Canvas)[0].nodes[node.id].setSelected(True)
         await save("signal-flow-block")
+    workspace.show_view("Mixer")
+    for name in ("Bus log", "Doctor"):
+        (button,) = (b for b in window.findChildren(QToolButton) if b.text() == name)
+        button.click()
+        await save(name.lower().replace(" ", "-"))
+        button.click()
     await window.shut_down()
 
 

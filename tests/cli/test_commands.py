@@ -33,6 +33,7 @@ def test_list(as_json):
         "guid": "0200000000000d01",
         "vendor": "Firedesk",
         "model": "Virtual Desk",
+        "model_id": "020000:000001",
         "family": "avc",
         "supported": True,
         "reason": None,

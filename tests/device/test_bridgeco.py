@@ -97,9 +97,10 @@ async def test_a_unit_that_tells_no_links_still_gets_its_faders():
 
 
 async def test_a_block_list_without_end_is_cut_off():
-    page = lambda f: [
-        b"\x0c" + f[1:5] + b"".join(bytes([0x81, (5 * f[3] + n) % 256, 0, 1, 1]) for n in range(5))
-    ]
+    def page(frame):
+        entries = (bytes([0x81, (5 * frame[3] + n) % 256, 0, 1, 1]) for n in range(5))
+        return [b"\x0c" + frame[1:5] + b"".join(entries)]
+
     device = await open_device(Tap(interfere(stagebox(), "01 08 31", page)), quickly=True)
     assert len(device.graph.of_kind(*BLOCKS)) == 256
 

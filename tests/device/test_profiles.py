@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from firedesk.console.console import Console
@@ -138,7 +140,8 @@ async def test_a_users_own_profile(encoding):
 
 def test_a_users_profile_cannot_lift_a_danger():
     install(
-        'models = ["000d6c:010071"]\ndangers = { only_commands = ["ff 30"], needs_driver = false, spacing_ms = 5 }'
+        'models = ["000d6c:010071"]\n'
+        'dangers = { only_commands = ["ff 30"], needs_driver = false, spacing_ms = 5 }'
     )
     dangers = identify(obliging((0x000D6C, 0x010071)).config_rom).profile.dangers
     assert (dangers.allows(b"\x01\xff\x30"), dangers.needs_driver, dangers.spacing_ms) == (
@@ -173,3 +176,8 @@ async def test_a_bad_profile_is_named_and_the_device_still_opens():
 def test_a_mistake_names_its_key(old, new, complaint):
     with pytest.raises(ValueError, match=complaint):
         parse_profile(MINE.replace(old, new))
+
+
+def test_the_manuals_example_is_a_profile():
+    manual = (Path(__file__).parents[2] / "docs/profiles.md").read_text()
+    assert len(parse_profile(manual.split("```")[1].removeprefix("toml")).blocks) == 4

@@ -32,10 +32,10 @@ def test_all_is_well(run):
         "ok controller /dev/fw0, /dev/fw2",
         "",
         "Firedesk Virtual Stagebox (0200000000000d04)",
-        "ok permissions /dev/fw1 is open",
+        "ok permissions It can be opened (/dev/fw1)",
         "ok bootloader Its firmware is running",
         "ok driver snd_bebob has made it ALSA card 1",
-        "ok streaming Nobody is streaming",
+        "ok streaming No stream was found",
     ]
 
 
@@ -69,11 +69,11 @@ def test_each_devices_trouble_has_its_remedy(run):
     this_process = f"{Path('/proc/self/comm').read_text().strip()} ({os.getpid()})"
     wanted = [
         ("permissions", "problem", "usermod"),
-        ("driver", "note", "modprobe -a snd-bebob snd-oxfw"),
         ("bootloader", "problem", "modprobe snd-bebob"),
+        ("driver", "problem", "modprobe snd-bebob"),
+        ("driver", "note", "modprobe -a snd-bebob snd-oxfw"),
         ("streaming", "note", this_process),
         ("streaming", "note", "another computer"),
-        ("driver", "problem", "modprobe snd-bebob"),
     ]
     assert [
         (*found[:2], words if words in found[2] else found[2])

@@ -1,4 +1,4 @@
-"""Debian's unmodified FFADO and hinawa-utils walk our virtual BeBoB unit, and must agree with us."""
+"""Debian's unmodified FFADO and hinawa-utils walk our virtual BeBoB unit, and must agree."""
 
 import json
 from xml.etree import ElementTree

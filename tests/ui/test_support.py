@@ -76,8 +76,8 @@ async def test_on_off_crosspoints_are_buttons_on_the_strip_and_in_the_matrix(ope
     assert await user.writes() == ["00 08 b8 82 01 10 04 03 01 03 03 02 00 00 00 00"]
     await user.click("Matrix")
     matrix = user.all(Matrix)[0]
-    cell = matrix.cells.index(6, 1)
-    assert (cell.data(), matrix.cells.headerData(6, Qt.Orientation.Vertical)) == (
+    cell = matrix.cells.index(1, 1)
+    assert (cell.data(), matrix.cells.headerData(1, Qt.Orientation.Vertical)) == (
         "On",
         "Digital In",
     )

@@ -77,6 +77,7 @@ def _slot_json(slot: Slot) -> dict[str, object]:
         "guid": identity.guid,
         "vendor": identity.vendor,
         "model": identity.model,
+        "model_id": identity.model_id,
         "family": identity.family,
         "supported": slot.refusal is None,
         "reason": slot.refusal,

@@ -47,9 +47,11 @@ async def examine(studio: Studio) -> list[Finding]:
     present = [slot for slot in studio.slots if slot.present]
     if not present:
         findings.append(Finding("devices", Verdict.PROBLEM, NO_DEVICE.cause, NO_DEVICE.remedy))
-    for slot in present:
-        findings += [Finding(*said, slot=slot) async for said in _examine_device(slot)]
-    return findings
+    reports = [
+        [Finding(*said, slot=slot) async for said in _examine_device(slot)] for slot in present
+    ]
+    reports.sort(key=lambda report: all(each.verdict is not Verdict.PROBLEM for each in report))
+    return findings + [finding for report in reports for finding in report]
 
 
 _Said = tuple[str, Verdict, str, str]
@@ -60,7 +62,7 @@ async def _examine_device(slot: Slot) -> AsyncIterator[_Said]:
     if isinstance(node, LockedNode):
         yield "permissions", Verdict.PROBLEM, node.error.cause, node.error.remedy
         return
-    yield "permissions", Verdict.OK, f"{node.location} is open", ""
+    yield "permissions", Verdict.OK, f"It can be opened ({node.location})", ""
     if identity.refusal:
         cause, stop, remedy = identity.refusal.partition(". ")
         check, verdict = (
@@ -116,4 +118,4 @@ async def _streaming(slot: Slot, node: Node, host: HostState | None) -> _Said:
                 if registers.is_connected(await node.read(address, 4)):
                     who = "ALSA for MIDI, FFADO, another device or another computer"
                     return "streaming", Verdict.NOTE, f"A stream is connected, by {who}.", remedy
-    return "streaming", Verdict.OK, "Nobody is streaming", ""
+    return "streaming", Verdict.OK, "No stream was found", ""

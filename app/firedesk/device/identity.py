@@ -39,6 +39,8 @@ class Identity:
     guid: str
     vendor: str
     model: str
+    #: "vendor:model" in hex, by which profiles go.
+    model_id: str
     family: str
     #: Why it gets no command; None if it can be controlled.
     refusal: str | None
@@ -64,14 +66,30 @@ def identify(image: bytes) -> Identity:
         )
     vendor, model = rom.vendor or f"Vendor {key[:6]}", rom.model or f"Model {key[7:]}"
     return Identity(
-        f"{rom.guid:016x}", vendor, model, family, refusal, in_bootloader, profile, tuple(problems)
+        f"{rom.guid:016x}",
+        vendor,
+        model,
+        key,
+        family,
+        refusal,
+        in_bootloader,
+        profile,
+        tuple(problems),
     )
 
 
 def nameless(location: str, refusal: str) -> Identity:
     """For a node whose ROM cannot be had."""
     return Identity(
-        NO_GUID, "Unknown vendor", f"Device at {location}", "unknown", refusal, False, Profile(), ()
+        NO_GUID,
+        "Unknown vendor",
+        f"Device at {location}",
+        "000000:000000",
+        "unknown",
+        refusal,
+        False,
+        Profile(),
+        (),
     )
 
 

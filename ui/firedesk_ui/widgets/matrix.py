@@ -62,7 +62,9 @@ class MatrixModel(QAbstractTableModel):
         super().__init__(view)
         self._console, self._view = console, view
         crosspoints = console.device.controls_of(mixer.id, GAIN)
-        self._inputs = sorted({control.path[:2] for control in crosspoints})
+        self._inputs = list(dict.fromkeys(control.path[:2] for control in crosspoints))
+        if not any(control.plan.headings[0] for control in crosspoints):  # else as in the profile
+            self._inputs.sort()
         self._outputs = sorted({control.path[2] for control in crosspoints})
         rows = {input: row for row, input in enumerate(self._inputs)}
         columns = {output: column for column, output in enumerate(self._outputs)}
