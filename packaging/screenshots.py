@@ -12,6 +12,8 @@ from pathlib import Path
 import qasync
 from PySide6.QtWidgets import QApplication, QToolButton
 
+from firedesk.console.patchbay.jacks import music_jack
+from firedesk.device.device import Device
 from firedesk.device.graph import Kind
 from firedesk.dump import read_dump
 from firedesk.virtual.bus import VirtualBus
@@ -24,6 +26,24 @@ from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.workspace import Workspace
 
 
+async def _settled(window: MainWindow) -> None:
+    await asyncio.sleep(0.1)
+    while not window.findChild(Workspace) or any(s.progress for s in window.studio.slots):  # noqa: ASYNC110
+        await asyncio.sleep(0.05)
+
+
+async def _patch(window: MainWindow, talker: Device, listener: Device) -> None:
+    await window.studio.patchbay.connect(
+        [
+            (
+                music_jack(talker, f"music0/audio-out/{n + 2}", True),
+                music_jack(listener, f"music0/audio-in/{n}", False),
+            )
+            for n in range(2)
+        ]
+    )
+
+
 async def photograph(window: MainWindow, device: str | None, folder: Path) -> None:
     async def save(name: str) -> None:
         await asyncio.sleep(0.2)
@@ -32,8 +52,7 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
     window.resize(1366, 768)
     window.show()
     window.scan(device)
-    while not window.findChild(Workspace) or any(s.progress for s in window.studio.slots):  # noqa: ASYNC110
-        await asyncio.sleep(0.05)
+    await _settled(window)
     workspace = window.findChildren(Workspace)[0]
     await save("mixer")
     console = workspace.console
@@ -49,9 +68,12 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
         workspace.findChildren(Canvas)[0].nodes[node.id].setSelected(True)
         await save("signal-flow-block")
     workspace.show_view("Mixer")
-    for name in ("Bus log", "Doctor"):
+    for name in ("Bus log", "Patchbay", "Clock", "Doctor"):
         (button,) = (b for b in window.findChildren(QToolButton) if b.text() == name)
         button.click()
+        await _settled(window)
+        if name == "Patchbay" and len(devices := window.studio.devices()) > 2:
+            await _patch(window, devices[0], devices[2])
         await save(name.lower().replace(" ", "-"))
         button.click()
     await window.shut_down()

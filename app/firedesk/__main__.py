@@ -23,7 +23,7 @@ def _make_bus(demo: bool, dumps: Sequence[Path]) -> Bus:
     if not demo and not dumps:
         return HinawaBus()
     twins = [make_twin(read_dump(path)) for path in dumps]
-    return VirtualBus(twins + (virtual_studio() if demo else []))
+    return VirtualBus([*twins, *(virtual_studio() if demo else [])])
 
 
 def _open_window(bus: Bus, device: str | None) -> None:

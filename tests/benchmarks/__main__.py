@@ -1,18 +1,21 @@
-"""Speed, as ratios within one run: python -m tests.benchmarks"""
+"""Speed, as ratios within one run: python -m tests.benchmarks [NAME...]"""
 
 import asyncio
 import os
+import sys
 import tempfile
 
 import qasync
 from PySide6.QtWidgets import QApplication
 
 from firedesk_ui.theme import apply_theme
-from tests.benchmarks import console
+from tests.benchmarks import console, patchbay
+
+BENCHMARKS = [console.fader_backlog, console.large_matrix, patchbay.large_bay]
 
 
 async def run_all():
-    for benchmark in (console.fader_backlog, console.large_matrix):
+    for benchmark in (b for b in BENCHMARKS if b.__name__ in sys.argv or len(sys.argv) == 1):
         print(benchmark.__doc__)
         for name, figure in await benchmark():
             print(f"  {name:58} {figure}")

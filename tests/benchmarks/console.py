@@ -31,9 +31,9 @@ class SlowTap(Tap):
 
 
 @asynccontextmanager
-async def window_on(unit):
+async def window_on(*units):
     bus = VirtualBus([])
-    bus.nodes = [SlowTap(unit)]
+    bus.nodes = [SlowTap(unit) for unit in units]
     window = MainWindow(bus, lambda: bus)
     window.resize(1366, 768)
     window.show()

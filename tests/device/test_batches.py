@@ -5,7 +5,15 @@ import random
 
 import pytest
 
-from tests.support.units import desk, interfere, opened, square_mixer, value_in, with_code
+from tests.support.units import (
+    block_controls,
+    desk,
+    interfere,
+    opened,
+    square_mixer,
+    value_in,
+    with_code,
+)
 
 LEFT, RIGHT = "audio0/feature/6/volume/1", "audio0/feature/6/volume/2"
 ALL_KEYS = "08 b8 81 06 10 02 ff"
@@ -27,7 +35,7 @@ async def test_a_mixer_that_fits_a_frame_is_read_with_five_commands():
 async def test_one_that_does_not_is_read_one_by_one_with_sampled_ranges():
     device, tap = await opened(square_mixer(12))
     assert len([frame for frame in tap.sent if frame[2] == 0xB8 and frame[10] == 3]) == 144 + 9
-    assert {control.range.maximum for control in device.controls.values()} == {6}
+    assert {control.range.maximum for control in block_controls(device).values()} == {6}
 
 
 @pytest.mark.parametrize("respond", [with_code(0x08), with_code(0x0C), lambda frame: []])

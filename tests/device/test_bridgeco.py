@@ -127,11 +127,9 @@ async def test_a_second_start_asks_for_values_first_and_checks_the_rest_later():
 async def test_a_unit_that_is_not_as_remembered_is_discovered_again():
     await as_the_window_does(stagebox())
     device, _, _ = await as_the_window_does(edited("Mic Level", "Voice Level"))
-    assert device.is_outdated
-    successor = await device.rediscovered()
-    await successor.complete()
-    again, _, _ = await as_the_window_does(edited("Mic Level", "Voice Level"))
-    assert (again.graph["audio0/feature/1"].name, again.is_outdated) == ("Voice Level", False)
+    again, first, _ = await as_the_window_does(edited("Mic Level", "Voice Level"))
+    assert [each.graph["audio0/feature/1"].name for each in (device, again)] == ["Voice Level"] * 2
+    assert first < 60
 
 
 async def test_new_firmware_makes_the_cache_void():

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from firedesk.bus.protocol import HostState
+from firedesk.bus.protocol import HostState, TransferError
 from firedesk.bus.queue import ForbiddenError
 from firedesk.device.identity import identify
 from firedesk.errors import FiredeskError
@@ -132,3 +132,17 @@ async def test_old_phase88_firmware_is_warned_of():
     info = unit.memory[registers.BEBOB_INFO]
     unit.memory[registers.BEBOB_INFO] = info[:52] + bytes.fromhex("1e0d1201") + info[56:]
     assert "firmware is 01120d1e" in (await opened(unit))[0].warnings[0]
+
+
+async def test_a_lost_read_does_not_hide_an_oxfw970():
+    tap, failures = Tap(unit := desk()), iter([True] * 2)
+    unit.memory[registers.OXFW_ID] = bytes.fromhex("97000105")
+    read = tap.read
+
+    async def unreliable(address, length):
+        if address == registers.OXFW_ID and next(failures, False):
+            raise TransferError("no acknowledgement")
+        return await read(address, length)
+
+    tap.read = unreliable
+    assert not (await open_device(tap)).bears_polling

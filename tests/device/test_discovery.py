@@ -23,6 +23,7 @@ from tests.support.descriptors import (
 )
 from tests.support.units import (
     Tap,
+    block_controls,
     defined,
     definition_text,
     described,
@@ -42,7 +43,7 @@ FADER = block("81 01", ["f000"], details=VOLUME_ONLY, name="0000")
 async def test_looking_changes_nothing_and_leaves_no_descriptor_open():
     device, tap = await opened(unit := desk())
     await device.link.queue.close()
-    assert {frame[0] for frame in tap.sent} == {0, 1}
+    assert {frame[0] for frame in tap.sent} == {0, 1, 2}  # CONTROL, STATUS, INQUIRY
     assert tap.writes == []
     assert unit.descriptors.opened == set()
     assert device.warnings == ()
@@ -218,7 +219,7 @@ async def test_a_silent_unit_fails_soon():
 
 async def test_a_unit_that_ignores_all_its_controls_is_not_asked_for_each():
     device, _ = await opened(interfere(desk(), "01 08 b8", silence))
-    assert all(control.problem for control in device.controls.values())
+    assert all(control.problem for control in block_controls(device).values())
     assert asyncio.get_running_loop().time() < 0.6 * len(device.controls) / 2  # half of asking each
 
 
@@ -241,7 +242,7 @@ def test_any_damage_still_gives_a_whole_graph_and_a_console(descriptor, data):
         device, tap = runner.run(opened(unit))
     assert tap.writes == []
     assert live_edges(device) <= set(device.graph.edges)
-    assert all(control.plan.node_id in device.graph for control in device.controls.values())
+    assert all(control.plan.node_id in device.graph for control in block_controls(device).values())
     strips = Console(device).strips
     assert len({strip.id for strip in strips}) == len(strips)
 

@@ -10,7 +10,7 @@ from firedesk.errors import FiredeskError
 from firedesk.virtual.twin import make_twin
 from firedesk.wire.controls import TABLE
 from tests.support.descriptors import audio_identifier, block, configuration
-from tests.support.units import described, opened, rack, value_in
+from tests.support.units import block_controls, described, opened, rack, value_in
 
 
 def one_block(*arguments, **keywords):
@@ -22,7 +22,7 @@ async def test_the_rack_has_every_kind_of_control_and_each_can_be_moved():
     for number in (1, 2):
         device, _ = await opened(unit := rack(number))
         assert device.warnings == ()
-        for control in device.controls.values():
+        for control in block_controls(device).values():
             seen.add(control.kind.name)
             if control.plan.writable and control not in device.configuration_controls:
                 ends = [*control.choices] or [control.range.minimum, control.range.maximum]

@@ -7,7 +7,7 @@ from firedesk.device.identity import identify
 from firedesk.device.profiles.library import built_in_profiles, user_folder
 from firedesk.device.profiles.profile import parse_profile
 from firedesk.wire.coding import SILENCE
-from tests.support.units import obliging, opened, posing, stagebox, twin, unlisted
+from tests.support.units import block_controls, obliging, opened, posing, stagebox, twin, unlisted
 
 SOLO, FIREBOX, FA66 = (0x000D6C, 0x010062), (0x000A92, 0x010000), (0x0040AB, 0x010049)
 MINE = """
@@ -60,7 +60,7 @@ async def test_a_unit_that_describes_nothing_gets_all_of_its_profile_on_the_desk
     assert {control.plan.node_id for control in on_desk} == {
         f"audio0/{b.type.name.lower()}/{b.id}" for b in profile.blocks
     }
-    assert on_desk == set(device.controls.values())
+    assert on_desk == set(block_controls(device).values())
     assert ([text for text in device.warnings if "profile" in text], tap.writes) == ([], [])
 
 
@@ -181,3 +181,23 @@ def test_a_mistake_names_its_key(old, new, complaint):
 def test_the_manuals_example_is_a_profile():
     manual = (Path(__file__).parents[2] / "docs/profiles.md").read_text()
     assert len(parse_profile(manual.split("```")[1].removeprefix("toml")).blocks) == 4
+
+
+@pytest.mark.parametrize(
+    ("rom", "names"),
+    [
+        ((0x0007F5, 0x010046), ["Analog Out 1/2"]),
+        (FIREBOX, ["Analog Out 1/2"]),
+        ((0x001292, 0x00F970), ["Out 1/2", "Out 5/6", "Out 3/4", "All Speakers"]),
+    ],
+)
+async def test_dim_and_mute_all_reach_the_loudspeakers(rom, names):
+    device, _ = await opened(obliging(rom))
+    assert [strip.name for strip in Console(device).monitors.strips()] == names
+
+
+async def test_a_write_only_value_is_unknown_again_after_a_reset():
+    strips, device, _ = await strips_of(obliging(SOLO))
+    await (assign := strips["Analog In (?)"].assigns["3/4"]).set(0)
+    await device.read_again()
+    assert assign.value is None

@@ -10,7 +10,7 @@ from firedesk.virtual.descriptor_store import DescriptorStore
 from firedesk.virtual.unit import VirtualUnit
 from firedesk.wire.config_rom import build_config_rom
 from tests.support.shared import exchanges, expected
-from tests.support.units import opened, twin
+from tests.support.units import block_controls, opened, twin
 
 
 class Recording(VirtualUnit):
@@ -44,7 +44,7 @@ def their_id(link):
 
 
 def summary(device):
-    controls = {id: (c.value, c.range) for id, c in device.controls.items()}
+    controls = {id: (c.value, c.range) for id, c in block_controls(device).items()}
     nodes = [replace(node, hints=None) for node in device.graph]
     return nodes, controls, device.warnings
 
@@ -93,7 +93,7 @@ async def test_phase88s_mixer_is_heard_only_once_an_output_selects_it(phase88):
 async def test_duet(duet, make):
     device, _ = await opened(make(duet))
     # Its bitmap denies the channel mutes, and its output link names a block that is not there.
-    assert {id: c.value for id, c in device.controls.items()} == {
+    assert {id: c.value for id, c in block_controls(device).items()} == {
         f"audio0/feature/1/{name}/{channel}": value
         for name, value in (("mute", True), ("volume", 0))
         for channel in range(3)

@@ -22,12 +22,13 @@ import tempfile
 import threading
 import time
 import traceback
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 
+from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.faults import Ack
 from tests.rig.kernel_files import KernelFiles
 from tests.rig.nodes import (
@@ -42,6 +43,7 @@ from tests.rig.nodes import (
     host_controller,
     swap_quadlets,
 )
+from tests.rig.resources import Resources
 
 _DONE, _PEEK, _POKE = range(3)
 
@@ -129,6 +131,8 @@ class Bus:
         self.abi = abi  #: 5 = Linux before 6.5; 6 adds the events with time stamps
         self.fcp_delay = 0.0  #: seconds from a command to its first response
         self.generations = Counter({0: 1})  #: by card
+        self.backplanes: defaultdict[int, Backplane] = defaultdict(Backplane)
+        self.resources = Resources(self.backplanes, self._post)
         self.log: list[Transaction] = []
         self.ioctls: Counter[str] = Counter()
         self.errors: list[Exception] = []  #: bugs in device hooks; the first is raised by close()
@@ -177,8 +181,8 @@ class Bus:
                 self._nodes.insert(self._nodes.index(local), others[0])
             self.generations[card] += 1
             self._record(0, local, "BUS_RESET")
-            for node in others:
-                node.device.reset()
+            self._seat(card).reset()
+            self.resources.was_reset(card)
             for file in list(self._files.values()):
                 if file.version and file.node.card == card:
                     self._post(file, self._reset_event(file) + bytes(4))
@@ -277,6 +281,7 @@ class Bus:
         self._nodes.insert(self._nodes.index(local[0]) if local else len(self._nodes), node)
         if self._files_of_the_kernel:
             self._files_of_the_kernel.publish(node.name, device, is_local=not local)
+        self._seat(card)
         device.announce = partial(self.send_fcp, device)
         paths = [self._dir / node.name]
         if device.alsa_type is not None:
@@ -292,7 +297,11 @@ class Bus:
             path.unlink()
             self._drop(sock)
         for file in [f for f in self._files.values() if f.node is node]:
-            self._drop(self._files.pop(file.key).sock)
+            self._close(file)
+
+    def _close(self, file: _File) -> None:
+        self.resources.closed(file)
+        self._drop(self._files.pop(file.key).sock)
 
     def _open(self, node: _Node, sock: socket.socket) -> None:
         key = sock.recv(8)
@@ -315,7 +324,7 @@ class Bus:
 
     def _flush(self, file: _File, mask: int) -> None:
         if mask & select.EPOLLHUP:
-            self._drop(self._files.pop(file.key).sock)
+            self._close(file)
             return
         with contextlib.suppress(BlockingIOError, ConnectionError):
             while file.backlog:
@@ -338,7 +347,9 @@ class Bus:
                     result = -errno.ENOTTY
                 else:
                     call = _Call(line, self._files[key], pointer, message[24:])
-                    result = getattr(self, f"_ioctl_{name}")(call) or 0
+                    result = (
+                        getattr(self, f"_ioctl_{name}", None) or getattr(self.resources, name)
+                    )(call) or 0
             except OSError as error:
                 result = -(error.errno or errno.EIO)
             line.send(struct.pack("=IiQ", _DONE, result, 0))
@@ -350,6 +361,14 @@ class Bus:
 
     def _id(self, node: _Node) -> int:
         return 0xFFC0 | self._on(node.card).index(node)
+
+    def _seat(self, card: int) -> Backplane:
+        """Lets the virtual units on a card find each other by node id."""
+        backplane = self.backplanes[card]
+        backplane.units = [getattr(node.device, "unit", None) for node in self._on(card)]
+        for unit in filter(None, backplane.units):
+            unit.backplane, unit.sender = backplane, 0xFFC0 | len(backplane.units) - 1
+        return backplane
 
     def _on(self, card: int) -> list[_Node]:
         return [node for node in self._nodes if node.card == card]
@@ -502,11 +521,6 @@ class Bus:
             struct.pack("=II8s16s", node.device.alsa_type, 0, guid, node.name.encode()),
         )
 
-    def _ioctl_snd_lock(self, call: _Call) -> None:
-        """Nothing ever streams, so locking and unlocking always succeed."""
-
-    _ioctl_snd_unlock = _ioctl_snd_lock
-
 
 _IOCTLS = {
     0x2300: "get_info",
@@ -516,6 +530,9 @@ _IOCTLS = {
     0x2304: "send_response",
     0x2305: "initiate_bus_reset",
     0x230C: "get_cycle_timer",
+    0x230D: "allocate_iso_resource",
+    0x230E: "deallocate_iso_resource",
+    0x2310: "deallocate_iso_resource_once",
     0x2311: "get_speed",
     0x2314: "get_cycle_timer2",
     0x48F8: "snd_get_info",

@@ -85,9 +85,6 @@ class Device:
     def fcp(self, command: bytes) -> Delivery:
         return Delivery(responses=[(0.0, b"\x08" + command[1:])])
 
-    def reset(self) -> None:
-        """Its bus has been reset."""
-
     def announce(self, frame: bytes) -> None:
         """Sends a response of its own accord. The bus takes this over."""
 
@@ -128,5 +125,6 @@ class UnitNode(Device):
     def read(self, address, length):
         return self.unit.read(address, length) or super().read(address, length)
 
-    def reset(self):
-        self.unit.reset()
+    def lock(self, tcode, address, payload):
+        found = self.unit.compare_swap(address, *struct.unpack(">II", payload))
+        return super().lock(tcode, address, payload) if found is None else found.to_bytes(4)

@@ -3,7 +3,7 @@ import json
 import os
 from pathlib import Path
 
-from firedesk.wire import registers
+from firedesk.wire.plug_registers import INPUT_MASTER
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.support.units import obliging, stagebox, with_guid
@@ -56,7 +56,7 @@ def test_no_device(run):
 
 def test_each_devices_trouble_has_its_remedy(run):
     connected = with_guid(stagebox(), 5)
-    connected.memory[registers.INPUT_PLUG - 4] = bytes.fromhex("80000001 81000000")
+    connected.memory[INPUT_MASTER] = bytes.fromhex("80000001 81000000")
     findings, status = examine(
         run,
         UnitNode(with_guid(stagebox(), 1), open_error=errno.EACCES),

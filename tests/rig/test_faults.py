@@ -31,7 +31,7 @@ def clean(tmp_path_factory):
         with Bus(*pair()) as bus, remote_window(bus) as user:
             user.wait_for_device()
             state = user.state()
-    assert (len(state["graph"]), len(state["controls"]), state["warnings"]) == (47, 37, [])
+    assert (len(state["graph"]), len(state["controls"]), state["warnings"]) == (51, 39, [])
     return state
 
 
@@ -148,7 +148,10 @@ def test_an_unknown_code_greys_that_control_alone(clean):
         state = user.state()
         assert state["controls"].pop("audio0/feature/2/volume/1")[0] == "None"
         assert state["controls"].items() < clean["controls"].items()
-        assert (state["graph"], len(state["controls"])) == (clean["graph"], 36)
+        assert (state["graph"], len(state["controls"])) == (
+            clean["graph"],
+            len(clean["controls"]) - 1,
+        )
         move_and_check(user, bus, node)
 
 

@@ -8,7 +8,7 @@ from firedesk.device.identity import identify
 from firedesk.device.link import Link
 from firedesk.dump import Dump, read_dump
 from firedesk.virtual.bus import VirtualNode
-from firedesk.virtual.defined import make_unit
+from firedesk.virtual.defined import DefinedUnit
 from firedesk.virtual.defined.definition import parse_definition
 from firedesk.virtual.twin import make_twin
 from firedesk.wire.config_rom import build_config_rom, bus_order
@@ -22,7 +22,7 @@ def definition_text(name):
 
 
 def defined(text):
-    return make_unit(parse_definition(text))
+    return DefinedUnit(parse_definition(text))
 
 
 def desk():
@@ -193,3 +193,8 @@ async def opened(unit, delay=0.0):
     device = await open_device(tap)
     await device.load()
     return device, tap
+
+
+def block_controls(device):
+    """Without the clock's, which belong to no function block."""
+    return {id: control for id, control in device.controls.items() if not id.startswith("clock/")}

@@ -72,8 +72,9 @@ async def test_a_dump_that_cannot_be_saved_says_why(open_window, tmp_path):
 async def test_on_off_crosspoints_are_buttons_on_the_strip_and_in_the_matrix(open_window):
     user = await open_window(obliging(FW_410))
     assert user.find("Digital In to 3/4").text() == "3/4 ?"
-    await user.click("Digital In to 3/4")
-    assert await user.writes() == ["00 08 b8 82 01 10 04 03 01 03 03 02 00 00 00 00"]
+    for level in ("80", "00"):  # from unknown it goes off first
+        await user.click("Digital In to 3/4")
+        assert await user.writes() == [f"00 08 b8 82 01 10 04 03 01 03 03 02 {level} 00 00 00"]
     await user.click("Matrix")
     matrix = user.all(Matrix)[0]
     cell = matrix.cells.index(1, 1)
@@ -91,3 +92,17 @@ async def test_a_models_notes_say_what_is_missing(open_window):
     user = await open_window(obliging((0x000D6C, 0x010071)))
     await user.click("2 notes")
     assert "snd-bebob-ctl-service" in user.all(QPlainTextEdit)[0].toPlainText()
+
+
+async def test_an_unknown_pan_moves_from_the_centre(open_window):
+    user = await open_window(obliging((0x0040AB, 0x010049)))
+    user.press(user.slider("Analog In 1/2 balance right"), "Right")
+    assert await user.writes() == ["00 08 b8 81 01 10 02 02 03 02 ff 00"]
+
+
+async def test_the_doctor_notices_an_unplugging(open_window):
+    user = await open_window(desk())
+    await user.click("Doctor")
+    user.tap.unplug()
+    await until(lambda: "1 problem found" in [label.text() for label in user.all(QLabel)])
+    assert [label for label in user.all(QLabel) if "its cable" in label.text()]

@@ -43,6 +43,7 @@ class LoggedNode:
     def __init__(self, node: Node, guid: str, log: BusLog) -> None:
         self.location, self.config_rom = node.location, node.config_rom
         self.responded, self.bus_reset, self.gone = node.responded, node.bus_reset, node.gone
+        self.isochronous, self.exclusive = node.isochronous, node.exclusive
         self._node, self._guid, self._log = node, guid, log
         self._sent_at: float | None = None
         node.responded.connect(self._heard)
@@ -67,6 +68,11 @@ class LoggedNode:
             raise
         self._note(f"read {address:012x}: {data.hex(' ')}")
         return data
+
+    async def compare_swap(self, address: int, expected: int, new: int) -> int:
+        found = await self._node.compare_swap(address, expected, new)
+        self._note(f"lock {address:012x}: {expected:08x} to {new:08x}, found {found:08x}")
+        return found
 
     async def settled(self) -> None:
         await self._node.settled()

@@ -1,6 +1,7 @@
 """What the real bus and the virtual one have in common."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -28,9 +29,61 @@ class NotDeliveredError(TransferError):
     """The packet certainly did not arrive: the node was busy, or the bus had just been reset."""
 
 
+class NoSuchRegisterError(TransferError):
+    """The node has answered that it has nothing at that address."""
+
+
 class NodeGoneError(FiredeskError):
     def __init__(self) -> None:
         super().__init__("the device is no longer connected")
+
+
+class NoChannelError(FiredeskError):
+    def __init__(self) -> None:
+        super().__init__("the bus has no free channel")
+
+
+class NoBandwidthError(FiredeskError):
+    def __init__(self) -> None:
+        super().__init__("the bus has not enough bandwidth left")
+
+
+class StreamingError(FiredeskError):
+    def __init__(self, programs: Sequence[str]) -> None:
+        super().__init__(f"{', '.join(programs) or 'a program'} is streaming. Stop its audio first")
+
+
+class Allocation(Protocol):
+    """A channel with its bandwidth. It is claimed again after each bus reset, unless `lost`."""
+
+    @property
+    def channel(self) -> int: ...
+
+    @property
+    def lost(self) -> Event[[]]: ...
+
+    async def release(self) -> None: ...
+
+
+class Isochronous(Protocol):
+    """A node's place on its bus, and that bus's channels."""
+
+    @property
+    def card(self) -> int:
+        """Only nodes on the same controller can hear each other."""
+
+    @property
+    def node_id(self) -> int: ...
+
+    @property
+    def generation(self) -> int:
+        """Changes with each bus reset."""
+
+    async def allocate(self, bandwidth: int) -> Allocation:
+        """Raises NoChannelError or NoBandwidthError, and then holds nothing."""
+
+    async def free(self, channel: int, bandwidth: int) -> None:
+        """Gives back what a node has allocated at our request."""
 
 
 @dataclass(frozen=True)
@@ -63,11 +116,20 @@ class Node(Protocol):
     @property
     def gone(self) -> Event[[]]: ...
 
+    @property
+    def isochronous(self) -> Isochronous: ...
+
     async def send(self, frame: bytes) -> None:
         """Writes an FCP command. Raises TransferError or NodeGoneError."""
 
     async def read(self, address: int, length: int) -> bytes:
         """Reads registers. Raises TransferError or NodeGoneError."""
+
+    async def compare_swap(self, address: int, expected: int, new: int) -> int:
+        """Returns what the register held. It has been changed if that is `expected`."""
+
+    def exclusive(self) -> AbstractContextManager[None]:
+        """Keeps ALSA from starting a stream meanwhile. Raises StreamingError if it has one."""
 
     async def settled(self) -> None:
         """Returns once the kernel's driver has had its turn with a newly arrived node."""

@@ -160,10 +160,10 @@ class CommandQueue:
 
     def _hear(self, frame: bytes) -> None:
         if len(frame) > 2 and frame[0] in (0, Code.ACCEPTED) and frame[2] in _FORMAT_OPCODES:
-            self._keep_quiet(self._timing.after_format_change)
+            self.keep_quiet(self._timing.after_format_change)
         self._post(frame)
 
-    def _keep_quiet(self, seconds: float) -> None:
+    def keep_quiet(self, seconds: float) -> None:
         self._quiet_until = max(self._quiet_until, asyncio.get_running_loop().time() + seconds)
 
     def _post(self, news: bytes | _Setback | Exception) -> None:
@@ -192,13 +192,13 @@ class CommandQueue:
             outcome = await self._try_once(job.command)
         except Exception as error:  # its callers must hear of it, or they would wait forever
             outcome = error
-        self._keep_quiet(self._timing.spacing)
+        self.keep_quiet(self._timing.spacing)
         if not isinstance(outcome, _Setback):
             job.finish(outcome)
             return
         self._retry(job, outcome)
         if outcome is not _Setback.SILENCE:
-            self._keep_quiet(self._timing.pause)
+            self.keep_quiet(self._timing.pause)
 
     def _retry(self, job: _Job, setback: _Setback) -> None:
         """Puts the job back at the head of its lane, so that a more urgent one can pass it."""
@@ -236,7 +236,7 @@ class CommandQueue:
     ) -> Response | _Setback:
         now = asyncio.get_running_loop().time
         sent = now()
-        deadline = sent + self._timing.response
+        deadline = sent + self._timing.response * command.patience
         best: Response | _Setback = _Setback.SILENCE
         while True:
             try:

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from firedesk import __version__
-from firedesk.cli import controls, devices, support
+from firedesk.cli import controls, devices, patch, support
 from firedesk.cli.session import Launcher, Session
 from firedesk.errors import FiredeskError
 
@@ -38,6 +38,7 @@ for command in (
     devices.show,
     controls.get,
     controls.set_values,
+    patch.patch,
     support.doctor,
     support.dump,
 ):

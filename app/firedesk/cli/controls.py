@@ -9,6 +9,7 @@ from firedesk.cli.session import Session
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
+from firedesk.wire.controls import CLOCK_SOURCE
 
 _STEPS = {"up": 1, "down": -1}
 
@@ -71,4 +72,10 @@ def _print_values(controls: Iterable[Control], as_json: bool) -> None:
         print_json({control.id: json_value(control.value) for control in controls})
         return
     for control in controls:
-        print_text(f"{control.id} = {format_value(control.value, control.kind.coding.unit)}")
+        value = control.value
+        name = (
+            f" ({control.choices[value]})"
+            if control.kind is CLOCK_SOURCE and value is not None
+            else ""
+        )
+        print_text(f"{control.id} = {format_value(value, control.kind.coding.unit)}{name}")

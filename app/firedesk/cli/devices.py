@@ -3,6 +3,7 @@
 import click
 
 from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
+from firedesk.cli.patch import place_json
 from firedesk.cli.session import Session
 from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
@@ -52,7 +53,10 @@ def show(session: Session, as_json: bool) -> None:
             {
                 "blocks": [_node_json(node) for node in blocks],
                 "controls": [_control_json(control) for control in device.controls.values()],
-                "music_plugs": [_node_json(node) for node in music_plugs],
+                "music_plugs": [
+                    _node_json(node) | place_json(device.patches.sockets[node.id])
+                    for node in music_plugs
+                ],
                 "plugs": [_node_json(node) for node in plugs],
                 "warnings": device.warnings,
                 "notes": device.notes,

@@ -33,7 +33,11 @@ class Console:
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
         #: Equal for two consoles of a device that would look the same.
         self.layout = (
-            [(control.id, control.plan.choices) for control in device.controls.values()],
+            [
+                (control.id, control.plan.choices)
+                for control in device.controls.values()
+                if control.plan.node_id != "clock"
+            ],
             [(s.id, s.name, s.section, [mix.name for mix in s.sends]) for s in self.strips],
         )
 

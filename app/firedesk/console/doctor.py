@@ -10,7 +10,7 @@ from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.device.profiles.library import user_profiles
 from firedesk.errors import FiredeskError
-from firedesk.wire import registers
+from firedesk.wire.plug_registers import PlugRegister, register_address
 
 _DRIVERS = {"bebob": "snd-bebob", "oxfw": "snd-oxfw"}
 
@@ -75,6 +75,13 @@ async def _examine_device(slot: Slot) -> AsyncIterator[_Said]:
     if host:
         yield _driver(slot, host)
     yield await _streaming(slot, node, host)
+    if slot.device and slot.device.has_gaps:
+        yield (
+            "commands",
+            Verdict.NOTE,
+            "It left some questions unanswered, so controls may be missing.",
+            "Press F5 to ask again.",
+        )
     if slot.failure:
         yield "commands", Verdict.PROBLEM, slot.failure, "The bus log shows what it last said."
 
@@ -113,9 +120,10 @@ async def _streaming(slot: Slot, node: Node, host: HostState | None) -> _Said:
             remedy,
         )
     if not slot.identity.profile.dangers.only_commands:
-        for address in (registers.OUTPUT_PLUG, registers.INPUT_PLUG):
+        for is_output in (True, False):
             with suppress(FiredeskError):
-                if registers.is_connected(await node.read(address, 4)):
+                data = await node.read(register_address(is_output, 0), 4)
+                if PlugRegister(int.from_bytes(data)).channel is not None:
                     who = "ALSA for MIDI, FFADO, another device or another computer"
                     return "streaming", Verdict.NOTE, f"A stream is connected, by {who}.", remedy
     return "streaming", Verdict.OK, "No stream was found", ""

@@ -12,11 +12,17 @@ from firedesk.wire.coding import SILENCE, Value
 
 DIM = -12.0
 
-_SOUNDS_LIKE_MONITORS = re.compile(r"monitor|main|master|speaker|control room", re.IGNORECASE)
+_SOUNDS_LIKE_MONITORS = re.compile(
+    r"monitor|main|(?<!aux )master|speaker|control room", re.IGNORECASE
+)
 
 
 def likely_monitors(strips: Sequence[Strip]) -> list[Strip]:
     """Headphones are left out where the names allow: a musician may be wearing them."""
+    if marked := [
+        strip for strip in strips if any(block.hints.is_monitor for block in strip.blocks)
+    ]:
+        return marked
     outputs = [s for s in strips if s.section is Section.OUTPUTS and s.faders and not s.sends]
     return [strip for strip in outputs if _SOUNDS_LIKE_MONITORS.search(strip.name)] or outputs[:1]
 
@@ -51,15 +57,22 @@ class Monitors:
         self.dimmed, self.muted = dimmed, muted
         self.changed.emit()
 
+    @property
+    def controls(self) -> list[Control]:
+        return [control for strip in self.strips() for control in (*strip.faders, *strip.mutes)]
+
     def carry_on_from(self, earlier: "Monitors") -> None:
-        own = {c.id: c for strip in self.strips() for c in (*strip.faders, *strip.mutes)}
+        """It is over unless the device is just as it was left."""
+        own = {control.id: control for control in self.controls}
         left: dict[str, Value] = {control.id: at for control, (_, at) in earlier._held.items()}
         left |= {control.id: True for control in earlier._muted_here}
         if all(id in own and own[id].shown == value for id, value in left.items()):
             self._held = {own[control.id]: levels for control, levels in earlier._held.items()}
             self._muted_here = [own[control.id] for control in earlier._muted_here]
             self.dimmed, self.muted = earlier.dimmed, earlier.muted
-            self.changed.emit()
+        else:
+            self._held, self._muted_here, self.dimmed, self.muted = {}, [], False, False
+        self.changed.emit()
 
     def _hold(self, control: Control, cut: float) -> None:
         now, scale = control.shown, scale_of(control)

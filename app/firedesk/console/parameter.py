@@ -65,6 +65,9 @@ class Parameter(ABC):
         if not self.steps_only and (not guarded or (value is not None and value > self.neutral)):
             self.set(self.neutral)
 
+    def toggle(self) -> None:
+        self.set(not self.value)
+
     def nudge(self, steps: int) -> None:
         for control in self.controls:
             control.nudge(steps)
@@ -110,6 +113,10 @@ class OnOff(Parameter):
 
     def parse(self, text: str) -> Value:
         return self.controls[0].parse(text) != self.controls[0].parse("off")
+
+    def toggle(self) -> None:
+        """From unknown it goes off first, because on may be loud."""
+        self.set(self.value is False)
 
     def set(self, value: Value) -> None:
         for control in self.controls:

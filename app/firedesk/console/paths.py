@@ -139,6 +139,8 @@ class PathFinder:
             if not mixed and not any(node.kind in UNIT_OUTPUTS for node in below):
                 return Section.OTHER
         origins = {node.kind for node in above if not is_inner_plug(node)} - BLOCKS
+        unpatched = any(node.kind is Kind.MUSIC_PLUG and not any(node.sources) for node in above)
+        origins |= {Kind.STREAM_IN} if unpatched else set()
         return Section.PLAYBACK if origins == {Kind.STREAM_IN} else Section.INPUTS
 
     def _console_order(self, path: Path) -> tuple[int, int]:

@@ -5,15 +5,16 @@ import logging
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 
 from firedesk import __version__
 from firedesk.bus.protocol import LockedNode, Node, NodeGoneError
-from firedesk.bus.queue import CommandQueue
+from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
 from firedesk.console.preferences import Preferences
 from firedesk.device.capture import capture
-from firedesk.device.controls.control import Control
+from firedesk.device.controls.control import Control, MoveFailedError
 from firedesk.device.device import Device
 from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import Identity
@@ -27,11 +28,15 @@ from firedesk.wire.config_rom import bus_order
 
 #: Seconds without a bus reset before the bus counts as settled. Resets come in bursts.
 CALM = 0.25
+#: Seconds before each new try at questions that went unanswered.
+RETRIES = (2.0, 10.0)
 
 
 class Slot:
     def __init__(self, node: Node | LockedNode, identity: Identity, cached: bool = False) -> None:
         self.changed: Event[[]] = Event()
+        #: A change did not take effect, for this reason.
+        self.failed: Event[[str]] = Event()
         self.device: Device | None = None
         #: Once started. A change of configuration brings a new one, and so does a return.
         self.console: Console | None = None
@@ -43,7 +48,7 @@ class Slot:
         self.visible: Callable[[], Iterable[Control]] = tuple
         self.present = True
         self._cached = cached
-        self._started = False
+        self._started = self._asked_again = False
         self._running: asyncio.Task[None] | None = None
         self._queue: CommandQueue | None = None
         self._last_console: Console | None = None
@@ -55,6 +60,15 @@ class Slot:
         """Why it cannot be controlled at all."""
         locked = str(self.node.error) if isinstance(self.node, LockedNode) else None
         return self.identity.refusal or locked
+
+    @cached_property
+    def preferences(self) -> Preferences:
+        return Preferences(self.identity.guid)
+
+    def ask_again(self) -> None:
+        """Everything, and not only the values."""
+        self._asked_again = True
+        self._stirred.set()
 
     async def attach(self, node: Node | LockedNode, identity: Identity) -> None:
         """The device is back, or has become another: out of its bootloader, or unlocked."""
@@ -75,6 +89,7 @@ class Slot:
         """`for_long` is for a caller that will stay to `complete` the device."""
         if self.device is None:
             link, cached = Link(self._connect()), for_long and self._cached
+            link.change_failed.connect(self._explain)
             self.device = await discover(
                 link, self.identity, self._advance, quickly=for_long, cached=cached
             )
@@ -135,6 +150,8 @@ class Slot:
             await asyncio.wait([self._running])
         if self.device:
             await self.device.settle()
+            for plug in self.device.rate_plugs or ():
+                await plug.release()
         if self._queue:
             await self._queue.close()
         while self._listening:
@@ -165,27 +182,37 @@ class Slot:
             if device.is_outdated:
                 outdated.set()
 
-        async def keep_current() -> None:
-            await device.load(self._advance)
-            self._carry_on()
-            await device.complete(self._advance)
-            while True:
-                check()
-                self._rest()
-                await self._until_stirred()  # it may have been silent, or even have restarted
-                await device.read_again()
-                if device.has_gaps:
-                    await device.complete(self._advance, again=True)
+        def follow_rate() -> None:
+            if device.rate_has_changed and not (device.clock.rate and device.clock.rate.target):
+                self._stirred.set()
 
-        self._show(device)
+        def on_completed() -> None:
+            self._show(Console(device, self.preferences))
+            listening.extend(
+                control.changed.connect(follow_rate)
+                for control in device.clock.controls
+                if control not in followed
+            )
+            followed.update(device.clock.controls)
+
+        console = Console(device, self.preferences)
+        # Solo, dim and mute-all must work from the moment that they can be clicked.
+        await device.read([*console.solo.controls, *console.monitors.controls])
+        await device.read_ranges(console.monitors.controls, Priority.NORMAL)
+        self._show(console)
+        followed = set(device.clock.controls)
         listening = [control.changed.connect(check) for control in device.configuration_controls]
-        listening.append(device.completed.connect(lambda: self._show(device)))
+        listening += (control.changed.connect(follow_rate) for control in followed)
+        listening.append(device.completed.connect(on_completed))
         watcher = Watcher(
             device, lambda: self.visible(), lambda: bool(self.console and self.console.polls)
         )
         try:
             async with asyncio.TaskGroup() as group:
-                tasks = group.create_task(keep_current()), group.create_task(watcher.run())
+                tasks = (
+                    group.create_task(self._keep_current(device)),
+                    group.create_task(watcher.run()),
+                )
                 await outdated.wait()
                 for task in tasks:
                     task.cancel()
@@ -193,30 +220,40 @@ class Slot:
             for disconnect in listening:
                 disconnect()
 
-    def _show(self, device: Device) -> None:
+    async def _keep_current(self, device: Device) -> None:
+        await device.load(self._advance)
+        await device.complete(self._advance)
+        retries = iter(RETRIES if device.bears_polling else ())
+        while True:
+            self._rest()
+            await self._until_stirred(next(retries, None) if device.has_gaps else None)
+            asked, self._asked_again = self._asked_again, False
+            await device.read_again()  # it may have been silent, or even have restarted
+            if self.console:
+                self.console.carry_on_from(self.console)
+            if asked or device.has_gaps or device.rate_has_changed:
+                await device.complete(self._advance, again=True)
+
+    def _show(self, console: Console) -> None:
         """A console that would look the same stays, so that nothing moves under the hand."""
-        earlier = self._last_console
-        console = Console(
-            device, earlier.preferences if earlier else Preferences(self.identity.guid)
-        )
         if self.console is None or self.console.layout != console.layout:
-            is_successor, self.console = self.console is not None, console
-            if is_successor:
-                self._carry_on()
-            self.changed.emit()
+            if self._last_console:
+                console.carry_on_from(self._last_console)
+            self.console = self._last_console = console
+        self.changed.emit()
 
-    def _carry_on(self) -> None:
-        if self.console and self._last_console and self.console is not self._last_console:
-            self.console.carry_on_from(self._last_console)
-        self._last_console = self.console
-
-    async def _until_stirred(self) -> None:
-        await self._stirred.wait()
+    async def _until_stirred(self, longest: float | None = None) -> None:
         with suppress(TimeoutError):
+            await asyncio.wait_for(self._stirred.wait(), longest)
             while True:
                 self._stirred.clear()
-                async with asyncio.timeout(CALM):
-                    await self._stirred.wait()
+                await asyncio.wait_for(self._stirred.wait(), CALM)
+
+    def _explain(self, error: FiredeskError) -> None:
+        text = str(error)
+        if isinstance(error, MoveFailedError) and self.console:
+            text = f"{self.console.title(error.control)} did not move: {error.cause}"
+        self.failed.emit(text)
 
     def _advance(self, step: str, done: float) -> None:
         self.progress = step, done

@@ -22,14 +22,14 @@ class Solo:
             and not _is_recorded_after(graph, strip.mutes[0].plan.node_id)
         ]
         self._before: dict[Control, bool] = {}
-        #: The mutes that it has changed, by identifier.
-        self._left: dict[str, bool] = {}
+        #: Each mute, as it last set it.
+        self._left: dict[Control, bool] = {}
 
     def set(self, strip: Strip, on: bool) -> None:
         if not self.soloed:
-            mutes = (control for each in self.strips for control in each.mutes)
+            self._left = {}
             self._before = {
-                c: bool(c.shown) for c in mutes if c.shown is not None and not c.problem
+                c: bool(c.shown) for c in self.controls if c.shown is not None and not c.problem
             }
         (self.soloed.add if on else self.soloed.discard)(strip)
         self._apply()
@@ -39,16 +39,26 @@ class Solo:
             self.soloed.clear()
             self._apply()
 
+    @property
+    def controls(self) -> list[Control]:
+        return [control for strip in self.strips for control in strip.mutes]
+
     def carry_on_from(self, earlier: "Solo") -> None:
-        mutes = {control.id: control for strip in self.strips for control in strip.mutes}
-        if all(id in mutes and mutes[id].shown is muted for id, muted in earlier._left.items()):
-            soloed = {strip.id for strip in earlier.soloed}
-            self.soloed = {strip for strip in self.strips if strip.id in soloed}
-            self._before = {mutes[c.id]: was for c, was in earlier._before.items() if c.id in mutes}
-            self._left = earlier._left
-            self.changed.emit()
+        """It is over if the device has kept none of its mutes."""
+        mutes = {control.id: control for control in self.controls}
+        changed = [c for c, muted in earlier._left.items() if muted != earlier._before[c]]
+        kept = [c for c in changed if c.id in mutes and mutes[c.id].shown is earlier._left[c]]
+        soloed = {strip.id for strip in earlier.soloed if kept or not changed}
+        self._before, self._left = (
+            {mutes[c.id]: muted for c, muted in states.items() if c.id in mutes}
+            for states in (earlier._before, earlier._left)
+        )
+        self.soloed = {strip for strip in self.strips if strip.id in soloed}
+        self.changed.emit()
 
     def _apply(self) -> None:
+        # What was muted by hand meanwhile stays muted: somebody had a reason.
+        self._before |= {c: True for c, muted in self._left.items() if c.shown and not muted}
         wanted = dict(self._before)
         for strip in self.strips if self.soloed else ():
             mutes = [control for control in strip.mutes if control in wanted]
@@ -57,7 +67,7 @@ class Solo:
                 wanted |= dict.fromkeys(masters or mutes, True)
         for strip in self.soloed:
             wanted |= {control: False for control in strip.mutes if control in wanted}
-        self._left = {c.id: muted for c, muted in wanted.items() if muted != self._before[c]}
+        self._left = wanted
         for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
             if control.shown is not wanted[control]:
                 control.set(wanted[control])

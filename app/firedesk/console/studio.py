@@ -4,7 +4,9 @@ import asyncio
 
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
+from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.slot import Slot
+from firedesk.device.device import Device
 from firedesk.device.identity import NO_GUID, Identity, identify, nameless
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
@@ -23,15 +25,25 @@ class Studio:
         self.slots: list[Slot] = []
         #: Why there is no bus, as of the last scan.
         self.problem: BusUnavailableError | None = None
-        #: The slots or the problem have changed.
+        #: A device has come or gone, or the problem has changed.
         self.changed: Event[[]] = Event()
+        #: `devices` has changed.
+        self.opened: Event[[]] = Event()
+        #: Something went wrong that nobody was waiting for.
+        self.failed: Event[[str]] = Event()
+        self.patchbay = Patchbay(self.devices)
+        self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
+        self._open: list[Device] = []
         self._seen: dict[Slot, Node | LockedNode] = {}
         self._scanning = asyncio.Lock()
+
+    def devices(self) -> list[Device]:
+        return [slot.device for slot in self.slots if slot.device and slot.present]
 
     async def scan(self) -> None:
         """Reads ROMs, and sends nothing."""
         async with self._scanning:
-            before = list(self.slots), str(self.problem)
+            before = dict(self._seen), str(self.problem)
             try:
                 nodes, self.problem = await self.bus.scan(), None
             except BusUnavailableError as error:
@@ -44,7 +56,7 @@ class Studio:
             for node in nodes:
                 if node not in self._seen.values():
                     self._seen[await self._seat(node)] = node
-            if before != (self.slots, str(self.problem)):
+            if before != (self._seen, str(self.problem)):
                 self.changed.emit()
 
     async def watch(self) -> None:
@@ -69,6 +81,7 @@ class Studio:
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
     async def close(self) -> None:
+        await self.patchbay.streams.close()
         async with self._scanning:
             for slot in self.slots:
                 await slot.close()
@@ -83,7 +96,14 @@ class Studio:
                 await slot.attach(node, identity)
                 return slot
         self.slots.append(Slot(node, identity, cached=self.bus.is_real))
+        self.slots[-1].changed.connect(self._note_devices)
+        self.slots[-1].failed.connect(self.failed.emit)
         return self.slots[-1]
+
+    def _note_devices(self) -> None:
+        if self._open != self.devices():
+            self._open = self.devices()
+            self.opened.emit()
 
     def _matching(self, wanted: str) -> list[Slot]:
         ranks = {slot: _likeness(wanted, slot.identity) for slot in self.slots}

@@ -10,18 +10,27 @@ from typing import Protocol
 
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import Priority
+from firedesk.device.clock.controls import Clock
+from firedesk.device.clock.rate_plug import RatePlug
+from firedesk.device.clock.sources import ClockFacts
 from firedesk.device.controls.batch import Batch, make_batches
 from firedesk.device.controls.control import Control
 from firedesk.device.graph import Graph
 from firedesk.device.identity import Identity
 from firedesk.device.link import UNANSWERED, Link
-from firedesk.device.survey import Progress
+from firedesk.device.patching.patches import Patches
+from firedesk.device.patching.routes import Routes
+from firedesk.device.patching.stream_plugs import StreamPlugs
+from firedesk.device.survey import Progress, Survey
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.coding import SILENCE, Value
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, MUTE, ControlKind
+from firedesk.wire.frame import UNIT
 from firedesk.wire.registers import Chip
 
+_INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
 _LOWER, _ROUTE, _RAISE, _UNMUTE = _TURNS = range(4)
 
 
@@ -34,8 +43,9 @@ class Findings:
     configurations: dict[str, int]
     #: Each block's process or CODEC type, without which its frames cannot be told apart.
     subtypes: dict[str, int | None]
-    #: Everything was asked, and everything that was asked was answered.
-    thorough: bool
+    survey: Survey
+    clock: ClockFacts
+    #: Everything that was asked was answered.
     whole: bool
 
 
@@ -62,8 +72,19 @@ class Device:
         #: More has been learnt about the graph, and perhaps of its controls.
         self.completed: Event[[]] = Event()
         self.controls: dict[str, Control] = {}
+        self.graph = findings.graph
         self._discoverer = discoverer
-        self._misremembered = False
+        self.family = self.chip.family if self.chip else identity.family
+        self.patches, self.routes, self.streams = Patches(link), Routes(link), StreamPlugs(link)
+        self.clock = Clock(
+            link, self.routes, self.streams, self.family, identity.profile.rate_is_fixed
+        )
+        #: The source plugs that take RATE. None until `explore_rate_plugs`.
+        self.rate_plugs: list[RatePlug] | None = None
+        #: A patch or a route has changed, and the graph with it.
+        self.rewired: Event[[]] = Event()
+        self.patches.changed.connect(self._rewire)
+        self.routes.changed.connect(self._rewire)
         self._earlier_silences = link.unanswered
         self._take(findings)
 
@@ -74,7 +95,7 @@ class Device:
 
     @property
     def bears_polling(self) -> bool:
-        early_oxfw = self.chip is not None and self.chip.name == "OXFW970"
+        early_oxfw = self.family == "oxfw" and (self.chip is None or self.chip.name == "OXFW970")
         return not (early_oxfw or self.identity.profile.dangers.never_poll)
 
     @property
@@ -94,33 +115,56 @@ class Device:
 
     @property
     def is_outdated(self) -> bool:
-        """The unit has gone over to another configuration, or is not as it was remembered."""
-        return self._misremembered or any(
+        """The unit has gone over to another configuration."""
+        return any(
             control.value in control.choices
             and control.value != self._findings.configurations[control.plan.node_id]
             for control in self.configuration_controls
+        )
+
+    @property
+    def rate_has_changed(self) -> bool:
+        """Since it was discovered. It may have other channels now, which `complete` finds."""
+        return self.clock.rate is not None and self.clock.rate.value not in (
+            None,
+            self.clock.facts.rate,
         )
 
     async def rediscovered(self, progress: Progress = lambda *_: None) -> "Device":
         await self.settle()
         self.link.memory.forget()
         self.link.forgive()
-        findings = await self._discoverer.run(progress, self._findings.thorough)
-        return Device(self.identity, self.link, findings, self._discoverer)
+        findings = await self._discoverer.run(progress, self._findings.survey.is_thorough)
+        successor = Device(self.identity, self.link, findings, self._discoverer)
+        successor.rate_plugs, successor.streams.ours = self.rate_plugs, self.streams.ours
+        return successor
+
+    async def explore_rate_plugs(self) -> None:
+        if self.rate_plugs is None:
+            sending = {
+                s for s in self.routes.sources.values() if self.routes.stream_from(s) is not None
+            }
+            plugs = [
+                RatePlug(self.link, source) for source in sorted(sending) if source.subunit != UNIT
+            ]
+            self.rate_plugs = [plug for plug in plugs if await plug.explore()]
 
     async def complete(self, progress: Progress = lambda *_: None, again: bool = False) -> None:
         """Asks for what was left for later, or went unanswered, and checks what was remembered."""
         silences = self.link.unanswered if again else self._earlier_silences
-        if again or not self._findings.thorough:
-            self._take(await self._discoverer.run(progress, True, self.controls))
-            self.completed.emit()
-            await self.load(progress)
+        if again:
+            self.link.memory.forget()
+        if again or not self._findings.survey.is_thorough:
+            await self._ask_all(progress)
         progress("Checking what was remembered", 1.0)
         with suppress(*UNANSWERED):
-            self._misremembered = not await self.link.memory.is_still_true()
+            if not await self.link.memory.is_still_true():
+                for control in self.controls.values():
+                    control.forgive(with_range=True)
+                await self._ask_all(progress)
         whole = self._findings.whole and self.link.unanswered == silences
         # What is remembered of controls would only hold for one configuration.
-        if whole and not self._misremembered and not self.configuration_controls:
+        if whole and self._findings.controls and not self.configuration_controls:
             self._discoverer.remember()
 
     async def load(self, progress: Progress = lambda *_: None) -> None:
@@ -128,7 +172,7 @@ class Device:
         batches = self._grouped(sorted(self.controls.values(), key=lambda c: c.kind is GAIN))
         for index, (batch, controls) in enumerate(batches.items()):
             progress("Reading values", index / len(batches))
-            if not all(control.was_read for control in controls):
+            if batch.works is None or not all(control.was_read for control in controls):
                 await batch.read(Priority.BACKGROUND)
             await batch.read_ranges(Priority.BACKGROUND)
             for control in controls:
@@ -141,10 +185,15 @@ class Device:
             await batch.read(priority, wanted)
 
     async def read_again(self) -> None:
-        """Every value, even of controls that had been given up on."""
+        """Every value, even of controls that had been given up on. Others may have changed any."""
         self.link.forgive()
         for control in self.controls.values():
             control.forgive()
+            if not control.plan.readable:
+                control.report(None)
+        await self.routes.read_again()
+        with suppress(*UNANSWERED):
+            await self.patches.read()
         await self.read(self.controls.values(), Priority.BACKGROUND)
         await self.read_ranges(
             [c for c in self.controls.values() if c.range is None], Priority.BACKGROUND
@@ -183,20 +232,45 @@ class Device:
     async def settle(self) -> None:
         await self.link.settle()
 
+    async def _ask_all(self, progress: Progress) -> None:
+        self._take(await self._discoverer.run(progress, True, self.controls))
+        self.completed.emit()
+        await self.load(progress)
+
+    def _rewire(self) -> None:
+        sources = {
+            s.id: f"{s.subunit}/in/{s.place.plug}" if s.place else None for s in self.patches.inputs
+        }
+        for destination in {*self.routes.sources, *self._findings.survey.routes}:
+            source = self.routes.sources.get(destination)
+            sources[str(PlugAddress.of_destination(destination))] = (
+                str(PlugAddress.of_source(source)) if source else None
+            )
+        self.graph = self.graph.with_sources(sources)
+        self.rewired.emit()
+
     def _take(self, findings: Findings) -> None:
         self._findings = findings
         self.graph = findings.graph
-        self.warnings = tuple(findings.warnings)
+        self.warnings = tuple(findings.warnings or [_INCOMPLETE] * (not findings.whole))
         self.subtypes = findings.subtypes
-        if list(self.controls.values()) == findings.controls and self.controls:
+        survey = findings.survey
+        self.patches.sockets = {
+            socket.id: socket for music in survey.music for socket in music.sockets
+        }
+        self.routes.take(survey)
+        self.streams.take(survey)
+        self.clock.take(findings.clock, findings.graph, findings.controls)
+        controls = findings.controls + self.clock.controls
+        if list(self.controls.values()) == controls and self.controls:
             return
-        self.controls = {control.id: control for control in findings.controls}
-        self.configuration_controls = [c for c in findings.controls if c.kind is CONFIGURATION]
+        self.controls = {control.id: control for control in controls}
+        self.configuration_controls = [c for c in controls if c.kind is CONFIGURATION]
         self._batches = {
-            c: b for b in make_batches(findings.controls, self.link) for c in b.controls
+            c: batch for batch in make_batches(controls, self.link) for c in batch.controls
         }
         self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
-        for control in findings.controls:
+        for control in controls:
             self._by_node[control.plan.node_id].append(control)
 
     def _grouped(self, controls: Iterable[Control]) -> dict[Batch, list[Control]]:

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from firedesk.bus.protocol import Node, TransferError
 from firedesk.bus.queue import CommandQueue, Timing
+from firedesk.device.clock.sources import clock_facts
 from firedesk.device.controls.confirm import confirm
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import plan_controls
@@ -59,7 +60,7 @@ async def discover(
             "This model is unreliable until its driver has set it up. Run: sudo modprobe snd-bebob"
         )
     discovery = Discovery(identity, link, await _find_chip(link, identity), cached)
-    findings = await discovery.run(progress, thorough=not quickly or link.memory.is_stocked)
+    findings = await discovery.run(progress, thorough=not quickly)
     return Device(identity, link, findings, discovery)
 
 
@@ -78,9 +79,7 @@ class Discovery:
     def __init__(self, identity: Identity, link: Link, chip: Chip | None, cached: bool) -> None:
         self._identity, self._link, self._cached = identity, link, cached
         self.chip = chip
-        self._firmware = f"{chip}; {link.queue.node.config_rom.hex()}"
-        if cached:
-            link.memory.load(identity.guid, self._firmware)
+        self._key: str | None = None
 
     async def run(
         self, progress: Progress, thorough: bool, known: Mapping[str, Control] | None = None
@@ -91,7 +90,8 @@ class Discovery:
         family = self.chip.family if self.chip else identity.family
         survey = Survey()
         if not profile.dangers.only_commands:
-            survey = await Surveyor(link, family, thorough, progress).run()
+            survey = await Surveyor(link, family, thorough, progress).run(self._recall)
+        thorough = survey.is_thorough
         warnings = [*identity.profile_problems, *self._firmware_warnings()]
         overlay = Overlay(profile, survey, warnings)
         graph = overlay.name(build_graph(survey, warnings))
@@ -107,13 +107,30 @@ class Discovery:
             id: b.subtype for audio in survey.audio for id, b in described_blocks(audio).items()
         }
         whole = link.unanswered == silences
+        clock = clock_facts(survey, profile, graph)
         return Findings(
-            graph, controls, survey.warnings + warnings, configurations, subtypes, thorough, whole
+            graph,
+            controls,
+            survey.warnings + warnings,
+            configurations,
+            subtypes,
+            survey,
+            clock,
+            whole,
         )
 
     def remember(self) -> None:
-        if self._cached:
-            self._link.memory.save(self._identity.guid, self._firmware)
+        if self._cached and self._key:
+            self._link.memory.save(self._identity.guid, self._key)
+
+    def _recall(self, rate: int | None) -> None:
+        """What a unit says of itself holds for one firmware, at one rate."""
+        key = f"{self.chip}; {self._link.queue.node.config_rom.hex()}; {rate}"
+        if self._key is None and self._cached:
+            self._link.memory.load(self._identity.guid, key)
+        elif key != self._key:
+            self._link.memory.forget()
+        self._key = key
 
     def _firmware_warnings(self) -> list[str]:
         least = self._identity.profile.dangers.minimum_firmware

@@ -1,8 +1,8 @@
 """One graph from jack and stream to jack and stream. Real ones have loops: mind them."""
 
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from firedesk.wire.block_details import Purpose
@@ -55,6 +55,8 @@ class Hints:
     pair_names: tuple[str, ...] = ()
     #: Its levels have only a few settings.
     is_switch: bool = False
+    #: It sets the level of the loudspeakers.
+    is_monitor: bool = False
 
 
 @dataclass(frozen=True)
@@ -111,6 +113,11 @@ class Graph:
 
     def __iter__(self) -> Iterator[Node]:
         return iter(self._nodes.values())
+
+    def with_sources(self, sources: Mapping[str, str | None]) -> "Graph":
+        """For nodes that have one input. A source that is no node counts as none."""
+        known = {id: (source if source in self else None,) for id, source in sources.items()}
+        return Graph(replace(n, sources=known[n.id]) if n.id in known else n for n in self)
 
     def of_kind(self, *kinds: Kind) -> list[Node]:
         return [node for node in self if node.kind in kinds]

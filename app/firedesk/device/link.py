@@ -3,10 +3,9 @@
 import asyncio
 from collections import Counter
 from collections.abc import Coroutine, Hashable, Mapping
-from contextlib import suppress
 from functools import partial
 
-from firedesk.bus.protocol import NotDeliveredError
+from firedesk.bus.protocol import NoSuchRegisterError, TransferError
 from firedesk.bus.queue import (
     CommandQueue,
     ForbiddenError,
@@ -26,7 +25,7 @@ from firedesk.wire.stream_format import LIST, OPCODES
 
 #: The ways in which one question fails while the device may still answer others.
 UNANSWERED = (NoAnswerError, RefusedError, WireError)
-_READ_TRIES = 10
+_READ_TRIES = 5
 
 #: Kinds of question, each with how many silences in a row make it pointless to ask on.
 Topic = Mapping[Hashable, int]
@@ -113,16 +112,16 @@ class Link:
         return response.frame if command.succeeded(response) else response.frame[:1]
 
     async def read(self, address: int, length: int) -> bytes:
-        """Raises TransferError if the unit has no such registers."""
-        for _ in range(_READ_TRIES - 1):
-            with suppress(NotDeliveredError):
-                return await self._read_once(address, length)
+        """Raises NoSuchRegisterError at once, and any other TransferError after some tries."""
+        tries = 0
+        while True:
+            try:
+                data = self.registers[address] = await self.queue.node.read(address, length)
+                return data
+            except TransferError as error:
+                if (tries := tries + 1) == _READ_TRIES or isinstance(error, NoSuchRegisterError):
+                    raise
             await asyncio.sleep(Timing.pause)
-        return await self._read_once(address, length)
-
-    async def _read_once(self, address: int, length: int) -> bytes:
-        data = self.registers[address] = await self.queue.node.read(address, length)
-        return data
 
     def forgive(self) -> None:
         self._silences.clear()
@@ -139,7 +138,7 @@ class Link:
 def _is_about_structure(command: Command) -> bool:
     """The first questions of a survey are always put, to see that the unit is there at all."""
     if command.ctype is not Ctype.STATUS:
-        return False
+        return command.ctype is Ctype.SPECIFIC_INQUIRY and command.subunit == UNIT
     if command.opcode in OPCODES:
         return command.operands[0] == LIST
     if command.opcode == Opcode.SUBUNIT_INFO:

@@ -56,11 +56,12 @@ class Watcher:
             self._armed.clear()
         sharing: dict[Command, list[Control]] = {}
         for control in visible:
-            if control.problem is None:
+            if control.problem is None and control.may_notify:
                 sharing.setdefault(control.address.notify(), []).append(control)
         unarmed = [
             c for ask, group in sharing.items() if not await self._arm(ask, group) for c in group
         ]
+        unarmed += (c for c in visible if not (c.may_notify or c.problem))
         await self._device.read(unarmed, Priority.BACKGROUND)
         if self._rounds % _ROUNDS_BETWEEN_RETRIES == 0:
             await self._retry([control for control in visible if control.problem])

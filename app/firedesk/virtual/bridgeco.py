@@ -2,14 +2,15 @@
 
 from dataclasses import astuple, dataclass
 
-from firedesk.virtual.plugs import Plugs, VirtualPlug
+from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
 from firedesk.wire import bridgeco
 from firedesk.wire.bridgeco import Info, ListedBlock, PlugAddress
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import AUDIO_0, Code, Ctype, Opcode, Outcome, Subunit
 from firedesk.wire.info_block import with_length
+from firedesk.wire.stream_format import MIDI
 
-_LINE = 0x03
+_LINE, _MIDI = 0x03, 0x0A
 
 
 @dataclass
@@ -42,17 +43,19 @@ class BridgeCoCommands:
     def _describe(
         self, address: PlugAddress, plug: VirtualPlug, info: int, number: int
     ) -> bytes | None:
+        parts = plug.parts_at(self.plugs.rate)
+        channels = [name for part in parts for name in part.channels]
         match info:
             case Info.TYPE:
                 return bytes([plug.type])
             case Info.NAME:
                 return _text(plug.name)
             case Info.CHANNELS:
-                return bytes([len(plug.channels)])
+                return bytes([len(channels)])
             case Info.POSITIONS:
-                return _positions(plug)
-            case Info.CHANNEL_NAME if 1 <= number <= len(plug.channels):
-                return bytes([number]) + _text(plug.channels[number - 1])
+                return _positions(parts)
+            case Info.CHANNEL_NAME if 1 <= number <= len(channels):
+                return bytes([number]) + _text(channels[number - 1])
             case Info.INPUT:
                 return plug.source.link if plug.source else b"\xff" * bridgeco.LINK_SIZE
             case Info.OUTPUTS:
@@ -62,14 +65,15 @@ class BridgeCoCommands:
                     if other.source == address
                 ]
                 return bytes([len(fed)]) + b"".join(fed)
-            case Info.CLUSTER if 1 <= number <= len(plug.clusters):
-                return bytes([number, _LINE]) + _text(list(plug.clusters)[number - 1])
+            case Info.CLUSTER if 1 <= number <= len(parts):
+                part = parts[number - 1]
+                return bytes([number, _MIDI if part.code == MIDI else _LINE]) + _text(part.name)
         return None
 
 
-def _positions(plug: VirtualPlug) -> bytes:
-    data, position = [len(plug.clusters)], 0
-    for names in plug.clusters.values():
+def _positions(parts: list[Part]) -> bytes:
+    data, position = [len(parts)], 0
+    for names in (part.channels for part in parts):
         data.append(len(names))
         for location in range(1, len(names) + 1):
             data += [position := position + 1, location]

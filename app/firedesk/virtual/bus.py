@@ -1,12 +1,64 @@
 """A bus of virtual units, behind the same protocol as the real one."""
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
 
-from firedesk.bus.protocol import NodeGoneError, NotDeliveredError, TransferError
+from firedesk.bus.protocol import (
+    NodeGoneError,
+    NoSuchRegisterError,
+    NotDeliveredError,
+    TransferError,
+)
+from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.faults import Ack
 from firedesk.virtual.unit import VirtualUnit
+
+
+class VirtualAllocation:
+    def __init__(self, backplane: Backplane, bandwidth: int) -> None:
+        self.channel = backplane.resources.allocate(bandwidth)
+        self.lost: Event[[]] = Event()
+        self._backplane, self._bandwidth = backplane, bandwidth
+        self._held = True
+        self._stop_listening = backplane.was_reset.connect(self._claim_again)
+
+    async def release(self) -> None:
+        self._stop_listening()
+        if self._held:
+            self._held = False
+            self._backplane.resources.free(self.channel, self._bandwidth)
+
+    def _claim_again(self) -> None:
+        try:
+            self._backplane.resources.allocate(self._bandwidth, [self.channel])
+        except FiredeskError:
+            self._held = False
+            self._stop_listening()
+            self.lost.emit()
+
+
+class VirtualIsochronous:
+    card = 0
+
+    def __init__(self, unit: VirtualUnit) -> None:
+        self._unit = unit
+
+    @property
+    def node_id(self) -> int:
+        return self._unit.backplane.node_id(self._unit)
+
+    @property
+    def generation(self) -> int:
+        return self._unit.backplane.generation
+
+    async def allocate(self, bandwidth: int) -> VirtualAllocation:
+        return VirtualAllocation(self._unit.backplane, bandwidth)
+
+    async def free(self, channel: int, bandwidth: int) -> None:
+        self._unit.backplane.resources.free(channel, bandwidth)
 
 
 class VirtualNode:
@@ -14,24 +66,36 @@ class VirtualNode:
         self.unit = unit
         self.location = unit.origin
         self.config_rom = unit.config_rom
+        self.isochronous = VirtualIsochronous(unit)
         #: Seconds from a command to its response.
         self.delay = delay
         self.responded: Event[[bytes]] = Event()
         self.bus_reset: Event[[]] = Event()
         self.gone: Event[[]] = Event()
         self.connected = True
-        self._generation = 0
-        self._stop_listening = unit.announced.connect(self.responded.emit)
+        self._listening: list[Callable[[], object]] = []
+        self.join(Backplane())
+
+    def join(self, backplane: Backplane) -> None:
+        self._stop_listening()
+        self.unit.backplane = backplane
+        backplane.units.append(self.unit)
+        self._listening = [
+            self.unit.announced.connect(self.responded.emit),
+            backplane.was_reset.connect(self.bus_reset.emit),
+        ]
 
     async def send(self, frame: bytes) -> None:
         if not self.connected:
             raise NodeGoneError
-        delivery, loop = self.unit.receive(frame), asyncio.get_running_loop()
+        loop = asyncio.get_running_loop()
+        self.unit.now = loop.time
+        delivery, generation = self.unit.receive(frame), self.isochronous.generation
         batches: dict[float, list[bytes]] = {}  # timers that are due together keep no order
         for lateness, response in delivery.responses:
             batches.setdefault(lateness, []).append(response)
         for lateness, responses in batches.items():
-            loop.call_later(self.delay + lateness, self._respond, responses, self._generation)
+            loop.call_later(self.delay + lateness, self._respond, responses, generation)
         if delivery.ack_delay:
             await asyncio.sleep(self.delay + delivery.ack_delay)
         if delivery.ack is Ack.BUSY:
@@ -43,8 +107,18 @@ class VirtualNode:
         if not self.connected:
             raise NodeGoneError
         if (data := self.unit.read(address, length)) is None:
-            raise TransferError("address error")
+            raise NoSuchRegisterError("address error")
         return data
+
+    async def compare_swap(self, address: int, expected: int, new: int) -> int:
+        if not self.connected:
+            raise NodeGoneError
+        if (found := self.unit.compare_swap(address, expected, new)) is None:
+            raise NoSuchRegisterError("address error")
+        return found
+
+    def exclusive(self) -> AbstractContextManager[None]:
+        return nullcontext()
 
     async def settled(self) -> None:
         """No driver competes for it."""
@@ -53,18 +127,22 @@ class VirtualNode:
         return None
 
     def reset(self) -> None:
-        self._generation += 1
-        self.unit.reset()
-        self.bus_reset.emit()
+        self.unit.backplane.reset()
 
     def unplug(self) -> None:
-        self._generation += 1
         self._stop_listening()
         self.connected = False
         self.gone.emit()
+        self.unit.backplane.units.remove(self.unit)
+        self.unit.reset()
+        self.reset()
+
+    def _stop_listening(self) -> None:
+        while self._listening:
+            self._listening.pop()()
 
     def _respond(self, responses: list[bytes], generation: int) -> None:
-        for response in responses if generation == self._generation else ():
+        for response in responses if generation == self.isochronous.generation else ():
             self.responded.emit(response)
 
 
@@ -74,10 +152,15 @@ class VirtualBus:
 
     def __init__(self, units: Iterable[VirtualUnit], delay: float = 0.0) -> None:
         self.controllers = ["virtual"]
+        self.backplane = Backplane()
         self.nodes = [VirtualNode(unit, delay) for unit in units]
 
     async def scan(self) -> list[VirtualNode]:
-        return [node for node in self.nodes if node.connected]
+        present = [node for node in self.nodes if node.connected]
+        for node in present:
+            if node.unit.backplane is not self.backplane:
+                node.join(self.backplane)
+        return present
 
     async def close(self) -> None:
         self.nodes.clear()

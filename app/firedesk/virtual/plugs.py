@@ -1,28 +1,39 @@
-"""A defined unit's plugs and their wiring, and its answers to the commands that ask about them."""
+"""A defined unit's plugs and their wiring, and its answers to the commands about them."""
 
 from dataclasses import dataclass, field
 
+from firedesk.events import Event
 from firedesk.wire import stream_format
 from firedesk.wire.bridgeco import PlugAddress, PlugType
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Code, Ctype, Opcode, Outcome, Subunit
-from firedesk.wire.signal_source import EXTERNAL, NO_PLUG, Plug
+from firedesk.wire.signal_source import ANY_STREAM, EXTERNAL, NO_PLUG, Plug
 
-_LINEAR_AUDIO, _RATE_CONTROL_NO = 0x06, 0x02
+_RATE_CONTROL_NO = 0x02
 _RATE_CODES = {rate: code for code, rate in stream_format.RATES.items()}
+
+
+@dataclass(frozen=True)
+class Part:
+    """A run of a plug's channels that have one format."""
+
+    name: str
+    channels: tuple[str, ...]
+    code: int = stream_format.AUDIO
+    highest_rate: int = 192000
 
 
 @dataclass
 class VirtualPlug:
     type: PlugType
     name: str
-    #: The channel names of each of its signals.
-    clusters: dict[str, list[str]]
+    parts: tuple[Part, ...]
     source: PlugAddress | None = None
+    #: What it can be switched to.
+    options: tuple[PlugAddress | None, ...] = ()
 
-    @property
-    def channels(self) -> list[str]:
-        return [name for names in self.clusters.values() for name in names]
+    def parts_at(self, rate: int) -> list[Part]:
+        return [part for part in self.parts if rate <= part.highest_rate]
 
 
 @dataclass
@@ -31,21 +42,19 @@ class Plugs:
     format_opcode: int = Opcode.STREAM_FORMAT
     rates: tuple[int, ...] = (48000,)
     rate: int = 48000
+    rate_changed: Event[[]] = field(default_factory=Event)
 
     def answer(self, ctype: int, subunit: Subunit, opcode: int, operands: bytes) -> Outcome:
-        if ctype != Ctype.STATUS:
+        if ctype not in (Ctype.STATUS, Ctype.CONTROL, Ctype.SPECIFIC_INQUIRY):
             return None
-        if opcode == Opcode.PLUG_INFO and operands[:1] == b"\0":
-            return self._counts(subunit)
         if opcode == Opcode.SIGNAL_SOURCE and subunit == UNIT:
-            return self._signal_source(operands)
-        if opcode == self.format_opcode:
-            return self._format(subunit, operands)
+            return self._signal_source(ctype, operands)
         if opcode in stream_format.SIGNAL_FORMAT_OPCODES and subunit == UNIT:
-            fdf = stream_format.SFC_RATES.index(self.rate)
-            return (
-                (Code.STABLE, bytes([0, 0x90, fdf, 0xFF, 0xFF])) if operands[:1] == b"\0" else None
-            )
+            return self._signal_format(ctype, opcode == Opcode.OUTPUT_PLUG_SIGNAL_FORMAT, operands)
+        if ctype == Ctype.STATUS and opcode == Opcode.PLUG_INFO and operands[:1] == b"\0":
+            return self._counts(subunit)
+        if ctype == Ctype.STATUS and opcode == self.format_opcode:
+            return self._format(subunit, operands)
         return None
 
     def _counts(self, subunit: Subunit) -> Outcome:
@@ -55,19 +64,47 @@ class Plugs:
             for external in (False, True)
             for is_output in (False, True)
         ]
-        return (
-            (Code.STABLE, bytes([0, *(counts if subunit == UNIT else [*counts[:2], 0xFF, 0xFF])]))
-            if own
-            else None
-        )
+        counts[2:] = counts[2:] if subunit == UNIT else [0xFF, 0xFF]
+        return (Code.STABLE, bytes([0, *counts])) if own else None
 
-    def _signal_source(self, operands: bytes) -> Outcome:
-        owner, number = Cursor(operands, []).take(5, "SIGNAL SOURCE")[3:]
-        destination = Plug(Subunit.from_byte(owner), number)
+    def _signal_source(self, ctype: int, operands: bytes) -> Outcome:
+        ends = Cursor(operands, []).take(5, "SIGNAL SOURCE")[1:]
+        source, destination = (Plug(Subunit.from_byte(ends[n]), ends[n + 1]) for n in (0, 2))
+        wanted = None if source.number == NO_PLUG else PlugAddress.of_source(source)
+        if ctype != Ctype.STATUS and destination == Plug(UNIT, ANY_STREAM):
+            destination = self._any_stream(wanted) or destination
         if not (plug := self.by_address.get(PlugAddress.of_destination(destination))):
             return None
-        source = plug.source.plug if plug.source else Plug(UNIT, NO_PLUG)
-        return Code.STABLE, b"\x70" + bytes(source) + bytes(destination)
+        if ctype == Ctype.STATUS:
+            source = plug.source.plug if plug.source else Plug(UNIT, NO_PLUG)
+        elif wanted not in (plug.source, *plug.options):
+            return None
+        elif ctype == Ctype.CONTROL:
+            plug.source = wanted
+        code = Code.ACCEPTED if ctype == Ctype.CONTROL else Code.STABLE
+        return code, b"\x70" + bytes(source) + bytes(destination)
+
+    def _any_stream(self, source: PlugAddress | None) -> Plug | None:
+        """The output plug that carries the source already, or else one that carries nothing."""
+        streams = {a.plug: p for a, p in self.by_address.items() if a.is_output and a.is_stream}
+        carrying = (at for at, plug in streams.items() if plug.source == source)
+        return next(carrying, None) or next((at for at, p in streams.items() if not p.source), None)
+
+    def _signal_format(self, ctype: int, is_output: bool, operands: bytes) -> Outcome:
+        number, family, code = Cursor(operands, []).take(3, "PLUG SIGNAL FORMAT")
+        if number >= EXTERNAL or PlugAddress(is_output, Plug(UNIT, number)) not in self.by_address:
+            return None
+        if ctype == Ctype.STATUS:
+            return Code.STABLE, bytes(
+                [number, 0x90, stream_format.SFC_RATES.index(self.rate), 0xFF, 0xFF]
+            )
+        wanted = dict(enumerate(stream_format.SFC_RATES)).get(code, 0)
+        if family != 0x90 or wanted not in self.rates:
+            return None
+        if ctype == Ctype.CONTROL and wanted != self.rate:
+            self.rate = wanted
+            self.rate_changed.emit()
+        return Code.ACCEPTED if ctype == Ctype.CONTROL else Code.STABLE, operands
 
     def _format(self, subunit: Subunit, operands: bytes) -> Outcome:
         cursor, what = Cursor(operands, []), "STREAM FORMAT"
@@ -75,12 +112,14 @@ class Plugs:
         if not (plug := self.by_address.get(address)):
             return Code.REJECTED, operands
         if subfunction == stream_format.CURRENT:
-            return Code.STABLE, operands[:6] + b"\0" + _compound(plug, self.rate)
+            return Code.STABLE, operands[:6] + b"\0" + _encoded(plug, self.rate)
         if (index := cursor.take(2, what)[1]) >= len(self.rates):
             return Code.REJECTED, operands
-        return Code.STABLE, operands[:6] + bytes([0, index]) + _compound(plug, self.rates[index])
+        return Code.STABLE, operands[:6] + bytes([0, index]) + _encoded(plug, self.rates[index])
 
 
-def _compound(plug: VirtualPlug, rate: int) -> bytes:
-    parts = b"".join(bytes([len(names), _LINEAR_AUDIO]) for names in plug.clusters.values())
-    return bytes([0x90, 0x40, _RATE_CODES[rate], _RATE_CONTROL_NO, len(plug.clusters)]) + parts
+def _encoded(plug: VirtualPlug, rate: int) -> bytes:
+    if plug.type is PlugType.SYNC:
+        return bytes([0x90, 0, stream_format.SYNC, 0xFF, _RATE_CODES[rate] << 4 | 0x0E, 0xFF])
+    parts = [bytes([len(part.channels), part.code]) for part in plug.parts_at(rate)]
+    return bytes([0x90, 0x40, _RATE_CODES[rate], _RATE_CONTROL_NO, len(parts)]) + b"".join(parts)

@@ -24,7 +24,7 @@ def make_twin(dump: Dump) -> VirtualUnit:
         f"twin of {dump.name}",
         dump.config_rom or _stand_in_rom(dump),
         DescriptorStore(contents, chunk_size),
-        memory=dump.registers,
+        memory=dict(dump.registers),
     )
     addressed = {
         Subunit.from_byte(c[1]) for c, _ in dump.exchanges if c[2] == Opcode.FUNCTION_BLOCK

@@ -1,10 +1,14 @@
 """A virtual unit: it answers AV/C frames, and keeps state."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import product
 from typing import Protocol
 
 from firedesk.events import Event
 from firedesk.virtual.audio_subunit import AudioSubunit
+from firedesk.virtual.backplane import LOCAL_BUS, Backplane
 from firedesk.virtual.descriptor_store import DescriptorStore
 from firedesk.virtual.faults import Delivery, Faults
 from firedesk.wire import bridgeco, stream_format
@@ -12,6 +16,8 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import Attribute
 from firedesk.wire.cursor import WireError
 from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, UNIT, Code, Ctype, Opcode, Outcome, Subunit
+from firedesk.wire.general import MAX_PLUGS
+from firedesk.wire.plug_registers import PlugRegister, register_address
 
 #: For STATUS commands: the operands that say what is asked. The rest is filler.
 _QUESTIONS: dict[int, slice] = {
@@ -26,6 +32,8 @@ _QUESTIONS: dict[int, slice] = {
 def question(frame: bytes) -> bytes:
     """The same for all frames that ask the same thing, however they are filled and padded."""
     header, opcode, operands = frame[:HEADER_SIZE], frame[2], frame[HEADER_SIZE:]
+    if (frame[0], opcode) == (Ctype.SPECIFIC_INQUIRY, Opcode.SIGNAL_SOURCE):
+        return header + operands[1:5]
     if frame[0] != Ctype.STATUS:
         return header + operands.rstrip(b"\0")
     if opcode in stream_format.OPCODES:
@@ -63,6 +71,13 @@ class VirtualUnit:
     #: Readable registers: runs of bytes, by their first address.
     memory: dict[int, bytes] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
+    backplane: Backplane = field(default_factory=Backplane)
+    #: The node id of whoever sent the last command, and the time in seconds.
+    sender: int = LOCAL_BUS | 0x3E
+    now: Callable[[], float] = time.monotonic
+    #: A plug register has been changed; all units on its bus have been reset.
+    plug_changed: Event[[]] = field(default_factory=Event)
+    recovering: Event[[]] = field(default_factory=Event)
     #: A CHANGED response that no command brought about.
     announced: Event[[bytes]] = field(default_factory=Event)
     #: For each pending NOTIFY: the STATUS command that it stands for, and its last answer.
@@ -77,6 +92,24 @@ class VirtualUnit:
             if start <= address <= start + len(data) - length:
                 return data[address - start :][:length]
         return None
+
+    @property
+    def is_sending(self) -> bool:
+        register = self.plug_register(True, 0)
+        return register is not None and register.channel is not None
+
+    def plug_register(self, is_output: bool, plug: int) -> PlugRegister | None:
+        data = self.read(register_address(is_output, plug), 4)
+        return PlugRegister(int.from_bytes(data)) if data else None
+
+    def set_plug_register(self, is_output: bool, plug: int, register: PlugRegister) -> None:
+        self._write(register_address(is_output, plug), register.value)
+
+    def compare_swap(self, address: int, expected: int, new: int) -> int | None:
+        if (found := self.read(address, 4)) == expected.to_bytes(4):
+            self._write(address, new)
+            self.plug_changed.emit()
+        return None if found is None else int.from_bytes(found)
 
     def answer(self, frame: bytes) -> list[bytes]:
         """The responses that a command brings about, in order."""
@@ -93,10 +126,18 @@ class VirtualUnit:
             self.announced.emit(frame)
 
     def reset(self) -> None:
-        """A bus reset ends notifications and closes descriptors."""
+        """A bus reset ends notifications and connections, and closes descriptors."""
+        for side, plug in product((False, True), range(MAX_PLUGS)):
+            if register := self.plug_register(side, plug):
+                self.set_plug_register(side, plug, register.after_reset())
         self._watched.clear()
         self.descriptors.opened.clear()
         self.faults.reset()
+
+    def _write(self, address: int, value: int) -> None:
+        for start, data in self.memory.items():
+            if 0 <= (at := address - start) <= len(data) - 4:
+                self.memory[start] = data[:at] + value.to_bytes(4) + data[at + 4 :]
 
     def _notify(self, frame: bytes) -> bytes:
         status = bytes([Ctype.STATUS]) + frame[1:]

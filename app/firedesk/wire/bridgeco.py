@@ -67,6 +67,10 @@ class PlugAddress:
         number = place[0] * EXTERNAL + place[1] if mode == _ON_UNIT else place[0]
         return cls(bool(direction), Plug(subunit, number))
 
+    @property
+    def is_stream(self) -> bool:
+        return self.plug.subunit == UNIT and self.plug.number < EXTERNAL
+
     def __str__(self) -> str:
         """Its identifier."""
         subunit, number = self.plug.subunit, self.plug.number

@@ -81,6 +81,8 @@ def _numbered(first: int, names: str) -> dict[float, str]:
 
 
 CONFIGURATION = ControlKind("configuration", "Configuration", None, Number(2))
+CLOCK_SOURCE = ControlKind("source", "Clock source", None, _BYTE)
+CLOCK_RATE = ControlKind("rate", "Sample rate", None, Number(4, "Hz"))
 INPUT = ControlKind("input", "Source", 0x01, _BYTE, attributes=_LIMITS)
 
 MUTE = _feature("mute", "Mute", 0x01, _SWITCH, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 
-from firedesk.wire import bridgeco, stream_format
+from firedesk.wire import bridgeco, music_commands, rate, stream_format
 from firedesk.wire.address import address_of
 from firedesk.wire.block_details import BlockType, Process
 from firedesk.wire.bridgeco import Info, PlugAddress
@@ -11,7 +11,16 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import EQ, Attribute, kinds_of
 from firedesk.wire.cursor import Cursor, WireError
 from firedesk.wire.descriptor_access import CLOSE, read_specifier
-from firedesk.wire.frame import HEADER_SIZE, UNIT, Code, Ctype, Opcode, Response, Subunit
+from firedesk.wire.frame import (
+    HEADER_SIZE,
+    UNIT,
+    Code,
+    Ctype,
+    Opcode,
+    Response,
+    Subunit,
+    SubunitType,
+)
 from firedesk.wire.function_block import ALL, BlockOperands, block_identifier
 from firedesk.wire.signal_source import NO_PLUG, Plug
 
@@ -34,6 +43,8 @@ def describe(frame: bytes, subtypes: Subtypes = lambda _: None) -> str:
     name = (
         Opcode(opcode).name.replace("_", " ") if opcode in tuple(Opcode) else f"opcode {opcode:02X}"
     )
+    if subunit.type == SubunitType.MUSIC and opcode == Opcode.MUSIC_PLUG_INFO:
+        name = "MUSIC PLUG INFO"
     heading = name if subunit == UNIT else f"{subunit} {name}"
     with suppress(WireError, ValueError):
         if opcode == Opcode.FUNCTION_BLOCK:
@@ -74,6 +85,19 @@ def _details(subunit: Subunit, frame: Response) -> str:
         cursor.take(1, what)
         asked = f"of {PlugAddress.read(cursor, subunit)}"
         return f"{asked} = {stream_format.parse_format(frame) or 'none'}" if answered else asked
+    if opcode in stream_format.SIGNAL_FORMAT_OPCODES and (hertz := stream_format.parse_rate(frame)):
+        return f"= {hertz} Hz"
+    if opcode == Opcode.RATE:
+        subfunction, _, _, number, state = cursor.take(5, what)
+        outcome = f": {rate.result_in_words(frame)}" * (frame.code >= Code.NOT_IMPLEMENTED)
+        return f"{rate.Subfunction(subfunction).name} of plug {number}, state {state:02X}{outcome}"
+    if opcode == Opcode.DESTINATION_PLUG_CONFIGURE and frame.code == Code.ACCEPTED:
+        result, done = music_commands.parse_outcome(frame)
+        return f"{done} done" + f", then {music_commands.result_in_words(result)}" * bool(result)
+    if opcode in (Opcode.DESTINATION_PLUG_CONFIGURE, Opcode.SOURCE_PLUG_CONFIGURE):
+        return f"of {cursor.uint(1, what)} music plugs"
+    if opcode == Opcode.INPUT_SELECT:
+        return f"from node {cursor.take(4, what)[2:].hex()}, plug {cursor.uint(1, what)}"
     if opcode == Opcode.SUBUNIT_INFO and subunit != UNIT:
         found = f" = {len(bridgeco.parse_blocks(frame))} blocks" if answered else ""
         return f"(BridgeCo) page {cursor.uint(1, what)}{found}"

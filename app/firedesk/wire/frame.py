@@ -31,18 +31,27 @@ Outcome = tuple[Code, bytes] | None
 
 class Opcode(IntEnum):
     VENDOR_DEPENDENT = 0x00
+    RESERVE = 0x01
     PLUG_INFO = 0x02
     OPEN_DESCRIPTOR = 0x08
     READ_DESCRIPTOR = 0x09
     OUTPUT_PLUG_SIGNAL_FORMAT = 0x18
     INPUT_PLUG_SIGNAL_FORMAT = 0x19
     SIGNAL_SOURCE = 0x1A
+    INPUT_SELECT = 0x1B
     BEBOB_STREAM_FORMAT = 0x2F
     UNIT_INFO = 0x30
     SUBUNIT_INFO = 0x31
+    DESTINATION_PLUG_CONFIGURE = 0x40
+    SOURCE_PLUG_CONFIGURE = 0x41
+    DESTINATION_CONFIGURATIONS = 0x42
+    SOURCE_CONFIGURATIONS = 0x43
+    RATE = 0xB3
     FUNCTION_BLOCK = 0xB8
     STREAM_FORMAT = 0xBF
-    CHANGE_CONFIGURATION = 0xC0
+    #: From here on, an opcode means one thing to an audio subunit and another to a music subunit.
+    CHANGE_CONFIGURATION = MUSIC_PLUG_INFO = 0xC0
+    CURRENT_CAPABILITY = 0xC1
 
 
 class SubunitType(IntEnum):
@@ -109,6 +118,8 @@ class Command:
     echoed: tuple[int, ...] = ()
     #: False if the device must not see it twice, as with a relative change.
     repeatable: bool = True
+    #: How many times the usual time the device may take over it.
+    patience: int = 1
 
     @property
     def frame(self) -> bytes:

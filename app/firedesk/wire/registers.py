@@ -1,4 +1,4 @@
-"""The few registers that Firedesk reads. It writes none."""
+"""The registers by which a chip tells what it is."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,6 @@ from firedesk.wire.text import plain_text
 
 BEBOB_INFO, BEBOB_INFO_SIZE = 0xFFFF_C802_0000, 80
 OXFW_ID = 0xFFFF_F005_0000
-#: The control registers of isochronous output plug 0 and input plug 0.
-OUTPUT_PLUG, INPUT_PLUG = 0xFFFF_F000_0904, 0xFFFF_F000_0984
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,3 @@ def parse_oxfw_id(data: bytes) -> Chip | None:
         if value >> 20 in (0x970, 0x971)
         else None
     )
-
-
-def is_connected(plug_register: bytes) -> bool:
-    """Whether the plug has a broadcast or a point-to-point connection."""
-    return bool(plug_register[0] & 0x7F)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.cursor import Cursor
-from firedesk.wire.frame import Command, Ctype, Opcode, Response
+from firedesk.wire.frame import UNIT, Command, Ctype, Opcode, Response
+from firedesk.wire.music_status import MusicPlugType
 
 #: The standard's, then BeBoB's. Their frames are the same.
 OPCODES = (Opcode.STREAM_FORMAT, Opcode.BEBOB_STREAM_FORMAT)
@@ -25,8 +26,23 @@ RATES = {
     10: 88200,
 }
 
+AUDIO, MIDI, TIMECODE, SAMPLE_COUNT, SYNC = 0x06, 0x0D, 0x0E, 0x0F, 0x40
+
+_PLUG_TYPES = {
+    MIDI: MusicPlugType.MIDI,
+    TIMECODE: MusicPlugType.TIMECODE,
+    SAMPLE_COUNT: MusicPlugType.SAMPLE_COUNT,
+    SYNC: MusicPlugType.SYNC,
+}
 _COMPOUND, _PLAIN = b"\x90\x40", b"\x90\x00"
-_CONTENTS = {0x00: "IEC 60958", 0x06: "audio", 0x0D: "MIDI", 0x0E: "time code", 0x40: "sync"}
+_CONTENTS = {
+    0: "IEC 60958",
+    AUDIO: "audio",
+    MIDI: "MIDI",
+    TIMECODE: "time code",
+    SAMPLE_COUNT: "sample count",
+    SYNC: "sync",
+}
 
 
 @dataclass(frozen=True)
@@ -35,12 +51,36 @@ class StreamFormat:
     #: A channel count and a format code for each part of the stream.
     parts: tuple[tuple[int, int], ...]
 
+    @property
+    def codes(self) -> list[int]:
+        """By stream position."""
+        return [code for count, code in self.parts for _ in range(count)]
+
     def __str__(self) -> str:
         totals: Counter[str] = Counter()
         for count, code in self.parts:
             totals[_CONTENTS.get(code, f"of format {code:02X}")] += count
         rate = [f"{self.rate / 1000:g} kHz"] if self.rate else []
         return ", ".join(rate + [f"{count} {what}" for what, count in totals.items()])
+
+
+def plug_type(code: int) -> MusicPlugType:
+    return _PLUG_TYPES.get(code, MusicPlugType.AUDIO)
+
+
+def signal_format(is_output: bool, ctype: Ctype = Ctype.STATUS, rate: int | None = None) -> Command:
+    """PLUG SIGNAL FORMAT on plug 0, which asks for the unit's rate or sets it."""
+    operands = bytes([0, 0x90, 0xFF if rate is None else SFC_RATES.index(rate), 0xFF, 0xFF])
+    opcode, patience = SIGNAL_FORMAT_OPCODES[not is_output], 3 if ctype is Ctype.CONTROL else 1
+    return Command(
+        ctype, UNIT, opcode, operands, (0,) if rate is None else (0, 1, 2), patience=patience
+    )
+
+
+def parse_rate(response: Response) -> int | None:
+    """None while it is changing."""
+    _, family, code = Cursor(response.operands, []).take(3, "the signal format")
+    return dict(enumerate(SFC_RATES)).get(code & 7) if family == 0x90 else None
 
 
 def ask_format(opcode: int, address: PlugAddress, index: int | None = None) -> Command:

@@ -41,7 +41,10 @@ class FlowView(QWidget):
         inspector.closed.connect(canvas.scene().clearSelection)
         relight = coalesced(self, self._light)
         until_destroyed(self, (c.changed.connect(relight) for c in self._device.controls.values()))
-        until_destroyed(self, [self._device.completed.connect(self._draw)])
+        until_destroyed(
+            self,
+            [event.connect(self._draw) for event in (self._device.completed, self._device.rewired)],
+        )
         self._draw()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -3,14 +3,24 @@
 from itertools import groupby
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QLayout, QPushButton
 
 from firedesk.console.doctor import Finding, Verdict, examine
 from firedesk.console.studio import Studio
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
-from firedesk_ui.widgets.layout import STRETCH, Item, column, grid, holder, panel, row, scrolling
+from firedesk_ui.widgets.layout import (
+    STRETCH,
+    Item,
+    column,
+    grid,
+    holder,
+    page_header,
+    panel,
+    scrolling,
+)
 from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.window.studio_page import StudioPage
 
 _MARKS = {
     Verdict.OK: ("OK", COLOURS.playback),
@@ -20,31 +30,25 @@ _MARKS = {
 _TOP = Qt.AlignmentFlag.AlignTop
 
 
-class DoctorPage(QWidget):
-    def __init__(self) -> None:
-        super().__init__()
-        self._studio: Studio | None = None
+class DoctorPage(StudioPage):
+    opens_devices = False
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
         self._summary = label("", tone="dim")
         self._body = scrolling(column())
         again = QPushButton("Check again")
-        again.clicked.connect(lambda: self._studio and self.examine(self._studio))
-        header = row(
-            label("Doctor", size=15, bold=True),
-            10,
-            self._summary,
-            STRETCH,
-            again,
-            margins=(12, 10, 10, 10),
+        again.clicked.connect(self.refresh)
+        self.setLayout(
+            column(page_header("Doctor", self._summary, STRETCH, again), self._body, spacing=0)
         )
-        self.setLayout(column(panel("header", header), self._body, spacing=0))
 
-    def examine(self, studio: Studio) -> None:
-        self._studio = studio
+    def refresh(self) -> None:
         self._summary.setText("Checking…")
-        tasks.start(self, self._show(studio))
+        tasks.start(self, self._show())
 
-    async def _show(self, studio: Studio) -> None:
-        findings = await examine(studio)
+    async def _show(self) -> None:
+        findings = await examine(self.studio)
         cards: list[Item] = []
         for slot, group in groupby(findings, lambda finding: finding.slot):
             title = f"{slot.identity.vendor} {slot.identity.model}" if slot else "This computer"

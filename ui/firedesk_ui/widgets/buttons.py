@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QAction, QPaintEvent, QWheelEvent
+from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QMenu,
@@ -51,7 +51,7 @@ class SwitchButton(QPushButton):
         bind(self, [parameter], self._show)
 
     def nextCheckState(self) -> None:
-        self.parameter.set(not self.parameter.value)
+        self.parameter.toggle()
 
     def _show(self) -> None:
         value = self.parameter.value
@@ -77,6 +77,14 @@ class ChoiceBox(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a menu must not reroute a signal
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """A stray key must not change the clock, so there it only opens the menu."""
+        stepping = event.text().isalnum() or Qt.Key.Key_Home <= event.key() <= Qt.Key.Key_PageDown
+        if stepping and self.parameter.controls[0].disturbs_the_clock:
+            self.showPopup()
+        else:
+            super().keyPressEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         option = QStyleOptionComboBox()

@@ -17,8 +17,10 @@ _KEY_STEPS: dict[int, int] = {
 
 
 def current(parameter: Parameter) -> float:
-    """An unknown value moves from the bottom, which can surprise nobody."""
-    return parameter.scale.low if parameter.value is None else parameter.value
+    """An unknown value moves from the bottom, which surprises nobody; a pan from the centre."""
+    if parameter.value is None:
+        return 0.0 if parameter.scale.sides else parameter.scale.low
+    return parameter.value
 
 
 def step(parameter: Parameter, steps: int, event: QInputEvent) -> None:

@@ -15,6 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from firedesk_ui.widgets.text import label
+
 #: As an item: takes up the spare room.
 STRETCH = "stretch"
 #: An int is a fixed gap, and None is left out.
@@ -96,3 +98,18 @@ def replace_child(old: QWidget, new: QWidget) -> QWidget:
     old.hide()
     old.deleteLater()
     return new
+
+
+def page_header(title: str, *items: Item) -> QFrame:
+    frame = panel(
+        "header",
+        row(label(title, size=15, bold=True), 16, *items, spacing=4, margins=(12, 6, 8, 6)),
+    )
+    frame.setFixedHeight(46)
+    return frame
+
+
+def captioned(caption: str, widget: QWidget, width: int) -> QWidget:
+    both = holder(column(label(caption, size=11, tone="dim"), widget, spacing=3))
+    both.setFixedWidth(width)
+    return both

@@ -222,7 +222,7 @@ class Matrix(QTableView):
         if parameter is None or event.button() != Qt.MouseButton.LeftButton:
             return
         if isinstance(parameter, OnOff):
-            parameter.set(not parameter.value)
+            parameter.toggle()
         else:
             self._drag = gestures.Drag(parameter, -event.position().y(), 200)
 
@@ -249,7 +249,7 @@ class Matrix(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         parameter = self.cells.usable(self.currentIndex())
         if isinstance(parameter, OnOff) and event.key() in _SWITCH_KEYS:
-            parameter.set(_SWITCH_KEYS[event.key()] and not parameter.value)
+            parameter.set(_SWITCH_KEYS[event.key()] and parameter.value is False)
         elif (
             parameter
             and not isinstance(parameter, OnOff)

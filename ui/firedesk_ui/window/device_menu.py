@@ -1,30 +1,24 @@
 """The settings of a device as a whole."""
 
-import asyncio
-from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QMenu, QWidget
 
 from firedesk.console.console import Console
+from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
+from firedesk_ui.support.dump import save_dump
 from firedesk_ui.widgets.buttons import add_check
 from firedesk_ui.widgets.dialogs import confirm
 
 
 class DeviceMenu(QMenu):
-    def __init__(self, console: Console, save_dump: Callable[[], object], parent: QWidget) -> None:
+    def __init__(self, console: Console, slot: Slot, parent: QWidget) -> None:
         super().__init__(parent)
         self._console = console
-        self._save_dump = save_dump
+        self._slot = slot
         self._window = parent
-        self._reading: asyncio.Task[None] | None = None
         self.aboutToShow.connect(self._fill)
-
-    def read_again(self) -> None:
-        if self._reading is None or self._reading.done():
-            device = self._console.device
-            self._reading = asyncio.ensure_future(device.read_again())
 
     def _fill(self) -> None:
         console, preferences = self._console, self._console.preferences
@@ -50,8 +44,8 @@ class DeviceMenu(QMenu):
             not console.polls,
             lambda on: preferences.set_poll(not on),
         )
-        self.addAction("Read all values again\tF5", self.read_again)
-        self.addAction("Save a dump…", self._save_dump)
+        self.addAction("Read everything again\tF5", self._slot.ask_again)
+        self.addAction("Save a dump…", partial(save_dump, self._window, self._slot))
 
     def _confirm(self, control: Control, id: int) -> None:
         if id != control.value:

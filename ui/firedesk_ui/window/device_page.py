@@ -5,8 +5,6 @@ from functools import partial
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
 from firedesk.console.slot import Slot
-from firedesk.device.controls.control import MoveFailedError
-from firedesk.errors import FiredeskError
 from firedesk_ui.support.dump import save_dump
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.complaint import complain
@@ -57,12 +55,11 @@ class DevicePage(QStackedWidget):
             )
         if (console := slot.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(console, slot.node.location, self._view, dump)
+        workspace = Workspace(console, slot, self._view)
         slot.visible = workspace.visible_controls
         until_destroyed(
             workspace,
             [
-                console.device.change_failed.connect(self._explain),
                 console.preferences.changed.connect(self._check_preferences),
             ],
         )
@@ -72,9 +69,3 @@ class DevicePage(QStackedWidget):
     def _check_preferences(self) -> None:
         if self._slot.console and (problem := self._slot.console.preferences.problem):
             complain(self, problem)
-
-    def _explain(self, error: FiredeskError) -> None:
-        text = str(error)
-        if isinstance(error, MoveFailedError) and self._slot.console:
-            text = f"{self._slot.console.title(error.control)} did not move: {error.cause}"
-        complain(self, text)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSplitter,
     QStackedWidget,
+    QToolButton,
     QWidget,
 )
 
@@ -19,6 +21,8 @@ from firedesk.bus.protocol import Bus, BusUnavailableError
 from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.errors import FiredeskError
+from firedesk_ui.clock.page import ClockPage
+from firedesk_ui.patchbay.page import PatchbayPage
 from firedesk_ui.support.bus_log import BusLogPanel
 from firedesk_ui.support.doctor import DoctorPage
 from firedesk_ui.theme import COLOURS
@@ -26,13 +30,21 @@ from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.complaint import Complaint
-from firedesk_ui.widgets.layout import STRETCH, column, holder, panel, row
+from firedesk_ui.widgets.dialogs import confirm
+from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, panel, row
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.text import Caption, label
 from firedesk_ui.window.device_list import DeviceList
 from firedesk_ui.window.device_page import DevicePage
+from firedesk_ui.window.studio_page import StudioPage
 
 _MESSAGE_MS = 10_000
+#: The pages about the whole studio, each with its icon and its key.
+_PAGES: dict[str, tuple[Callable[[Studio], StudioPage], str, str]] = {
+    "Patchbay": (PatchbayPage, "patch", "Ctrl+5"),
+    "Clock": (ClockPage, "clock", "Ctrl+6"),
+    "Doctor": (DoctorPage, "doctor", "F1"),
+}
 
 
 class MainWindow(QMainWindow):
@@ -48,15 +60,16 @@ class MainWindow(QMainWindow):
 
         self.devices = DeviceList()
         self.devices.chosen.connect(self._show_slot)
-        self._notice, self._doctor, self._log = QWidget(), DoctorPage(), QWidget()
+        self._notice, self._log = QWidget(), QWidget()
+        self._studio_pages: dict[str, StudioPage] = {}  # each is built when it is first shown
+        self._page_buttons: dict[str, QToolButton] = {}
         self._stack = QStackedWidget()
         self._stack.addWidget(self._notice)
-        self._stack.addWidget(self._doctor)
         self._panes = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         self._panes.addWidget(self._stack)
         self.setCentralWidget(holder(row(self._sidebar(), self._panes, spacing=0)))
         self._build_status_bar()
-        QShortcut(QKeySequence("Ctrl+Q"), self, self.close)
+        QShortcut(QKeySequence("Ctrl+Q"), self, lambda: self._may_close() and self.close())
         self.resize(QSize(1366, 768).boundedTo(self.screen().availableSize()))
         self._adopt(bus)
 
@@ -77,7 +90,17 @@ class MainWindow(QMainWindow):
         return super().event(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        self.closed.set()
+        if event.spontaneous() and not self._may_close():
+            event.ignore()
+        else:
+            self.closed.set()
+
+    def _may_close(self) -> bool:
+        if not len(self.studio.patchbay.streams):
+            return True
+        text = "The streams between your devices end when Firedesk quits."
+        confirm(self, "Quit Firedesk", text, self.close)
+        return False
 
     def _sidebar(self) -> QWidget:
         logo = QLabel()
@@ -86,13 +109,17 @@ class MainWindow(QMainWindow):
         rescan = tool_button("rescan", "Look for devices again", self.scan)
         rescan.setShortcut(QKeySequence("Ctrl+R"))
         heading = row(4, label("DEVICES", size=10, bold=True, tone="dim"), STRETCH, rescan)
-        self._doctor_button = tool_button("doctor", "Doctor", self._show_doctor, text=True)
+        for name, (_, icon_name, key) in _PAGES.items():
+            button = tool_button(icon_name, name, partial(self._toggle_page, name), text=True)
+            button.setShortcut(QKeySequence(key))
+            button.setToolTip(key)
+            self._page_buttons[name] = button
         self._log_button = tool_button("log", "Bus log", self._toggle_log, text=True)
         self._log_button.setShortcut(QKeySequence("Ctrl+L"))
-        for button in (self._doctor_button, self._log_button):
+        for button in (buttons := (*self._page_buttons.values(), self._log_button)):
             button.setCheckable(True)
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        items = brand, 4, heading, self.devices, self._doctor_button, self._log_button
+        items: list[Item] = [brand, 4, heading, self.devices, *buttons]
         sidebar = panel("sidebar", column(*items, spacing=2, margins=7))
         sidebar.setFixedWidth(172)
         return sidebar
@@ -118,12 +145,17 @@ class MainWindow(QMainWindow):
     def _adopt(self, bus: Bus) -> None:
         self.studio = Studio(bus)
         until_destroyed(self, [self.studio.changed.connect(self._show_studio)])
+        until_destroyed(self, [self.studio.failed.connect(self._say)])
+        while self._studio_pages:
+            self._studio_pages.popitem()[1].deleteLater()
         self._log.deleteLater()
         self._log = BusLogPanel(self.studio, self._log_button.click)
         self._panes.addWidget(self._log)
         self._toggle_log()
 
     async def _close_studio(self) -> None:
+        for page in self._studio_pages.values():
+            page.stop()
         if self._watching:
             self._watching.cancel()
             self._watching = None
@@ -148,9 +180,9 @@ class MainWindow(QMainWindow):
         for slot in [slot for slot in self._pages if slot not in slots]:
             self._pages.pop(slot).deleteLater()
         self.devices.show_slots(slots)
-        if self._stack.currentWidget() is self._doctor:
-            self._doctor.examine(self.studio)
-        elif slots:
+        if self._stack.currentWidget() in self._studio_pages.values():
+            return
+        if slots:
             self.devices.choose(self._slot_to_show())
         else:
             self._show_notice(self.studio.problem or NO_DEVICE)
@@ -184,14 +216,26 @@ class MainWindow(QMainWindow):
             until_destroyed(page, [slot.changed.connect(self._show_progress)])
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(self._pages[slot])
-        self._doctor_button.setChecked(False)
+        self._mark_page(None)
         self._show_progress()
 
-    def _show_doctor(self) -> None:
-        self._stack.setCurrentWidget(
-            self._doctor if self._doctor_button.isChecked() else self._notice
-        )
-        self._show_studio()
+    def _toggle_page(self, name: str) -> None:
+        if self._stack.currentWidget() is self._studio_pages.get(name):
+            self._stack.setCurrentWidget(self._notice)
+            self._mark_page(None)
+            self._show_studio()
+            return
+        if name not in self._studio_pages:
+            self._studio_pages[name] = _PAGES[name][0](self.studio)
+            self._stack.addWidget(self._studio_pages[name])
+        self._stack.setCurrentWidget(self._studio_pages[name])
+        self._mark_page(name)
+
+    def _mark_page(self, shown: str | None) -> None:
+        for name, button in self._page_buttons.items():
+            button.setChecked(name == shown)
+        if shown:
+            self.devices.setCurrentRow(-1)
 
     def _toggle_log(self) -> None:
         self._log.setVisible(self._log_button.isChecked())

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.console.console import Console
+from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
 from firedesk_ui.flow.view import FlowView
 from firedesk_ui.inspector.panel import Inspector
@@ -35,9 +36,7 @@ _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
 
 
 class Workspace(QWidget):
-    def __init__(
-        self, console: Console, location: str, view: str, save_dump: Callable[[], object]
-    ) -> None:
+    def __init__(self, console: Console, slot: Slot, view: str) -> None:
         super().__init__()
         self.console = console
         self.inspector = Inspector(console)
@@ -52,18 +51,18 @@ class Workspace(QWidget):
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
 
-        self._menu = DeviceMenu(console, save_dump, self)
+        self._menu = DeviceMenu(console, slot, self)
         settings = tool_button("settings", "Device settings")
         settings.setMenu(self._menu)
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
         find.setShortcut(QKeySequence("Ctrl+F"))
-        QShortcut(QKeySequence("F5"), self, self._menu.read_again)
+        QShortcut(QKeySequence("F5"), self, slot.ask_again)
 
         identity, left = console.device.identity, Qt.AlignmentFlag.AlignLeft
         names = column(
             Caption(identity.model, size=15, bold=True, colour=COLOURS.text, align=left),
-            Caption(f"{identity.vendor} · {location}", align=left),
+            Caption(f"{identity.vendor} · {slot.node.location}", align=left),
             spacing=0,
         )
         header = row(
@@ -98,6 +97,7 @@ class Workspace(QWidget):
         if not self.isVisible() or self.window().isMinimized():
             return
         yield from self.console.device.configuration_controls
+        yield from filter(None, [self.console.device.clock.rate])
         for widget in self.findChildren(QWidget):
             if widget.isVisible() and (shown := controls_shown_by(widget)):
                 yield from () if widget.visibleRegion().isEmpty() else shown

@@ -6,11 +6,12 @@ import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import partial
 from typing import TypeVar
 
-from firedesk.bus.hinawa import kernel
+from firedesk.bus.hinawa import alsa, kernel
+from firedesk.bus.hinawa.isochronous import KernelIsochronous
 from firedesk.bus.hinawa.library import HinawaError, Library, NodeHandle
 from firedesk.bus.protocol import (
     BusUnavailableError,
@@ -18,6 +19,7 @@ from firedesk.bus.protocol import (
     LockedNode,
     NodeGoneError,
     NoLibraryError,
+    NoSuchRegisterError,
     NotDeliveredError,
     TransferError,
 )
@@ -36,6 +38,7 @@ class HinawaNode:
         self.responded: Event[[bytes]] = Event()
         self.bus_reset: Event[[]] = Event()
         self.gone: Event[[]] = Event()
+        self.isochronous = KernelIsochronous(path, handle)
         self.connected = True
         self._handle = handle
         self._writer = ThreadPoolExecutor(1, "hinawa-write")
@@ -51,6 +54,12 @@ class HinawaNode:
 
     async def read(self, address: int, length: int) -> bytes:
         return await self._blocking(partial(self._handle.read, address, length))
+
+    async def compare_swap(self, address: int, expected: int, new: int) -> int:
+        return await self._blocking(partial(self._handle.compare_swap, address, expected, new))
+
+    def exclusive(self) -> AbstractContextManager[None]:
+        return alsa.exclusive(self.location)
 
     async def settled(self) -> None:
         """The driver matches its responses loosely, and would take ours for its own."""
@@ -75,6 +84,8 @@ class HinawaNode:
         except HinawaError as error:
             if error.disconnected or not self.connected:
                 raise NodeGoneError from error
+            if error.no_register:
+                raise NoSuchRegisterError(str(error)) from error
             raise (NotDeliveredError if error.undelivered else TransferError)(str(error)) from error
 
     def _reset(self, config_rom: bytes) -> None:

@@ -21,7 +21,8 @@ _TIMEOUT_MS = 3000
 _FILE_ERROR_ACCES, _FILE_ERROR_PERM = 2, 22
 _NODE_ERROR_DISCONNECTED = 0
 _RCODES_OF_UNDELIVERED = (0x04, 0x12, 0x13)  # conflict, busy, stale generation
-_READ_QUADLET, _READ_BLOCK = 0x04, 0x05
+_RCODES_OF_NO_REGISTER = (0x06, 0x07)  # type error, address error
+_READ_QUADLET, _READ_BLOCK, _COMPARE_SWAP = 0x04, 0x05, 0x12
 _GET_INFO, _GET_INFO_LAYOUT = 0xC0282300, struct.Struct("=I28xI4x")
 
 
@@ -30,7 +31,15 @@ class HinawaError(Exception):
         super().__init__(message)
         self.denied = "g-file" in domain and code in (_FILE_ERROR_ACCES, _FILE_ERROR_PERM)
         self.disconnected = "fw-node" in domain and code == _NODE_ERROR_DISCONNECTED
+        self.no_register = "fw-req" in domain and code in _RCODES_OF_NO_REGISTER
         self.undelivered = "fw-req" in domain and code in _RCODES_OF_UNDELIVERED
+
+
+def get_info(descriptor: int) -> int:
+    """Returns the number of the node's controller. From then on, the file hears of bus resets."""
+    info = bytearray(_GET_INFO_LAYOUT.pack(5, 0))
+    fcntl.ioctl(descriptor, _GET_INFO, info)
+    return int(_GET_INFO_LAYOUT.unpack(info)[1])
 
 
 class _GError(ctypes.Structure):
@@ -77,7 +86,7 @@ class NodeHandle:
 
     def __init__(self, library: Library, path: str) -> None:
         self._library = library
-        self._path = path
+        self._closed = False
         self._from_own_card = True
         self._callbacks: list[object] = []  # C holds only bare pointers to these
         self._fcp: c_void_p | None = None
@@ -89,10 +98,16 @@ class NodeHandle:
         except HinawaError:
             library.call("g_object_unref", self._node)
             raise
+        try:
+            with open(path, "rb", buffering=0) as file:  # noqa: PTH123
+                self.card = get_info(file.fileno())
+        except OSError as error:
+            self.close()
+            raise HinawaError("fw-node", _NODE_ERROR_DISCONNECTED, str(error)) from error
 
     @property
     def is_host_controller(self) -> bool:
-        return self._property("node-id") == self._property("local-node-id")
+        return self.read_property("node-id") == self.read_property("local-node-id")
 
     def config_rom(self) -> bytes:
         image, size = c_void_p(), c_size_t()
@@ -143,26 +158,24 @@ class NodeHandle:
 
     def read(self, address: int, length: int) -> bytes:
         """Blocks until the answer has come."""
-        library = self._library
-        name = (
-            "hinawa_fw_req_transaction"
-            if library.version >= 4
-            else "hinawa_fw_req_transaction_sync"
+        return self._request(
+            _READ_QUADLET if length == 4 else _READ_BLOCK, address, length, bytes(length)
         )
-        buffer, size = ctypes.create_string_buffer(length), c_size_t(length)
-        request = library.new("hinawa_fw_req_new")
-        try:
-            library.checked(
-                name, request, self._node, _READ_QUADLET if length == 4 else _READ_BLOCK,
-                c_uint64(address), c_size_t(length), byref(ctypes.cast(buffer, c_void_p)),
-                byref(size), _TIMEOUT_MS,
-            )  # fmt: skip
-        finally:
-            library.call("g_object_unref", request)
-        return buffer.raw[: size.value]
+
+    def compare_swap(self, address: int, expected: int, new: int) -> int:
+        return int.from_bytes(
+            self._request(_COMPARE_SWAP, address, 4, struct.pack(">II", expected, new))[:4]
+        )
+
+    def read_property(self, name: str) -> int:
+        """0 once it is closed."""
+        value = c_uint()
+        if not self._closed:
+            self._library.call("g_object_get", self._node, name.encode(), byref(value), None)
+        return value.value
 
     def close(self) -> None:
-        library = self._library
+        library, self._closed = self._library, True
         if self._thread:
             self._running = False
             library.call("g_main_context_wakeup", self._context)
@@ -176,16 +189,9 @@ class NodeHandle:
 
     def _tell_cards_apart(self, fcp: c_void_p) -> None:
         """Version 2 goes by node id alone, and so passes on a namesake's on another controller."""
-        info = bytearray(_GET_INFO_LAYOUT.pack(4, 0))
-        try:
-            with open(self._path, "rb", buffering=0) as file:  # noqa: PTH123
-                fcntl.ioctl(file, _GET_INFO, info)
-        except OSError as error:
-            raise HinawaError("fw-node", _NODE_ERROR_DISCONNECTED, str(error)) from error
-        _, own_card = _GET_INFO_LAYOUT.unpack(info)
 
         def requested(*arguments: int) -> int:
-            self._from_own_card = arguments[5] == own_card
+            self._from_own_card = arguments[5] == self.card
             return 0
 
         route = (
@@ -203,10 +209,19 @@ class NodeHandle:
         while self._running:
             self._library.call("g_main_context_iteration", self._context, True)
 
-    def _property(self, name: str) -> int:
-        value = c_uint()
-        self._library.call("g_object_get", self._node, name.encode(), byref(value), None)
-        return value.value
+    def _request(self, code: int, address: int, length: int, data: bytes) -> bytes:
+        library = self._library
+        name = "hinawa_fw_req_transaction" + "_sync" * (library.version < 4)
+        buffer, size = ctypes.create_string_buffer(data, len(data)), c_size_t(len(data))
+        request = library.new("hinawa_fw_req_new")
+        try:
+            library.checked(
+                name, request, self._node, code, c_uint64(address), c_size_t(length),
+                byref(ctypes.cast(buffer, c_void_p)), byref(size), _TIMEOUT_MS,
+            )  # fmt: skip
+        finally:
+            library.call("g_object_unref", request)
+        return buffer.raw[: size.value]
 
     def _connect(self, instance: c_void_p, signal: str, callback: object) -> None:
         self._callbacks.append(callback)

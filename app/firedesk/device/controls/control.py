@@ -3,7 +3,7 @@
 import asyncio
 import math
 from collections.abc import Awaitable, Callable, Mapping
-from contextlib import suppress
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 
 from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
@@ -54,6 +54,8 @@ class MoveFailedError(FiredeskError):
 
 
 class Control:
+    may_notify = True
+
     def __init__(self, plan: ControlPlan, link: Link) -> None:
         self.plan = plan
         self.id = str(plan.address)
@@ -78,6 +80,8 @@ class Control:
         self.partner: Control | None = None
         #: Sends its target along with its neighbours' if it can, and says whether it did.
         self.write_together: Callable[[Control], Awaitable[bool]] | None = None
+        #: Held while it is changed. It may refuse the change.
+        self.guard: Callable[[], AbstractAsyncContextManager[None]] = nullcontext
         has_range = Attribute.MINIMUM in self.kind.attributes and plan.readable and plan.writable
         if not has_range or (plan.choices and self.kind is not MODE):
             self.range = Range()
@@ -257,8 +261,12 @@ class Control:
 
         return self._link.start(send())
 
-    def forgive(self) -> None:
-        if self.range_is_partial:
+    @property
+    def disturbs_the_clock(self) -> bool:
+        return self.guard is not nullcontext
+
+    def forgive(self, with_range: bool = False) -> None:
+        if self.range_is_partial or (with_range and self.range != Range()):
             self.range, self.range_is_partial = None, False
         self._ungrey()
 
@@ -270,10 +278,11 @@ class Control:
     async def _move(self, value: Value, move: int) -> None:
         """Once a newer move has begun, that one reads back and tells how it went."""
         try:
-            if move == self._moves:
-                await self._write(value, move)
-            if move == self._moves:
-                await self._read_back(value)
+            async with self.guard():
+                if move == self._moves:
+                    await self._write(value, move)
+                if move == self._moves:
+                    await self._read_back(value)
         except FiredeskError as error:
             if move == self._moves:
                 await self.read(insist=True)

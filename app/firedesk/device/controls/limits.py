@@ -37,6 +37,8 @@ class Limits:
         coding, numbers = self.coding, sorted(self.choices)
         if not isinstance(coding, Number):
             return "on or off"
+        if numbers and coding.unit == "Hz":
+            return f"{', '.join(map(str, numbers))} Hz"
         if numbers and coding.unit:
             named = (f"{name} ({format_value(n, coding.unit)})" for n, name in self.choices.items())
             return " or ".join(named)

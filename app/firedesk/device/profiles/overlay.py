@@ -54,7 +54,12 @@ class Overlay:
     def _named(self, node: Node) -> Node:
         block = self._blocks[node.id]
         hints = Hints(
-            block.name, block.role, block.inputs, block.pairs, bool(block.levels) and not block.rows
+            block.name,
+            block.role,
+            block.inputs,
+            block.pairs,
+            bool(block.levels) and not block.rows,
+            block.monitor,
         )
         if block.inputs and len(block.inputs) != len(node.sources):
             self._warnings.append(

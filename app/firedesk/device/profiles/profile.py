@@ -10,12 +10,16 @@ from firedesk.device.controls.values import parse_value
 from firedesk.device.graph import Role
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
+from firedesk.wire.frame import MUSIC_0, UNIT
+from firedesk.wire.general import MAX_PLUGS
+from firedesk.wire.signal_source import EXTERNAL, Plug
 from firedesk.wire.text import plain_text
 
 VERSION = 1
 
 _MODEL = re.compile(r"[0-9a-f]{6}:[0-9a-f]{6}(:.+)?")
 _BLOCK = re.compile(r"(selector|feature|processing|codec)/(\d{1,3})")
+_SELECTOR, _SYNC_PLUG = re.compile(r"selector/\d{1,3}"), re.compile(r"music0/in/(\d{1,2})")
 _FEATURE_KINDS = {kind.name for kind in kinds_of(BlockType.FEATURE, None)} - {"eq"}
 _TYPE_NAMES = {
     str: "text",
@@ -61,6 +65,7 @@ class BlockProfile:
     role: Role | None = None
     #: The sources disagree about it, and this says how.
     doubt: str = ""
+    monitor: bool = False
     channels: int = 2
     #: The names of its input plugs, and of its pairs of channels.
     inputs: tuple[str, ...] = ()
@@ -77,6 +82,18 @@ class BlockProfile:
 
 
 @dataclass(frozen=True)
+class ClockSource:
+    name: str
+    #: What selects it: a source for a sync plug, and inputs for selectors, by identifier.
+    routes: Mapping[Plug, Plug]
+    selectors: Mapping[str, int]
+
+    @property
+    def is_internal(self) -> bool:
+        return self.name.lower().startswith("internal")
+
+
+@dataclass(frozen=True)
 class Profile:
     name: str = ""
     #: "vendor:model", or "vendor:model:name in the ROM", in lower case.
@@ -85,6 +102,9 @@ class Profile:
     notes: tuple[str, ...] = ()
     dangers: Dangers = field(default_factory=Dangers)
     blocks: tuple[BlockProfile, ...] = ()
+    clock_sources: tuple[ClockSource, ...] = ()
+    #: It is set on the unit itself.
+    rate_is_fixed: bool = False
 
 
 def parse_profile(text: str) -> Profile:
@@ -93,7 +113,10 @@ def parse_profile(text: str) -> Profile:
     if (version := top.number("version", VERSION, 1000)) != VERSION:
         raise ValueError(f"it is in format {version}, and this Firedesk reads {VERSION}")
     dangers, blocks = top.table("dangers"), top.table("blocks")
+    clocks = top.table("clock_sources", keep_case=True)
     profile = Profile(
+        clock_sources=tuple(_clock_source(name, clocks.table(name)) for name in clocks.keys_left()),
+        rate_is_fixed=top.flag("rate_is_fixed"),
         name=top.text("name"),
         models=top.each("models", _model),
         family=top.word("family", ("bebob", "oxfw", "avc")),
@@ -117,6 +140,29 @@ def parse_profile(text: str) -> Profile:
     return profile
 
 
+def _clock_source(name: str, table: "_Table") -> ClockSource:
+    selectors = {
+        f"audio0/{key}": table.number(key, 0, 254)
+        for key in table.keys_left()
+        if _SELECTOR.fullmatch(key)
+    }
+    routes = {
+        Plug(MUSIC_0, int(found[1])): table.one(found[0], _clock_plug)
+        for found in map(_SYNC_PLUG.fullmatch, table.keys_left())
+        if found
+    }
+    table.finish()
+    return ClockSource(_plain(name), routes, selectors)
+
+
+def _clock_plug(text: str) -> Plug:
+    starts = {"music0/out": (MUSIC_0, 0), "ext/in": (UNIT, EXTERNAL), "iso/in": (UNIT, 0)}
+    start, _, number = text.lower().rpartition("/")
+    if start not in starts or not number.isdecimal() or int(number) >= MAX_PLUGS:
+        raise ValueError('a plug such as "music0/out/1" or "ext/in/2"')
+    return Plug(starts[start][0], starts[start][1] + int(number))
+
+
 def _block(key: str, table: "_Table") -> BlockProfile:
     if not (found := _BLOCK.fullmatch(key)) or not 0 <= int(found[2]) < 0xFF:
         raise ValueError(f'blocks has "{key}", which is not a block such as "feature/3"')
@@ -127,6 +173,7 @@ def _block(key: str, table: "_Table") -> BlockProfile:
         name=table.text("name"),
         role=Role(role) if role else None,
         doubt=table.text("doubt"),
+        monitor=table.flag("monitor"),
         channels=table.number("channels", 2, 64),
         inputs=table.each("inputs", _plain),
         pairs=table.each("pairs", _plain),
@@ -190,6 +237,9 @@ class _Table:
             [self._data.pop(key)] if isinstance(self._data.get(key), str) else self._take(key, [])
         )
         return tuple(self._read(key, item, read) for item in items)
+
+    def one(self, key: str, read: Callable[[str], _Item]) -> _Item:
+        return self._read(key, self._data.pop(key), read)
 
     def names(self, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
         table: dict[str, object] = self._take(key, {})

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from firedesk.device.patching.sockets import Socket
 from firedesk.wire.audio_identifier import Configuration
 from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import Subunit
@@ -44,6 +45,7 @@ class MusicSurvey:
     subunit: Subunit
     identifier: MusicIdentifier | None
     status: MusicStatus
+    sockets: tuple[Socket, ...] = ()
 
 
 @dataclass
@@ -66,6 +68,13 @@ class Survey:
     #: The source of each connected unit output and subunit destination plug.
     routes: dict[Plug, Plug] = field(default_factory=dict)
     notes: dict[PlugAddress, PlugNotes] = field(default_factory=dict)
+    rate: int | None = None
+    rates: list[int] = field(default_factory=list)
+    #: The destination plugs that take a clock, and the sources that the first of them can have.
+    sync_plugs: list[Plug] = field(default_factory=list)
+    clock_plugs: list[Plug] = field(default_factory=list)
     #: Why a subunit's blocks are unknown. That is only worth a warning if no profile has them.
     absences: dict[Subunit, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    #: Nothing was left for later.
+    is_thorough: bool = True

@@ -1,13 +1,17 @@
-"""Asks a unit what is inside it. Sends only STATUS, OPEN DESCRIPTOR and READ DESCRIPTOR."""
+"""Asks a unit what is inside it. Sends only questions, OPEN DESCRIPTOR and READ DESCRIPTOR."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 from firedesk.bus.queue import NoAnswerError
 from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.device.survey import AudioSurvey, MusicSurvey, Progress, Route, Survey
 from firedesk.device.survey.bridgeco import BridgeCo
+from firedesk.device.survey.clock import find_clock_plugs, find_rates, read_rate
 from firedesk.device.survey.descriptors import DescriptorReader
 from firedesk.device.survey.formats import read_formats, stream_plugs
+from firedesk.device.survey.music import MusicReader
 from firedesk.errors import FiredeskError
 from firedesk.wire import general, stream_format
 from firedesk.wire.address import ConfigurationAddress
@@ -33,9 +37,15 @@ class Surveyor:
         self._descriptors = DescriptorReader(link, self._survey.warnings, self._advance)
         self._bridgeco = BridgeCo(link, self._survey, self._advance)
 
-    async def run(self) -> Survey:
+    async def run(self, on_rate: Callable[[int | None], object]) -> Survey:
+        """`on_rate` is told the rate before anything is asked that may depend on it."""
+        survey = self._survey
         self._begin("Asking for subunits")
         subunits = await self._subunits()
+        with suppress(*UNANSWERED):
+            survey.rate = await read_rate(self._link)
+        on_rate(survey.rate)
+        self._thorough |= self._link.memory.is_stocked
         for subunit in (UNIT, *subunits):
             await self._count_plugs(subunit)
         for subunit in subunits:
@@ -44,6 +54,9 @@ class Surveyor:
             elif self._thorough or not self._by_bridgeco:
                 await self._music(subunit)
         await self._routes()
+        for place, music in enumerate(survey.music):
+            sockets = await MusicReader(self._link, survey, music).sockets(self._thorough)
+            survey.music[place] = replace(music, sockets=tuple(sockets))
         if self._by_bridgeco:
             await self._describe_plugs()
         if self._thorough:
@@ -52,7 +65,11 @@ class Surveyor:
             await read_formats(
                 self._link, self._survey, opcodes[:: -1 if self._family == "bebob" else 1]
             )
-        return self._survey
+            self._begin("Finding the clock sources")
+            survey.rates = await find_rates(self._link, survey) if survey.rate else []
+            await find_clock_plugs(self._link, survey, self._by_bridgeco)
+        survey.is_thorough = self._thorough
+        return survey
 
     @property
     def _by_bridgeco(self) -> bool:

@@ -17,7 +17,7 @@ from firedesk.device.topology.plugs import (
 def build_graph(survey: Survey, warnings: list[str]) -> Graph:
     nodes: dict[str, Node] = {node.id: node for node in counted_plugs(survey)}
     for music in survey.music:
-        nodes |= music_nodes(music, survey.routes, warnings)
+        nodes |= music_nodes(music)
     for audio in survey.audio:
         arriving = {
             destination.number: nodes[source_id(source)].channels

@@ -32,6 +32,20 @@ class Habits:
 
 
 @dataclass(frozen=True)
+class MusicSpec:
+    #: It takes the Music Subunit's commands, and has a second plug for a stream to arrive at.
+    patchable: bool = False
+    optional_commands: bool = True
+    input_select: bool = False
+    #: The names of its MIDI ports, each of which is an input and an output.
+    midi: Sequence[str] = ()
+    #: It has time code and sample count.
+    timecode: bool = False
+    #: The base speeds that its capture stream has. With none, it does not take RATE.
+    speeds: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
 class ControlSpec:
     min: float | None = None
     max: float | None = None
@@ -93,7 +107,14 @@ class Definition:
     guid: int
     model_id: int
     habits: Habits
+    music: MusicSpec
     rates: tuple[int, ...]
+    #: For the last signals of a stream, which are lost above that rate.
+    highest_rates: dict[str, int]
+    #: The inputs that it can take its clock from. With None, it has no sync plug.
+    clock_inputs: list[str] | None
+    #: For an input: the other jacks that SIGNAL SOURCE can feed it from.
+    reroutable: dict[str, list[str]]
     #: Each of these has the number of channels, by name.
     playback: dict[str, int]
     inputs: dict[str, int]
@@ -129,6 +150,10 @@ def parse_definition(text: str) -> Definition:
         model_id=data["model_id"],
         habits=Habits(**data.get("habits", {})),
         rates=tuple(data.get("rates", [48000])),
+        music=MusicSpec(**data.get("music", {})),
+        highest_rates=data.get("highest_rates", {}),
+        clock_inputs=data.get("clock_inputs"),
+        reroutable=data.get("reroutable", {}),
         playback=playback,
         inputs=inputs,
         capture={name: widths[source] for name, source in first.get("capture", {}).items()},

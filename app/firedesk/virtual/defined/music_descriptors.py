@@ -1,84 +1,96 @@
-"""Writes a defined unit's Music Subunit descriptors.
-
-Destination plug 0 takes the playback stream, and source plug 0 sends the capture stream. Each
-playback signal leaves by a source plug of its own, and each capture signal arrives likewise.
-"""
+"""Writes a defined unit's Music Subunit descriptors. They tell its routing at power-on."""
 
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass
+from itertools import groupby
 
-from firedesk.virtual.defined.definition import Definition, channel_names
+from firedesk.virtual.defined.definition import Definition
+from firedesk.virtual.defined.music_plugs import (
+    DefinedPlug,
+    music_plugs,
+    second_stream_plug,
+    sync_plug,
+)
 from firedesk.wire import music_status as status
+from firedesk.wire.bridgeco import PlugType
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import MUSIC_0
 from firedesk.wire.info_block import build_info_block, build_name_block, with_length
+from firedesk.wire.stream_format import SFC_RATES
 
 _TRANSMISSION = bytes.fromhex("02 03 ffffffff")
-_AM824_AT_48_KHZ, _LINEAR_AUDIO, _LINE = 0x9002, 0x06, 0x03
-_STREAM_PLUG, _ANALOG_PLUG = 0x00, 0x04
+_LINE, _FIXED, _FREE = 0x03, 0x00, 0x02
+
+_Signals = list[tuple[DefinedPlug, int]]
 
 
-@dataclass(frozen=True)
-class _Signal:
-    name: str
-    own_plug: int
-    music_plugs: range
-    stream_position: int
-
-    def cluster(self, in_stream: bool) -> bytes:
-        first = self.stream_position if in_stream else 0
-        signals = b"".join(
-            struct.pack(">HBB", id, first + index, index + 1)
-            for index, id in enumerate(self.music_plugs)
-        )
-        fields = bytes([_LINEAR_AUDIO, _LINE, len(self.music_plugs)]) + signals
-        return build_info_block(status.CLUSTER, fields, build_name_block(self.name))
-
-    def music_plug_blocks(self, plays: bool) -> Iterator[bytes]:
-        for index, name in enumerate(channel_names(self.name, len(self.music_plugs))):
-            stream = bytes([0, 0xFF, self.stream_position + index, index + 1])
-            own = bytes([self.own_plug, 0xFF, index, index + 1])
-            start, end = (stream, own) if plays else (own, stream)
-            route = bytes([status.FROM_DESTINATION_PLUG, *start, status.TO_SOURCE_PLUG, *end])
-            fields = struct.pack(">BHB", status.MusicPlugType.AUDIO, self.music_plugs[index], 0)
-            yield build_info_block(status.MUSIC_PLUG, fields + route, build_name_block(name))
-
-
-def music_descriptors(unit: Definition) -> dict[Descriptor, bytes]:
-    played, captured = sum(unit.playback.values()), sum(unit.capture.values())
-    playback, capture = _signals(unit.playback, 0), _signals(unit.capture, played)
-    routing = build_info_block(
+def music_descriptors(unit: Definition, rate: int) -> dict[Descriptor, bytes]:
+    inputs, outputs = (music_plugs(unit, is_output, rate) for is_output in (False, True))
+    destinations, sources = (
+        list(_subunit_plugs(unit, is_output, *sides, rate))
+        for is_output, sides in ((False, (inputs, outputs)), (True, (outputs, inputs)))
+    )
+    routing = _FREE if unit.music.patchable else _FIXED
+    block = build_info_block(
         status.ROUTING,
-        struct.pack(">BBH", 1 + len(capture), 1 + len(playback), played + captured),
-        *_subunit_plugs(playback, capture),
-        *_subunit_plugs(capture, playback),
-        *(block for signal in playback for block in signal.music_plug_blocks(plays=True)),
-        *(block for signal in capture for block in signal.music_plug_blocks(plays=False)),
+        struct.pack(">BBH", len(destinations), len(sources), len(inputs) + len(outputs)),
+        *destinations,
+        *sources,
+        *(_music_plug(plug, routing, is_output=False) for plug in inputs),
+        *(_music_plug(plug, _FIXED, is_output=True) for plug in outputs),
     )
     general = build_info_block(status.GENERAL, _TRANSMISSION)
     return {
-        Descriptor(MUSIC_0, IDENTIFIER): _identifier(played, captured),
-        Descriptor(MUSIC_0, MUSIC_STATUS): with_length(general + routing),
+        Descriptor(MUSIC_0, IDENTIFIER): _identifier(
+            sum(unit.playback.values()), sum(unit.capture.values())
+        ),
+        Descriptor(MUSIC_0, MUSIC_STATUS): with_length(general + block),
     }
 
 
-def _signals(widths: dict[str, int], first_id: int) -> list[_Signal]:
-    signals, position = [], 0
-    for plug, (name, width) in enumerate(widths.items(), 1):
-        first = first_id + position
-        signals.append(_Signal(name, plug, range(first, first + width), position))
-        position += width
-    return signals
+def _subunit_plugs(
+    unit: Definition,
+    is_output: bool,
+    streamed: list[DefinedPlug],
+    separate: list[DefinedPlug],
+    rate: int,
+) -> Iterator[bytes]:
+    in_stream = [
+        (plug, plug.place.position) for plug in streamed if plug.place.position is not None
+    ]
+    yield _subunit_plug(0, PlugType.STREAM, in_stream, rate)
+    for id in range(1, 1 + len(unit.playback if is_output else unit.capture)):
+        own = [(plug, plug.inner[1]) for plug in separate if plug.inner and plug.inner[0] == id]
+        yield _subunit_plug(id, PlugType.ANALOG, own, rate)
+    if unit.music.patchable and not is_output:
+        yield _subunit_plug(second_stream_plug(unit), PlugType.STREAM, [], rate)
+    if unit.clock_inputs is not None:
+        yield _subunit_plug(sync_plug(unit, is_output), PlugType.SYNC, [], rate)
 
 
-def _subunit_plugs(streamed: list[_Signal], separate: list[_Signal]) -> Iterator[bytes]:
-    for id, signals in enumerate([streamed, *([signal] for signal in separate)]):
-        channels = sum(len(signal.music_plugs) for signal in signals)
-        plug_type = _ANALOG_PLUG if id else _STREAM_PLUG
-        fields = struct.pack(">BHBHH", id, _AM824_AT_48_KHZ, plug_type, len(signals), channels)
-        clusters = (signal.cluster(in_stream=id == 0) for signal in signals)
-        yield build_info_block(status.SUBUNIT_PLUG, fields, *clusters)
+def _subunit_plug(id: int, plug_type: PlugType, signals: _Signals, rate: int) -> bytes:
+    clusters = []
+    for part, group in groupby(signals, lambda signal: signal[0].part):
+        own = [struct.pack(">HBB", plug.id.number, at, n) for n, (plug, at) in enumerate(group, 1)]
+        fields = bytes([part.code, _LINE, len(own)]) + b"".join(own)
+        clusters.append(build_info_block(status.CLUSTER, fields, build_name_block(part.name)))
+    channels = len({position for _, position in signals})
+    fields = struct.pack(
+        ">BBBBHH", id, 0x90, SFC_RATES.index(rate), plug_type, len(clusters), channels
+    )
+    return build_info_block(status.SUBUNIT_PLUG, fields, *clusters)
+
+
+def _music_plug(plug: DefinedPlug, routing: int, is_output: bool) -> bytes:
+    own_plug, channel = plug.inner or (0xFF, 0)
+    stream, own = (
+        bytes([0, 0xFF, plug.place.fields[1], channel + 1]),
+        bytes([own_plug, 0xFF, channel, channel + 1]),
+    )
+    start, end = (own, stream) if is_output else (stream, own)
+    route = bytes([status.FROM_DESTINATION_PLUG, *start, status.TO_SOURCE_PLUG, *end])
+    fields = struct.pack(">BHB", plug.id.type, plug.id.number, routing)
+    return build_info_block(status.MUSIC_PLUG, fields + route, build_name_block(plug.name))
 
 
 def _identifier(inputs: int, outputs: int) -> bytes:

@@ -1,8 +1,9 @@
 """A defined unit's plugs, from its jacks and streams down to those of its function blocks."""
 
 from firedesk.virtual.defined.definition import Definition, channel_names
-from firedesk.virtual.plugs import Plugs, VirtualPlug
-from firedesk.wire import bridgeco
+from firedesk.virtual.defined.music_plugs import second_stream_plug, stream_parts, sync_plug
+from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
+from firedesk.wire import bridgeco, stream_format
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.bridgeco import ListedBlock, PlugAddress, PlugType
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Opcode, Subunit
@@ -11,45 +12,92 @@ from firedesk.wire.signal_source import EXTERNAL, Plug
 _PURPOSES = {Purpose.INPUT_TRIM: bridgeco.INPUT_GAIN, Purpose.OUTPUT_TRIM: bridgeco.OUTPUT_VOLUME}
 
 
-def wired_plugs(unit: Definition) -> Plugs:
-    opcode = Opcode.BEBOB_STREAM_FORMAT if unit.habits.bridgeco else Opcode.STREAM_FORMAT
-    plugs, first = Plugs(format_opcode=opcode, rates=unit.rates), unit.configurations[0]
+class Wiring:
+    def __init__(self, unit: Definition) -> None:
+        opcode = Opcode.BEBOB_STREAM_FORMAT if unit.habits.bridgeco else Opcode.STREAM_FORMAT
+        self.plugs = Plugs(format_opcode=opcode, rates=unit.rates)
+        self._unit, self._first = unit, unit.configurations[0]
+        self._jacks = {name: _in(UNIT, EXTERNAL + n) for n, name in enumerate(unit.inputs)}
+        #: Where each signal leaves its plug or its block.
+        self._outlets: dict[str, PlugAddress] = {}
+        self._streams()
+        self._arrivals()
+        self._blocks()
+        self._departures()
+        self._clock()
 
-    def chain(
-        name: str, signals: dict[str, int], *way: PlugAddress, start: PlugAddress | None = None
-    ) -> PlugAddress:
+    def _streams(self) -> None:
+        unit = self._unit
+        playback, capture = (stream_parts(unit, is_output) for is_output in (False, True))
+        self._chain(PlugType.STREAM, "Playback", playback, None, _in(UNIT, 0), _in(MUSIC_0, 0))
+        self._chain(PlugType.STREAM, "Capture", capture, None, _out(MUSIC_0, 0), _out(UNIT, 0))
+        if unit.music.patchable:
+            second = _in(MUSIC_0, second_stream_plug(unit))
+            self._chain(PlugType.STREAM, "Second stream", playback, None, _in(UNIT, 1), second)
+            self.plugs.by_address[_out(UNIT, 0)].options = None, _out(MUSIC_0, 0)
+
+    def _arrivals(self) -> None:
+        starts = {
+            name: _out(MUSIC_0, 1 + n) for n, name in enumerate(self._unit.playback)
+        } | self._jacks
+        for number, (name, start) in enumerate(starts.items()):
+            self._outlets[name] = _in(AUDIO_0, number)
+            self._signal(name, name, None, start, self._outlets[name])
+
+    def _blocks(self) -> None:
+        for block in self._first.blocks:
+            self._outlets[block.name] = _out(AUDIO_0, 0, (block.type, block.id))
+            self._signal(block.name, block.name, None, self._outlets[block.name])
+        for block in self._first.blocks:
+            for number, name in enumerate(block.sources):
+                self._signal(
+                    name, name, self._outlets[name], _in(AUDIO_0, number, (block.type, block.id))
+                )
+
+    def _departures(self) -> None:
+        signals = self._first.outputs
+        ends = [(name, _in(MUSIC_0, 1 + n)) for n, name in enumerate(self._unit.capture)]
+        ends += [
+            (name.removesuffix(" Level"), _out(UNIT, EXTERNAL + n))
+            for n, name in enumerate(signals[len(ends) :])
+        ]
+        for number, (signal, (name, end)) in enumerate(zip(signals, ends, strict=True)):
+            self._signal(name, signal, self._outlets[signal], _out(AUDIO_0, number), end)
+        for name, others in self._unit.reroutable.items():
+            plug = self.plugs.by_address[self._outlets[name]]
+            plug.options = tuple(self._jacks[each] for each in (name, *others))
+
+    def _clock(self) -> None:
+        unit = self._unit
+        if unit.clock_inputs is None:
+            return
+        internal, destination = (
+            _out(MUSIC_0, sync_plug(unit, True)),
+            _in(MUSIC_0, sync_plug(unit, False)),
+        )
+        sync = Part("Sync", ("Sync",), stream_format.SYNC)
+        self._chain(PlugType.SYNC, "Sync", (sync,), None, internal, destination)
+        streams = (at for at in self.plugs.by_address if at.is_stream and not at.is_output)
+        jacks = [self._jacks[name] for name in unit.clock_inputs]
+        self.plugs.by_address[destination].options = internal, *streams, *jacks
+        for jack in jacks:
+            self.plugs.by_address[jack].type = PlugType.DIGITAL
+
+    def _signal(self, name: str, signal: str, start: PlugAddress | None, *way: PlugAddress) -> None:
+        part = Part(name, tuple(channel_names(name, self._first.widths[signal])))
+        self._chain(PlugType.ANALOG, name, (part,), start, *way)
+
+    def _chain(
+        self,
+        type: PlugType,
+        name: str,
+        parts: tuple[Part, ...],
+        start: PlugAddress | None,
+        *way: PlugAddress,
+    ) -> None:
         """Each plug on the way is fed by the one before."""
-        clusters = {signal: channel_names(signal, width) for signal, width in signals.items()}
-        plug_type = PlugType.STREAM if Plug(UNIT, 0) in (at.plug for at in way) else PlugType.ANALOG
         for source, address in zip((start, *way), way, strict=False):
-            plugs.by_address[address] = VirtualPlug(plug_type, name, clusters, source)
-        return way[-1]
-
-    chain("Playback", unit.playback, _in(UNIT, 0), _in(MUSIC_0, 0))
-    chain("Capture", unit.capture, _out(MUSIC_0, 0), _out(UNIT, 0))
-    arriving = [_out(MUSIC_0, 1 + number) for number in range(len(unit.playback))]
-    arriving += (_in(UNIT, EXTERNAL + number) for number in range(len(unit.inputs)))
-    outlets = {
-        name: chain(name, {name: first.widths[name]}, start, _in(AUDIO_0, number))
-        for number, (name, start) in enumerate(zip(unit.destination_plugs, arriving, strict=True))
-    }
-    for block in first.blocks:
-        outlet = _out(AUDIO_0, 0, (block.type, block.id))
-        outlets[block.name] = chain(block.name, {block.name: block.channels}, outlet)
-    for block in first.blocks:
-        for number, signal in enumerate(block.sources):
-            inlet = _in(AUDIO_0, number, (block.type, block.id))
-            chain(signal, {signal: first.widths[signal]}, inlet, start=outlets[signal])
-    leaving = {name: _in(MUSIC_0, 1 + number) for number, name in enumerate(unit.capture)}
-    jacks = [
-        (name, _out(UNIT, EXTERNAL + n)) for n, name in enumerate(first.outputs[len(leaving) :])
-    ]
-    for number, (signal, (name, end)) in enumerate(
-        zip(first.outputs, [*leaving.items(), *jacks], strict=True)
-    ):
-        name = name.removesuffix(" Level")
-        chain(name, {name: first.widths[signal]}, _out(AUDIO_0, number), end, start=outlets[signal])
-    return plugs
+            self.plugs.by_address[address] = VirtualPlug(type, name, parts, source)
 
 
 def listed_blocks(unit: Definition) -> list[ListedBlock]:

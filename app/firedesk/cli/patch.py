@@ -1,0 +1,164 @@
+"""`patch`."""
+
+import asyncio
+import re
+import signal
+from collections.abc import Awaitable, Callable, Iterable
+
+import click
+
+from firedesk.cli.output import json_option, print_json, print_table, print_text
+from firedesk.cli.session import Session
+from firedesk.console.patchbay.jacks import music_jack
+from firedesk.console.studio import Studio
+from firedesk.device.device import Device
+from firedesk.device.patching.sockets import Socket
+from firedesk.errors import FiredeskError
+from firedesk.wire.music_commands import Place
+
+_PLACE = re.compile(r"(?:music\d/in/)?(\d{1,9})(?::(\d{1,9})(?:\.(\d{1,9}))?)?")
+_REMOTE = re.compile(r"(.+):(music\d/[^:]+)")
+_LIMITS = {"plug": 30, "position": 254, "index": 7}
+
+
+@click.group()
+def patch() -> None:
+    """Show and change where a device's music input plugs take their signals from."""
+
+
+@patch.command("list")
+@click.option(
+    "--at", metavar="PLUG:POSITION[.INDEX]", help="Ask the device which input takes that position."
+)
+@json_option
+@click.pass_obj
+def list_patches(session: Session, at: str | None, as_json: bool) -> None:
+    """List the connected inputs."""
+    place = _place(at) if at else None
+
+    async def look(device: Device) -> list[Socket]:
+        there = [s for s in device.patches.inputs if s.place and place in (None, s.place)]
+        if place is None or not device.patches.places:
+            return there
+        kinds = dict.fromkeys(
+            (socket.subunit, socket.plug.type) for socket in device.patches.inputs
+        )
+        return [s for kind in kinds for s in await device.patches.input_at(*kind, place)]
+
+    _print(session.with_device(look), as_json)
+
+
+@patch.command()
+@click.argument("assignments", metavar="INPUT=PLUG:POSITION[.INDEX]...", nargs=-1, required=True)
+@json_option
+@click.pass_obj
+def connect(session: Session, assignments: tuple[str, ...], as_json: bool) -> None:
+    """Patch inputs to stream positions, or with INPUT=DEVICE:OUTPUT, to other devices' outputs."""
+    local: dict[str, Place] = {}
+    remote: dict[str, tuple[str, str]] = {}
+    for id, text in _split(assignments).items():
+        if found := _REMOTE.fullmatch(text):
+            remote[id] = found[1], found[2]
+        else:
+            local[id] = _place(text)
+
+    async def change(studio: Studio) -> None:
+        listener = await studio.choose(session.device).open()
+        for id, place in local.items():
+            listener.patches.check(id, place)
+        pairs = [
+            (
+                music_jack(await studio.choose(name).open(), output, True),
+                music_jack(listener, id, False),
+            )
+            for id, (name, output) in remote.items()
+        ]
+        await studio.patchbay.connect(pairs)
+        await studio.patchbay.apply(listener, local)
+        _print([listener.patches.sockets[id] for id in (*remote, *local)], as_json)
+        if len(studio.patchbay.streams) and studio.bus.is_real:
+            await _hold(studio)
+
+    session.with_studio(change)
+
+
+@patch.command()
+@click.argument("ids", metavar="INPUT...", nargs=-1)
+@click.option("--all", "everything", is_flag=True, help="Disconnect every input.")
+@json_option
+@click.pass_obj
+def disconnect(session: Session, ids: tuple[str, ...], everything: bool, as_json: bool) -> None:
+    """Disconnect inputs, and list those that are still connected."""
+    if bool(ids) == everything:
+        raise click.UsageError("Name the inputs, or give --all.")
+    nothing = dict.fromkeys(id.strip().lower() for id in ids)
+    _change(
+        session,
+        as_json,
+        lambda d: d.patches.disconnect_all() if everything else d.patches.apply(nothing),
+    )
+
+
+@patch.command()
+@json_option
+@click.pass_obj
+def defaults(session: Session, as_json: bool) -> None:
+    """Go back to the device's own default patches."""
+    _change(session, as_json, lambda device: device.patches.restore_defaults())
+
+
+def _change(session: Session, as_json: bool, change: Callable[[Device], Awaitable[None]]) -> None:
+    async def run(device: Device) -> list[Socket]:
+        await change(device)
+        return [socket for socket in device.patches.inputs if socket.place]
+
+    _print(session.with_device(run), as_json)
+
+
+async def _hold(studio: Studio) -> None:
+    endings: asyncio.Queue[FiredeskError | None] = asyncio.Queue()
+    studio.patchbay.streams.broken.connect(endings.put_nowait)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, endings.put_nowait, None)
+    click.echo("firedesk: the stream between the devices lasts until you press Ctrl+C.", err=True)
+    if failure := await endings.get():
+        raise failure
+
+
+def _split(assignments: Iterable[str]) -> dict[str, str]:
+    texts: dict[str, str] = {}
+    for assignment in assignments:
+        id, equals, text = (part.strip() for part in assignment.partition("="))
+        if not (id and equals):
+            raise click.UsageError(f"{assignment!r} is not of the form INPUT=PLUG:POSITION")
+        if texts.setdefault(id.lower(), text) != text:
+            raise click.UsageError(f"{id} is given two different sources")
+    return texts
+
+
+def _place(text: str) -> Place:
+    if not (found := _PLACE.fullmatch(text.replace(" ", "").lower())):
+        raise click.UsageError(f"{text!r} is neither PLUG:POSITION[.INDEX] nor DEVICE:OUTPUT")
+    numbers = [None if part is None else int(part) for part in found.groups()]
+    for (name, most), number in zip(_LIMITS.items(), numbers, strict=True):
+        if number is not None and number > most:
+            raise FiredeskError(f"{text}: the {name} must be from 0 to {most}")
+    return Place(int(found[1]), *numbers[1:])
+
+
+def place_json(socket: Socket) -> dict[str, object]:
+    place = socket.place
+    fields = (place.plug, place.position, place.index) if place else (None, None, None)
+    return dict(zip(_LIMITS, fields, strict=True))
+
+
+def _print(sockets: list[Socket], as_json: bool) -> None:
+    if as_json:
+        print_json(
+            [{"input": s.id, "name": s.name, **place_json(s), "fixed": s.fixed} for s in sockets]
+        )
+    elif not sockets:
+        print_text("No music input plug is connected.")
+    else:
+        rows = ((s.id, s.name, str(s.place), "fixed" if s.fixed else "") for s in sockets)
+        print_table(("Input", "Name", "Plug:position", "Note"), rows)

@@ -1,0 +1,1 @@
+"""The whole studio as sockets and cables."""

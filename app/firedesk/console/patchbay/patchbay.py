@@ -1,0 +1,133 @@
+"""Makes and breaks the patchbay's cables. A step that fails undoes the earlier ones."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack, suppress
+from dataclasses import replace
+from functools import partial
+
+from firedesk.console.patchbay.jacks import Jack, Layout, Sort, refusal
+from firedesk.console.patchbay.streams import Streams, quietly
+from firedesk.device.controls.control import Control
+from firedesk.device.device import Device
+from firedesk.device.patching.patches import PatchError, Places
+from firedesk.device.patching.sockets import Socket
+from firedesk.errors import FiredeskError
+from firedesk.wire.music_commands import Place
+from firedesk.wire.signal_source import Plug
+
+#: An output, and the input that is to take it.
+Pair = tuple[Jack, Jack]
+
+
+class Patchbay:
+    def __init__(self, devices: Callable[[], list[Device]]) -> None:
+        self.devices = devices
+        self.streams = Streams(devices)
+
+    def layout(self) -> Layout:
+        return Layout(self.devices(), self.streams)
+
+    async def read(self) -> None:
+        """What others may have changed, on the devices that bear being asked."""
+        for device in self.devices():
+            with suppress(FiredeskError):
+                if device.bears_polling or not device.streams.registers:
+                    await device.streams.read_all()
+                    await device.patches.read()
+
+    async def explore(self) -> None:
+        """Finds the routes that can be changed. That takes many questions, which a DAW may mind."""
+        for device in self.devices():
+            host = device.link.queue.node.host_state()
+            if device.bears_polling or not (host and host.streaming):
+                with suppress(FiredeskError):
+                    await device.routes.explore()
+
+    async def connect(self, pairs: Sequence[Pair]) -> None:
+        for output, input in pairs:
+            if reason := refusal(output, input):
+                raise PatchError(f"{output.name} cannot go to {input.name}: {reason}.")
+        async with self.streams.lock, AsyncExitStack() as undo:
+            for listener, places in (await self._places(pairs, undo)).items():
+                before = {id: listener.patches.sockets[id].place for id in places}
+                await listener.patches.apply(places)
+                undo.push_async_callback(quietly, partial(listener.patches.apply, before))
+            for output, input in pairs:
+                if input.socket is None:
+                    await _switch(input, input.options[output.key], undo)
+            undo.pop_all()
+            await self.streams.tidy()
+
+    async def disconnect(self, inputs: Sequence[Jack]) -> None:
+        """A fixed input that hears another device goes back to having no stream."""
+        places: dict[Device, dict[str, None]] = {}
+        streams: list[tuple[Device, Plug]] = []
+        for jack in inputs:
+            if (socket := jack.socket) is None:
+                raise PatchError(f"{jack.name} always has a source. Patch another one to it.")
+            stream = socket.place and Plug(socket.subunit, socket.place.plug)
+            if socket.fixed and stream and self.streams.is_ours(jack.device, stream):
+                streams.append((jack.device, stream))
+            else:
+                jack.device.patches.check(socket.id, None)
+                places.setdefault(jack.device, {})[socket.id] = None
+        for device, stream in streams:
+            async with self.streams.lock:
+                await self.streams.stop(device, stream)
+        for device, nothing in places.items():
+            await self.apply(device, nothing)
+
+    async def apply(self, device: Device, places: Places) -> None:
+        await self._then_tidy(device.patches.apply(places))
+
+    async def disconnect_all(self, device: Device) -> None:
+        await self._then_tidy(device.patches.disconnect_all())
+
+    async def restore_defaults(self, device: Device) -> None:
+        await self._then_tidy(device.patches.restore_defaults())
+
+    async def _then_tidy(self, change: Awaitable[None]) -> None:
+        async with self.streams.lock:
+            await change
+            await self.streams.tidy()
+
+    async def _places(
+        self, pairs: Sequence[Pair], undo: AsyncExitStack
+    ) -> dict[Device, dict[str, Place | None]]:
+        """Where each music input is to be patched, once the streams for that are set up."""
+        places: dict[Device, dict[str, Place | None]] = {}
+        feeds: dict[tuple[Device, Plug, Device], dict[Socket, Place]] = {}
+        for output, input in pairs:
+            if input.socket and output.sort is Sort.POSITION:
+                places.setdefault(input.device, {})[input.key] = output.place
+            elif input.socket and output.socket and output.place:
+                source = Plug(output.socket.subunit, output.place.plug)
+                feeds.setdefault((output.device, source, input.device), {})[input.socket] = (
+                    output.place
+                )
+        for (talker, source, listener), wanted in feeds.items():
+            try:
+                plug = await self.streams.feed(talker, source, listener, list(wanted), undo)
+            except FiredeskError as error:
+                names = f"{talker.identity.model} cannot be connected to {listener.identity.model}"
+                raise PatchError(f"{names}: {error}.") from error
+            places.setdefault(listener, {}).update(
+                {s.id: replace(at, plug=plug) for s, at in wanted.items()}
+            )
+        return places
+
+
+async def _switch(input: Jack, option: float | Plug, undo: AsyncExitStack) -> None:
+    target, routes = input.target, input.device.routes
+    if isinstance(target, Control) and not isinstance(option, Plug):
+        before = target.value
+        await target.set(option)
+        if before is not None:
+            undo.push_async_callback(quietly, partial(target.set, before))
+    elif isinstance(target, Plug) and isinstance(option, Plug):
+        source = routes.sources.get(target)
+        try:
+            await routes.set(target, option)
+        except FiredeskError as error:
+            raise PatchError(f"{input.name} could not be rerouted: {error}.") from error
+        undo.push_async_callback(quietly, partial(routes.set, target, source))

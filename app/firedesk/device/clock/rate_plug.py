@@ -1,0 +1,182 @@
+"""A source plug that takes the RATE command, and our claim on its flow control."""
+
+import asyncio
+from contextlib import suppress
+from itertools import product
+
+from firedesk.bus.protocol import NodeGoneError
+from firedesk.bus.queue import NoAnswerError, Priority
+from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.survey.music import in_batches
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+from firedesk.wire import rate
+from firedesk.wire.frame import Command
+from firedesk.wire.rate import ANY, Combination, Flow, Subfunction, Sync
+from firedesk.wire.signal_source import Plug
+
+#: Seconds between FLOW CONTROL commands: as a rule, and at the least. The target allows five.
+KEEP_ALIVE, SHORTEST_GAP = 2.0, 1.0
+
+
+class RateError(FiredeskError):
+    pass
+
+
+class RatePlug:
+    def __init__(self, link: Link, plug: Plug) -> None:
+        self.plug = plug
+        #: A state that the plug does not have at all is ANY.
+        self.supported: set[Combination] = set()
+        #: For each subfunction that it has: its state, and how it stands, in words.
+        self.states: dict[Subfunction, int] = {}
+        self.remarks: dict[Subfunction, str] = {}
+        #: None unless it is sending, and tells.
+        self.is_in_sync: bool | None = None
+        self.wanted_flow = Flow.STANDARD
+        self.changed: Event[[]] = Event()
+        self._link = link
+        self._at = plug.subunit, plug.number
+        self._keeper: asyncio.Task[None] | None = None
+        self._wake = asyncio.Event()
+        self._must_reselect = False
+
+    @property
+    def is_ours(self) -> bool:
+        return self._keeper is not None and not self._keeper.done()
+
+    @property
+    def is_anothers(self) -> bool:
+        return self.states.get(Subfunction.SYNC_SELECT) == Sync.FLOW_CONTROL and not self.is_ours
+
+    def offered(self, subfunction: Subfunction) -> list[int]:
+        """The states that go with the plug's present ones. A new sync state resets the flow."""
+        present = [self.states.get(each, ANY) for each in list(Subfunction)[:3]]
+        present[subfunction] = present[Subfunction.FLOW_CONTROL] = ANY
+        fitting = (
+            c
+            for c in self.supported
+            if all(ANY in (a, b) or a == b for a, b in zip(c, present, strict=True))
+        )
+        return sorted({combination[subfunction] for combination in fitting} - {ANY})
+
+    async def explore(self) -> bool:
+        """Whether it takes RATE at all."""
+        await self.read()
+        if not self.states:
+            return False
+        with suppress(*UNANSWERED):
+            singles = [(s, ANY, ANY) for s in map(int, Sync)] + [(ANY, b, ANY) for b in rate.BASES]
+            had = await self._among(singles + [(ANY, ANY, f) for f in map(int, Flow)])
+            syncs, bases, flows = (sorted({c[n] for c in had} - {ANY}) or [ANY] for n in range(3))
+            self.supported = await self._among(list(product(syncs, bases, flows)))
+        return True
+
+    async def read(self) -> None:
+        before = dict(self.states), dict(self.remarks)
+        for subfunction in list(Subfunction)[:3] if not self.states else list(self.states):
+            with suppress(*UNANSWERED):
+                response = await self._link.ask(
+                    rate.ask_state(*self._at, subfunction), optional("RATE")
+                )
+                self.states[subfunction] = rate.parse_state(response)
+                self.remarks[subfunction] = rate.result_in_words(response)
+                if subfunction is Subfunction.SYNC_SELECT:
+                    self.is_in_sync = {rate.IN_SYNC: True, rate.OUT_OF_SYNC: False}.get(
+                        rate.parse_result(response)
+                    )
+        if before != (self.states, self.remarks):
+            self.changed.emit()
+
+    async def select(self, sync: Sync, destination: int = rate.NO_DESTINATION) -> None:
+        """`destination` is the plug at which an external clock arrives."""
+        await self.read()
+        if self.is_anothers:
+            raise RateError("Another controller has the flow control of this plug.")
+        try:
+            await self._ask(rate.select_sync(*self._at, sync, destination))
+            if sync is not Sync.FLOW_CONTROL:
+                self._stop_keeping()
+            elif not self.is_ours:
+                self._keeper = asyncio.create_task(self._keep())
+        finally:
+            await self.read()
+
+    async def configure(self, base: int) -> None:
+        await self._ask(rate.configure_base(*self._at, base))
+        await self.read()
+
+    def steer(self, flow: Flow) -> None:
+        """It is sent as soon as a second has passed since the last."""
+        if not self.is_ours:
+            raise RateError("Firedesk does not have the flow control of this plug.")
+        if flow != self.wanted_flow:
+            self.wanted_flow = flow
+            self._wake.set()
+
+    async def release(self) -> None:
+        if self.is_ours:
+            self._stop_keeping()
+            with suppress(FiredeskError):
+                await self._ask(rate.select_sync(*self._at, Sync.INTERNAL))
+
+    async def _keep(self) -> None:
+        def on_reset() -> None:
+            self._must_reselect = True
+            self._wake.set()
+
+        stop_listening = self._link.queue.node.bus_reset.connect(on_reset)
+        try:
+            while True:
+                self._wake.clear()
+                with suppress(NoAnswerError):  # the next round may still be in time
+                    await self._show_presence()
+                await asyncio.sleep(SHORTEST_GAP)
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self._wake.wait(), KEEP_ALIVE - SHORTEST_GAP)
+        except NodeGoneError:
+            pass
+        except RateError as error:
+            self._link.change_failed.emit(RateError(f"Flow control is lost. {error}"))
+        finally:
+            stop_listening()
+            self.changed.emit()
+
+    async def _show_presence(self) -> None:
+        while self._must_reselect:
+            self._must_reselect = False
+            try:
+                await self._ask(rate.select_sync(*self._at, Sync.FLOW_CONTROL))
+            except NoAnswerError:
+                self._must_reselect = True
+                raise
+        response = await self._link.queue.submit(
+            command := rate.control_flow(*self._at, self.wanted_flow), Priority.USER
+        )
+        if command.succeeded(response):
+            await self.read()
+            if self.states.get(Subfunction.SYNC_SELECT, Sync.FLOW_CONTROL) != Sync.FLOW_CONTROL:
+                raise RateError("The plug has gone back to its own clock.")
+        elif response.operands[1:2] == bytes([rate.NOT_NOW]):
+            self.wanted_flow = Flow.STANDARD
+            self._link.change_failed.emit(
+                RateError(f"{rate.result_in_words(response).capitalize()}.")
+            )
+        elif not self._must_reselect:
+            raise RateError(f"{rate.result_in_words(response).capitalize()}.")
+
+    def _stop_keeping(self) -> None:
+        if self._keeper:
+            self._keeper.cancel()
+        self._keeper, self.wanted_flow = None, Flow.STANDARD
+
+    async def _ask(self, command: Command) -> None:
+        if not command.succeeded(response := await self._link.queue.submit(command, Priority.USER)):
+            raise RateError(f"{rate.result_in_words(response).capitalize()}.")
+
+    async def _among(self, combinations: list[Combination]) -> set[Combination]:
+        had: set[Combination] = set()
+        for batch in in_batches(combinations, rate.MAX_COMBINATIONS):
+            bits = rate.parse_result(await self._link.ask(rate.inquire(*self._at, batch)))
+            had.update(combination for bit, combination in enumerate(batch) if bits >> bit & 1)
+        return had

@@ -1,0 +1,45 @@
+"""What a unit can take its clock from: by its profile, or else by its own answers. No I/O."""
+
+from dataclasses import dataclass
+
+from firedesk.device.graph import Graph
+from firedesk.device.profiles.profile import ClockSource, Profile
+from firedesk.device.survey import Survey
+from firedesk.wire.bridgeco import PlugAddress
+from firedesk.wire.signal_source import Plug
+
+
+@dataclass(frozen=True)
+class ClockFacts:
+    sources: tuple[ClockSource, ...]
+    rate: int | None
+    rates: tuple[int, ...]
+
+
+def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
+    """A profile's source is left out if the device lacks what it names."""
+    known = [
+        source
+        for source in profile.clock_sources
+        if all(id in graph for id in source.selectors)
+        and all(str(PlugAddress.of_destination(d)) in graph for d in source.routes)
+    ]
+    if not any(source.selectors for source in known):
+        named = [source.routes for source in known]
+        for plug in survey.clock_plugs:
+            if (routes := {survey.sync_plugs[0]: plug}) not in named:
+                name = _name(plug, graph)
+                taken = name in (source.name for source in known)
+                known.append(
+                    ClockSource(
+                        f"{name} ({PlugAddress.of_source(plug)})" if taken else name, routes, {}
+                    )
+                )
+    return ClockFacts(tuple(known), survey.rate, tuple(survey.rates))
+
+
+def _name(plug: Plug, graph: Graph) -> str:
+    address = PlugAddress.of_source(plug)
+    if address.is_stream:
+        return f"Stream {plug.number}"
+    return graph[str(address)].name if not address.is_output else "Internal"

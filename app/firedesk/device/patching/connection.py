@@ -1,0 +1,202 @@
+"""A stream from one unit's output plug to another's input plug (IEC 61883-1)."""
+
+import asyncio
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass
+
+from firedesk.bus.protocol import Allocation
+from firedesk.bus.queue import Priority, RefusedError
+from firedesk.device.device import Device
+from firedesk.device.link import not_implemented
+from firedesk.device.patching.stream_plugs import StreamPlug
+from firedesk.errors import FiredeskError
+from firedesk.wire import plug_registers
+from firedesk.wire.plug_registers import PlugRegister
+from firedesk.wire.signal_source import Plug, input_select, parse_input_select
+
+#: Seconds after a bus reset in which those who own a stream claim it again.
+_OWNERS_FIRST = 1.1
+
+
+@dataclass(eq=False)
+class End:
+    """One count in one plug register."""
+
+    device: Device
+    plug: StreamPlug
+    #: The bus generation in which it was counted, or -1 if that is in doubt.
+    counted_in: int | None = None
+
+    @property
+    def generation(self) -> int:
+        return self.device.link.queue.node.isochronous.generation
+
+    async def join(self, channel: int, speed: int | None = None) -> None:
+        def edit(register: PlugRegister) -> PlugRegister:
+            if not register.is_online:
+                raise FiredeskError(f"{self} is off line")
+            if (
+                register.channel not in (None, channel)
+                or register.count == plug_registers.MAX_CONNECTIONS
+            ):
+                raise FiredeskError(f"{self} is in use")
+            return (
+                register
+                if self.counted_in == -1 and register.count
+                else register.joined(channel, speed)
+            )
+
+        generation = self.generation
+        if self.counted_in != generation:
+            await self.device.streams.change(self.plug, edit)
+            self.counted_in = generation if generation == self.generation else -1
+        self.device.streams.ours.add(self.plug)
+
+    async def leave(self, channel: int) -> PlugRegister | None:
+        """Returns the register as it is then. A count that a reset has cleared is not ours."""
+        counted, self.counted_in = self.counted_in in (-1, self.generation), None
+        self.device.streams.ours.discard(self.plug)
+        with suppress(FiredeskError):
+            return await self.device.streams.change(
+                self.plug, lambda r: r.left() if counted and r.channel == channel else r
+            )
+        return None
+
+    def __str__(self) -> str:
+        side = "output" if self.plug[0] else "input"
+        return f"{side} plug {self.plug[1]} of {self.device.identity.model}"
+
+
+class Outlet:
+    """A talker's output plug, kept sending for as long as anything of ours listens to it."""
+
+    def __init__(self, talker: Device, output: int) -> None:
+        self.end = End(talker, (True, output))
+        self.channel = -1
+        self.allocation: Allocation | None = None
+        self._speed = plug_registers.S400
+
+    async def open(self, fastest: int = plug_registers.S400) -> None:
+        """Shares the stream if it runs already. On failure, nothing is held."""
+        streams = self.end.device.streams
+        register = await streams.read(self.end.plug)
+        if register.channel is not None:
+            self.channel = register.channel
+        else:
+            self._speed = min(fastest, await streams.speed(True))
+            await self._allocate(register)
+        try:
+            await self.end.join(self.channel, self._speed)
+        except BaseException:
+            await self.release()
+            raise
+
+    async def restore(self) -> None:
+        if self.allocation:
+            await self.end.join(self.channel, self._speed)
+        elif self.end.counted_in != self.end.generation:
+            if (await self.end.device.streams.read(self.end.plug)).channel is None:
+                await asyncio.sleep(_OWNERS_FIRST)
+            await self.open(self._speed)
+
+    async def close(self) -> bool:
+        """False if others still listen on our channel, which must then stay allocated."""
+        register = await self.end.leave(self.channel)
+        if self.allocation and register and register.channel == self.channel:
+            return False
+        await self.release()
+        return True
+
+    async def _allocate(self, register: PlugRegister) -> None:
+        talker = self.end.device
+        cost = register.joined(0, self._speed).bandwidth
+        if (format := talker.streams.formats.get(self.end.plug)) and format.rate:
+            quadlets = plug_registers.payload_quadlets(len(format.codes), format.rate)
+            cost = plug_registers.bandwidth(quadlets, self._speed)
+        self.allocation = await talker.link.queue.node.isochronous.allocate(cost)
+        self.allocation.lost.connect(lambda: setattr(self, "allocation", None))
+        self.channel = self.allocation.channel
+
+    async def release(self) -> None:
+        if allocation := self.allocation:
+            self.allocation = None
+            await allocation.release()
+
+
+class Connection:
+    def __init__(self, talker: Device, output: int, listener: Device, input: int) -> None:
+        self.outlet = Outlet(talker, output)
+        self.inlet = End(listener, (False, input))
+        #: The listener has made it, and so restores it after a bus reset.
+        self.is_the_listeners = False
+
+    @property
+    def devices(self) -> tuple[Device, Device]:
+        return self.outlet.end.device, self.inlet.device
+
+    async def establish(self, destination: Plug) -> None:
+        """On failure, nothing is held."""
+        try:
+            await self._by_input_select(destination)
+        except RefusedError as error:
+            if not not_implemented(error):
+                raise FiredeskError(
+                    f"{self.inlet.device.identity.model} refused to connect: {error}"
+                ) from error
+            async with AsyncExitStack() as undo:
+                await self.outlet.open(await self.inlet.device.streams.speed(False))
+                undo.push_async_callback(self.outlet.close)
+                await self.inlet.join(self.outlet.channel)
+                undo.pop_all()
+
+    async def restore(self) -> None:
+        if not self.is_the_listeners:
+            await self.outlet.restore()
+            await self.inlet.join(self.outlet.channel)
+
+    async def dissolve(self) -> bool:
+        """Takes away only our own counts. False if the channel is still needed by others."""
+        if self.is_the_listeners:
+            await self._undo_input_select()
+            return True
+        await self.inlet.leave(self.outlet.channel)
+        return await self.outlet.close()
+
+    async def _by_input_select(self, destination: Plug) -> None:
+        talker, listener = self.devices
+        command = input_select(
+            talker.link.queue.node.isochronous.node_id, self.outlet.end.plug[1], destination
+        )
+        try:
+            result, input = parse_input_select(
+                await listener.link.queue.ask(command, Priority.USER)
+            )
+        except RefusedError:
+            raise
+        except FiredeskError:  # only the response may have been lost
+            await self._undo_input_select()
+            raise
+        if result:
+            raise FiredeskError(
+                f"{listener.identity.model} could not connect, and gave result {result:X}"
+            )
+        self.inlet.plug, self.is_the_listeners = (False, input), True
+        for end in (self.outlet.end, self.inlet):
+            end.device.streams.ours.add(end.plug)
+
+    async def _undo_input_select(self) -> None:
+        """Our sources give no code for its DISCONNECT, so this goes by the registers."""
+        ends = self.inlet, self.outlet.end
+        for end in ends:
+            end.device.streams.ours.discard(end.plug)
+        with suppress(FiredeskError):
+            heard, sent = [await end.device.streams.read(end.plug) for end in ends]
+            if heard.channel is None or heard.channel != sent.channel:
+                return
+            for end in ends:
+                end.counted_in = end.generation
+                left = await end.leave(heard.channel)
+            if left and left.channel is None:
+                await self.devices[0].link.queue.node.isochronous.free(
+                    heard.channel, sent.bandwidth
+                )

@@ -1,0 +1,103 @@
+"""The routes between a unit's plugs and its subunits' plugs, and those that can be changed."""
+
+from contextlib import suppress
+from functools import partial
+
+from firedesk.bus.queue import Priority
+from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.survey import Survey
+from firedesk.device.survey.clock import is_routable
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+from firedesk.wire.frame import UNIT
+from firedesk.wire.signal_source import (
+    ANY_STREAM,
+    EXTERNAL,
+    Plug,
+    parse_destination,
+    parse_signal_source,
+    route,
+    signal_source,
+)
+
+
+class Routes:
+    def __init__(self, link: Link) -> None:
+        #: The source of each connected destination.
+        self.sources: dict[Plug, Plug] = {}
+        #: For each destination that `explore` has found to have a choice.
+        self.options: dict[Plug, list[Plug]] = {}
+        self._explored: set[Plug] = set()
+        self.changed: Event[[]] = Event()
+        self._link = link
+        self._candidates: list[Plug] = []
+        self.sync_plugs: list[Plug] = []
+
+    def take(self, survey: Survey) -> None:
+        self.sources, self.sync_plugs = dict(survey.routes), survey.sync_plugs
+        self._candidates = []
+        for subunit, counts in survey.plugs.items():
+            numbers = range(counts.inputs if subunit == UNIT else counts.outputs)
+            jacks = range(EXTERNAL, EXTERNAL + counts.external_inputs)
+            self._candidates += (Plug(subunit, number) for number in (*numbers, *jacks))
+
+    async def explore(self) -> None:
+        """A unit that denies even the route that it has is not asked about others."""
+        for destination, current in list(self.sources.items()):
+            if destination in self._explored or destination in self.sync_plugs:
+                continue
+            can_take = partial(
+                is_routable, self._link, destination=destination, priority=Priority.BACKGROUND
+            )
+            candidates = self._candidates if await can_take(current) else []
+            possible = [
+                source for source in candidates if source == current or await can_take(source)
+            ]
+            self._explored.add(destination)
+            if len(possible) > 1:
+                self.options[destination] = possible
+                self.changed.emit()
+
+    async def read(self, destination: Plug, priority: Priority = Priority.NORMAL) -> Plug | None:
+        response = await self._link.ask(
+            signal_source(destination), optional("routes"), priority, insist=True
+        )
+        source = parse_signal_source(response)
+        if source != self.sources.get(destination):
+            self.sources = {d: s for d, s in (self.sources | {destination: source}).items() if s}
+            self._link.memory.forget()
+            self.changed.emit()
+        return source
+
+    async def read_again(self) -> None:
+        with suppress(*UNANSWERED):
+            for destination in list(self.sources):
+                await self.read(destination, Priority.BACKGROUND)
+
+    async def set(self, destination: Plug, source: Plug | None) -> None:
+        await self._link.queue.ask(route(source, destination), Priority.USER)
+        if await self.read(destination) != source:
+            raise FiredeskError("the device accepted the route, but has not taken it")
+
+    async def send_to_bus(self, source: Plug) -> int:
+        """Returns the output plug that the unit has chosen."""
+        response = await self._link.queue.ask(route(source, Plug(UNIT, ANY_STREAM)), Priority.USER)
+        if (chosen := parse_destination(response)).number >= ANY_STREAM:
+            raise FiredeskError("the device does not say which output plug it has chosen")
+        self.sources[chosen] = source
+        self._link.memory.forget()
+        self.changed.emit()
+        return chosen.number
+
+    def stream_from(self, source: Plug) -> int | None:
+        """The output plug by which a subunit's source plug reaches the bus."""
+        ends = (d for d, s in self.sources.items() if s == source and _is_stream(d))
+        return next((end.number for end in ends), None)
+
+    def stream_into(self, destination: Plug) -> int | None:
+        source = self.sources.get(destination)
+        return source.number if source and _is_stream(source) else None
+
+
+def _is_stream(plug: Plug) -> bool:
+    return plug.subunit == UNIT and plug.number < EXTERNAL

@@ -1,0 +1,60 @@
+"""What the virtual units on one bus share: node ids, the resource manager, and bus resets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from firedesk.bus.protocol import NoBandwidthError, NoChannelError
+from firedesk.events import Event
+from firedesk.wire.plug_registers import TOTAL_BANDWIDTH
+
+if TYPE_CHECKING:
+    from firedesk.virtual.unit import VirtualUnit
+
+LOCAL_BUS = 0xFFC0
+_USABLE_CHANNELS = frozenset(range(63)) - {31}  # 31 and 63 are for broadcasts
+
+
+@dataclass
+class ResourceManager:
+    bandwidth: int = TOTAL_BANDWIDTH
+    channels: set[int] = field(default_factory=lambda: set(_USABLE_CHANNELS))
+
+    def allocate(self, bandwidth: int, among: Iterable[int] = range(64)) -> int:
+        if (channel := min(self.channels.intersection(among), default=None)) is None:
+            raise NoChannelError
+        if bandwidth > self.bandwidth:
+            raise NoBandwidthError
+        self.channels.remove(channel)
+        self.bandwidth -= bandwidth
+        return channel
+
+    def free(self, channel: int, bandwidth: int) -> None:
+        self.channels.add(channel)
+        self.bandwidth = min(self.bandwidth + bandwidth, TOTAL_BANDWIDTH)
+
+
+class Backplane:
+    def __init__(self) -> None:
+        #: By node id. None is a node that is no virtual unit.
+        self.units: list[VirtualUnit | None] = []
+        self.resources = ResourceManager()
+        self.generation = 0
+        #: Every unit has been reset, and has claimed again what it held.
+        self.was_reset: Event[[]] = Event()
+
+    def node_id(self, unit: "VirtualUnit") -> int:
+        return LOCAL_BUS | self.units.index(unit)
+
+    def unit_at(self, node_id: int) -> "VirtualUnit | None":
+        return next(iter(self.units[node_id & 0x3F :]), None)
+
+    def reset(self) -> None:
+        self.generation += 1
+        self.resources = ResourceManager()
+        units = [unit for unit in self.units if unit]
+        for unit in units:
+            unit.reset()
+        for unit in units:
+            unit.recovering.emit()
+        self.was_reset.emit()

@@ -1,0 +1,128 @@
+"""Puts a virtual unit together from its definition."""
+
+import struct
+
+from firedesk.virtual.bridgeco import BridgeCoCommands
+from firedesk.virtual.defined.audio_descriptors import audio_descriptors
+from firedesk.virtual.defined.definition import Definition
+from firedesk.virtual.defined.music_descriptors import music_descriptors
+from firedesk.virtual.defined.music_plugs import music_plugs, sync_plug
+from firedesk.virtual.defined.state import initial_state
+from firedesk.virtual.defined.wiring import Wiring, listed_blocks
+from firedesk.virtual.descriptor_store import DescriptorStore
+from firedesk.virtual.input_select import InputSelect
+from firedesk.virtual.music_subunit import MusicSubunit
+from firedesk.virtual.rate_target import RateTarget
+from firedesk.virtual.unit import VirtualUnit, question
+from firedesk.wire import general, plug_registers, registers
+from firedesk.wire.bridgeco import PlugAddress
+from firedesk.wire.config_rom import build_config_rom
+from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MUSIC_0, UNIT, Code
+from firedesk.wire.music_status import MusicPlugType
+from firedesk.wire.plug_registers import PlugRegister
+from firedesk.wire.rate import Flow, Sync
+from firedesk.wire.signal_source import Plug
+from firedesk.wire.stream_format import SFC_RATES
+
+#: The maker, the protocol's version, and the firmware's date, time, id and version.
+_BEBOB_INFO = struct.pack("<8sI20x8s8sII48x", b"bridgeCo", 1, b"20060102", b"120000", 1, 0x01140000)
+_ONLINE, _S400 = 1 << 31, 2 << 30
+
+
+class DefinedUnit(VirtualUnit):
+    def __init__(self, unit: Definition) -> None:
+        habits = unit.habits
+        super().__init__(
+            "virtual",
+            build_config_rom(unit.guid, unit.vendor_id, unit.model_id, unit.vendor, unit.model),
+            DescriptorStore({} if habits.bridgeco else audio_descriptors(unit), habits.chunk_size),
+            {AUDIO_0: initial_state(unit)},
+            _general_replies(unit),
+            habits.notify,
+        )
+        self.definition = unit
+        self.plugs = Wiring(unit).plugs
+        self.music = MusicSubunit(has_optional_commands=unit.music.optional_commands)
+        self.music.destination_plugs, self.music.source_plugs = (
+            sync_plug(unit, side) for side in (False, True)
+        )
+        self.rate_target = self._rate_target()
+        self.responders.append(self.plugs)
+        self.responders += [self.music] * unit.music.patchable
+        self.responders += [InputSelect(self, self.plugs)] if unit.music.input_select else []
+        self.responders += [self.rate_target] * bool(unit.music.speeds)
+        if habits.bridgeco:
+            self.responders.append(BridgeCoCommands(self.plugs, listed_blocks(unit)))
+            self.memory[registers.BEBOB_INFO] = _BEBOB_INFO
+        for master, count in (
+            (plug_registers.OUTPUT_MASTER, 1),
+            (plug_registers.INPUT_MASTER, 1 + unit.music.patchable),
+        ):
+            self.memory[master] = (_S400 | count).to_bytes(4) + _ONLINE.to_bytes(4) * count
+        self.plugs.rate_changed.connect(self._take_up_rate)
+        self._take_up_rate()
+
+    @property
+    def is_locked(self) -> bool:
+        """It loses its lock if it is to follow a stream that does not run."""
+        plug = self.plugs.by_address.get(
+            PlugAddress(False, Plug(MUSIC_0, sync_plug(self.definition, False)))
+        )
+        if plug is None or plug.source is None or not plug.source.is_stream:
+            return True
+        register = self.plug_register(False, plug.source.plug.number)
+        return register is not None and register.channel is not None
+
+    def reset(self) -> None:
+        self.rate_target.reset()
+        super().reset()
+
+    def _take_up_rate(self) -> None:
+        unit, rate, music = self.definition, self.plugs.rate, self.music
+        self.descriptors.contents |= music_descriptors(unit, rate)
+        earlier_defaults, patched = music.defaults, music.inputs
+        music.defaults = {plug.id: plug.place for plug in music_plugs(unit, False, rate)}
+        music.outputs = {plug.id: plug.place for plug in music_plugs(unit, True, rate)}
+        music.inputs = {
+            id: patched[id] if id in patched and patched[id] != earlier_defaults[id] else default
+            for id, default in music.defaults.items()
+        }
+        music.formats = dict.fromkeys(MusicPlugType, (3, 0))
+        music.formats |= {
+            MusicPlugType.AUDIO: (SFC_RATES.index(rate), 0x40),
+            MusicPlugType.MIDI: (0x10, 0),
+        }
+        parts = self.plugs.by_address[PlugAddress(True, Plug(UNIT, 0))].parts_at(rate)
+        payload = plug_registers.payload_quadlets(sum(len(part.channels) for part in parts), rate)
+        register = self.plug_register(True, 0) or PlugRegister(_ONLINE)
+        self.set_plug_register(True, 0, PlugRegister(register.value & ~0x3FF | payload & 0x3FF))
+
+    def _rate_target(self) -> RateTarget:
+        """It follows an external clock only at its normal speed."""
+        bases = [speed - 1 for speed in self.definition.music.speeds]
+        supported = {
+            (Sync.EXTERNAL, 0, Flow.STANDARD),
+            *((Sync.INTERNAL, base, Flow.STANDARD) for base in bases),
+        }
+        return RateTarget(
+            MUSIC_0,
+            0,
+            frozenset(
+                supported | {(Sync.FLOW_CONTROL, base, flow) for base in bases for flow in Flow}
+            ),
+            sender=lambda: self.sender,
+            now=lambda: self.now(),
+            is_sending=lambda: self.is_sending,
+            is_locked=lambda: self.is_locked,
+        )
+
+
+def _general_replies(unit: Definition) -> dict[bytes, bytes]:
+    answers = {
+        general.unit_info(): bytes([7, AUDIO_0.byte]) + unit.vendor_id.to_bytes(3),
+        general.subunit_info(0): bytes([7, AUDIO_0.byte, MUSIC_0.byte, 0xFF, 0xFF]),
+    }
+    return {
+        question(command.frame): bytes([Code.STABLE]) + command.frame[1:HEADER_SIZE] + operands
+        for command, operands in answers.items()
+    }

@@ -1,0 +1,73 @@
+"""Studios of open devices, and the true state of their bus."""
+
+import asyncio
+
+from firedesk.console.patchbay.jacks import music_jack
+from firedesk.console.studio import Studio
+from firedesk.virtual.bus import VirtualBus
+from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
+from firedesk.wire.frame import MUSIC_0
+from firedesk.wire.music_commands import MusicPlugId, Place
+from tests.support.units import Tap, defined
+
+
+async def open_studio(cleanups, *units):
+    """Returns the studio, its devices and their taps."""
+    studio = Studio(bus := VirtualBus([]))
+    bus.nodes = taps = [Tap(unit, 0.001) for unit in units]
+    await studio.scan()
+    cleanups.push_async_callback(studio.close)
+    for slot in studio.slots:
+        slot.start()
+    while any(slot.progress for slot in studio.slots):  # noqa: ASYNC110
+        await asyncio.sleep(0.1)
+    for tap in taps:
+        tap.sent.clear()
+    return studio, studio.devices(), list(taps)
+
+
+def cable(talker, output, listener, input, type="audio"):
+    return music_jack(talker, f"music0/{type}-out/{output}", True), music_jack(
+        listener, f"music0/{type}-in/{input}", False
+    )
+
+
+def place_in(unit, number, type=0):
+    return str(unit.music.inputs[MusicPlugId(type, number)])
+
+
+def bus_state(*units):
+    """Without the channel and speed that stay behind in a plug register that is not connected."""
+    resources = units[0].backplane.resources
+    registers = [
+        (register.count, register.channel)
+        for unit in units
+        for side in (False, True)
+        for plug in range(2)
+        if (register := unit.plug_register(side, plug))
+    ]
+    inside = [
+        (dict(u.music.inputs), [p.source for p in u.plugs.by_address.values()]) for u in units
+    ]
+    return resources.bandwidth, set(resources.channels), registers, inside
+
+
+def wide(size, guid=1):
+    """A patchable unit with that many music inputs and outputs, and no descriptor of them."""
+    unit = defined(f"""
+        vendor = "Test"
+        model = "Wide {guid}"
+        guid = {guid}
+        model_id = 1
+        music.patchable = true
+        playback = {{ Play = 2 }}
+        inputs = {{ In = 2 }}
+        controls = {{}}
+        [[configurations]]
+        outputs = ["Play"]
+        capture = {{ In = "In" }}
+    """)
+    del unit.descriptors.contents[Descriptor(MUSIC_0, MUSIC_STATUS)]
+    unit.music.defaults = {MusicPlugId(0, n): Place(0, n % 250) for n in range(size)}
+    unit.music.inputs, unit.music.outputs = dict(unit.music.defaults), dict(unit.music.defaults)
+    return unit

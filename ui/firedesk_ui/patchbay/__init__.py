@@ -1,0 +1,1 @@
+"""The patchbay, as cables and as a grid."""

@@ -1,0 +1,190 @@
+"""The patchbay as a grid: a row for each input, and a column for each output."""
+
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QRectF,
+    QSize,
+    Qt,
+)
+from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from firedesk.console.patchbay.jacks import Jack, refusal
+from firedesk_ui.patchbay.bay import Bay, Row, colour_of
+from firedesk_ui.theme import COLOURS, font
+from firedesk_ui.widgets.text import plain_tooltip
+
+CELL = 20
+_HEADING = 190
+_Index = QModelIndex | QPersistentModelIndex
+
+
+class _Cells(QAbstractTableModel):
+    def __init__(self, bay: Bay) -> None:
+        super().__init__(bay)
+        self._bay = bay
+
+    def jacks(self, index: _Index) -> tuple[Jack, Jack] | None:
+        if not index.isValid():
+            return None
+        output, input = self._bay.outputs[index.column()].jack, self._bay.inputs[index.row()].jack
+        return (output, input) if output and input else None
+
+    def rowCount(self, parent: _Index | None = None) -> int:
+        return len(self._bay.inputs)
+
+    def columnCount(self, parent: _Index | None = None) -> int:
+        return len(self._bay.outputs)
+
+    def data(self, index: _Index, role: int = 0) -> Any:
+        if role not in (Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.AccessibleTextRole) or not (
+            pair := self.jacks(index)
+        ):
+            return None
+        cable = self._bay.layout.cables.get(pair[1])
+        state = refusal(*pair) or "not connected"
+        if cable and cable.output == pair[0]:
+            state = f"fixed, because {cable.fixed}" if cable.fixed else "connected"
+        text = f"{pair[0].name} to {pair[1].name}: {state}"
+        return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
+
+
+class _Headings(QHeaderView):
+    def __init__(self, bay: Bay, orientation: Qt.Orientation, grid: QTableView) -> None:
+        super().__init__(orientation, grid)
+        self._bay, self._grid = bay, grid
+        self._of_outputs = orientation == Qt.Orientation.Horizontal
+        self._fonts = font(11), font(11, bold=True)
+        self.setMinimumSectionSize(CELL)
+        self.setDefaultSectionSize(CELL)
+        self.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(_HEADING, 130)
+
+    def paintSection(self, painter: QPainter, rect: QRect, place: int) -> None:
+        row = (self._bay.outputs if self._of_outputs else self._bay.inputs)[place]
+        current = self._grid.currentIndex()
+        is_current = place == (current.column() if self._of_outputs else current.row())
+        painter.save()
+        painter.fillRect(rect, QColor(COLOURS.panel if row.jack else COLOURS.strip))
+        painter.translate(rect.bottomLeft() if self._of_outputs else rect.topLeft())
+        painter.rotate(-90 * self._of_outputs)
+        length = rect.height() if self._of_outputs else rect.width()
+        if row.jack:
+            painter.fillRect(
+                QRect(0 if self._of_outputs else length - 3, 2, 3, CELL - 4),
+                QColor(colour_of(row.jack)),
+            )
+        painter.setFont(self._fonts[row.jack is None])
+        painter.setPen(
+            QColor(COLOURS.accent if is_current else COLOURS.dim if row.jack else COLOURS.text)
+        )
+        text = painter.fontMetrics().elidedText(row.title, Qt.TextElideMode.ElideRight, length - 18)
+        side = (
+            Qt.AlignmentFlag.AlignLeft
+            if self._of_outputs or not row.jack
+            else Qt.AlignmentFlag.AlignRight
+        )
+        painter.drawText(QRect(9, 0, length - 18, CELL), side | Qt.AlignmentFlag.AlignVCenter, text)
+        painter.restore()
+
+
+class GridView(QTableView):
+    """A click, Enter or Space makes or breaks a patch. With Shift, a click patches the diagonal."""
+
+    def __init__(self, bay: Bay) -> None:
+        super().__init__(showGrid=False)
+        self._bay = bay
+        self._cells = _Cells(bay)
+        self.setHorizontalHeader(_Headings(bay, Qt.Orientation.Horizontal, self))
+        self.setVerticalHeader(_Headings(bay, Qt.Orientation.Vertical, self))
+        self.setModel(self._cells)
+        self.setAccessibleName("Patch grid")
+        self.setTabKeyNavigation(False)
+        self.setCornerButtonEnabled(False)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        bay.rearranged.connect(self._rearrange)
+        bay.repatched.connect(self.viewport().update)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = event.rect().translated(self.horizontalOffset(), self.verticalOffset())
+        columns = _within(self._bay.outputs, area.left(), area.right())
+        possible, made = [], []
+        for y, input in _within(self._bay.inputs, area.top(), area.bottom()):
+            cable = self._bay.layout.cables.get(input)
+            for x, output in columns:
+                if cable and cable.output.key == output.key and cable.output == output:
+                    made.append(
+                        (QRectF(x + 4, y + 4, CELL - 8, CELL - 8), colour_of(input), cable.fixed)
+                    )
+                if output.type == input.type and refusal(output, input) is None:
+                    possible.append(QRect(x + 1, y + 1, CELL - 2, CELL - 2))
+        with QPainter(self.viewport()) as painter:
+            painter.translate(-self.horizontalOffset(), -self.verticalOffset())
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(QColor(COLOURS.raised))
+            painter.drawRects(possible)
+            if self.hasFocus() and (current := self.currentIndex()).isValid():
+                painter.setPen(QColor(COLOURS.accent))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawRect(current.column() * CELL, current.row() * CELL, CELL - 1, CELL - 1)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for box, colour, fixed in made:
+                painter.setPen(QPen(QColor(colour), 1.5))
+                painter.setBrush(Qt.BrushStyle.NoBrush if fixed else QColor(colour))
+                painter.drawEllipse(box)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        anchor, index = self.currentIndex(), self.indexAt(event.position().toPoint())
+        super().mousePressEvent(event)
+        first = self._cells.jacks(anchor)
+        if first and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            rows = self._bay.outputs[anchor.column() : index.column() + 1]
+            self._bay.connect_jacks([row.jack for row in rows if row.jack] or [first[0]], first[1])
+        elif event.button() == Qt.MouseButton.LeftButton:
+            self._toggle(index)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Space):
+            self._toggle(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def currentChanged(self, current: _Index, previous: _Index) -> None:
+        super().currentChanged(current, previous)
+        for part in (self, self.horizontalHeader(), self.verticalHeader()):
+            part.viewport().update()
+
+    def _toggle(self, index: QModelIndex) -> None:
+        if pair := self._cells.jacks(index):
+            cable = self._bay.layout.cables.get(pair[1])
+            if cable and cable.output == pair[0]:
+                self._bay.disconnect_jacks([pair[1]])
+            else:
+                self._bay.connect_jacks([pair[0]], pair[1])
+
+    def _rearrange(self) -> None:
+        bars = {bar: bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar())}
+        current = self.currentIndex()
+        self._cells.beginResetModel()
+        self._cells.endResetModel()
+        self.setCurrentIndex(self._cells.index(current.row(), current.column()))
+        for bar, value in bars.items():
+            bar.setValue(value)
+
+
+def _within(rows: list[Row], start: int, end: int) -> list[tuple[int, Jack]]:
+    first = max(start // CELL, 0)
+    return [
+        (place * CELL, row.jack)
+        for place, row in enumerate(rows[first : end // CELL + 1], first)
+        if row.jack
+    ]

@@ -1,0 +1,97 @@
+"""The patchbay's page: its tools, and its two views."""
+
+from collections.abc import Callable, Coroutine, Iterator
+from functools import partial
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QLineEdit, QMenu, QProgressBar, QStackedWidget, QToolButton
+
+from firedesk.console.studio import Studio
+from firedesk.device.device import Device
+from firedesk.events import Event
+from firedesk.wire.controls import CLOCK_RATE, INPUT
+from firedesk.wire.plug_registers import TOTAL_BANDWIDTH
+from firedesk_ui.patchbay.bay import Bay
+from firedesk_ui.patchbay.cables import CableView
+from firedesk_ui.patchbay.grid import GridView
+from firedesk_ui.widgets import tasks
+from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.widgets.chooser import Chooser
+from firedesk_ui.widgets.dialogs import confirm
+from firedesk_ui.widgets.layout import STRETCH, column, page_header, toolbar
+from firedesk_ui.widgets.text import label
+from firedesk_ui.window.studio_page import StudioPage
+
+_HINTS = (
+    "Drag from an output to an input. Shift+click takes a range. Delete unplugs. Dashed is fixed",
+    "Click a cell to patch it. Shift+click patches a diagonal. Rings are fixed",
+)
+
+
+class PatchbayPage(StudioPage):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.bay = bay = Bay(studio.patchbay, self)
+        views, chooser = QStackedWidget(), Chooser("View", ["Cables", "Grid"])
+        views.addWidget(cables := CableView(bay))
+        views.addWidget(GridView(bay))
+        hint = label(_HINTS[0], size=11, tone="dim")
+        chooser.chosen.connect(views.setCurrentIndex)
+        chooser.chosen.connect(lambda index: hint.setText(_HINTS[index]))
+        cables.inputs.selectionModel().currentChanged.connect(
+            lambda: hint.setText(bay.why_fixed(cables.inputs.current) or _HINTS[0])
+        )
+        pairs = tool_button("link", "Stereo pairs", text=True)
+        pairs.setCheckable(True)
+        pairs.toggled.connect(lambda on: setattr(bay, "in_pairs", on))
+        search = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
+        search.setAccessibleName("Search the patchbay")
+        search.setFixedWidth(200)
+        search.setTextMargins(6, 0, 0, 0)
+        search.textChanged.connect(bay.search)
+        QShortcut(QKeySequence("Ctrl+F"), self, search.setFocus)
+        more = tool_button("settings", "Patchbay actions")
+        more.setMenu(menu := QMenu(self))
+        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        menu.aboutToShow.connect(lambda: self._fill(menu))
+        self._share = label("", size=11, tone="dim")
+        self._meter = QProgressBar(textVisible=False, maximum=TOTAL_BANDWIDTH)
+        self._meter.setAccessibleName("Bus bandwidth in use")
+        self._meter.setFixedWidth(120)
+        header = page_header("Patchbay", chooser, STRETCH, pairs, 10, search, more)
+        self.setLayout(
+            column(header, toolbar(hint, STRETCH, self._share, 6, self._meter), views, spacing=0)
+        )
+
+    def events_of(self, device: Device) -> Iterator[Event[[]]]:
+        yield from (device.rewired, device.streams.changed)
+        yield from (c.changed for c in device.controls.values() if c.kind in (INPUT, CLOCK_RATE))
+
+    def refresh(self) -> None:
+        self.bay.refresh()
+        used = self.studio.patchbay.streams.bandwidth()
+        self._meter.setValue(min(used, TOTAL_BANDWIDTH))
+        self._share.setText(f"Bus bandwidth {used / TOTAL_BANDWIDTH:.0%}")
+
+    async def look(self) -> None:
+        await self.studio.patchbay.read()
+        await self.studio.patchbay.explore()
+
+    def _fill(self, menu: QMenu) -> None:
+        patchbay = self.studio.patchbay
+        menu.clear()
+        for device in [device for device in patchbay.devices() if device.patches.places]:
+            own = menu.addMenu(device.identity.model.replace("&", "&&"))
+            for name, change in (
+                ("Disconnect all", patchbay.disconnect_all),
+                ("Restore defaults", patchbay.restore_defaults),
+            ):
+                own.addAction(name, partial(self._ask, device, name, change))
+        if menu.isEmpty():
+            menu.addAction("No device here has patches that can be changed").setEnabled(False)
+
+    def _ask(
+        self, device: Device, name: str, change: Callable[[Device], Coroutine[object, object, None]]
+    ) -> None:
+        text = f"This changes every music input of {device.identity.model}."
+        confirm(self, name, text, lambda: tasks.start(self, change(device)))
