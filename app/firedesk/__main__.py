@@ -2,12 +2,11 @@
 
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
 from firedesk import cli
 from firedesk.bus.hinawa.bus import HinawaBus
 from firedesk.bus.protocol import Bus
-from firedesk.cli.session import Launcher
+from firedesk.cli.session import BusChoice, Launcher
 from firedesk.dump import read_dump
 from firedesk.errors import FiredeskError
 from firedesk.virtual.bus import VirtualBus
@@ -19,11 +18,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return cli.run(arguments, Launcher(_make_bus, _open_window))
 
 
-def _make_bus(demo: bool, dumps: Sequence[Path]) -> Bus:
-    if not demo and not dumps:
+def _make_bus(choice: BusChoice) -> Bus:
+    if not choice.demo and not choice.dumps:
         return HinawaBus()
-    twins = [make_twin(read_dump(path)) for path in dumps]
-    return VirtualBus([*twins, *(virtual_studio() if demo else [])])
+    twins = [make_twin(read_dump(path)) for path in choice.dumps]
+    units = virtual_studio() if choice.demo else []
+    if choice.play:
+        from firedesk.virtual.sound.signals import read_sound_file
+
+        played = read_sound_file(choice.play)
+        for unit in units:
+            unit.played = played
+    return VirtualBus([*twins, *units])
 
 
 def _open_window(bus: Bus, device: str | None) -> None:
@@ -33,7 +39,7 @@ def _open_window(bus: Bus, device: str | None) -> None:
         raise FiredeskError(
             f"Qt cannot be loaded: {error}. Install the system packages that docs/devices.md lists."
         ) from error
-    run_window(bus, device, demo_bus=lambda: _make_bus(True, ()))
+    run_window(bus, device, demo_bus=lambda: _make_bus(BusChoice(demo=True)))
 
 
 if __name__ == "__main__":

@@ -14,12 +14,16 @@ _MARKS = (
 )
 
 
+def encoding_of(start: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), "utf-8-sig")
+    if encoding == "utf-8-sig" and start[:2].count(0) == 1:  # UTF-16 without its mark
+        return "utf-16-le" if start[0] else "utf-16-be"
+    return encoding
+
+
 def decode_text(raw: bytes) -> str:
     """Lines end in LF. A byte that is not UTF-8 becomes U+FFFD, for the parser to point at."""
-    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and raw[:2].count(0) == 1:  # UTF-16 without its mark
-        encoding = "utf-16-le" if raw[0] else "utf-16-be"
-    text = raw.decode(encoding, "replace").removesuffix("\x1a")
+    text = raw.decode(encoding_of(raw), "replace").removesuffix("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -36,14 +40,14 @@ def read_settings_text(path: Path) -> str:
     return text
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     """A full disk or a kill leaves the old file whole."""
     path = path.resolve()  # a link is followed, not replaced
     path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
-        with draft.open("w", encoding="utf-8") as file:
-            file.write(text)
+        with draft.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

@@ -6,3 +6,4 @@ _HERE = Path(__file__).parent
 ICONS = _HERE / "icons"
 PROFILES = _HERE / "profiles"
 UNITS = _HERE / "units"
+TRACE_HELPER = _HERE / "helpers/firedesk-trace"

@@ -9,9 +9,16 @@ import qasync
 from PySide6.QtWidgets import QApplication
 
 from firedesk_ui.theme import apply_theme
-from tests.benchmarks import console, patchbay
+from tests.benchmarks import console, patchbay, streams
 
-BENCHMARKS = [console.fader_backlog, console.large_matrix, patchbay.large_bay]
+BENCHMARKS = [
+    console.fader_backlog,
+    console.large_matrix,
+    patchbay.large_bay,
+    streams.decoding,
+    streams.painting,
+    streams.demo_load,
+]
 
 
 async def run_all():

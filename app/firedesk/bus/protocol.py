@@ -1,12 +1,15 @@
 """What the real bus and the virtual one have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+
+if TYPE_CHECKING:  # it needs NumPy
+    from firedesk.wire.cip import Packets
 
 
 class BusUnavailableError(FiredeskError):
@@ -65,6 +68,27 @@ class Allocation(Protocol):
     async def release(self) -> None: ...
 
 
+class ChannelInUseError(FiredeskError):
+    def __init__(self) -> None:
+        super().__init__("another program receives that stream, and Linux allows only one")
+
+
+class Receiver(Protocol):
+    """Its calls may come from a worker, one at a time."""
+
+    def take(self) -> "Packets | None":
+        """What has come since the last call. It does not wait. Raises NodeGoneError."""
+
+    def close(self) -> None: ...
+
+
+class Probe(Protocol):
+    """Looks inside a virtual unit, which needs no connection. Its calls may come from a worker."""
+
+    def take(self) -> "tuple[Packets, Mapping[tuple[str, int], tuple[float, float]]] | None":
+        """Its capture stream since the last call; and peak and power, by identifier and channel."""
+
+
 class Isochronous(Protocol):
     """A node's place on its bus, and that bus's channels."""
 
@@ -78,6 +102,21 @@ class Isochronous(Protocol):
     @property
     def generation(self) -> int:
         """Changes with each bus reset."""
+
+    @property
+    def node_count(self) -> int: ...
+
+    @property
+    def is_real(self) -> bool:
+        """What is done to its plugs lasts beyond this program."""
+
+    def receive(self, channel: int, quadlets: int) -> Receiver:
+        """For packets of up to that size. Raises ChannelInUseError."""
+
+    @property
+    def has_probe(self) -> bool: ...
+
+    def probe(self) -> Probe | None: ...
 
     async def allocate(self, bandwidth: int) -> Allocation:
         """Raises NoChannelError or NoBandwidthError, and then holds nothing."""
@@ -94,6 +133,8 @@ class HostState:
     alsa_card: int | None
     #: The programs that have its audio open, by name and process id.
     streaming: tuple[str, ...] = ()
+    #: The card's name, as in hw:NAME.
+    alsa_id: str = ""
 
 
 class Node(Protocol):

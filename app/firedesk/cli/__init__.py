@@ -7,8 +7,8 @@ from pathlib import Path
 import click
 
 from firedesk import __version__
-from firedesk.cli import controls, devices, patch, support
-from firedesk.cli.session import Launcher, Session
+from firedesk.cli import analyze, controls, devices, patch, support
+from firedesk.cli.session import BusChoice, Launcher, Session
 from firedesk.errors import FiredeskError
 
 
@@ -21,14 +21,25 @@ from firedesk.errors import FiredeskError
     type=click.Path(path_type=Path, readable=False),
     help="Open a twin of a captured device (a folder or a zip). May be repeated.",
 )
+@click.option(
+    "--play",
+    type=click.Path(path_type=Path, readable=False),
+    help="With --demo: play this sound file to the virtual units, in place of test signals.",
+)
 @click.option("--device", metavar="NAME_OR_GUID", help="Which device, if there are several.")
 @click.version_option(__version__, prog_name="firedesk")
 @click.pass_context
 def firedesk(
-    context: click.Context, demo: bool, dumps: tuple[Path, ...], device: str | None
+    context: click.Context,
+    demo: bool,
+    dumps: tuple[Path, ...],
+    play: Path | None,
+    device: str | None,
 ) -> None:
     """A mixer for FireWire AV/C audio devices. With no command, it opens the window."""
-    context.obj = session = Session(context.obj, demo, dumps, device)
+    if play and not demo:
+        raise click.UsageError("--play needs --demo.")
+    context.obj = session = Session(context.obj, BusChoice(demo, dumps, play), device)
     if context.invoked_subcommand is None:
         session.open_window()
 
@@ -39,6 +50,7 @@ for command in (
     controls.get,
     controls.set_values,
     patch.patch,
+    analyze.analyze,
     support.doctor,
     support.dump,
 ):

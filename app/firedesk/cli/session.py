@@ -14,28 +14,34 @@ _Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
+class BusChoice:
+    demo: bool = False
+    dumps: Sequence[Path] = ()
+    play: Path | None = None
+
+
+@dataclass(frozen=True)
 class Launcher:
     """The entry point's part: it alone knows the buses and the window."""
 
-    make_bus: Callable[[bool, Sequence[Path]], Bus]
+    make_bus: Callable[[BusChoice], Bus]
     open_window: Callable[[Bus, str | None], None]
 
 
 @dataclass(frozen=True)
 class Session:
     launcher: Launcher
-    demo: bool
-    dumps: Sequence[Path]
+    bus: BusChoice
     device: str | None
 
     def open_window(self) -> None:
-        self.launcher.open_window(self.launcher.make_bus(self.demo, self.dumps), self.device)
+        self.launcher.open_window(self.launcher.make_bus(self.bus), self.device)
 
     def with_studio(
         self, action: Callable[[Studio], Awaitable[_Result]], needs_bus: bool = True
     ) -> _Result:
         async def run() -> _Result:
-            studio = Studio(self.launcher.make_bus(self.demo, self.dumps))
+            studio = Studio(self.launcher.make_bus(self.bus))
             try:
                 await studio.scan()
                 if studio.problem and needs_bus:

@@ -3,6 +3,7 @@
 import asyncio
 
 from firedesk.console.levels import Levels
+from firedesk.console.metering.meters import Meters
 from firedesk.console.monitors import Monitors, likely_monitors
 from firedesk.console.pan import Balance
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
@@ -19,8 +20,11 @@ from firedesk.wire.controls import BALANCE, FRONT_REAR
 
 
 class Console:
-    def __init__(self, device: Device, preferences: Preferences | None = None) -> None:
+    def __init__(
+        self, device: Device, preferences: Preferences | None = None, meters: Meters | None = None
+    ) -> None:
         self.device = device
+        self.meters = meters or Meters()
         self.preferences = preferences or Preferences(device.identity.guid)
         builder = StripBuilder(device)
         self.strips = builder.strips()

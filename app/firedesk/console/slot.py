@@ -12,6 +12,7 @@ from firedesk import __version__
 from firedesk.bus.protocol import LockedNode, Node, NodeGoneError
 from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
+from firedesk.console.metering.signals import Signals
 from firedesk.console.preferences import Preferences
 from firedesk.device.capture import capture
 from firedesk.device.controls.control import Control, MoveFailedError
@@ -19,6 +20,7 @@ from firedesk.device.device import Device
 from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import Identity
 from firedesk.device.link import Link
+from firedesk.device.patching.connection import clear_leftovers
 from firedesk.device.survey import Progress
 from firedesk.device.watcher import Watcher
 from firedesk.dump import Dump, check_free, write_dump
@@ -37,6 +39,7 @@ class Slot:
         self.changed: Event[[]] = Event()
         #: A change did not take effect, for this reason.
         self.failed: Event[[str]] = Event()
+        self.signals = Signals(self.failed)
         self.device: Device | None = None
         #: Once started. A change of configuration brings a new one, and so does a return.
         self.console: Console | None = None
@@ -93,6 +96,7 @@ class Slot:
             self.device = await discover(
                 link, self.identity, self._advance, quickly=for_long, cached=cached
             )
+            await clear_leftovers(self.device)
         elif self.device.is_outdated:
             self.device = await self.device.rediscovered(self._advance)
         return self.device
@@ -148,6 +152,7 @@ class Slot:
         if self._running:
             self._running.cancel()
             await asyncio.wait([self._running])
+        await self.signals.close()
         if self.device:
             await self.device.settle()
             for plug in self.device.rate_plugs or ():
@@ -187,7 +192,7 @@ class Slot:
                 self._stirred.set()
 
         def on_completed() -> None:
-            self._show(Console(device, self.preferences))
+            self._show(Console(device, self.preferences, self.signals.meters))
             listening.extend(
                 control.changed.connect(follow_rate)
                 for control in device.clock.controls
@@ -195,7 +200,7 @@ class Slot:
             )
             followed.update(device.clock.controls)
 
-        console = Console(device, self.preferences)
+        console = Console(device, self.preferences, self.signals.meters)
         # Solo, dim and mute-all must work from the moment that they can be clicked.
         await device.read([*console.solo.controls, *console.monitors.controls])
         await device.read_ranges(console.monitors.controls, Priority.NORMAL)
@@ -212,6 +217,9 @@ class Slot:
                 tasks = (
                     group.create_task(self._keep_current(device)),
                     group.create_task(watcher.run()),
+                    group.create_task(
+                        self.signals.run(device, lambda: self.preferences.poll is not False)
+                    ),
                 )
                 await outdated.wait()
                 for task in tasks:

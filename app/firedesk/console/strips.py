@@ -7,7 +7,7 @@ from firedesk.console.paths import Path, PathFinder, Section
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import channel_label
 from firedesk.device.device import Device
-from firedesk.device.graph import Node
+from firedesk.device.graph import Kind, Node, Point
 from firedesk.device.topology.names import plain_name
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.cluster import MAX_CHANNELS
@@ -17,6 +17,7 @@ Controls = tuple[Control, ...]
 Channels = tuple[int, ...]
 
 ON_THE_STRIP = (INPUT, VOLUME, MUTE, BALANCE, GAIN)
+MOST_METERS = 8
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ class Strip:
     #: Volumes that are really switches, and the on/off crosspoints into each mix, by caption.
     switches: dict[str, Control] = field(default_factory=dict)
     assigns: dict[str, Control] = field(default_factory=dict)
+    #: What its meters show.
+    points: tuple[Point, ...] = ()
 
     @property
     def own_mix(self) -> Mix | None:
@@ -137,9 +140,19 @@ class StripBuilder:
                 sends=dict(self._sends(path, part, whole, mutes)),
                 switches=dict(self._switches(path)) if index == 0 else {},
                 assigns=self._assigns(path, name, part),
+                points=self._points(path, (*faders, *mutes), () if whole else part),
             )
             if strip.has_level or strip.sources or strip.switches:
                 yield strip
+
+    def _points(self, path: Path, controls: Controls, part: Channels) -> tuple[Point, ...]:
+        """After the fader and the mute, or for an output, at its very end."""
+        owners = {control.plan.node_id for control in controls}
+        is_output = path.anchor.kind is Kind.JACK_OUT
+        passed = [node for node in path.blocks if is_output or node.id in owners]
+        node = (passed or [path.anchor, *self._main_way(path)])[-1]
+        channels = part or _all(len(node.channels))[:MOST_METERS]
+        return tuple(Point(node.id, channel - 1) for channel in channels)
 
     def _switches(self, path: Path) -> Iterator[tuple[str, Control]]:
         for node in path.blocks:

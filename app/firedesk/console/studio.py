@@ -4,10 +4,12 @@ import asyncio
 
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
+from firedesk.console.metering.streams import Watches
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.slot import Slot
 from firedesk.device.device import Device
 from firedesk.device.identity import NO_GUID, Identity, identify, nameless
+from firedesk.device.patching.ledger import has_notes
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.cursor import WireError
@@ -33,6 +35,7 @@ class Studio:
         self.failed: Event[[str]] = Event()
         self.patchbay = Patchbay(self.devices)
         self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
+        self.watches = Watches(self.slots, self.failed)
         self._open: list[Device] = []
         self._seen: dict[Slot, Node | LockedNode] = {}
         self._scanning = asyncio.Lock()
@@ -61,6 +64,9 @@ class Studio:
 
     async def watch(self) -> None:
         """Follows devices as they come and go, until it is cancelled."""
+        for slot in self.slots:
+            if has_notes(slot.identity.guid):  # opening it clears what a crash has left
+                slot.start()
         while True:
             await asyncio.sleep(SCAN_PERIOD)
             await asyncio.shield(self.scan())
@@ -81,6 +87,9 @@ class Studio:
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
     async def close(self) -> None:
+        await self.watches.close()
+        for slot in self.slots:
+            await slot.signals.stop_receiving()
         await self.patchbay.streams.close()
         async with self._scanning:
             for slot in self.slots:
@@ -98,6 +107,7 @@ class Studio:
         self.slots.append(Slot(node, identity, cached=self.bus.is_real))
         self.slots[-1].changed.connect(self._note_devices)
         self.slots[-1].failed.connect(self.failed.emit)
+        self.slots[-1].signals.orphaned.connect(self.patchbay.streams.adopt)
         return self.slots[-1]
 
     def _note_devices(self) -> None:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from typing import NamedTuple
 
 from firedesk.wire.block_details import Purpose
 
@@ -86,6 +87,19 @@ class Edge:
     source: str
     target: str
     plug: int
+
+
+class Point(NamedTuple):
+    """One channel of what leaves a node, or of what enters it. A stream's channel is a position."""
+
+    node: str
+    #: From 0.
+    channel: int
+    is_before: bool = False
+
+    @classmethod
+    def of_stream(cls, is_output: bool, position: int, plug: int = 0) -> "Point":
+        return cls(f"iso/{'out' if is_output else 'in'}/{plug}", position)
 
 
 class Graph:

@@ -40,6 +40,8 @@ class Backplane:
         self.units: list[VirtualUnit | None] = []
         self.resources = ResourceManager()
         self.generation = 0
+        #: The channels that the computer has a receiver on.
+        self.received: set[int] = set()
         #: Every unit has been reset, and has claimed again what it held.
         self.was_reset: Event[[]] = Event()
 
@@ -48,6 +50,12 @@ class Backplane:
 
     def unit_at(self, node_id: int) -> "VirtualUnit | None":
         return next(iter(self.units[node_id & 0x3F :]), None)
+
+    def sender_on(self, channel: int | None) -> "VirtualUnit | None":
+        for unit in filter(None, self.units if channel is not None else ()):
+            if (register := unit.plug_register(True, 0)) and register.channel == channel:
+                return unit
+        return None
 
     def reset(self) -> None:
         self.generation += 1

@@ -8,11 +8,14 @@ from firedesk.bus.protocol import (
     NodeGoneError,
     NoSuchRegisterError,
     NotDeliveredError,
+    Probe,
+    Receiver,
     TransferError,
 )
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.virtual.backplane import Backplane
+from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.faults import Ack
 from firedesk.virtual.unit import VirtualUnit
 
@@ -42,9 +45,11 @@ class VirtualAllocation:
 
 class VirtualIsochronous:
     card = 0
+    is_real = False
 
     def __init__(self, unit: VirtualUnit) -> None:
         self._unit = unit
+        self.has_probe = isinstance(unit, DefinedUnit)
 
     @property
     def node_id(self) -> int:
@@ -53,6 +58,22 @@ class VirtualIsochronous:
     @property
     def generation(self) -> int:
         return self._unit.backplane.generation
+
+    @property
+    def node_count(self) -> int:
+        return len(self._unit.backplane.units) + 1
+
+    def receive(self, channel: int, quadlets: int) -> Receiver:
+        from firedesk.virtual.sound.listeners import VirtualReceiver  # it needs NumPy
+
+        return VirtualReceiver(self._unit.backplane, channel, asyncio.get_running_loop().time)
+
+    def probe(self) -> Probe | None:
+        if not isinstance(self._unit, DefinedUnit):
+            return None
+        from firedesk.virtual.sound.listeners import VirtualProbe
+
+        return VirtualProbe(self._unit, asyncio.get_running_loop().time)
 
     async def allocate(self, bandwidth: int) -> VirtualAllocation:
         return VirtualAllocation(self._unit.backplane, bandwidth)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QStyleOptionGrap
 
 from firedesk.device.graph import Kind, Node
 from firedesk_ui.flow.diagram import Wire
+from firedesk_ui.meters.glow import halo
 from firedesk_ui.theme import COLOURS, faded, font, icon_renderer
 from firedesk_ui.widgets.text import plain_tooltip, wrapped, wrapped_width
 
@@ -92,7 +93,17 @@ class WireItem(QGraphicsPathItem):
         super().__init__(path)
         self.wire = wire
         self.live = False
+        self.glow = 0
+        self._halo = QGraphicsPathItem(path, self)
+        self._halo.setFlag(QGraphicsItem.GraphicsItemFlag.ItemStacksBehindParent)
+        self._halo.hide()
         self.restyle(picked=False)
+
+    def set_glow(self, glow: int) -> None:
+        if glow != self.glow:
+            self.glow, (width, opacity) = glow, halo(glow)
+            self._halo.setPen(QPen(faded(COLOURS.accent, opacity), width))
+            self._halo.setVisible(glow > 0)
 
     def restyle(self, picked: bool) -> None:
         """The wires of the selected node are picked out, and drawn over the others."""

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QFrame, QLayout, QPushButton, QWidget
 from firedesk.console.console import Console
 from firedesk.console.strips import Mix, Strip
 from firedesk_ui.inspector.panel import Inspector
+from firedesk_ui.meters.bars import strip_meter
 from firedesk_ui.mixer.inserts import insert_buttons
 from firedesk_ui.mixer.strip_menu import StripMenu
 from firedesk_ui.theme import COLOURS, SECTION_COLOURS, STRIP_COLOURS
@@ -34,7 +35,8 @@ from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, in_rows, r
 from firedesk_ui.widgets.text import Caption, wrapped_width
 
 _MARGIN = 5
-_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 80, 90, 150
+_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 80, 99, 150
+_METER_INSET = 8
 _MOST_SEND_KNOBS = 2
 
 
@@ -74,7 +76,8 @@ class StripWidget(QFrame):
         layout = column(
             self._caption, *self.tiers, self._buttons(), spacing=4, margins=(_MARGIN, 7, _MARGIN, 3)
         )
-        layout.addLayout(fader_bank(faders, self._colour) if faders else column(STRETCH), 1)
+        meter = strip_meter(console.meters, self._name, strip.points, _METER_INSET)
+        layout.addLayout(fader_bank(faders, self._colour, meter) if faders else row(meter), 1)
         layout.addLayout(self._footer(stereo=len(faders) == 2))
         self.setLayout(layout)
 
@@ -82,6 +85,7 @@ class StripWidget(QFrame):
         needed = [wrapped_width(self._name, QFontMetricsF(self._caption.font()))]
         needed += map(needed_width, menus)
         needed += [30 + c.sizeHint().width() for c in captions]
+        needed.append(52 + meter.width())
         least = _STEREO_WIDTH if len(faders) == 2 else _MONO_WIDTH
         self.setFixedWidth(min(max(least, round(max(needed)) + 2 * _MARGIN + 1), _MAX_WIDTH))
 

@@ -10,9 +10,13 @@ from PySide6.QtGui import (
     QPaintEvent,
     QPen,
 )
-from PySide6.QtWidgets import QWidget
 
-from firedesk.console.patchbay.jacks import Jack
+from firedesk.console.metering.meters import Meters
+from firedesk.console.patchbay.jacks import Cable, Jack
+from firedesk.console.studio import Studio
+from firedesk.device.device import Device
+from firedesk_ui.meters.glow import FRAMES_PER_STEP, STEPS, glow_of, halo
+from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.patchbay.bay import Bay, colour_of
 from firedesk_ui.patchbay.jack_list import JackList
 from firedesk_ui.theme import COLOURS, faded
@@ -23,10 +27,14 @@ _DRAG_DISTANCE, _SCROLL_MARGIN = 8, 24
 _MOST_THICK = 48
 
 
-class CableView(QWidget):
-    def __init__(self, bay: Bay) -> None:
+class CableView(LiveWidget):
+    frames_per_step = FRAMES_PER_STEP
+
+    def __init__(self, bay: Bay, studio: Studio) -> None:
         super().__init__()
-        self._bay = bay
+        self._bay, self._studio = bay, studio
+        #: By input, for the cables that are drawn thick.
+        self.glows: dict[Jack, int] = {}
         self.outputs, self.inputs = JackList(bay, True), JackList(bay, False)
         self._dragged: list[Jack] = []
         self._pressed_at: QPoint | None = None
@@ -41,6 +49,21 @@ class CableView(QWidget):
         self.outputs.viewport().installEventFilter(self)
         bay.rearranged.connect(lambda: self._take(rearranged=True))
         bay.repatched.connect(lambda: self._take(rearranged=False))
+
+    def meters_shown(self) -> list[Meters]:
+        return [slot.signals.meters for slot in self._studio.slots]
+
+    def advance(self, now: float) -> None:
+        meters = {s.device: s.signals.meters for s in self._studio.slots if s.device}
+        glows = {
+            input: _glow_of(input, self._bay.layout.cables.get(input), meters, now)
+            for input in self.glows
+        }
+        if glows != self.glows:
+            self.glows = glows
+            self.update(
+                self.outputs.width(), 0, self.inputs.x() - self.outputs.width(), self.height()
+            )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress:
@@ -61,6 +84,8 @@ class CableView(QWidget):
                 ends = outputs.middle_of(cable.output), inputs.middle_of(input)
                 if in_view := sum(0 <= end <= height for end in ends):
                     shown.append((input, cable, ends, in_view))
+        glowing = shown if len(shown) <= _MOST_THICK and not self._dragged else []
+        self.glows = {input: self.glows.get(input, 0) for input, *_, ends in glowing if ends == 2}
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for input, cable, (start, end), in_view in shown:
@@ -70,8 +95,12 @@ class CableView(QWidget):
                 pen = QPen(faded(colour_of(input), opacity), width)
                 if cable.fixed:
                     pen.setDashPattern([2, 2])
-                painter.setPen(pen)
                 near = [min(max(y, -height), 2 * height) for y in (start, end)]
+                if glow := self.glows.get(input):
+                    width, opacity = halo(glow)
+                    painter.setPen(QPen(faded(colour_of(input), opacity), width))
+                    self._curve(painter, near[0], QPointF(inputs.x(), near[1]))
+                painter.setPen(pen)
                 self._curve(painter, near[0], QPointF(inputs.x(), near[1]))
             painter.setPen(QPen(faded(COLOURS.accent, 0.9), 2.5))
             for jack in (jack for jack in self._dragged if jack in outputs.places):
@@ -91,6 +120,7 @@ class CableView(QWidget):
             side.take_rows(rearranged)
         if any(jack not in self.outputs.places for jack in self._dragged):
             self._let_go()
+        self.review_meters()
         self.update()
 
     def _press(self, key: int) -> bool:
@@ -165,3 +195,12 @@ class CableView(QWidget):
     @staticmethod
     def _came_by_key(event: QEvent) -> bool:
         return isinstance(event, QFocusEvent) and event.reason() == Qt.FocusReason.TabFocusReason
+
+
+def _glow_of(input: Jack, cable: Cable | None, meters: dict[Device, Meters], now: float) -> int:
+    """By the level at either of its ends."""
+    ends = [end for end in (input, cable and cable.output) if end and end.device in meters]
+    for end in ends:
+        if end.socket and end.socket.is_output and (place := end.place) and place.index is not None:
+            return STEPS * meters[end.device].midi_is_active(place.position or 0, place.index, now)
+    return glow_of((meters[end.device].at(point) for end in ends for point in end.points), now)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Coroutine, Iterator
 from functools import partial
 
 from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QLineEdit, QMenu, QProgressBar, QStackedWidget, QToolButton
+from PySide6.QtWidgets import QLineEdit, QMenu, QProgressBar, QStackedWidget
 
 from firedesk.console.studio import Studio
 from firedesk.device.device import Device
@@ -15,7 +15,7 @@ from firedesk_ui.patchbay.bay import Bay
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.patchbay.grid import GridView
 from firedesk_ui.widgets import tasks
-from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.widgets.buttons import menu_button, tool_button
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.dialogs import confirm
 from firedesk_ui.widgets.layout import STRETCH, column, page_header, toolbar
@@ -33,7 +33,7 @@ class PatchbayPage(StudioPage):
         super().__init__(studio)
         self.bay = bay = Bay(studio.patchbay, self)
         views, chooser = QStackedWidget(), Chooser("View", ["Cables", "Grid"])
-        views.addWidget(cables := CableView(bay))
+        views.addWidget(cables := CableView(bay, studio))
         views.addWidget(GridView(bay))
         hint = label(_HINTS[0], size=11, tone="dim")
         chooser.chosen.connect(views.setCurrentIndex)
@@ -50,10 +50,7 @@ class PatchbayPage(StudioPage):
         search.setTextMargins(6, 0, 0, 0)
         search.textChanged.connect(bay.search)
         QShortcut(QKeySequence("Ctrl+F"), self, search.setFocus)
-        more = tool_button("settings", "Patchbay actions")
-        more.setMenu(menu := QMenu(self))
-        more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        menu.aboutToShow.connect(lambda: self._fill(menu))
+        more = menu_button("settings", "Patchbay actions", self._fill, text=False)
         self._share = label("", size=11, tone="dim")
         self._meter = QProgressBar(textVisible=False, maximum=TOTAL_BANDWIDTH)
         self._meter.setAccessibleName("Bus bandwidth in use")
@@ -79,7 +76,6 @@ class PatchbayPage(StudioPage):
 
     def _fill(self, menu: QMenu) -> None:
         patchbay = self.studio.patchbay
-        menu.clear()
         for device in [device for device in patchbay.devices() if device.patches.places]:
             own = menu.addMenu(device.identity.model.replace("&", "&&"))
             for name, change in (

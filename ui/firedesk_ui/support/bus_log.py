@@ -20,12 +20,11 @@ from PySide6.QtWidgets import (
 from firedesk.bus.log import MAX_ENTRIES, Entry, Way
 from firedesk.console.log_lines import as_trace, line_of
 from firedesk.console.studio import Studio
-from firedesk.text_files import write_atomically
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.buttons import tool_button
-from firedesk_ui.widgets.complaint import complain, inform
 from firedesk_ui.widgets.dialogs import ask_where_to_save
 from firedesk_ui.widgets.layout import STRETCH, column, toolbar
+from firedesk_ui.widgets.saving import save
 from firedesk_ui.widgets.text import label
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -176,8 +175,5 @@ class BusLogPanel(QWidget):
     def _save(self, path: Path) -> None:
         while self._waiting:
             self._take_some()
-        try:
-            write_atomically(path, as_trace(self.model.entries, self._studio))
-            inform(self, f"Saved {len(self.model.entries)} lines in {path}.")
-        except OSError as error:
-            complain(self, f"{path} cannot be written: {error.strerror}")
+        entries = self.model.entries
+        save(self, path, as_trace(entries, self._studio), f"{len(entries)} lines in ")

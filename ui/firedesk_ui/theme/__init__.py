@@ -34,6 +34,8 @@ class Colours:
     outputs: str = "#ff8a5c"
     effects: str = "#b48cf2"
     routing: str = "#e3c65a"
+    #: An unlit meter.
+    meter: str = "#0d0f12"
 
 
 COLOURS = Colours()
@@ -45,6 +47,17 @@ SECTION_COLOURS = {
     Section.OTHER: COLOURS.dim,
     Section.CLOCK: COLOURS.effects,
 }
+#: From the bottom up, by dBFS.
+METER_COLOURS = (
+    (-70, "#2f9e63"),
+    (-18.1, "#3fc878"),
+    (-18, "#6fdc6a"),
+    (-9.1, "#8fe05c"),
+    (-9, "#e9d84e"),
+    (-3.1, "#f0cf45"),
+    (-3, "#ff9a36"),
+    (0, "#ff7a33"),
+)
 STRIP_COLOURS = {
     "red": "#f2564d",
     "orange": "#ff9f3c",

@@ -140,6 +140,18 @@ def tool_button(
     return button
 
 
+def menu_button(
+    icon_name: str, name: str, fill: Callable[[QMenu], object], text: bool = True
+) -> QToolButton:
+    """Its menu is filled anew each time that it opens."""
+    button = tool_button(icon_name, name, text=text)
+    button.setMenu(menu := QMenu(button))
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    menu.aboutToShow.connect(menu.clear)
+    menu.aboutToShow.connect(lambda: fill(menu))
+    return button
+
+
 def add_check(menu: QMenu, text: str, checked: bool, action: Callable[..., object]) -> QAction:
     item = menu.addAction(text)
     item.setCheckable(True)

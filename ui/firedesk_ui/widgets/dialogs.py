@@ -46,3 +46,13 @@ def ask_where_to_save(
     dialog.selectFile(name)
     dialog.fileSelected.connect(lambda chosen: save(Path(chosen)))
     dialog.open()
+
+
+def ask_what_to_open(
+    parent: QWidget, title: str, load: Callable[[Path], object], pattern: str = "*"
+) -> None:
+    dialog = QFileDialog(parent.window(), title, "", pattern)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(lambda chosen: load(Path(chosen)))
+    dialog.open()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QBoxLayout
+from PySide6.QtWidgets import QBoxLayout, QWidget
 
 from firedesk.console.parameter import Parameter
 from firedesk_ui.theme import COLOURS
@@ -24,11 +24,13 @@ def labelled_knob(parameter: Parameter, caption: str, colour: str) -> QBoxLayout
     return layout
 
 
-def fader_bank(parameters: Sequence[Parameter], colour: str) -> QBoxLayout:
+def fader_bank(
+    parameters: Sequence[Parameter], colour: str, meter: QWidget | None = None
+) -> QBoxLayout:
     """Faders that share a scale, under their value fields."""
     faders = [Fader(parameter, colour) for parameter in parameters]
     fields = row(*map(ValueField, faders), spacing=2)
-    tracks = row(STRETCH, FaderScale(parameters[0]), 2, *faders, STRETCH, spacing=0)
+    tracks = row(STRETCH, FaderScale(parameters[0]), 2, *faders, meter, STRETCH, spacing=0)
     layout = column(fields, tracks, spacing=4)
     layout.setStretch(1, 1)
     return layout

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from firedesk_ui.theme import COLOURS, font
 
+LEFT = Qt.AlignmentFlag.AlignLeft
+
 
 def plain_tooltip(text: str) -> str:
     return f"<p style='white-space:pre'>{html.escape(text)}</p>"

@@ -22,6 +22,8 @@ from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.errors import FiredeskError
 from firedesk_ui.clock.page import ClockPage
+from firedesk_ui.meters.bridge import BridgePage
+from firedesk_ui.meters.sources import SourceLabel
 from firedesk_ui.patchbay.page import PatchbayPage
 from firedesk_ui.support.bus_log import BusLogPanel
 from firedesk_ui.support.doctor import DoctorPage
@@ -39,10 +41,20 @@ from firedesk_ui.window.device_page import DevicePage
 from firedesk_ui.window.studio_page import StudioPage
 
 _MESSAGE_MS = 10_000
+
+
+def _timing_page(studio: Studio) -> StudioPage:
+    from firedesk_ui.timing.page import TimingPage  # pyqtgraph is slow to import
+
+    return TimingPage(studio)
+
+
 #: The pages about the whole studio, each with its icon and its key.
 _PAGES: dict[str, tuple[Callable[[Studio], StudioPage], str, str]] = {
     "Patchbay": (PatchbayPage, "patch", "Ctrl+5"),
     "Clock": (ClockPage, "clock", "Ctrl+6"),
+    "Meters": (BridgePage, "meters", "Ctrl+7"),
+    "Timing": (_timing_page, "timing", "Ctrl+8"),
     "Doctor": (DoctorPage, "doctor", "F1"),
 }
 
@@ -80,6 +92,7 @@ class MainWindow(QMainWindow):
 
     async def shut_down(self) -> None:
         """Lets the last moves reach the device."""
+        self.studio.watches.stop_reading()
         await tasks.all_finished()
         await self._close_studio()
 
@@ -132,7 +145,10 @@ class MainWindow(QMainWindow):
         self._progress = QProgressBar(textVisible=False, maximum=1000)
         self._progress.hide()
         self._progress.setFixedWidth(140)
-        line = row(self.message, self._step, self._progress, margins=(10, 0, 10, 0))
+        self.meter_source = SourceLabel()
+        line = row(
+            self.message, self.meter_source, self._step, self._progress, margins=(10, 0, 10, 0)
+        )
         line.setStretch(0, 1)
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(holder(line), 1)
@@ -234,6 +250,7 @@ class MainWindow(QMainWindow):
     def _mark_page(self, shown: str | None) -> None:
         for name, button in self._page_buttons.items():
             button.setChecked(name == shown)
+        self.meter_source.follow(self._slot.signals.meters if self._slot and not shown else None)
         if shown:
             self.devices.setCurrentRow(-1)
 

@@ -11,12 +11,11 @@ from firedesk.device.device import Device
 from firedesk.events import Event
 from firedesk_ui.widgets.binding import coalesced
 
-#: Seconds between two looks at what others may have changed.
-PERIOD = 1.0
-
 
 class StudioPage(QWidget):
     opens_devices = True
+    #: Seconds between two looks at what others may have changed.
+    period = 1.0
 
     def __init__(self, studio: Studio) -> None:
         super().__init__()
@@ -70,5 +69,6 @@ class StudioPage(QWidget):
 
     async def _keep_looking(self) -> None:
         while True:
-            await self.look()
-            await asyncio.sleep(PERIOD)
+            if not self.window().isMinimized():
+                await self.look()
+            await asyncio.sleep(self.period)

@@ -12,7 +12,13 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 
 from firedesk.bus.hinawa.library import NodeHandle, get_info
-from firedesk.bus.protocol import NoBandwidthError, NoChannelError, NodeGoneError, TransferError
+from firedesk.bus.protocol import (
+    NoBandwidthError,
+    NoChannelError,
+    NodeGoneError,
+    Receiver,
+    TransferError,
+)
 from firedesk.events import Event
 
 _ALLOCATE, _DEALLOCATE, _DEALLOCATE_ONCE = 0xC018230D, 0x4004230E, 0x40182310
@@ -101,6 +107,8 @@ class KernelAllocation:
 
 
 class KernelIsochronous:
+    is_real, has_probe = True, False
+
     def __init__(self, path: str, handle: NodeHandle) -> None:
         self._path, self._handle = path, handle
         self.card = handle.card
@@ -112,6 +120,18 @@ class KernelIsochronous:
     @property
     def generation(self) -> int:
         return self._handle.read_property("generation")
+
+    @property
+    def node_count(self) -> int:
+        return (self._handle.read_property("root-node-id") & 0x3F) + 1
+
+    def receive(self, channel: int, quadlets: int) -> Receiver:
+        from firedesk.bus.hinawa.receiver import KernelReceiver  # it needs NumPy
+
+        return KernelReceiver(self._path, channel, quadlets)
+
+    def probe(self) -> None:
+        return None
 
     async def allocate(self, bandwidth: int) -> KernelAllocation:
         allocation = KernelAllocation(self._path)

@@ -35,9 +35,9 @@ def host_state(device_file: str) -> HostState | None:
     drivers = [link.readlink().name for link in sorted(SYSFS.glob(f"{name}.*/driver"))]
     cards = [int(card.name[4:]) for card in SYSFS.glob(f"{name}.*/sound/card[0-9]*")]
     users = (user for card in cards for user in _users(card))
-    return HostState(
-        next(iter(drivers), None), min(cards, default=None), tuple(dict.fromkeys(users))
-    )
+    card = min(cards, default=None)
+    id = plain_text(_content(PROCFS / f"asound/card{card}/id"))
+    return HostState(next(iter(drivers), None), card, tuple(dict.fromkeys(users)), id)
 
 
 def _users(card: int) -> list[str]:

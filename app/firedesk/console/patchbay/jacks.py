@@ -7,6 +7,7 @@ from enum import Enum, auto
 from firedesk.console.patchbay.streams import Streams, card_of
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
+from firedesk.device.graph import Point
 from firedesk.device.patching.sockets import Socket, type_name
 from firedesk.device.topology.names import plain_name
 from firedesk.wire.bridgeco import PlugAddress
@@ -51,6 +52,13 @@ class Jack:
     @property
     def name(self) -> str:
         return f"{self.device.identity.model} {self.label}"
+
+    @property
+    def points(self) -> list[Point]:
+        """Where its level is to be had."""
+        node = self.target.plan.node_id if isinstance(self.target, Control) else self.key
+        channels = self.device.graph[node].channels if node in self.device.graph else ()
+        return [Point(node, channel) for channel in range(len(channels))]
 
     @property
     def position(self) -> str:

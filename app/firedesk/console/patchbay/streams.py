@@ -124,6 +124,9 @@ class Streams:
         if held := self._holding(listener, destination):
             await self._dissolve(held)
 
+    def adopt(self, outlet: Outlet) -> None:
+        self._orphans.append(outlet)
+
     async def tidy(self) -> None:
         """Ends those of ours that no input takes anything from."""
         for held in list(self._held):

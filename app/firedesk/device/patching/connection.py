@@ -8,6 +8,7 @@ from firedesk.bus.protocol import Allocation
 from firedesk.bus.queue import Priority, RefusedError
 from firedesk.device.device import Device
 from firedesk.device.link import not_implemented
+from firedesk.device.patching.ledger import Note, leftovers
 from firedesk.device.patching.stream_plugs import StreamPlug
 from firedesk.errors import FiredeskError
 from firedesk.wire import plug_registers
@@ -26,6 +27,7 @@ class End:
     plug: StreamPlug
     #: The bus generation in which it was counted, or -1 if that is in doubt.
     counted_in: int | None = None
+    _note: Note | None = None
 
     @property
     def generation(self) -> int:
@@ -50,21 +52,42 @@ class End:
         if self.counted_in != generation:
             await self.device.streams.change(self.plug, edit)
             self.counted_in = generation if generation == self.generation else -1
+            self._forget()
+            if self.device.link.queue.node.isochronous.is_real:
+                self._note = Note(self.device.identity.guid, self.plug, channel, self.generation)
         self.device.streams.ours.add(self.plug)
 
     async def leave(self, channel: int) -> PlugRegister | None:
         """Returns the register as it is then. A count that a reset has cleared is not ours."""
         counted, self.counted_in = self.counted_in in (-1, self.generation), None
         self.device.streams.ours.discard(self.plug)
-        with suppress(FiredeskError):
-            return await self.device.streams.change(
+        try:
+            register = await self.device.streams.change(
                 self.plug, lambda r: r.left() if counted and r.channel == channel else r
             )
-        return None
+        except FiredeskError:
+            if self._note:
+                self._note.abandon()
+            return None
+        self._forget()
+        return register
+
+    def _forget(self) -> None:
+        if self._note:
+            self._note.remove()
+        self._note = None
 
     def __str__(self) -> str:
         side = "output" if self.plug[0] else "input"
         return f"{side} plug {self.plug[1]} of {self.device.identity.model}"
+
+
+async def clear_leftovers(device: Device) -> None:
+    """Takes away the counts that a Firedesk has left when it crashed. A bus reset does so too."""
+    if device.link.queue.node.isochronous.is_real:
+        for left in leftovers(device.identity.guid):
+            if left.generation == (end := End(device, left.plug, left.generation)).generation:
+                await end.leave(left.channel)
 
 
 class Outlet:

@@ -1,7 +1,7 @@
 """A unit's isochronous plugs: what they carry, and whether they are connected."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from firedesk.bus.protocol import NoSuchRegisterError, NotDeliveredError, TransferError
@@ -11,8 +11,11 @@ from firedesk.device.survey.formats import stream_plugs
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import plug_registers
+from firedesk.wire.frame import UNIT
+from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plug_registers import PlugRegister, register_address
-from firedesk.wire.stream_format import StreamFormat
+from firedesk.wire.signal_source import Plug
+from firedesk.wire.stream_format import AUDIO, MIDI, StreamFormat, plug_type
 
 #: Whether it is an output, and its number.
 StreamPlug = tuple[bool, int]
@@ -29,15 +32,24 @@ class StreamPlugs:
         self.ours: set[StreamPlug] = set()
         self.changed: Event[[]] = Event()
         self._link = link
+        self._orders: dict[StreamPlug, list[int]] = {}
 
     def take(self, survey: Survey) -> None:
-        self.formats = {}
+        self.formats, self._orders = {}, dict(_cluster_orders(survey))
         for address in stream_plugs(survey) if survey.plugs else ():
             notes = survey.notes.get(address)
             listed = [each for each in notes.formats if each.rate == survey.rate] if notes else []
             self.formats[address.is_output, address.plug.number] = (notes and notes.format) or next(
                 iter(listed), None
             )
+
+    def audio_positions(self, plug: StreamPlug, count: int = 0) -> list[int]:
+        """In the order of ALSA's channels. `count` is how many there are if the unit is silent."""
+        format = self.formats.get(plug)
+        types = map(plug_type, format.codes if format else [AUDIO] * count)
+        audio = [at for at, type in enumerate(types) if type is MusicPlugType.AUDIO]
+        told = self._orders.get(plug, [])
+        return [at for at in told if at in audio or not format] or audio
 
     def channel(self, plug: StreamPlug) -> int | None:
         return self.registers[plug].channel if plug in self.registers else None
@@ -82,3 +94,21 @@ class StreamPlugs:
             self.registers[plug] = PlugRegister(value)
             self.changed.emit()
         return self.registers[plug]
+
+
+def _cluster_orders(survey: Survey) -> Iterator[tuple[StreamPlug, list[int]]]:
+    """The positions of the first streams, cluster by cluster. BridgeCo's own word comes last."""
+    first = Plug(UNIT, 0)
+    for music in survey.music:
+        for is_output, plugs in (
+            (False, music.status.destination_plugs),
+            (True, music.status.source_plugs),
+        ):
+            for plug in plugs:
+                own = Plug(music.subunit, plug.id)
+                if survey.routes.get(first if is_output else own) == (own if is_output else first):
+                    audio = (c for c in plug.clusters if c.stream_format < MIDI)
+                    yield (is_output, 0), [s.position for c in audio for s in c.signals]
+    for address, notes in survey.notes.items():
+        if address.plug == first and notes.clusters:
+            yield (address.is_output, 0), [at - 1 for _, each in notes.clusters for at in each]

@@ -94,6 +94,17 @@ class ClockSource:
 
 
 @dataclass(frozen=True)
+class MeterBlock:
+    address: int
+    size: int
+    #: Of each level, in bytes.
+    width: int
+    full_scale: int
+    #: What the levels are, in order.
+    levels: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Profile:
     name: str = ""
     #: "vendor:model", or "vendor:model:name in the ROM", in lower case.
@@ -105,6 +116,7 @@ class Profile:
     clock_sources: tuple[ClockSource, ...] = ()
     #: It is set on the unit itself.
     rate_is_fixed: bool = False
+    meters: tuple[MeterBlock, ...] = ()
 
 
 def parse_profile(text: str) -> Profile:
@@ -114,7 +126,9 @@ def parse_profile(text: str) -> Profile:
         raise ValueError(f"it is in format {version}, and this Firedesk reads {VERSION}")
     dangers, blocks = top.table("dangers"), top.table("blocks")
     clocks = top.table("clock_sources", keep_case=True)
+    meters = top.table("meters")
     profile = Profile(
+        meters=tuple(_meters(key, meters.table(key)) for key in meters.keys_left()),
         clock_sources=tuple(_clock_source(name, clocks.table(name)) for name in clocks.keys_left()),
         rate_is_fixed=top.flag("rate_is_fixed"),
         name=top.text("name"),
@@ -138,6 +152,26 @@ def parse_profile(text: str) -> Profile:
     if not profile.models:
         raise ValueError('models must list at least one "vendor:model"')
     return profile
+
+
+def _meters(address: str, table: "_Table") -> MeterBlock:
+    if not re.fullmatch(r"[0-9a-f]{12}", address):
+        raise ValueError(f'meters has "{address}", which is not an address of 12 hex digits')
+    size, width = table.number("bytes", 0, 512), table.number("width", 4, 4)
+    if not size or size % 4 or width not in (2, 4):
+        raise ValueError(f"meters.{address} needs bytes in whole quadlets, and a width of 2 or 4")
+    most = (1 << 8 * width - 1) - 1
+    full_scale = table.number("full_scale", most, most) or most
+    block = MeterBlock(int(address, 16), size, width, full_scale, table.each("levels", _level))
+    table.finish()
+    return block
+
+
+def _level(text: str) -> str:
+    word, _, rest = text.lower().partition(" ")
+    if word in ("before", "after") and not _BLOCK.fullmatch(rest.strip()):
+        raise ValueError('a block, as in "before feature/3"')
+    return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else _plain(text)
 
 
 def _clock_source(name: str, table: "_Table") -> ClockSource:

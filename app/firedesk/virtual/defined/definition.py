@@ -46,6 +46,45 @@ class MusicSpec:
 
 
 @dataclass(frozen=True)
+class SignalSpec:
+    """A test signal that repeats every two seconds, which are four beats."""
+
+    #: Its peak, in dBFS.
+    level: float = -18
+    hz: Sequence[float] = (997,)
+    #: The share of noise.
+    noise: float = 0
+    #: It is struck at these beats, and dies away in `decay` seconds. Without any, it is steady.
+    beats: Sequence[float] = ()
+    decay: float = 0.2
+
+
+@dataclass(frozen=True)
+class ClockSpec:
+    ppm: float = 0
+    #: It drifts so far to either side, once a minute.
+    drift_ppm: float = 0
+    #: RMS, besides what the bus adds: at random, and as a sine of `hum_hz`.
+    noise_ns: float = 0
+    hum_ns: float = 0
+    hum_hz: float = 100
+    #: It loses so many cycles, every so many seconds.
+    dropout_cycles: int = 0
+    dropout_period: float = 20
+    #: From the cycle master. If None, the units are one chain.
+    hops: int | None = None
+
+
+@dataclass(frozen=True)
+class StreamSpec:
+    blocking: bool = True
+    #: The captured signals that are labelled as IEC 60958.
+    iec60958: Sequence[str] = ()
+    #: It tells the level after every block, and not only at its output jacks.
+    meters_inside: bool = True
+
+
+@dataclass(frozen=True)
 class ControlSpec:
     min: float | None = None
     max: float | None = None
@@ -108,6 +147,10 @@ class Definition:
     model_id: int
     habits: Habits
     music: MusicSpec
+    clock: ClockSpec
+    stream: StreamSpec
+    #: By the name of an input or of a playback signal.
+    signals: dict[str, SignalSpec]
     rates: tuple[int, ...]
     #: For the last signals of a stream, which are lost above that rate.
     highest_rates: dict[str, int]
@@ -151,6 +194,9 @@ def parse_definition(text: str) -> Definition:
         habits=Habits(**data.get("habits", {})),
         rates=tuple(data.get("rates", [48000])),
         music=MusicSpec(**data.get("music", {})),
+        clock=ClockSpec(**data.get("clock", {})),
+        stream=StreamSpec(**data.get("stream", {})),
+        signals={name: SignalSpec(**spec) for name, spec in data.get("signals", {}).items()},
         highest_rates=data.get("highest_rates", {}),
         clock_inputs=data.get("clock_inputs"),
         reroutable=data.get("reroutable", {}),

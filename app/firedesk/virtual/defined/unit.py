@@ -1,6 +1,7 @@
 """Puts a virtual unit together from its definition."""
 
 import struct
+from typing import TYPE_CHECKING
 
 from firedesk.virtual.bridgeco import BridgeCoCommands
 from firedesk.virtual.defined.audio_descriptors import audio_descriptors
@@ -24,6 +25,10 @@ from firedesk.wire.rate import Flow, Sync
 from firedesk.wire.signal_source import Plug
 from firedesk.wire.stream_format import SFC_RATES
 
+if TYPE_CHECKING:
+    from firedesk.virtual.sound.sound import Sound
+    from firedesk.wire.cip import Samples
+
 #: The maker, the protocol's version, and the firmware's date, time, id and version.
 _BEBOB_INFO = struct.pack("<8sI20x8s8sII48x", b"bridgeCo", 1, b"20060102", b"120000", 1, 0x01140000)
 _ONLINE, _S400 = 1 << 31, 2 << 30
@@ -41,6 +46,9 @@ class DefinedUnit(VirtualUnit):
             habits.notify,
         )
         self.definition = unit
+        #: What the computer plays to it in place of test signals: samples, and their rate.
+        self.played: tuple[Samples, int] | None = None
+        self._sound: Sound | None = None
         self.plugs = Wiring(unit).plugs
         self.music = MusicSubunit(has_optional_commands=unit.music.optional_commands)
         self.music.destination_plugs, self.music.source_plugs = (
@@ -63,15 +71,30 @@ class DefinedUnit(VirtualUnit):
         self._take_up_rate()
 
     @property
+    def sound(self) -> "Sound":
+        if self._sound is None:
+            from firedesk.virtual.sound.sound import Sound  # commands should not pay for NumPy
+
+            self._sound = Sound(self)
+        return self._sound
+
+    @property
     def is_locked(self) -> bool:
         """It loses its lock if it is to follow a stream that does not run."""
+        followed = self.followed_stream
+        return followed is None or self.channel_at(followed) is not None
+
+    @property
+    def followed_stream(self) -> int | None:
+        """The input plug that it takes its clock from."""
         plug = self.plugs.by_address.get(
             PlugAddress(False, Plug(MUSIC_0, sync_plug(self.definition, False)))
         )
-        if plug is None or plug.source is None or not plug.source.is_stream:
-            return True
-        register = self.plug_register(False, plug.source.plug.number)
-        return register is not None and register.channel is not None
+        return plug.source.plug.number if plug and plug.source and plug.source.is_stream else None
+
+    def channel_at(self, input: int) -> int | None:
+        register = self.plug_register(False, input)
+        return register.channel if register else None
 
     def reset(self) -> None:
         self.rate_target.reset()

@@ -1,0 +1,109 @@
+"""`analyze`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
+from firedesk.wire import channel_status
+
+if TYPE_CHECKING:
+    from firedesk.stream.analyzer import Report
+    from firedesk.stream.contents import Sequence
+
+#: Bytes. A file of less is done before a progress bar would be of use.
+LONG_FILE = 4_000_000
+_MOST_INCIDENTS = 10
+
+
+@click.command()
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@json_option
+def analyze(file: Path, as_json: bool) -> None:
+    """Measure the streams in a FireBug log, a trace or a recording."""
+    from firedesk.stream import files  # other commands should not pay for NumPy
+
+    is_long = file.is_file() and file.stat().st_size > LONG_FILE
+    hidden = not (is_long and sys.stderr.isatty())
+    with click.progressbar(length=1000, label="Reading", file=sys.stderr, hidden=hidden) as bar:
+        reports = files.analyze(file, lambda done: bar.update(round(1000 * done) - bar.pos))
+    nodes = max(report.nodes for report in reports)
+    if as_json:
+        print_json({"streams": [_as_json(report, nodes) for report in reports]})
+    else:
+        for report in reports:
+            _print(report, nodes)
+
+
+def _as_json(report: "Report", nodes: int) -> dict[str, object]:
+    from firedesk.stream import jitter, verdict
+
+    format, figures, judged = report.format, report.figures, verdict.judge(report, nodes)
+    return {
+        "channel": report.channel,
+        "packets": report.packets,
+        "empty_packets": report.empty_packets,
+        "skipped": report.skipped,
+        "unknown_labels": report.unknown_labels,
+        "seconds": report.seconds,
+        "nominal_rate": format and format.rate,
+        "measured_rate": report.measured_rate,
+        "ppm": figures and figures.ppm,
+        "dbs": format and format.dbs,
+        "blocking": report.is_blocking,
+        "n_flag": format and format.is_commanded,
+        "dbc_breaks": report.dbc_breaks,
+        "jitter": {
+            "rms_ns": figures and figures.raw.rms,
+            "peak_to_peak_ns": figures and figures.raw.peak_to_peak,
+            "filtered_rms_ns": figures and figures.filtered.rms,
+            "filtered_peak_to_peak_ns": figures and figures.filtered.peak_to_peak,
+            "budget_ns": jitter.budget(nodes),
+        },
+        "least_margin_us": figures and figures.margin and figures.margin[0],
+        "health": judged.health.value,
+        "verdict": judged.text,
+        "quirks": [quirk.name.lower() for quirk in report.quirks],
+        "incidents": [
+            {"kind": each.trouble.name.lower(), "seconds": each.seconds, "detail": each.detail}
+            for each in report.incidents
+        ],
+        "sequences": list(map(_sequence_as_json, report.sequences)),
+        "midi": [
+            {"position": p.position, "index": p.index, "bytes": p.latest.hex(), "count": p.count}
+            for p in report.midi
+        ],
+    }
+
+
+def _sequence_as_json(sequence: "Sequence") -> dict[str, object]:
+    from firedesk.stream.verdict import decibels
+
+    peak, rms = map(json_value, decibels(sequence.level)) if sequence.level else (None, None)
+    raw = sequence.channel_status
+    status = raw and {"bytes": raw.hex(), "text": channel_status.describe(raw)}
+    return {
+        "position": sequence.position,
+        "kind": sequence.content.kind,
+        "description": sequence.content.description,
+        "peak_dbfs": peak,
+        "rms_dbfs": rms,
+        "raw": f"{sequence.latest:08x}" if sequence.content.is_raw else None,
+        "channel_status": status,
+    }
+
+
+def _print(report: "Report", nodes: int) -> None:
+    from firedesk.stream import summary, verdict
+
+    print_text(f"Channel {report.channel}. {verdict.judge(report, nodes).text}")
+    facts = [*summary.timing_facts(report, nodes), *summary.stream_facts(report)]
+    facts += (("Quirk", quirk.value) for quirk in report.quirks)
+    facts += (
+        (each.trouble.value, f"at {each.seconds:.4f} s, {each.detail}")
+        for each in report.incidents[-_MOST_INCIDENTS:]
+    )
+    print_text("".join(f"  {name:20}{text}\n" for name, text in facts))
+    print_table(summary.CONTENT_HEADINGS, summary.content_rows(report))

@@ -1,0 +1,111 @@
+"""The streams that the Timing view can show: the devices' own, the kernel's trace, and files."""
+
+import asyncio
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from firedesk.console.metering.watch import Watch
+from firedesk.console.metering.worker import as_errand, load, next_period, on_worker
+from firedesk.console.slot import Slot
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+
+if TYPE_CHECKING:
+    from firedesk.stream.tracer import Tracer
+
+
+class Watches:
+    def __init__(self, slots: list[Slot], failed: Event[[str]]) -> None:
+        #: The file that is being read, and the share of it that is done.
+        self.progress: tuple[str, float] | None = None
+        self._slots, self._failed = slots, failed
+        self._traced: dict[int, Watch] = {}
+        self._tracing: asyncio.Task[None] | None = None
+        self._files: list[Watch] = []
+        self._readings = 0
+
+    def all(self) -> list[Watch]:
+        own = (watch for slot in self._slots if slot.present for watch in slot.signals.watches)
+        return [*own, *self._traced.values(), *self._files]
+
+    @property
+    def is_tracing(self) -> bool:
+        return self._tracing is not None and not self._tracing.done()
+
+    async def trace(self) -> None:
+        await load("firedesk.stream.analyzer", "firedesk.stream.tracer")
+        from firedesk.stream.tracer import Tracer
+
+        if not self.is_tracing:
+            self._tracing = asyncio.create_task(self._follow(Tracer()))
+            await asyncio.sleep(0)  # so that it has begun, and will close the tracer
+
+    async def stop_tracing(self) -> None:
+        if self._tracing:
+            self._tracing.cancel()
+            await asyncio.wait([self._tracing])
+
+    async def open_file(self, path: Path) -> list[Watch]:
+        """It takes the place of the last file. Empty if it was given up for another."""
+        await load("firedesk.stream.files")
+        from firedesk.stream.files import analyze
+
+        self.stop_reading()
+        reading = self._readings
+
+        def advance(done: float) -> None:
+            if reading != self._readings:
+                raise _GivenUpError
+            self.progress = path.name, done
+
+        try:
+            reports = await as_errand(lambda: analyze(path, advance))
+        except _GivenUpError:
+            return []
+        finally:
+            self.progress = None
+        nodes = max(report.nodes for report in reports)
+        self._files = [Watch(f"Channel {r.channel}", path.name, nodes, r) for r in reports]
+        return self._files
+
+    def stop_reading(self) -> None:
+        self._readings += 1
+
+    async def close(self) -> None:
+        self.stop_reading()
+        await self.stop_tracing()
+
+    async def _follow(self, tracer: "Tracer") -> None:
+        try:
+            while True:
+                await next_period()
+                for packets in await on_worker(tracer.take):
+                    if packets.channel not in self._traced:
+                        self._traced[packets.channel] = await self._watch(packets.channel)
+                    await self._traced[packets.channel].feed(packets)
+        except FiredeskError as error:
+            self._failed.emit(str(error))
+        finally:
+            while self._traced:
+                await self._traced.popitem()[1].stop_recording()
+            await as_errand(tracer.close)
+
+    async def _watch(self, channel: int) -> Watch:
+        """Named after the device whose plug has that channel."""
+        name, nodes = f"Channel {channel}", 2
+        for device in (slot.device for slot in self._slots if slot.device and slot.present):
+            nodes = device.link.queue.node.isochronous.node_count
+            with suppress(FiredeskError):
+                await device.streams.read_all()
+            plugs = [p for p, found in device.streams.registers.items() if found.channel == channel]
+            if plugs:
+                name = f"{'' if plugs[0][0] else 'To '}{device.identity.model}"
+                break
+        watch = Watch(name, "Kernel trace", nodes)
+        watch.failed.connect(self._failed.emit)
+        return watch
+
+
+class _GivenUpError(Exception):
+    pass

@@ -1,0 +1,77 @@
+"""Notes the connections that we count in plug registers, so that a crash does not leave them set.
+
+A register that stays set keeps ALSA out until the next bus reset. Each note is an empty file, which
+its writer keeps locked: GUID-in|out-PLUG-CHANNEL-GENERATION-BOOT-RANDOM.
+"""
+
+import fcntl
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from platformdirs import user_state_path
+
+from firedesk.device.patching.stream_plugs import StreamPlug
+
+_NAME = re.compile(r"[0-9a-f]{16}-(in|out)-(\d+)-(\d+)-(\d+)-(\w*)-\w+")
+
+
+@dataclass(frozen=True)
+class Leftover:
+    plug: StreamPlug
+    channel: int
+    #: None if the computer has started again since.
+    generation: int | None
+
+
+class Note:
+    """Without a folder to write in, there simply is none."""
+
+    def __init__(self, guid: str, plug: StreamPlug, channel: int, generation: int) -> None:
+        parts = guid, "out" if plug[0] else "in", plug[1], channel, generation, _boot()
+        self._path = _folder() / "-".join(map(str, (*parts, secrets.token_hex(4))))
+        self._file = -1
+        with suppress(OSError):
+            _folder().mkdir(parents=True, exist_ok=True)
+            self._file = os.open(self._path, os.O_CREAT | os.O_RDWR | os.O_CLOEXEC, 0o600)
+            fcntl.flock(self._file, fcntl.LOCK_EX)
+
+    def remove(self) -> None:
+        with suppress(OSError):
+            self._path.unlink()
+        self.abandon()
+
+    def abandon(self) -> None:
+        """Leaves it for the next start."""
+        if self._file >= 0:
+            os.close(self._file)
+            self._file = -1
+
+
+def has_notes(guid: str) -> bool:
+    return any(_folder().glob(f"{guid}-*"))
+
+
+def leftovers(guid: str) -> Iterator[Leftover]:
+    """Those that nobody holds. Each is removed once the caller comes for the next."""
+    for path in sorted(_folder().glob(f"{guid}-*")):
+        with suppress(OSError), path.open("rb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if (found := _NAME.fullmatch(path.name)) and path.exists():
+                generation = int(found[4]) if found[5] == _boot() else None
+                yield Leftover((found[1] == "out", int(found[2])), int(found[3]), generation)
+                path.unlink()
+
+
+def _folder() -> Path:
+    return user_state_path("firedesk") / "connections"
+
+
+def _boot() -> str:
+    with suppress(OSError):
+        return Path("/proc/sys/kernel/random/boot_id").read_text()[:8]
+    return ""

@@ -1,0 +1,150 @@
+"""The level at any point of a graph, as a sum of the levels that are measured. No I/O."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from firedesk.device.controls.control import Control
+from firedesk.device.device import Device
+from firedesk.device.graph import BLOCKS, Kind, Node, Point
+from firedesk.device.patching.sockets import Socket
+from firedesk.wire.controls import BALANCE, ENABLE, GAIN, INPUT, MUTE, VOLUME
+from firedesk.wire.music_status import MusicPlugType
+from firedesk.wire.signal_source import Plug
+
+#: Longer chains than this are only found in a damaged descriptor.
+_DEEPEST = 200
+
+
+@dataclass(frozen=True)
+class Recipe:
+    #: By measured point. Without any, it is silence.
+    gains: dict[Point, float]
+    #: It is not the very signal that is measured.
+    is_derived: bool = False
+
+
+def stream_point(device: Device, socket: Socket) -> Point | None:
+    """Where in a stream a music plug is."""
+    if not (place := socket.place) or place.position is None:
+        return None
+    plug, routes = Plug(socket.subunit, place.plug), device.routes
+    number = routes.stream_from(plug) if socket.is_output else routes.stream_into(plug)
+    return None if number is None else Point.of_stream(socket.is_output, place.position, number)
+
+
+class Recipes:
+    """For the controls and the patches as they are now. What is not known has no recipe."""
+
+    def __init__(self, device: Device, measured: Collection[Point]) -> None:
+        self._device = device
+        self._links = dict(self._music_links())
+        self._known: dict[Point, Recipe | None] = {p: Recipe({p: 1.0}) for p in measured}
+        for point in measured:  # the same signal is found upstream, as far as the next block
+            above: Point | None = point
+            while above and (above := self._same_as(above)) and above not in self._known:
+                self._known[above] = self._known[point]
+
+    def at(self, point: Point, depth: int = 0) -> Recipe | None:
+        if point not in self._known and depth < _DEEPEST:
+            self._known[point] = None  # for a loop
+            if same := self._same_as(point):
+                self._known[point] = self.at(same, depth + 1)
+            elif (inputs := self._inputs(point)) is not None:
+                self._known[point] = self._sum(inputs, depth + 1)
+        return self._known.get(point)
+
+    def _sum(self, inputs: dict[Point, float], depth: int) -> Recipe | None:
+        gains: dict[Point, float] = {}
+        recipes = {point: self.at(point, depth) for point in inputs}
+        if inputs and not any(recipes.values()):
+            return None
+        for point, gain in inputs.items():
+            if gain and not (recipe := recipes[point]):
+                return None
+            for source, earlier in recipe.gains.items() if gain and recipe else ():
+                gains[source] = gains.get(source, 0.0) + gain * earlier
+        return Recipe(gains, is_derived=True)
+
+    def _music_links(self) -> Iterator[tuple[Point, Point]]:
+        """Each with what feeds it. An inner plug has its channels in the order of the list."""
+        counts: dict[str, int] = {}
+        for socket in self._device.patches.sockets.values():
+            if socket.plug.type != MusicPlugType.AUDIO:
+                continue
+            own, outer, inner = Point(socket.id, 0), stream_point(self._device, socket), None
+            if socket.inner:
+                id = f"{socket.subunit}/{'in' if socket.is_output else 'out'}/{socket.inner.plug}"
+                counts[id] = counts.get(id, -1) + 1
+                inner = Point(id, counts[id])
+            before, after = (inner, outer) if socket.is_output else (outer, inner)
+            yield from ((a, b) for a, b in ((own, before), (after, own)) if a and b)
+
+    def _same_as(self, point: Point) -> Point | None:
+        graph = self._device.graph
+        if point in self._links or point.node not in graph:
+            return self._links.get(point)
+        node, plug = graph[point.node], 0
+        if node.kind is Kind.SELECTOR and len(node.sources) > 1:
+            chosen = next((c.value for c in self._device.controls_of(node.id, INPUT)), None)
+            plug = len(node.sources) if chosen is None else int(chosen)
+        elif node.kind in BLOCKS and node.kind is not Kind.SELECTOR and not point.is_before:
+            return None
+        if node.kind in (Kind.MUSIC_PLUG, Kind.STREAM_OUT) or node.id.startswith("music0/out"):
+            return None
+        source = node.sources[plug] if plug < len(node.sources) else None
+        if source is None or graph[source].kind is Kind.STREAM_IN:
+            return None
+        widths = {len(each.channels) for each in (node, graph[source])} - {0}
+        return Point(source, point.channel) if len(widths) < 2 else None
+
+    def _inputs(self, point: Point) -> dict[Point, float] | None:
+        if point.node not in self._device.graph or point.is_before:
+            return None
+        node, before = self._device.graph[point.node], point._replace(is_before=True)
+        controls = self._device.controls_of(node.id)
+        if socket := self._device.patches.sockets.get(node.id):
+            return {} if socket.place is None and not socket.is_output else None
+        if node.kind is Kind.MIXER:
+            return self._crosspoints(node, point.channel + 1)
+        if node.kind is Kind.FEATURE:
+            gain = _feature_gain(controls, point.channel + 1)
+            return None if gain is None else {before: gain}
+        is_bypassed = any(control.kind is ENABLE and control.value is False for control in controls)
+        return {before: 1.0} if node.kind is Kind.EFFECT and is_bypassed else None
+
+    def _crosspoints(self, mixer: Node, output: int) -> dict[Point, float] | None:
+        """A fixed sum does not tell its gains, and a channel's own balance not its law."""
+        column = [c for c in self._device.controls_of(mixer.id, GAIN) if c.path[2] == output]
+        above = self._device.graph.upstream(mixer.id, lambda node: node.kind is Kind.FEATURE)
+        pans = (c for n in above for c in self._device.controls_of(n.id, BALANCE) if c.path[0])
+        plugs = {edge.plug for edge in self._device.graph.edges_into(mixer.id)}
+        if any(pans) or any(c.value is None or c.choices for c in column):
+            return None
+        if not column or plugs - {control.path[0] for control in column}:
+            return None
+        gains: dict[Point, float] = {}
+        for control in (c for c in column if c.path[0] in plugs):
+            point = Point(mixer.sources[control.path[0]] or "", control.path[1] - 1)
+            gains[point] = gains.get(point, 0.0) + 10 ** ((control.value or 0) / 20)
+        return gains
+
+
+def _feature_gain(controls: list[Control], channel: int) -> float | None:
+    """None if the block does anything to the channel that is not a plain gain."""
+    own = [control for control in controls if control.path[0] in (0, channel)]
+    if any(control.kind is MUTE and control.value for control in own):
+        return 0.0
+    decibels = 0.0
+    for control in own:
+        is_master = control.path[0] == 0
+        if control.kind.name == "delay" or (control.kind is BALANCE and not is_master):
+            continue
+        if control.value is None or (control.kind is VOLUME and control.choices):
+            return None
+        if control.kind is VOLUME:
+            decibels += control.value
+        elif control.kind is BALANCE and channel <= 2:
+            decibels += min(control.value * (3 - 2 * channel), 0)
+        elif control.value:
+            return None
+    return 10 ** (decibels / 20) if own else None

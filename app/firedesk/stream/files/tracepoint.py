@@ -1,0 +1,51 @@
+"""The text of Linux's tracepoints for ALSA's FireWire packets. They have headers alone."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from firedesk.stream.files.batcher import Batcher
+from firedesk.wire.cip import CYCLES_PER_SECOND, Packets, Timebase
+
+_PLACE = (
+    r"(?P<second>\d\d?)\s+(?P<cycle>\d{1,4})\s+[0-9a-f]{4}\s+[0-9a-f]{4}\s+(?P<channel>\d\d?)\s+"
+)
+#: From Linux 6.3 on, the cycle timer comes first. Before 5.3, each direction had an event.
+_CURRENT = re.compile(
+    rf"amdtp_packet:\s+(?:[0-9a-f]{{8}}\s+)?{_PLACE}(?P<quadlets>\d{{1,5}})(?:\s+\d+){{5}}"
+    r"\s+(?P<header>.*)",
+    re.IGNORECASE,
+)
+_OLD = re.compile(
+    rf"(?:in|out)_packet:\s+{_PLACE}(?P<header>[0-9a-f]{{8}}\s+[0-9a-f]{{8}})"
+    r"\s+(?P<quadlets>\d{1,5})",
+    re.IGNORECASE,
+)
+PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
+_BYTE = re.compile(r"\b(?:0x)?([0-9a-f]{1,2})\b", re.IGNORECASE)
+_LOST = re.compile(r"LOST .*EVENTS|EVENTS DROPPED|buffer started", re.IGNORECASE)
+
+
+class Parser:
+    def __init__(self) -> None:
+        self.batcher = Batcher(Timebase.BUS, 8 * CYCLES_PER_SECOND)
+
+    def feed(self, line: str) -> None:
+        if found := _CURRENT.search(line):
+            header = bytes([int(byte, 16) for byte in _BYTE.findall(found["header"])])
+        elif found := _OLD.search(line):
+            header = bytes.fromhex(found["header"])
+        else:
+            if _LOST.search(line) or PACKET.search(line):
+                self.batcher.mark_gap()
+            return
+        cycle = int(found["second"]) * CYCLES_PER_SECOND + int(found["cycle"])
+        self.batcher.add(int(found["channel"]), cycle, 4 * int(found["quadlets"]), header[:8])
+
+
+def read(lines: Iterable[str]) -> Iterator[Packets]:
+    parser = Parser()
+    for line in lines:
+        parser.feed(line)
+        if parser.batcher.is_due:
+            yield from parser.batcher.take(everything=False)
+    yield from parser.batcher.take()

@@ -1,0 +1,69 @@
+"""What has gone wrong in a stream, and when."""
+
+from collections import Counter, deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from firedesk.wire.cip import CYCLES_PER_SECOND, Flags, Integers
+
+MAX_LISTED = 500
+_MAX_AT_ONCE = 20
+
+
+class Trouble(Enum):
+    DROPOUT = "Dropout"
+    DBC_BREAK = "DBC break"
+    SYT_JUMP = "SYT jump"
+    NEW_FORMAT = "New format"
+    #: In the capture, and so no fault of the stream.
+    GAP = "Gap"
+
+
+@dataclass(frozen=True)
+class Incident:
+    trouble: Trouble
+    #: Since the first packet.
+    seconds: float
+    detail: str
+    #: As `time.time` gives it, for a live stream.
+    date: float | None
+
+
+class Incidents:
+    """All are counted, and the latest are listed."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[Trouble] = Counter()
+        self.listed: deque[Incident] = deque(maxlen=MAX_LISTED)
+        self._first_cycle: int | None = None
+        self._last_cycle = 0
+        self._now: float | None = None
+
+    def reach(self, cycles: Integers, now: float | None) -> None:
+        """Those cycles have just arrived."""
+        if self._first_cycle is None:
+            self._first_cycle = int(cycles[0])
+        self._last_cycle, self._now = int(cycles[-1]), now
+
+    def seconds(self, cycle: int | None = None) -> float:
+        """Without a cycle, the latest."""
+        cycle = self._last_cycle if cycle is None else cycle
+        return (cycle - (self._first_cycle or 0)) / CYCLES_PER_SECOND
+
+    def add(self, trouble: Trouble, cycle: int, detail: str) -> None:
+        ago = (self._last_cycle - cycle) / CYCLES_PER_SECOND
+        self.counts[trouble] += 1
+        self.listed.append(
+            Incident(trouble, self.seconds(cycle), detail, self._now and self._now - ago)
+        )
+
+    def add_each(
+        self, trouble: Trouble, where: Flags, cycles: Integers, detail: Callable[[int], str]
+    ) -> None:
+        rows = np.flatnonzero(where)
+        self.counts[trouble] += max(len(rows) - _MAX_AT_ONCE, 0)
+        for row in rows[:_MAX_AT_ONCE].tolist():
+            self.add(trouble, int(cycles[row]), detail(row))

@@ -1,0 +1,87 @@
+"""Whether a stream's clock is healthy, in one line."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+from firedesk.stream.analyzer import Report
+from firedesk.stream.dialect import Quirk
+from firedesk.stream.incidents import Trouble
+from firedesk.stream.jitter import FLOOR, budget
+
+WHAT_IS_MEASURED = (
+    f"These are the stream's time stamps, against the bus's clock. Their floor is {FLOOR:.1f} ns "
+    "RMS. The jitter of a converter is far below that, and cannot be seen here."
+)
+#: Seconds for which a live stream's trouble counts against it.
+RECENT = 60.0
+#: A bus's clock and a sample clock may each be 100 ppm out.
+MOST_PPM = 200.0
+
+_FLAWS = (Quirk.NO_SYT, Quirk.FROZEN_SYT, Quirk.ERRATIC_SYT)
+_FAULTS = {Trouble.DROPOUT: "dropout", Trouble.DBC_BREAK: "DBC break", Trouble.SYT_JUMP: "SYT jump"}
+
+
+class Health(Enum):
+    GOOD = "good"
+    DOUBTFUL = "doubtful"
+    BAD = "bad"
+    UNKNOWN = "unknown"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    health: Health
+    text: str
+
+
+def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
+    figures, allowed = report.figures, budget(nodes)
+    faults = _faults(report, is_live)
+    if report.format is None:
+        return Verdict(Health.UNKNOWN, "The stream carries no audio data.")
+    if figures is None:
+        reason = next((q.value for q in report.quirks if q in _FLAWS), "There are too few stamps")
+        text = f"{reason}, so timing cannot be measured."
+        if faults:
+            return Verdict(Health.BAD, f"Bad: {faults}. {text}")
+        return Verdict(Health.UNKNOWN, text)
+    if report.format.is_commanded and not faults:
+        return Verdict(Health.UNKNOWN, "Commands pace this stream, so its stamps are no clock.")
+    rms = figures.raw.rms
+    findings = {
+        faults: Health.BAD if faults else None,
+        f"{rms:.0f} ns of jitter, {rms / allowed:.1f} times the budget": (
+            Health.BAD if rms > 3 * allowed else Health.DOUBTFUL if rms > 1.25 * allowed else None
+        ),
+        f"{abs(figures.ppm):.0f} ppm {'fast' if figures.ppm > 0 else 'slow'}": (
+            Health.DOUBTFUL if abs(figures.ppm) > MOST_PPM else None
+        ),
+        "packets that arrive after their time": (
+            Health.BAD if figures.margin and figures.margin[0] < 0 else None
+        ),
+    }
+    if not (found := [text for text, health in findings.items() if health]):
+        return Verdict(
+            Health.GOOD, f"Healthy: {rms:.0f} ns of jitter, against a budget of {allowed:.0f} ns."
+        )
+    health = Health.BAD if Health.BAD in findings.values() else Health.DOUBTFUL
+    return Verdict(health, f"{health.value.capitalize()}: {'; '.join(found)}.")
+
+
+def decibels(level: tuple[float, float]) -> tuple[float, float]:
+    """A peak and a power as dBFS. A full-scale sine has an RMS of -3.01."""
+    peak, power = level
+    return 20 * math.log10(peak) if peak else -math.inf, (
+        10 * math.log10(power) if power else -math.inf
+    )
+
+
+def _faults(report: Report, is_live: bool) -> str:
+    recent = [each.trouble for each in report.incidents if report.seconds - each.seconds < RECENT]
+    counts = {
+        word: recent.count(trouble) if is_live else report.troubles.get(trouble, 0)
+        for trouble, word in _FAULTS.items()
+    }
+    text = ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
+    return text and text + " in the last minute" * is_live

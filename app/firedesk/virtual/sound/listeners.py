@@ -1,0 +1,73 @@
+"""The two ways to hear a virtual unit: on its channel, as with a real one, or from inside."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from firedesk.bus.protocol import ChannelInUseError
+from firedesk.virtual.backplane import Backplane
+from firedesk.virtual.defined.unit import DefinedUnit
+from firedesk.virtual.sound.sound import KEPT, SLICE_CYCLES, Slice
+from firedesk.wire import cip
+from firedesk.wire.cip import Packets
+
+
+class _Listener:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self._next = self._present()
+
+    def _slices(self, unit: DefinedUnit) -> tuple[list[Slice], Packets] | None:
+        """Those that have ended since the last call."""
+        end = self._present()
+        start, has_missed = max(self._next, end - KEPT + 1), self._next <= end - KEPT
+        self._next = end
+        if not (slices := [unit.sound.slice(number) for number in range(start, end)]):
+            return None
+        packets = cip.joined([each.packets for each in slices])
+        return slices, replace(packets, after_gap=np.arange(len(packets)) < has_missed)
+
+    def _present(self) -> int:
+        return int(self._now() * cip.CYCLES_PER_SECOND / SLICE_CYCLES)
+
+
+class VirtualReceiver(_Listener):
+    def __init__(self, backplane: Backplane, channel: int, now: Callable[[], float]) -> None:
+        super().__init__(now)
+        if channel in backplane.received:
+            raise ChannelInUseError
+        backplane.received.add(channel)
+        self._backplane, self._channel = backplane, channel
+
+    def take(self) -> Packets | None:
+        sender = self._backplane.sender_on(self._channel)
+        heard = self._slices(sender) if isinstance(sender, DefinedUnit) else None
+        return replace(heard[1], channel=self._channel) if heard else None
+
+    def close(self) -> None:
+        self._backplane.received.discard(self._channel)
+
+
+class VirtualProbe(_Listener):
+    def __init__(self, unit: DefinedUnit, now: Callable[[], float]) -> None:
+        super().__init__(now)
+        self._unit = unit
+
+    def take(self) -> tuple[Packets, dict[tuple[str, int], tuple[float, float]]] | None:
+        if not (heard := self._slices(self._unit)):
+            return None
+        slices, packets = heard
+        shapes = [[signal.shape[1] for signal in each.signals.values()] for each in slices]
+        slices = [each for each, shape in zip(slices, shapes, strict=True) if shape == shapes[-1]]
+        everywhere = self._unit.definition.stream.meters_inside
+        ids = [
+            id
+            for id in slices[-1].signals
+            if id.startswith(("ext", "iso/in")) or (everywhere and id.startswith("audio"))
+        ]
+        rows = np.concatenate([np.concatenate([s.signals[id].T for id in ids]) for s in slices], 1)
+        peaks, powers = np.abs(rows).max(axis=1), np.einsum("ij,ij->i", rows, rows) / rows.shape[1]
+        points = [(id, n) for id in ids for n in range(slices[-1].signals[id].shape[1])]
+        levels = zip(peaks.tolist(), powers.tolist(), strict=True)
+        return packets, dict(zip(points, levels, strict=True))

@@ -1,0 +1,86 @@
+"""Isochronous packets with CIP headers (IEC 61883-1 and -6), many at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from firedesk.wire.stream_format import SFC_RATES
+
+CYCLES_PER_SECOND, TICKS_PER_CYCLE = 8000, 3072
+TICKS_PER_SECOND = CYCLES_PER_SECOND * TICKS_PER_CYCLE
+#: A time stamp has four bits for its cycle.
+SYT_PERIOD = 16 * TICKS_PER_CYCLE
+HEADER_SIZE = 8
+#: The first byte of the header's second quadlet, for audio and music.
+AUDIO_FORMAT = 0x90
+NO_DATA, NO_SYT, N_FLAG = 0xFF, 0xFFFF, 0x08
+QUADLET = np.dtype(">u4")
+
+Integers = NDArray[np.int64]
+Quadlets = NDArray[np.uint32]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+#: A row for each sample, and a column for each channel. Full scale is 1.
+Samples = NDArray[np.float32]
+
+
+class Timebase(IntEnum):
+    """What the cycle numbers of some packets are counted by."""
+
+    NONE = 0
+    ANALYSER = 1
+    BUS = 2
+
+
+class EventType(IntEnum):
+    AM824 = 0
+    PACK = 1
+    FLOAT = 2
+    GENERIC = 3
+
+
+def syt_interval(rate: int) -> int:
+    return 8 << max(SFC_RATES.index(rate) - 1, 0) // 2
+
+
+@dataclass(frozen=True)
+class Packets:
+    """Of one channel, in the order of arrival. Each array but the payload has a row for each."""
+
+    channel: int
+    timebase: Timebase
+    #: They count on, and never wrap.
+    cycles: Integers
+    #: In bytes, with the CIP header.
+    sizes: Integers
+    tags: Integers
+    #: The two quadlets of the CIP header.
+    headers: Integers
+    #: Packets before this one were not captured.
+    after_gap: Flags
+    #: How many quadlets of each were captured after the header, and all of those in a row.
+    captured: Integers
+    payload: Quadlets
+
+    def __len__(self) -> int:
+        return len(self.cycles)
+
+
+def joined(batches: Sequence[Packets]) -> Packets:
+    if len(batches) == 1:
+        return batches[0]
+    names = ("cycles", "sizes", "tags", "headers", "after_gap", "captured")
+    arrays = {name: np.concatenate([getattr(each, name) for each in batches]) for name in names}
+    payload = np.concatenate([each.payload for each in batches], dtype=QUADLET)
+    return Packets(batches[-1].channel, batches[-1].timebase, payload=payload, **arrays)
+
+
+def unwrapped(cycles: Integers, period: int, last: int | None) -> Integers:
+    """Counts on from `last`, given cycle numbers that start again after each period."""
+    start = int(cycles[0]) if last is None else last
+    steps = np.diff(cycles, prepend=start) % period
+    steps[steps > period - 16] -= period  # out of order, rather than most of a period later
+    return start + np.cumsum(steps)

@@ -1,0 +1,1 @@
+"""Meters: on strips, in the bridge, and as a glow."""

@@ -1,0 +1,54 @@
+"""The stream inspector: what each position carries, and the latest MIDI messages."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+
+from firedesk.console.metering.watch import Watch
+from firedesk.stream import summary
+from firedesk_ui.theme import font
+from firedesk_ui.widgets.layout import column, panel, row
+
+_MOST_MESSAGES = 30
+
+
+class Table(QTreeWidget):
+    def __init__(self, name: str, headings: Sequence[str]) -> None:
+        super().__init__()
+        self.setRootIsDecorated(False)
+        self.setAccessibleName(name)
+        self.setFont(font(11))
+        self.setHeaderLabels(list(headings))
+        self.rows: list[tuple[str, ...]] = []
+
+    def show_rows(self, rows: list[tuple[str, ...]]) -> None:
+        """In place, so that the selection and the scrolling stay."""
+        while self.topLevelItemCount() > len(rows):
+            self.takeTopLevelItem(len(rows))
+        for number, texts in enumerate(rows):
+            item = self.topLevelItem(number) or QTreeWidgetItem(self)
+            for place, text in enumerate(texts):
+                item.setText(place, text)
+        if [texts[:2] for texts in rows] != [texts[:2] for texts in self.rows]:
+            for place in range(self.columnCount() - 1):
+                self.resizeColumnToContents(place)
+        self.rows = rows
+
+
+class Contents(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        first, *others = summary.CONTENT_HEADINGS
+        self.positions = Table("Positions", (first, "Name", *others))
+        self.midi = Table("MIDI messages", ("Port", "Latest MIDI messages"))
+        self._midi_card = panel("card", column(self.midi, margins=6))
+        self._midi_card.setFixedWidth(260)
+        self.setLayout(row(panel("card", column(self.positions, margins=6)), self._midi_card))
+
+    def show_watch(self, watch: Watch) -> None:
+        rows = summary.content_rows(watch.report) if watch.report else []
+        named = [(at, watch.labels.get(int(at), ""), *rest) for at, *rest in rows]
+        self.positions.show_rows(named or [("", "", "Only headers, and no data", "", "", "")])
+        ports = summary.midi_lines(watch.report, _MOST_MESSAGES) if watch.report else []
+        self.midi.show_rows([(port, line) for port, lines in ports for line in reversed(lines)])
+        self._midi_card.setVisible(bool(ports))

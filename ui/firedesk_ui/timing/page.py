@@ -1,0 +1,113 @@
+"""Whether each stream's clock is healthy, and what the stream carries."""
+
+from collections.abc import Callable
+
+from PySide6.QtWidgets import QProgressBar, QStackedWidget
+
+from firedesk.console.metering.meters import Meters
+from firedesk.console.studio import Studio
+from firedesk_ui.meters.live import LiveWidget
+from firedesk_ui.timing.actions import fill_saving, fill_sources
+from firedesk_ui.timing.contents import Contents
+from firedesk_ui.timing.figures import Figures
+from firedesk_ui.timing.plots import Plots
+from firedesk_ui.timing.stream_list import StreamList, colour_of, verdict_on
+from firedesk_ui.widgets.buttons import menu_button, tool_button
+from firedesk_ui.widgets.chooser import Chooser
+from firedesk_ui.widgets.layout import STRETCH, column, holder, page_header, panel, row
+from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.text import LEFT, Caption, label
+from firedesk_ui.window.studio_page import StudioPage
+
+_NO_STREAM = (
+    "Linux lets only one program receive a stream. Under Sources, trace the packets of a running "
+    "DAW, receive from a device while no program uses it, or open a log."
+)
+
+
+class _Demand(LiveWidget):
+    """Keeps the virtual units sending while the page is on show."""
+
+    frames_per_step = 1 << 30
+
+    def __init__(self, meters: Callable[[], list[Meters]]) -> None:
+        super().__init__()
+        self._meters = meters
+        self.setFixedSize(1, 1)
+
+    def meters_shown(self) -> list[Meters]:
+        return self._meters()
+
+
+class TimingPage(StudioPage):
+    period = 0.25
+
+    def __init__(self, studio: Studio) -> None:
+        super().__init__(studio)
+        self.streams, self.plots = StreamList(), Plots()
+        self.figures, self.contents = Figures(), Contents()
+        self.verdict = Caption("", size=13, bold=True, align=LEFT)
+        self._recording = label("", size=11, tone="danger")
+        self._progress = QProgressBar(textVisible=False, maximum=1000)
+        self._progress.setFixedWidth(120)
+        self._pause = tool_button("pause", "Pause", text=True)
+        self._pause.setCheckable(True)
+        self._pause.toggled.connect(lambda is_paused: None if is_paused else self.plots.fit())
+        self._demand = _Demand(lambda: [] if studio.bus.is_real else self._all_meters())
+        self._shown: object = None
+        chooser, self._views = Chooser("View", ["Jitter", "Contents"]), QStackedWidget()
+        self._views.addWidget(holder(row(self.plots, self.figures)))
+        self._views.addWidget(self.contents)
+        chooser.chosen.connect(self._views.setCurrentIndex)
+        chooser.chosen.connect(lambda: self._show(again=True))
+        self.streams.currentRowChanged.connect(self.plots.fit)
+        self.streams.itemSelectionChanged.connect(self.refresh_soon)
+        side = panel("card", column(self.streams, margins=4))
+        side.setFixedWidth(166)
+        banner = panel("card", row(self.verdict, self._recording, margins=(10, 7, 10, 7)))
+        self._body = QStackedWidget()
+        self._body.addWidget(Notice("timing", "No stream to measure", _NO_STREAM))
+        self._body.addWidget(holder(row(side, column(banner, self._views), margins=8)))
+        header = page_header(
+            "Timing",
+            chooser,
+            self._demand,
+            STRETCH,
+            self._progress,
+            self._pause,
+            menu_button("stream", "Sources", lambda menu: fill_sources(menu, self, studio)),
+            menu_button("save", "Save", lambda menu: fill_saving(menu, self, self.streams.chosen)),
+        )
+        self.setLayout(column(header, self._body, spacing=0))
+
+    def refresh(self) -> None:
+        self._demand.review_meters()
+        self._show()
+
+    async def look(self) -> None:
+        for watch in self.studio.watches.all() if not self._pause.isChecked() else ():
+            await watch.refresh()
+        self._show()
+
+    def _all_meters(self) -> list[Meters]:
+        return [slot.signals.meters for slot in self.studio.slots]
+
+    def _show(self, again: bool = False) -> None:
+        progress = self.studio.watches.progress
+        self._progress.setVisible(progress is not None)
+        self._progress.setValue(round(1000 * progress[1]) if progress else 0)
+        self.streams.show_watches(self.studio.watches.all())
+        watch = self.streams.chosen
+        self._body.setCurrentIndex(watch is not None)
+        if watch is None:
+            return
+        self._recording.setText(f"Recording {watch.recording.name}" if watch.recording else "")
+        if again or self._shown is not (watch.report or watch):
+            self._shown, verdict = watch.report or watch, verdict_on(watch)
+            self.verdict.colour = colour_of(verdict.health)
+            self.verdict.set_text(verdict.text)
+            if self._views.currentWidget() is self.contents:
+                self.contents.show_watch(watch)
+            else:
+                self.figures.show_watch(watch)
+                self.plots.show_report(watch.report, watch.flow)
