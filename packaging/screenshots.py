@@ -10,7 +10,7 @@ import asyncio
 from pathlib import Path
 
 import qasync
-from PySide6.QtWidgets import QApplication, QToolButton
+from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 
 from firedesk.console.patchbay.jacks import music_jack
 from firedesk.device.device import Device
@@ -46,7 +46,7 @@ async def _patch(window: MainWindow, talker: Device, listener: Device) -> None:
 
 async def photograph(window: MainWindow, device: str | None, folder: Path) -> None:
     async def save(name: str) -> None:
-        await asyncio.sleep(0.2)
+        await asyncio.sleep(1.5)
         window.grab().save(str(folder / f"{name}.png"))
 
     window.resize(1366, 768)
@@ -68,10 +68,14 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
         workspace.findChildren(Canvas)[0].nodes[node.id].setSelected(True)
         await save("signal-flow-block")
     workspace.show_view("Mixer")
-    for name in ("Bus log", "Patchbay", "Clock", "Doctor"):
+    for name in ("Bus log", "Meters", "Timing", "Patchbay", "Clock", "Doctor"):
         (button,) = (b for b in window.findChildren(QToolButton) if b.text() == name)
         button.click()
         await _settled(window)
+        if name == "Timing":
+            await asyncio.sleep(1)
+            window.findChildren(QListWidget, "choices")[0].setCurrentRow(1)
+            await asyncio.sleep(20)
         if name == "Patchbay" and len(devices := window.studio.devices()) > 2:
             await _patch(window, devices[0], devices[2])
         await save(name.lower().replace(" ", "-"))

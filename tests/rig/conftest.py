@@ -1,11 +1,11 @@
 import json
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests.support.programs import need
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -33,9 +33,7 @@ def their(tmp_path):
     """Runs somebody else's program on the emulated bus, and gives its output."""
 
     def run_(bus, *command):
-        if not shutil.which(command[0]):
-            assert not os.environ.get("CI"), f"{command[0]} is not installed"
-            pytest.skip(f"needs {command[0]}")
+        need(command[0])
         environment = bus.environ() | {"HOME": str(tmp_path)}
         finished = subprocess.run(
             command, env=environment, capture_output=True, text=True, timeout=100

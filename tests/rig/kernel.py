@@ -1,4 +1,4 @@
-"""A simulated FireWire bus behind the Linux character device ABI (64-bit, asynchronous only).
+"""A simulated FireWire bus behind the Linux character device ABI (64-bit).
 
     with Bus(MyDevice()) as bus:                 # /dev/fw0 = local node, /dev/fw1 = the device
         subprocess.run([...], env=bus.environ())
@@ -43,6 +43,7 @@ from tests.rig.nodes import (
     host_controller,
     swap_quadlets,
 )
+from tests.rig.reception import Reception
 from tests.rig.resources import Resources
 
 _DONE, _PEEK, _POKE = range(3)
@@ -150,6 +151,7 @@ class Bus:
         self._handles = itertools.count()
         self._nodes: list[_Node] = []
         self._files: dict[int, _File] = {}
+        self.reception = Reception(self._dir, self.backplanes, self._post, self._timers)
         self._stop = os.eventfd(0)
         self._poll.register(self._stop, select.EPOLLIN)
         self._wake = os.eventfd(0)
@@ -301,6 +303,7 @@ class Bus:
 
     def _close(self, file: _File) -> None:
         self.resources.closed(file)
+        self.reception.closed(file)
         self._drop(self._files.pop(file.key).sock)
 
     def _open(self, node: _Node, sock: socket.socket) -> None:
@@ -348,7 +351,9 @@ class Bus:
                 else:
                     call = _Call(line, self._files[key], pointer, message[24:])
                     result = (
-                        getattr(self, f"_ioctl_{name}", None) or getattr(self.resources, name)
+                        getattr(self, f"_ioctl_{name}", None)
+                        or getattr(self.reception, name, None)
+                        or getattr(self.resources, name)
                     )(call) or 0
             except OSError as error:
                 result = -(error.errno or errno.EIO)
@@ -529,6 +534,10 @@ _IOCTLS = {
     0x2303: "deallocate",
     0x2304: "send_response",
     0x2305: "initiate_bus_reset",
+    0x2308: "create_iso_context",
+    0x2309: "queue_iso",
+    0x230A: "start_iso",
+    0x23FF: "mapped",
     0x230C: "get_cycle_timer",
     0x230D: "allocate_iso_resource",
     0x230E: "deallocate_iso_resource",

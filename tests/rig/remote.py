@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -17,6 +18,7 @@ from firedesk.bus.hinawa.library import NodeHandle
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.slider import Slider
 from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.studio_page import StudioPage
 from firedesk_ui.window.workspace import Workspace
 from tests.ui.user import LEFT, PLAIN, User, until
 
@@ -66,6 +68,28 @@ class RemoteUser(User):
                 break
             await asyncio.sleep(0.05)
         return state
+
+    def meter(self, name):
+        """The last peak of each of its bars, or None for no data; and whether they are derived."""
+        meters, now = self.find(f"{name} meter").meters, asyncio.get_event_loop().time()
+        peaks = [None if m.peak(now) is None else round(max(m.latest, -200), 2) for m in meters]
+        return [peaks, any(meter.is_derived for meter in meters)]
+
+    def status(self):
+        return [self.window.meter_source.text(), self.window.message.text]
+
+    async def receive(self, model):
+        await self.choose("Sources", f"Receive from {model}")
+        self.agree()
+
+    def timing(self):
+        (page,) = self.all(StudioPage)
+        watch = page.streams.chosen
+        return watch and [watch.name, watch.source, page.verdict.text, page.figures.facts]
+
+    def crash(self):
+        print("null", flush=True)
+        os._exit(0)
 
     def greyed(self):
         return [slider.accessibleName() for slider in self.all(Slider) if not slider.isEnabled()]

@@ -5,26 +5,18 @@ import os
 import signal
 import subprocess
 import sys
-import time
 
 import pytest
 
 from tests.rig.conftest import output
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
+from tests.support.programs import wait_until
 from tests.support.studio import bus_state, place_in
 from tests.support.units import desk, interfere, rack, stagebox
 
 TO_RACK = ("--device", "rack", "patch", "connect", "music0/audio-in/1=desk:music0/audio-out/5")
 TO_DESK = ("--device", "desk", "patch", "connect", "music0/audio-in/1=rack:music0/audio-out/4")
-
-
-def wait_until(condition):
-    for _ in range(2000):
-        if condition():
-            return
-        time.sleep(0.01)
-    raise AssertionError("it never happened")
 
 
 @pytest.mark.parametrize(

@@ -64,7 +64,7 @@ def stream(
 
 def batches(packets, size=2000):
     """None stands for a gap in the capture."""
-    batcher = Batcher(Timebase.BUS, 1 << 62)
+    batcher = Batcher(Timebase.BUS)
     for number, packet in enumerate(packets, 1):
         if packet is None:
             batcher.mark_gap()
@@ -105,7 +105,8 @@ def as_trace(packets, kernel="6.3", channel=1):
         raw, (seconds, cycle) = bytes(packet), divmod(packet.cycle, 8000)
         place, quadlets = f"{seconds % 8:02} {cycle:04} ffc1 ffc0 {channel:02}", len(raw) // 4
         array = ",".join(map(hex, raw[:8]))
-        tail = f"{quadlets:03} {len(packet.data) // 4 // packet.dbs:02} {raw[3]:03} 41 1 09 {{{array}}}"
+        blocks = len(packet.data) // 4 // packet.dbs
+        tail = f"{quadlets:03} {blocks:02} {raw[3]:03} 41 1 09 {{{array}}}"
         text = {
             "6.3": f"amdtp_packet: 0e3a5c1f {place} {tail}",
             "5.3": f"amdtp_packet: {place} {tail}",

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAccessible
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QMessageBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QWidget
 
 from firedesk_ui.mixer.strip import StripWidget
 from firedesk_ui.widgets.matrix import Matrix
@@ -14,7 +14,7 @@ from firedesk_ui.widgets.slider import Slider
 from firedesk_ui.widgets.value_field import ValueField
 from firedesk_ui.window.workspace import Workspace
 from tests.support.units import desk, rack, square_mixer, value_in
-from tests.ui.user import LEFT, until
+from tests.ui.user import until
 
 CONTROL = Qt.KeyboardModifier.ControlModifier
 
@@ -135,7 +135,7 @@ async def test_changing_the_configuration_asks_first_and_rebuilds_the_desk(open_
     user = await open_window(rack())
     await user.choose("Device settings", "Configuration 2")
     assert await user.writes() == []
-    QTest.mouseClick(user.all(QMessageBox)[0].button(QMessageBox.StandardButton.Ok), LEFT)
+    user.agree()
     await until(lambda: "Speakers" in strip_names(user))
     assert user.tap.writes == ["00 08 c0 00 02 00 00 00"]
 

@@ -2,7 +2,7 @@ import asyncio
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QComboBox, QLabel, QMessageBox
+from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.patchbay.grid import GridView
@@ -134,7 +134,7 @@ async def test_disconnect_all_and_restore_defaults_ask_first(open_window):
     user = await open_page(open_window, "Patchbay", unit := desk())
     for action, place in (("Disconnect all", "None"), ("Restore defaults", "0:1")):
         await user.choose("Patchbay actions", "Virtual Desk", action)
-        user.all(QMessageBox)[0].button(QMessageBox.StandardButton.Ok).click()
+        user.agree()
         await done()
         assert place_in(unit, 1) == place
 
@@ -161,7 +161,7 @@ async def test_the_clock_panel(open_window):
     await until(lambda: [label for label in user.all(QLabel) if "The rates differ" in label.text()])
     await pick(user, "Virtual Stagebox sample rate", "96 kHz")
     assert box.plugs.rate == 48000
-    user.all(QMessageBox)[0].button(QMessageBox.StandardButton.Ok).click()
+    user.agree()
     await until(lambda: box.plugs.rate == 96000)
     await pick(user, "Virtual Desk stream speed", "×4")
     sync = user.find("Virtual Desk stream sync", QComboBox)

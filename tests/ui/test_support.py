@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog, QLabel, QLineEdit, QPlainTextEdit
+from PySide6.QtWidgets import QLabel, QPlainTextEdit
 
 from firedesk.dump import read_dump
 from firedesk_ui.support.bus_log import BusLogPanel
@@ -14,9 +14,7 @@ FW_410 = (0x0007F5, 0x010046)
 
 
 async def save_as(user, path):
-    (dialog,) = user.all(QFileDialog)
-    dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-    dialog.accept()
+    user.name_file(path)
     await until(lambda: str(path) in user.window.message.text)
 
 

@@ -5,7 +5,14 @@ import asyncio
 from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QFileDialog,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
 
 from firedesk_ui.widgets.slider import Slider
 from firedesk_ui.window.workspace import Workspace
@@ -82,6 +89,15 @@ class User:
             (action,) = (action for action in menu.actions() if action.text() == text)
             QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
             await asyncio.sleep(0.02)
+
+    def agree(self):
+        (question,) = self.all(QMessageBox)
+        QTest.mouseClick(question.button(QMessageBox.StandardButton.Ok), LEFT)
+
+    def name_file(self, path):
+        (dialog,) = self.all(QFileDialog)
+        dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
+        dialog.accept()
 
     def drag(self, widget, up, modifier=PLAIN, start=None, right=0):
         start = start or widget.rect().center()

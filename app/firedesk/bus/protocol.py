@@ -85,8 +85,12 @@ class Receiver(Protocol):
 class Probe(Protocol):
     """Looks inside a virtual unit, which needs no connection. Its calls may come from a worker."""
 
-    def take(self) -> "tuple[Packets, Mapping[tuple[str, int], tuple[float, float]]] | None":
-        """Its capture stream since the last call; and peak and power, by identifier and channel."""
+    @property
+    def levels(self) -> Mapping[tuple[str, int], tuple[float, float]]:
+        """Peak and power during the last `take`, by identifier and channel."""
+
+    def take(self) -> "Packets | None":
+        """Its capture stream since the last call."""
 
 
 class Isochronous(Protocol):

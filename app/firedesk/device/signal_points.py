@@ -32,6 +32,16 @@ def stream_point(device: Device, socket: Socket) -> Point | None:
     return None if number is None else Point.of_stream(socket.is_output, place.position, number)
 
 
+def capture_labels(device: Device) -> dict[int, str]:
+    """By position. MIDI ports share one, and so give it no name."""
+    return {
+        point.channel: socket.name
+        for socket in device.patches.sockets.values()
+        if (point := stream_point(device, socket)) and point.node == "iso/out/0"
+        if socket.plug.type != MusicPlugType.MIDI
+    }
+
+
 class Recipes:
     """For the controls and the patches as they are now. What is not known has no recipe."""
 

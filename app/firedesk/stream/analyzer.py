@@ -4,19 +4,24 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+from firedesk.errors import FiredeskError
 from firedesk.stream.contents import Contents, Heard, MidiPort, Sequence
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.framing import Format, Framer
 from firedesk.stream.incidents import Incident, Incidents, Trouble
 from firedesk.stream.timing import Figures, Timing, Window
-from firedesk.wire.cip import Packets, Samples
+from firedesk.wire.cip import Packets, Words
 
 _NO_NODE = 0x3F
 
 
+class RecordingError(FiredeskError):
+    pass
+
+
 class Recorder(Protocol):
     def write(
-        self, packets: Packets, format: Format | None, heard: Heard, samples: Samples | None
+        self, packets: Packets, format: Format | None, heard: Heard, samples: Words | None
     ) -> None: ...
 
     def close(self) -> None: ...

@@ -9,7 +9,7 @@ from firedesk.stream.loudness import extremes, peaks_and_powers
 from firedesk.wire import am824
 from firedesk.wire.am824 import Content
 from firedesk.wire.channel_status import is_linear_audio
-from firedesk.wire.cip import EventType, Flags, Quadlets, Samples
+from firedesk.wire.cip import EventType, Flags, Quadlets, Words
 
 #: Of each MIDI port, so many of the latest bytes are kept.
 MAX_MIDI_BYTES = 65536
@@ -18,6 +18,8 @@ _IS_AUDIO = np.array([content.is_audio for content in am824.CONTENTS])
 _IS_UNKNOWN = np.array([content is am824.UNKNOWN for content in am824.CONTENTS])
 _PLAIN = {EventType.FLOAT: am824.FLOAT, EventType.PACK: am824.PACKED}
 _FULL_SCALE = 2.0**31
+#: Floats may go over full scale. Beyond this, their squares would overflow.
+_LOUDEST = 1e4
 
 
 @dataclass(frozen=True)
@@ -61,32 +63,44 @@ class Contents:
         self._statuses: dict[int, bytes] = {}
         self._midi: dict[tuple[int, int], MidiPort] = {}
         self._has_data = False
+        self._room = np.empty((2, 0, self._width), np.uint32)
 
-    def feed(self, frames: Frames) -> tuple[Heard, Samples | None]:
-        """Also returns the samples of all positions, for a recording."""
+    def feed(self, frames: Frames) -> tuple[Heard, Words | None]:
+        """Also returns the samples of all positions, which last until the next call."""
         if not (len(frames.rows) and self._width):
             return Heard({}), None
         self._has_data = True
         self._latest[: frames.format.dbs] = frames.rows[-1, : self._width]
         if self._type is EventType.GENERIC:
             return Heard({}), None
+        if (
+            len(frames.rows) > self._room.shape[1]
+        ):  # fresh memory each time costs as much as the work
+            self._room = np.empty((2, len(frames.rows) * 9 // 8, self._width), np.uint32)
+        words, samples = (
+            self._room[0, : len(frames.rows)],
+            self._room[1, : len(frames.rows)].view(np.float32),
+        )
         has_audio, ports = np.ones(self._width, bool), set[tuple[int, int]]()
         if self._type is EventType.FLOAT:
-            samples = np.nan_to_num(frames.rows.view(">f4").astype(np.float32)).clip(-1e6, 1e6)
+            samples[:] = (
+                np.nan_to_num(frames.rows.view(">f4")).clip(-_LOUDEST, _LOUDEST) * _FULL_SCALE
+            )
+            words.view(np.int32)[:] = samples.clip(-_FULL_SCALE, _FULL_SCALE - 256)
         else:
-            words = _unpacked(frames.rows) if self._type is EventType.PACK else frames.rows
-            words = words.astype(np.uint32)
+            words[:] = _unpacked(frames.rows) if self._type is EventType.PACK else frames.rows
             if self._type is EventType.AM824:
                 has_audio = self._read_labels(frames, words, ports)
             words <<= 8
-            samples = np.multiply(words.view(np.int32), 1 / _FULL_SCALE, dtype=np.float32)
+            samples[:] = words.view(np.int32)
         peaks, powers = peaks_and_powers(samples)
+        peaks, powers = peaks / _FULL_SCALE, powers / _FULL_SCALE**2
         np.maximum(self._peaks, peaks * has_audio, out=self._peaks)
         self._energies += powers * has_audio * len(samples)
         self._counts += has_audio * len(samples)
         levels = zip(peaks[has_audio].tolist(), powers[has_audio].tolist(), strict=True)
         by_position = dict(zip(np.flatnonzero(has_audio).tolist(), levels, strict=True))
-        return Heard(by_position, frozenset(ports)), samples
+        return Heard(by_position, frozenset(ports)), words.view(np.int32)
 
     def sequences(self) -> list[Sequence]:
         """Empty if only headers were captured."""

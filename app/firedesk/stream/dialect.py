@@ -92,7 +92,7 @@ def _candidates(excerpt: Excerpt) -> list[Dialect]:
     for dbs in filter(None, dict.fromkeys(sizes)):
         for own in (False, True):
             candidates += [Dialect(dbs, own), Dialect(dbs, own, counts_quadlets=True)]
-            if usual == dbs * excerpt.interval:
+            if usual == dbs * excerpt.interval and excerpt.interval > 8:
                 candidates.append(Dialect(dbs, own, steps_by_8=True))
     return candidates
 

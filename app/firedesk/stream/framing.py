@@ -89,12 +89,13 @@ class Framer:
             self._settle_format(packets, is_data, is_empty)
             ragged = is_data & ((packets.sizes - cip.HEADER_SIZE) % (4 * self._dialect.dbs) > 0)
             self._skip("short", ragged, is_data)
-        self._note_gaps(packets)
-        rows = np.flatnonzero(is_data)
-        unsure = np.cumsum(packets.after_gap | ~(is_data | is_empty))
+        if packets.after_gap.any():
+            self._note_gaps(packets)
+        rows = is_data.nonzero()[0]
+        unsure = (packets.after_gap | ~(is_data | is_empty)).cumsum(dtype=np.int64)
         frames = None
         if self.format and len(rows):
-            frames = self._number(self.format, packets, rows, np.diff(unsure[rows], prepend=0) > 0)
+            frames = self._number(self.format, packets, rows, cip.steps(unsure[rows], 0) > 0)
         if unsure[-1] > (unsure[rows[-1]] if len(rows) else 0):
             self._last = None
         return frames
@@ -116,7 +117,7 @@ class Framer:
         self._note(Quirk.EMPTY_WITH_TAG0, is_empty & (packets.tags == 0))
         self._note(Quirk.NO_DATA_WITH_PAYLOAD, is_empty & has_payload)
         if self.format is None:
-            opening = is_empty & (np.cumsum(is_data) == 0)
+            opening = is_empty & (is_data.cumsum() == 0)
             self._opening_dbcs.update(np.unique(first[opening] & 0xFF).tolist())
             if len(self._opening_dbcs) > 1 and not packets.after_gap[1:].any():
                 self.quirks.add(Quirk.DBC_JUMPS_AT_START)
@@ -164,11 +165,11 @@ class Framer:
         counts = self._dialect.first_counts(packets.headers[rows, 0] & 0xFF, quadlets)
         unsure[0] |= self._last is None
         last_cycle, last_number, due = self._last or (0, 0, 0)
-        off_by = (counts - np.append(due, (counts + advance)[:-1]) + 128 & 0xFF) - 128
-        waited = np.diff(cycles, prepend=last_cycle)
+        off_by = (counts - np.concatenate([[due], (counts + advance)[:-1]]) + 128 & 0xFF) - 128
+        waited = cip.steps(cycles, last_cycle)
         # The cycles in which not even an empty packet came.
         numbers = rows + self.packets - len(packets)
-        unseen = waited - np.diff(numbers, prepend=last_number)
+        unseen = waited - cip.steps(numbers, last_number)
         self._last = int(cycles[-1]), int(numbers[-1]), int(counts[-1] + advance[-1])
         is_break, is_pause = (off_by != 0) & ~unsure, (waited > _LONGEST_PAUSE) & ~unsure
         if is_break.any() or is_pause.any():
@@ -216,7 +217,7 @@ class Framer:
         self._incidents.add_each(Trouble.GAP, gaps, packets.cycles, lambda _: "not captured")
 
     def _note(self, quirk: Quirk, where: Flags) -> None:
-        if quirk not in self.quirks and where.any():
+        if np.count_nonzero(where):
             self.quirks.add(quirk)
 
     def _skip(self, reason: str, where: Flags, among: Flags) -> None:

@@ -1,5 +1,6 @@
 """The peak and the power of each channel of some samples."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -8,8 +9,8 @@ from numpy.typing import NDArray
 
 from firedesk.wire.cip import Floats, Samples
 
-#: NumPy is slow on short rows, so narrow ones are laid side by side until they are this long.
-_ROW = 1024
+#: NumPy is slow on short rows, so narrow ones are laid side by side until they are about this long.
+_ROW = 512
 
 
 def by_column(
@@ -17,11 +18,8 @@ def by_column(
 ) -> NDArray[Any]:
     """`reduce` takes rows to one row, and `combine` joins two of its results."""
     width = rows.shape[1]
-    fold = max(_ROW // width, 1)
-    whole = len(rows) // fold * fold
-    parts = [reduce(rows[:whole].reshape(-1, fold * width)).reshape(-1, width)] if whole else []
-    parts += [reduce(rows[whole:])[None]] if whole < len(rows) else []
-    result: NDArray[Any] = combine.reduce(np.concatenate(parts))
+    fold = math.gcd(len(rows), 1 << (_ROW // width).bit_length())
+    result: NDArray[Any] = combine.reduce(reduce(rows.reshape(-1, fold * width)).reshape(-1, width))
     return result
 
 

@@ -6,18 +6,14 @@ from pathlib import Path
 
 import soundfile
 
-from firedesk.errors import FiredeskError
+from firedesk.stream.analyzer import RecordingError
 from firedesk.stream.contents import Heard
 from firedesk.stream.files import pcap
 from firedesk.stream.framing import Format
-from firedesk.wire.cip import Packets, Samples
+from firedesk.wire.cip import Packets, Words
 
 #: The format's own limit is 4 GiB.
 MAX_WAV_BYTES = 4_000_000_000
-
-
-class RecordingError(FiredeskError):
-    pass
 
 
 @contextmanager
@@ -37,7 +33,7 @@ class PacketRecorder:
             self._file.write(pcap.FILE_HEADER)
 
     def write(
-        self, packets: Packets, format: Format | None, heard: Heard, samples: Samples | None
+        self, packets: Packets, format: Format | None, heard: Heard, samples: Words | None
     ) -> None:
         with _explained(self._path):
             self._file.write(pcap.encode(packets, self._count))
@@ -59,7 +55,7 @@ class WavRecorder:
             path.open("ab").close()  # so that a bad path is told at once
 
     def write(
-        self, packets: Packets, format: Format | None, heard: Heard, samples: Samples | None
+        self, packets: Packets, format: Format | None, heard: Heard, samples: Words | None
     ) -> None:
         if format is None or samples is None or not heard.levels:
             return
@@ -75,8 +71,7 @@ class WavRecorder:
             if 3 * len(positions) * (file.frames + len(samples)) > MAX_WAV_BYTES:
                 raise RecordingError(f"{self._path} ends here, at the 4 GB that WAV can hold.")
             is_audio = [position in heard.levels for position in positions]
-            whole = (samples[:, positions].astype(float) * 2**31).clip(-(2**31), 2**31 - 256)
-            file.write(whole.astype("int32") * is_audio)
+            file.write(samples[:, positions] * is_audio)
 
     def close(self) -> None:
         if self._open:

@@ -81,8 +81,8 @@ class Timing:
         return Quirk.FROZEN_SYT if steps["still"] > steps["wrong"] / 2 else Quirk.ERRATIC_SYT
 
     def feed(self, frames: Frames) -> None:
-        firsts = self._blocks + np.cumsum(frames.blocks) - frames.blocks
-        runs = self._runs + np.cumsum(frames.starts_run)
+        firsts = self._blocks + frames.blocks.cumsum() - frames.blocks
+        runs = self._runs + frames.starts_run.cumsum()
         self._blocks, self._runs = int(firsts[-1] + frames.blocks[-1]), int(runs[-1])
         has = frames.syts & 0xFFF < cip.TICKS_PER_CYCLE
         if not has.any():
@@ -132,9 +132,9 @@ class Timing:
         syts, cycles = frames.syts[has], frames.cycles[has]
         ticks = (syts >> 12) * cip.TICKS_PER_CYCLE + (syts & 0xFFF)
         last_block, last_ticks, last_late, last_run = self._last
-        stepped = np.diff(ticks, prepend=last_ticks)
-        late = _wrapped(stepped - np.diff(blocks, prepend=last_block) * self._block_ticks)
-        follows = np.diff(runs, prepend=last_run) == 0
+        stepped = cip.steps(ticks, last_ticks)
+        late = _wrapped(stepped - cip.steps(blocks, last_block) * self._block_ticks)
+        follows = cip.steps(runs, last_run) == 0
         tolerance = self._format.interval * self._block_ticks / 4
         wrong = follows & (np.abs(late) > tolerance)
         wrongs = int(np.count_nonzero(wrong))
@@ -148,7 +148,7 @@ class Timing:
                     cycles,
                     lambda n: f"by {late[n] * jitter.NS_PER_TICK / 1000:+.0f} µs",
                 )
-            runs = runs + np.cumsum(wrong)
+            runs = runs + wrong.cumsum()
             self._runs += wrongs
         lateness = last_late + np.cumsum(np.where(follows & ~wrong, late, 0))
         self._last = int(blocks[-1]), int(ticks[-1]), float(lateness[-1]), int(runs[-1])

@@ -25,6 +25,8 @@ Flags = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 #: A row for each sample, and a column for each channel. Full scale is 1.
 Samples = NDArray[np.float32]
+#: The same, where full scale is 2 ** 31.
+Words = NDArray[np.int32]
 
 
 class Timebase(IntEnum):
@@ -78,9 +80,17 @@ def joined(batches: Sequence[Packets]) -> Packets:
     return Packets(batches[-1].channel, batches[-1].timebase, payload=payload, **arrays)
 
 
+def steps(values: Integers, before: int) -> Integers:
+    """As np.diff with `prepend`, which takes ten times as long on a batch."""
+    result = values.copy()
+    result[1:] -= values[:-1]
+    result[0] -= before
+    return result
+
+
 def unwrapped(cycles: Integers, period: int, last: int | None) -> Integers:
     """Counts on from `last`, given cycle numbers that start again after each period."""
     start = int(cycles[0]) if last is None else last
-    steps = np.diff(cycles, prepend=start) % period
-    steps[steps > period - 16] -= period  # out of order, rather than most of a period later
-    return start + np.cumsum(steps)
+    waits = steps(cycles, start) % period
+    waits[waits > period - 16] -= period  # out of order, rather than most of a period later
+    return start + waits.cumsum()

@@ -4,11 +4,10 @@ import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QRect, Qt
+from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import (
     QBrush,
     QColor,
-    QHelpEvent,
     QLinearGradient,
     QMouseEvent,
     QPainter,
@@ -16,7 +15,6 @@ from PySide6.QtGui import (
     QPixmap,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QToolTip
 
 from firedesk.console.metering.meter import BOTTOM, Meter, height
 from firedesk.console.metering.meters import Meters
@@ -32,7 +30,8 @@ DERIVED = "Worked out from a meter upstream and the gains since"
 
 _NO_DATA, _MEASURED, _DERIVED = range(3)
 _STEPS_PER_DB = 10
-_HEIGHTS = [height(step / _STEPS_PER_DB + BOTTOM) for step in range(1 - BOTTOM * _STEPS_PER_DB)]
+#: From 0 dBFS down.
+_HEIGHTS = [height(-step / _STEPS_PER_DB) for step in range(1 - BOTTOM * _STEPS_PER_DB)]
 
 
 @dataclass(frozen=True)
@@ -59,6 +58,7 @@ class MeterBars(LiveWidget):
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setFixedWidth(max((bar.left + bar.width for bar in bars), default=0))
         self.setAccessibleDescription(NO_DATA)
+        self.setMouseTracking(True)
 
     @property
     def well(self) -> QRect:
@@ -70,16 +70,20 @@ class MeterBars(LiveWidget):
         return [self._source]
 
     def advance(self, now: float) -> None:
-        kinds, levels, pixels = [], [], self._pixels_for
-        for meter in self.meters:
+        kinds, levels, pixels = [], [], self._pixels
+        for meter in self.meters:  # written out, because this runs 8,000 times a second
             if (peak := meter.peak(now)) is None:
                 kinds.append(_NO_DATA)
                 levels.append((0, 0, 0, meter.has_clipped))
-            else:
-                top, rms = pixels(peak), meter.rms
-                body = top if rms is None else min(pixels(rms), top)
-                kinds.append(_DERIVED if meter.is_derived else _MEASURED)
-                levels.append((top, body, pixels(meter.hold(now)), meter.has_clipped))
+                continue
+            rms, hold = meter.rms, meter.hold(now)
+            top = 0 if peak <= BOTTOM else pixels[int(-peak * _STEPS_PER_DB) if peak < 0 else 0]
+            held = 0 if hold <= BOTTOM else pixels[int(-hold * _STEPS_PER_DB) if hold < 0 else 0]
+            body = top
+            if rms is not None and rms < peak:
+                body = 0 if rms <= BOTTOM else pixels[int(-rms * _STEPS_PER_DB) if rms < 0 else 0]
+            kinds.append(_DERIVED if meter.is_derived else _MEASURED)
+            levels.append((top, body, held, meter.has_clipped))
         if kinds != self._kinds:
             self._kinds, self._face = kinds, None
             self.setAccessibleDescription(
@@ -100,7 +104,7 @@ class MeterBars(LiveWidget):
                 lamps.append(QRect(left, self._inset, width, LAMP))
             if kind == _NO_DATA:
                 continue
-            if hold > peak + 2:
+            if hold > peak + 2:  # the face shows through, as the line
                 dark.append(QRect(left, top, width, span - hold))
                 dark.append(QRect(left, top + span - hold + 2, width, hold - peak - 2))
             else:
@@ -131,21 +135,12 @@ class MeterBars(LiveWidget):
             meter.reset()
         self.advance(asyncio.get_event_loop().time())
 
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
-            name, meters = self._meters_near(event.x())
-            lines = [name, *dict.fromkeys(map(_in_words, meters))]
-            QToolTip.showText(event.globalPos(), plain_tooltip("\n".join(lines)), self)
-            return True
-        return super().event(event)
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        name, meters = self._meters_near(event.position().x())
+        self.setToolTip(plain_tooltip("\n".join([name, *dict.fromkeys(map(_in_words, meters))])))
 
     def paint_ground(self, painter: QPainter) -> None:
         """What lies behind the bars."""
-
-    def _pixels_for(self, decibels: float) -> int:
-        if decibels <= BOTTOM:
-            return 0
-        return self._pixels[int((decibels - BOTTOM) * _STEPS_PER_DB) if decibels < 0 else -1]
 
     def _meters_near(self, x: float) -> tuple[str, list[Meter]]:
         name = min(self.bars, key=lambda bar: abs(bar.left + bar.width / 2 - x)).name

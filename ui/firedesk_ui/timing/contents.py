@@ -47,7 +47,8 @@ class Contents(QWidget):
 
     def show_watch(self, watch: Watch) -> None:
         rows = summary.content_rows(watch.report) if watch.report else []
-        named = [(at, watch.labels.get(int(at), ""), *rest) for at, *rest in rows]
+        labels = watch.labels()
+        named = [(at, labels.get(int(at), ""), *rest) for at, *rest in rows]
         self.positions.show_rows(named or [("", "", "Only headers, and no data", "", "", "")])
         ports = summary.midi_lines(watch.report, _MOST_MESSAGES) if watch.report else []
         self.midi.show_rows([(port, line) for port, lines in ports for line in reversed(lines)])

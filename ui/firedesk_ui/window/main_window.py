@@ -96,11 +96,9 @@ class MainWindow(QMainWindow):
         await tasks.all_finished()
         await self._close_studio()
 
-    def event(self, event: QEvent) -> bool:
+    def customEvent(self, event: QEvent) -> None:
         if isinstance(event, Complaint):
             self._say(event.text, event.is_failure)
-            return True
-        return super().event(event)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if event.spontaneous() and not self._may_close():

@@ -83,7 +83,7 @@ class KernelReceiver:
         cycles = (stamps >> 13 & 7) * cip.CYCLES_PER_SECOND + (stamps & 0x1FFF)
         cycles = cip.unwrapped(cycles, 8 * cip.CYCLES_PER_SECOND, self._last_cycle)
         # What we missed for want of room is no fault of the stream's.
-        after_gap = np.diff(cycles, prepend=self._last_cycle or cycles[0]) > 1
+        after_gap = cip.steps(cycles, self._last_cycle or cycles[0]) > 1
         after_gap &= self._ran_dry
         self._last_cycle = int(cycles[-1])
         captured = np.clip((sizes - cip.HEADER_SIZE) // 4, 0, self._room)

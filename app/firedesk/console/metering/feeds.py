@@ -14,7 +14,7 @@ from firedesk.bus.log import LoggedNode
 from firedesk.bus.protocol import NoSuchRegisterError, TransferError
 from firedesk.console.metering.meters import Level, Meters, Source
 from firedesk.console.metering.watch import Watch
-from firedesk.console.metering.worker import as_errand, load, next_period, on_worker
+from firedesk.console.metering.worker import as_errand, load, next_period
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.device.hardware_meters import meter_points, peaks_in
@@ -52,16 +52,12 @@ async def from_hardware(
 
 async def from_virtual_unit(device: Device, meters: Meters, watch: Watch) -> None:
     await load("firedesk.stream.analyzer")
-    probe, is_first = device.link.queue.node.isochronous.probe(), True
+    probe = device.link.queue.node.isochronous.probe()
     while probe:
         await next_period()
-        if taken := await on_worker(probe.take):
-            packets, inside = taken
-            if is_first and len(packets):  # nobody was listening before
-                packets = replace(packets, after_gap=packets.cycles == packets.cycles[0])
-            heard, is_first = await watch.feed(packets), False
-            levels = capture_levels(heard) | {Point(*at): level for at, level in inside.items()}
-            meters.take(Source.VIRTUAL, levels, midi=heard.midi)
+        if taken := await watch.feed(probe.take):
+            inside = {Point(*at): level for at, level in probe.levels.items()}
+            meters.take(Source.VIRTUAL, capture_levels(taken[1]) | inside, midi=taken[1].midi)
 
 
 async def from_audio_server(device: Device, meters: Meters) -> None:

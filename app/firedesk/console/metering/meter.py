@@ -65,7 +65,10 @@ class Meter:
     def peak(self, now: float) -> float | None:
         """None is no data."""
         elapsed = now - self._read_at
-        return None if elapsed > STALE else max(self._peak - FALL * elapsed, self.latest)
+        if elapsed > STALE:
+            return None
+        fallen = self._peak - FALL * elapsed
+        return fallen if fallen > self.latest else self.latest
 
     def hold(self, now: float) -> float:
         return self._held if now - self._held_at <= self.hold_seconds else SILENCE

@@ -71,8 +71,8 @@ class Reception:
                     is_stormy = present != self._node.isochronous.generation
                     if not is_stormy or isinstance(error, NodeGoneError):
                         raise
-            if self._receiver and (packets := await on_worker(self._receiver.take)):
-                heard = await self.watch.feed(packets)
+            if self._receiver and (taken := await self.watch.feed(self._receiver.take)):
+                packets, heard = taken
                 self._meters.take(Source.RECEIVER, capture_levels(heard), midi=heard.midi)
                 self._hold_buffer(packets)
 

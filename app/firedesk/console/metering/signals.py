@@ -9,7 +9,7 @@ from firedesk.console.metering.reception import Reception
 from firedesk.console.metering.watch import Watch
 from firedesk.device.device import Device
 from firedesk.device.patching.connection import Outlet
-from firedesk.device.signal_points import stream_point
+from firedesk.device.signal_points import capture_labels
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 
@@ -103,10 +103,7 @@ class Signals:
         nodes = device.link.queue.node.isochronous.node_count
         watch = Watch(device.identity.model, source, nodes)
         watch.failed.connect(self._failed.emit)
-        for socket in reversed(device.patches.sockets.values()):
-            if (point := stream_point(device, socket)) and point.node == "iso/out/0":
-                is_shared = socket.place is not None and socket.place.index is not None
-                watch.labels[point.channel] = "" if is_shared else socket.name
+        watch.labels = lambda: capture_labels(device)
         return watch
 
     async def _keep(self, reception: Reception) -> None:

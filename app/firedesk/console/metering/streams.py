@@ -83,7 +83,7 @@ class Watches:
                 for packets in await on_worker(tracer.take):
                     if packets.channel not in self._traced:
                         self._traced[packets.channel] = await self._watch(packets.channel)
-                    await self._traced[packets.channel].feed(packets)
+                    await self._traced[packets.channel].feed(lambda: packets)  # noqa: B023
         except FiredeskError as error:
             self._failed.emit(str(error))
         finally:

@@ -21,7 +21,7 @@ class Watch:
         """With a report it is a file's, and stays as it is."""
         self.name, self.source, self.nodes, self.report = name, source, nodes, report
         #: By position, where the device has named them.
-        self.labels: dict[int, str] = {}
+        self.labels: Callable[[], dict[int, str]] = dict
         self.flow: FlowBuffer | None = None
         self.recording: Path | None = None
         self.is_live = report is None
@@ -33,17 +33,21 @@ class Watch:
         #: Keeps its source running, until the function that it returns is called.
         self.keep_running: Callable[[], Callable[[], object]] = lambda: lambda: None
 
-    async def feed(self, packets: "Packets") -> "Heard":
-        from firedesk.stream.analyzer import Analyzer
-        from firedesk.stream.contents import Heard
+    async def feed(self, take: Callable[[], "Packets | None"]) -> "tuple[Packets, Heard] | None":
+        """`take` is called on the worker."""
+        from firedesk.stream.analyzer import Analyzer, RecordingError
 
         analyzer = self.analyzer = self.analyzer or Analyzer()
+
+        def work() -> "tuple[Packets, Heard] | None":
+            return (packets, analyzer.feed(packets, time.time())) if (packets := take()) else None
+
         try:
-            return await on_worker(lambda: analyzer.feed(packets, time.time()))
-        except FiredeskError as error:
+            return await on_worker(work)
+        except RecordingError as error:
             await self.stop_recording()
             self.failed.emit(str(error))
-            return Heard({})
+            return None
 
     async def refresh(self) -> None:
         if self.analyzer:

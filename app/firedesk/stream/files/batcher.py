@@ -21,7 +21,7 @@ class _Channel:
 
 
 class Batcher:
-    def __init__(self, timebase: Timebase, period: int) -> None:
+    def __init__(self, timebase: Timebase, period: int | None = None) -> None:
         """`period` is the number of cycles after which the file's own count starts again."""
         self.timebase, self._period = timebase, period
         self.is_due = False
@@ -52,8 +52,10 @@ class Batcher:
 
     def _empty(self, channel: int, own: _Channel) -> Packets:
         rows, payload = np.array(own.rows, np.int64), np.frombuffer(own.payload, cip.QUADLET)
-        cycles = cip.unwrapped(rows[:, 0], self._period, own.last_cycle)
-        after_gap = (rows[:, 5] > 0) & (np.diff(cycles, prepend=own.last_cycle or 0) != 1)
+        cycles = (
+            cip.unwrapped(rows[:, 0], self._period, own.last_cycle) if self._period else rows[:, 0]
+        )
+        after_gap = (rows[:, 5] > 0) & (cip.steps(cycles, own.last_cycle or 0) != 1)
         own.rows, own.payload, own.last_cycle = [], bytearray(), int(cycles[-1])
         sizes, tags, headers, captured = rows[:, 1], rows[:, 2], rows[:, 3:5], rows[:, 6]
         return Packets(

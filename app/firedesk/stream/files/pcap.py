@@ -53,7 +53,7 @@ def read(file: BinaryIO) -> Iterator[Packets]:
     order, fractions = MARKS[header[:4]]
     if struct.unpack(order + "I", header[20:])[0] & 0xFFFF != _ETHERNET:
         raise ValueError("is a capture of something other than IEEE 1722 frames")
-    record, batcher = struct.Struct(order + "4I"), Batcher(Timebase.ANALYSER, 1 << 62)
+    record, batcher = struct.Struct(order + "4I"), Batcher(Timebase.ANALYSER)
     while len(head := file.read(record.size)) == record.size:
         seconds, fraction, length, _ = record.unpack(head)
         if length > _LONGEST:

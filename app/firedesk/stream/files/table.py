@@ -28,16 +28,21 @@ _READINGS: tuple[Callable[[str], int], ...] = (
 
 
 def read(lines: Iterable[str]) -> Iterator[Packets]:
-    rows = filter(None, map(PACKET.match, lines))
+    rows = (PACKET.match(line) for line in lines if line.strip())
     first = list(islice(rows, BATCH))
     reading = min(_READINGS, key=lambda each: _nonsense(next(_batches(first, each))))
     return _batches(chain(first, rows), reading)
 
 
-def _batches(rows: Iterable[re.Match[str]], size_of: Callable[[str], int]) -> Iterator[Packets]:
-    batcher = Batcher(Timebase.NONE, 1 << 62)
+def _batches(
+    rows: Iterable[re.Match[str] | None], size_of: Callable[[str], int]
+) -> Iterator[Packets]:
+    batcher = Batcher(Timebase.NONE)
     for number, row in enumerate(rows):
-        batcher.add(0, number, size_of(row[1] or row[4]), bytes.fromhex(row[2] + row[3]))
+        if row:
+            batcher.add(0, number, size_of(row[1] or row[4]), bytes.fromhex(row[2] + row[3]))
+        else:
+            batcher.mark_gap()
         if batcher.is_due:
             yield from batcher.take()
     yield from batcher.take()

@@ -8,6 +8,7 @@ import numpy as np
 from firedesk.bus.protocol import ChannelInUseError
 from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.defined.unit import DefinedUnit
+from firedesk.virtual.sound.signals import side_by_side
 from firedesk.virtual.sound.sound import KEPT, SLICE_CYCLES, Slice
 from firedesk.wire import cip
 from firedesk.wire.cip import Packets
@@ -16,7 +17,7 @@ from firedesk.wire.cip import Packets
 class _Listener:
     def __init__(self, now: Callable[[], float]) -> None:
         self._now = now
-        self._next = self._present()
+        self._next, self._is_new = self._present(), True
 
     def _slices(self, unit: DefinedUnit) -> tuple[list[Slice], Packets] | None:
         """Those that have ended since the last call."""
@@ -25,6 +26,7 @@ class _Listener:
         self._next = end
         if not (slices := [unit.sound.slice(number) for number in range(start, end)]):
             return None
+        has_missed, self._is_new = has_missed or self._is_new, False
         packets = cip.joined([each.packets for each in slices])
         return slices, replace(packets, after_gap=np.arange(len(packets)) < has_missed)
 
@@ -53,8 +55,9 @@ class VirtualProbe(_Listener):
     def __init__(self, unit: DefinedUnit, now: Callable[[], float]) -> None:
         super().__init__(now)
         self._unit = unit
+        self.levels: dict[tuple[str, int], tuple[float, float]] = {}
 
-    def take(self) -> tuple[Packets, dict[tuple[str, int], tuple[float, float]]] | None:
+    def take(self) -> Packets | None:
         if not (heard := self._slices(self._unit)):
             return None
         slices, packets = heard
@@ -66,8 +69,10 @@ class VirtualProbe(_Listener):
             for id in slices[-1].signals
             if id.startswith(("ext", "iso/in")) or (everywhere and id.startswith("audio"))
         ]
-        rows = np.concatenate([np.concatenate([s.signals[id].T for id in ids]) for s in slices], 1)
+        parts = [side_by_side(each.signals[id] for id in ids).T for each in slices]
+        rows = parts[0] if len(parts) == 1 else np.hstack(parts)
         peaks, powers = np.abs(rows).max(axis=1), np.einsum("ij,ij->i", rows, rows) / rows.shape[1]
         points = [(id, n) for id in ids for n in range(slices[-1].signals[id].shape[1])]
         levels = zip(peaks.tolist(), powers.tolist(), strict=True)
-        return packets, dict(zip(points, levels, strict=True))
+        self.levels = dict(zip(points, levels, strict=True))
+        return packets

@@ -68,7 +68,7 @@ class Compressor:
 
     def run(self, signal: Samples, settings: Mapping[str, float]) -> Samples:
         starts = np.arange(0, len(signal), self._hop)
-        peaks = np.maximum.reduceat(np.abs(signal).ravel(), starts * signal.shape[1])
+        peaks = np.maximum.reduceat(np.abs(signal).max(axis=1), starts)
         over = np.maximum(20 * np.log10(peaks + 1e-9) - settings.get("threshold", 0), 0)
         attack, release = (
             np.exp(-5 / max(settings.get(n, 1), 0.01)) for n in ("attack", "release")

@@ -1,6 +1,7 @@
 """What arrives at a virtual unit: test signals, or a sound file."""
 
 import zlib
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,12 @@ def make_signal(name: str, spec: SignalSpec, channels: int, rate: int) -> Sample
         struck = force * np.minimum(since / _ATTACK, np.exp(-since / spec.decay))
         envelope = np.maximum(envelope, struck)
     signal *= envelope
-    return np.asarray(signal * 10 ** (spec.level / 20) / np.abs(signal).max(), np.float32)
+    return np.asfortranarray(signal * 10 ** (spec.level / 20) / np.abs(signal).max(), np.float32)
+
+
+def side_by_side(signals: Iterable[Samples]) -> Samples:
+    """Each channel stays in one piece in memory, which makes all work on it faster."""
+    return np.concatenate([signal.T for signal in signals]).T
 
 
 def looped(samples: Samples, first: int, count: int, step: float = 1.0) -> Samples:

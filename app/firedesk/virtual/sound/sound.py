@@ -10,7 +10,7 @@ from firedesk.virtual.defined.state import block_registers
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.sound import labelling
 from firedesk.virtual.sound.blocks import Block
-from firedesk.virtual.sound.signals import looped, make_signal
+from firedesk.virtual.sound.signals import looped, make_signal, side_by_side
 from firedesk.virtual.sound.transmitter import Schedule, Transmitter
 from firedesk.wire import am824, stream_format
 from firedesk.wire.bridgeco import PlugAddress
@@ -83,7 +83,7 @@ class Sound:
         outputs = self._configuration.outputs
         captured = dict(zip(self._spec.capture, map(signal_of, outputs), strict=False))
         parts = [captured[part.name] for part in self._parts if part.name in captured]
-        signals["iso/out/0"] = np.hstack([played[:, :0], *parts]).clip(-1, 1)
+        signals["iso/out/0"] = side_by_side([played[:, :0], *parts]).clip(-1, 1)
         signals["iso/in/0"] = played
         register = unit.plug_register(True, 0)
         channel = _NO_CHANNEL if not register or register.channel is None else register.channel
@@ -130,7 +130,7 @@ class Sound:
         """What the computer sends. A file's channels go round the positions."""
         first, count = schedule.first, schedule.count
         tables = [looped(self._tables[name], first, count) for name in self._spec.playback]
-        signals = np.hstack([np.zeros((count, 0), np.float32), *tables])
+        signals = side_by_side([np.zeros((count, 0), np.float32), *tables])
         if self._unit.played is None:
             return signals
         samples, rate = self._unit.played
@@ -143,7 +143,7 @@ class Sound:
         if spec.music.patchable:
             streams[second_stream_plug(spec)] = self._hear(1, number, count, played[:, :0])
         named = {
-            name: np.zeros((count, width), np.float32) for name, width in spec.playback.items()
+            name: np.zeros((count, width), np.float32, "F") for name, width in spec.playback.items()
         }
         for plug in self._inputs:
             place = self._unit.music.inputs.get(plug.id)
