@@ -1,7 +1,10 @@
 """Reads text the same however it was saved, and writes it without risk to what was there."""
 
 import codecs
+import glob
 import os
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 MAX_SETTINGS_BYTES = 1024 * 1024
@@ -27,12 +30,12 @@ def decode_text(raw: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_settings_text(path: Path) -> str:
+def read_settings_text(path: Path, most: int = MAX_SETTINGS_BYTES) -> str:
     """For a file that a person may have edited. Raises OSError, or ValueError with the cause."""
     with path.open("rb") as file:
-        raw = file.read(MAX_SETTINGS_BYTES + 1)
-    if len(raw) > MAX_SETTINGS_BYTES:
-        raise ValueError("it is larger than 1 MiB")
+        raw = file.read(most + 1)
+    if len(raw) > most:
+        raise ValueError(f"it is larger than {most >> 20} MiB")
     text = decode_text(raw).replace("\u00a0", " ")
     if "\ufffd" in text:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
@@ -42,14 +45,24 @@ def read_settings_text(path: Path) -> str:
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """A full disk or a kill leaves the old file whole."""
+    raw = content.encode() if isinstance(content, str) else content
+    if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
+        path.write_bytes(raw)
+        return
     path = path.resolve()  # a link is followed, not replaced
     path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    stem = f".{path.name[:50]}.draft-"
+    for old in path.parent.glob(f"{glob.escape(stem)}*"):
+        if not Path("/proc", old.name.removeprefix(stem)).exists():  # its writer was killed
+            old.unlink(missing_ok=True)
+    draft = path.with_name(f"{stem}{os.getpid()}")
     try:
         with draft.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(raw)
             file.flush()
             os.fsync(file.fileno())
+        with suppress(FileNotFoundError):
+            shutil.copymode(path, draft)
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -44,6 +44,7 @@ class LoggedNode:
         self.location, self.config_rom = node.location, node.config_rom
         self.responded, self.bus_reset, self.gone = node.responded, node.bus_reset, node.gone
         self.isochronous, self.exclusive = node.isochronous, node.exclusive
+        self.power_switch = node.power_switch
         #: For meters, which would crowd everything else out of the log.
         self.read_unlogged = node.read
         self._node, self._guid, self._log = node, guid, log

@@ -1,6 +1,6 @@
 """What the real bus and the virtual one have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
@@ -163,6 +163,10 @@ class Node(Protocol):
 
     @property
     def isochronous(self) -> Isochronous: ...
+
+    @property
+    def power_switch(self) -> Callable[[], None] | None:
+        """Of a virtual unit: switches it off, and soon on again."""
 
     async def send(self, frame: bytes) -> None:
         """Writes an FCP command. Raises TransferError or NodeGoneError."""

@@ -1,24 +1,21 @@
 """`patch`."""
 
-import asyncio
 import re
-import signal
 from collections.abc import Awaitable, Callable, Iterable
 
 import click
 
 from firedesk.cli.output import json_option, print_json, print_table, print_text
-from firedesk.cli.session import Session
+from firedesk.cli.session import Session, hold_streams
 from firedesk.console.patchbay.jacks import music_jack
+from firedesk.console.settings import PLACE_LIMITS, parse_place
 from firedesk.console.studio import Studio
 from firedesk.device.device import Device
 from firedesk.device.patching.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.wire.music_commands import Place
 
-_PLACE = re.compile(r"(?:music\d/in/)?(\d{1,9})(?::(\d{1,9})(?:\.(\d{1,9}))?)?")
 _REMOTE = re.compile(r"(.+):(music\d/[^:]+)")
-_LIMITS = {"plug": 30, "position": 254, "index": 7}
 
 
 @click.group()
@@ -76,8 +73,7 @@ def connect(session: Session, assignments: tuple[str, ...], as_json: bool) -> No
         await studio.patchbay.connect(pairs)
         await studio.patchbay.apply(listener, local)
         _print([listener.patches.sockets[id] for id in (*remote, *local)], as_json)
-        if len(studio.patchbay.streams) and studio.bus.is_real:
-            await _hold(studio)
+        await hold_streams(studio)
 
     session.with_studio(change)
 
@@ -115,16 +111,6 @@ def _change(session: Session, as_json: bool, change: Callable[[Device], Awaitabl
     _print(session.with_device(run), as_json)
 
 
-async def _hold(studio: Studio) -> None:
-    endings: asyncio.Queue[FiredeskError | None] = asyncio.Queue()
-    studio.patchbay.streams.broken.connect(endings.put_nowait)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, endings.put_nowait, None)
-    click.echo("firedesk: the stream between the devices lasts until you press Ctrl+C.", err=True)
-    if failure := await endings.get():
-        raise failure
-
-
 def _split(assignments: Iterable[str]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for assignment in assignments:
@@ -137,19 +123,18 @@ def _split(assignments: Iterable[str]) -> dict[str, str]:
 
 
 def _place(text: str) -> Place:
-    if not (found := _PLACE.fullmatch(text.replace(" ", "").lower())):
-        raise click.UsageError(f"{text!r} is neither PLUG:POSITION[.INDEX] nor DEVICE:OUTPUT")
-    numbers = [None if part is None else int(part) for part in found.groups()]
-    for (name, most), number in zip(_LIMITS.items(), numbers, strict=True):
-        if number is not None and number > most:
-            raise FiredeskError(f"{text}: the {name} must be from 0 to {most}")
-    return Place(int(found[1]), *numbers[1:])
+    try:
+        if place := parse_place(text):
+            return place
+    except ValueError as error:
+        raise FiredeskError(f"{text}: {error}") from error
+    raise click.UsageError(f"{text!r} is neither PLUG:POSITION[.INDEX] nor DEVICE:OUTPUT")
 
 
 def place_json(socket: Socket) -> dict[str, object]:
     place = socket.place
     fields = (place.plug, place.position, place.index) if place else (None, None, None)
-    return dict(zip(_LIMITS, fields, strict=True))
+    return dict(zip(PLACE_LIMITS, fields, strict=True))
 
 
 def _print(sockets: list[Socket], as_json: bool) -> None:

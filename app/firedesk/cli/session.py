@@ -1,14 +1,18 @@
 """What the options before a command select: a bus, and a device on it."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+import signal
+from collections.abc import Awaitable, Callable, Coroutine, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+import click
+
 from firedesk.bus.protocol import Bus
 from firedesk.console.studio import Studio
 from firedesk.device.device import Device
+from firedesk.errors import FiredeskError
 
 _Result = TypeVar("_Result")
 
@@ -57,3 +61,30 @@ class Session:
             return await action(await studio.choose(self.device).open())
 
         return self.with_studio(run)
+
+
+async def until_interrupted(message: str, *works: Coroutine[object, object, None]) -> None:
+    """Or until one of the works fails. The message is printed once a signal would be heard."""
+    stopped = asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        asyncio.get_running_loop().add_signal_handler(number, stopped.set)
+    click.echo(f"firedesk: {message.strip()}", err=True)
+    tasks = [asyncio.create_task(work) for work in (stopped.wait(), *works)]
+    done, waiting = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in waiting:
+        task.cancel()
+    for task in done:
+        task.result()
+
+
+async def hold_streams(studio: Studio) -> None:
+    """Those between devices last only as long as the program that made them."""
+
+    async def until_broken() -> None:
+        raise await failures.get()
+
+    if len(studio.patchbay.streams) and studio.bus.is_real:
+        failures: asyncio.Queue[FiredeskError] = asyncio.Queue()
+        studio.patchbay.streams.broken.connect(failures.put_nowait)
+        message = "the stream between the devices lasts until you press Ctrl+C."
+        await until_interrupted(message, until_broken())

@@ -9,14 +9,15 @@ from firedesk.console.pan import Balance
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
 from firedesk.console.preferences import Preferences
+from firedesk.console.settings import Key, Part, Settings
 from firedesk.console.solo import Solo
 from firedesk.console.strips import Mix, Strip, StripBuilder
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.graph import Graph, Kind
+from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
 from firedesk.wire.block_details import Purpose
-from firedesk.wire.controls import BALANCE, FRONT_REAR
+from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
 
 
 class Console:
@@ -65,6 +66,34 @@ class Console:
 
     def strip_of(self, node_id: str) -> Strip | None:
         return self._strip_of.get(node_id)
+
+    def controls_of(self, strip: Strip) -> list[Control]:
+        """With its crosspoints. Of a block that several strips share, only its own channels."""
+        device, channels = self.device, {0, *(point.channel + 1 for point in strip.points)}
+        is_shared = strip.id not in device.graph
+        blocks = (block for block in strip.blocks if block.kind is not Kind.MIXER)
+        own = [c for block in blocks for c in device.controls_of(block.id)]
+        own = [c for c in own if not (is_shared and c.path) or c.path[0] in channels]
+        for id in dict.fromkeys([self._anchor(strip), *(block.id for block in strip.blocks)]):
+            for edge in device.graph.edges_out_of(id):
+                row = (c for c in device.controls_of(edge.target, GAIN) if c.path[0] == edge.plug)
+                own += sorted(
+                    (c for c in row if not is_shared or c.path[1] in channels), key=lambda c: c.path
+                )
+        return list(dict.fromkeys([*own, *strip.assigns.values()]))
+
+    def inputs_of(self, strip: Strip) -> list[str]:
+        """The music inputs that feed it directly."""
+        if strip.section is not Section.PLAYBACK:
+            return []
+        above = self.device.graph.upstream(self._anchor(strip), is_inner_plug)
+        return [node.id for node in above if node.kind is Kind.MUSIC_PLUG]
+
+    def _anchor(self, strip: Strip) -> str:
+        return strip.id if strip.id in self.device.graph else strip.id.rpartition("/")[0]
+
+    def under_solo(self) -> Settings:
+        return {Key(Part.CONTROL, c.id): muted for c, muted in self.solo.underlying.items()}
 
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""

@@ -61,6 +61,12 @@ class Monitors:
     def controls(self) -> list[Control]:
         return [control for strip in self.strips() for control in (*strip.faders, *strip.mutes)]
 
+    @property
+    def underlying(self) -> dict[Control, Value]:
+        """The controls that it holds, as they would be without it."""
+        levels: dict[Control, Value] = {c: normal for c, (normal, _) in self._held.items()}
+        return levels | dict.fromkeys(self._muted_here, False)
+
     def carry_on_from(self, earlier: "Monitors") -> None:
         """It is over unless the device is just as it was left."""
         own = {control.id: control for control in self.controls}

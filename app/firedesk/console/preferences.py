@@ -1,16 +1,14 @@
 """What the user has said about a device, kept in a file named by its GUID."""
 
-import itertools
-import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
 import tomli_w
 from platformdirs import user_config_path
 
+from firedesk.console.stored import StoredFile, versioned
 from firedesk.events import Event
-from firedesk.text_files import read_settings_text, write_atomically
 from firedesk.wire.text import plain_text
 
 VERSION = 1
@@ -28,6 +26,8 @@ class StripPreferences:
     hidden: bool = False
     linked: bool = True
     monitor: bool | None = None
+    #: From recall.
+    safe: bool = False
 
 
 _DEFAULTS = {field.name: field.default for field in fields(StripPreferences)}
@@ -38,87 +38,79 @@ class Preferences:
     def __init__(self, guid: str) -> None:
         self.path = user_config_path("firedesk") / "devices" / f"{guid}.toml"
         self.changed: Event[[]] = Event()
-        #: What went wrong when the file was last read or written.
-        self.problem: str | None = None
-        self._document: dict[str, Any] = {}
-        self._may_write = True
-        self._load()
+        self._file = StoredFile(self.path, _parse, "Names and colours")
+        self._document = self._file.load() or {}
+
+    @property
+    def problem(self) -> str | None:
+        return self._file.problem
 
     @property
     def poll(self) -> bool | None:
         """None unless the user has chosen."""
         return self._document.get("poll")
 
+    @property
+    def restore(self) -> bool:
+        """Its saved mix is restored without asking."""
+        return bool(self._document.get("restore"))
+
     def of_strip(self, id: str) -> StripPreferences:
         table = self._document.get("strips", {}).get(id, {})
         return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
 
     def set_poll(self, poll: bool) -> None:
-        self._refresh()
-        self._document["poll"] = poll
-        self._save()
+        self._set("poll", poll)
+
+    def set_restore(self, restore: bool) -> None:
+        self._set("restore", restore)
 
     def set_strip(self, id: str, **changes: str | bool) -> None:
+        self.set_strips({id: changes})
+
+    def set_strips(self, strips: Mapping[str, Mapping[str, str | bool]]) -> None:
         self._refresh()
-        table = self._document.setdefault("strips", {}).setdefault(id, {})
-        for key, value in changes.items():
-            table[key] = _checked(id, key, value)
-            if table[key] == _DEFAULTS[key]:
-                del table[key]
+        for id, changes in strips.items():
+            table = self._document.setdefault("strips", {}).setdefault(id, {})
+            for key, value in changes.items():
+                table[key] = _checked(id, key, value)
+                if table[key] == _DEFAULTS[key]:
+                    del table[key]
+        self._save()
+
+    def reload(self) -> None:
+        """For a program that stays running beside the window."""
+        before = self._document
+        self._refresh()
+        if self._document != before:
+            self.changed.emit()
+
+    def _set(self, key: str, value: bool) -> None:
+        self._refresh()
+        self._document[key] = value
         self._save()
 
     def _refresh(self) -> None:
         """Another window may have saved since."""
         if self.problem is None:
-            self._load()
-
-    def _load(self) -> None:
-        try:
-            self._document = self._parse(read_settings_text(self.path))
-        except (FileNotFoundError, NotADirectoryError):
-            pass
-        except OSError as error:
-            self._leave_alone(f"cannot be read: {error.strerror}")
-        except (ValueError, RecursionError) as error:
-            self._set_aside(str(error))
-
-    def _parse(self, text: str) -> dict[str, Any]:
-        document = tomllib.loads(text)
-        version, strips = document.get("version", VERSION), document.get("strips", {})
-        if isinstance(version, int) and version > VERSION:
-            self._leave_alone("is from a newer Firedesk")
-            return {}
-        if version != VERSION:
-            raise ValueError(f"version must be {VERSION}")
-        if not isinstance(document.get("poll", True), bool):
-            raise ValueError("poll must be true or false")
-        if not isinstance(strips, dict) or not all(isinstance(t, dict) for t in strips.values()):
-            raise ValueError("strips must be a table of tables")
-        for id, table in strips.items():
-            table |= {key: _checked(id, key, table[key]) for key in _DEFAULTS if key in table}
-        return document
-
-    def _leave_alone(self, reason: str) -> None:
-        self._may_write = False
-        self.problem = f"{self.path} {reason}. Names and colours will not be saved."
-
-    def _set_aside(self, reason: str) -> None:
-        names = (self.path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
-        aside: Path = next(name for name in names if not name.exists())
-        try:
-            self.path.rename(aside)
-            self.problem = f"{self.path} is damaged ({reason}), and was kept as {aside.name}."
-        except OSError:
-            self._leave_alone(f"is damaged ({reason})")
+            self._document = self._file.load() or self._document
 
     def _save(self) -> None:
-        if self._may_write:
-            try:
-                write_atomically(self.path, tomli_w.dumps({"version": VERSION} | self._document))
-                self.problem = None
-            except OSError as error:
-                self.problem = f"{self.path} cannot be saved: {error.strerror}."
+        self._file.save(tomli_w.dumps({"version": VERSION} | self._document))
         self.changed.emit()
+
+
+def _parse(text: str) -> dict[str, Any]:
+    document = versioned(text, VERSION)
+    for key in ("poll", "restore"):
+        if not isinstance(document.get(key, True), bool):
+            raise ValueError(f"{key} must be true or false")
+    strips = document.get("strips", {})
+    if not isinstance(strips, dict) or not all(isinstance(t, dict) for t in strips.values()):
+        raise ValueError("strips must be a table of tables")
+    for id, table in strips.items():
+        table |= {key: _checked(id, key, table[key]) for key in _DEFAULTS if key in table}
+    return document
 
 
 def _checked(id: str, key: str, value: object) -> str | bool:

@@ -12,6 +12,7 @@ from firedesk import __version__
 from firedesk.bus.protocol import LockedNode, Node, NodeGoneError
 from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
+from firedesk.console.keeper import Keeper
 from firedesk.console.metering.signals import Signals
 from firedesk.console.preferences import Preferences
 from firedesk.device.capture import capture
@@ -35,11 +36,17 @@ RETRIES = (2.0, 10.0)
 
 
 class Slot:
-    def __init__(self, node: Node | LockedNode, identity: Identity, cached: bool = False) -> None:
+    def __init__(self, node: Node | LockedNode, identity: Identity, is_real: bool = False) -> None:
         self.changed: Event[[]] = Event()
         #: A change did not take effect, for this reason.
         self.failed: Event[[str]] = Event()
+        #: As on its link, whichever that is now.
+        self.changing: Event[[str, str]] = Event()
+        self.nudging: Event[[str, int]] = Event()
         self.signals = Signals(self.failed)
+        self.keeper = Keeper(identity, is_real)
+        self.keeper.failed.connect(self.failed.emit)
+        self.keeper.underlying = lambda: self.console.under_solo() if self.console else {}
         self.device: Device | None = None
         #: Once started. A change of configuration brings a new one, and so does a return.
         self.console: Console | None = None
@@ -49,9 +56,12 @@ class Slot:
         self.failure: str | None = None
         #: The controls on screen, which are kept up to date.
         self.visible: Callable[[], Iterable[Control]] = tuple
+        #: All of them are, for a remote control's sake.
+        self.is_watched_whole = False
         self.present = True
-        self._cached = cached
-        self._started = self._asked_again = False
+        self._opening = asyncio.Lock()
+        self._is_real = is_real
+        self.is_started = self._asked_again = False
         self._running: asyncio.Task[None] | None = None
         self._queue: CommandQueue | None = None
         self._last_console: Console | None = None
@@ -77,12 +87,13 @@ class Slot:
         """The device is back, or has become another: out of its bootloader, or unlocked."""
         await self._let_go()
         self._take(node, identity)
-        if self._started:
+        if self.is_started:
             self.start()
         self.changed.emit()
 
     def lose(self) -> None:
         if self.present:
+            self.keeper.follow(None)
             self.present, self.console, self.progress, self.failure = False, None, None, None
             if self._running:
                 self._running.cancel()
@@ -90,20 +101,42 @@ class Slot:
 
     async def open(self, for_long: bool = False) -> Device:
         """`for_long` is for a caller that will stay to `complete` the device."""
-        if self.device is None:
-            link, cached = Link(self._connect()), for_long and self._cached
-            link.change_failed.connect(self._explain)
-            self.device = await discover(
-                link, self.identity, self._advance, quickly=for_long, cached=cached
-            )
-            await clear_leftovers(self.device)
-        elif self.device.is_outdated:
-            self.device = await self.device.rediscovered(self._advance)
-        return self.device
+        async with self._opening:
+            if self.device is None:
+                link, cached = Link(self._connect()), for_long and self._is_real
+                link.change_failed.connect(self._explain)
+                link.changing.connect(self.changing.emit)
+                link.nudging.connect(self.nudging.emit)
+                self.device = await discover(
+                    link, self.identity, self._advance, quickly=for_long, cached=cached
+                )
+                self.keeper.follow(self.device)
+                await clear_leftovers(self.device)
+            elif self.device.is_outdated:
+                self.device = await self.device.rediscovered(self._advance)
+                self.keeper.follow(self.device)
+            return self.device
+
+    async def open_console(self) -> Console:
+        """With all of the device's controls, and the names that were last saved."""
+        while self.is_started and self.progress and not (self.device and self.device.is_complete):  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+        device = await self.open()
+        self.preferences.reload()
+        is_current = self.console is not None and self.console.device is device
+        return self.console if self.console and is_current else Console(device, self.preferences)
+
+    async def look_at_everything(self) -> None:
+        """For what has been changed elsewhere, if the device may be polled."""
+        self.preferences.reload()
+        if self.console and self.console.polls and not self.progress:
+            device = self.console.device
+            idle = [control for control in device.controls.values() if control.target is None]
+            await device.read([c for c in idle if not c.problem], Priority.BACKGROUND)
 
     def start(self) -> None:
         """Opens the device in the background, and keeps it open and up to date."""
-        self._started = True
+        self.is_started = True
         if self.refusal or not self.present:
             return
         if self._running is None or self._running.done():
@@ -157,6 +190,7 @@ class Slot:
             await self.device.settle()
             for plug in self.device.rate_plugs or ():
                 await plug.release()
+        self.keeper.follow(None)
         if self._queue:
             await self._queue.close()
         while self._listening:
@@ -210,13 +244,16 @@ class Slot:
         listening += (control.changed.connect(follow_rate) for control in followed)
         listening.append(device.completed.connect(on_completed))
         watcher = Watcher(
-            device, lambda: self.visible(), lambda: bool(self.console and self.console.polls)
+            device,
+            lambda: device.controls.values() if self.is_watched_whole else self.visible(),
+            lambda: bool(self.console and self.console.polls),
         )
         try:
             async with asyncio.TaskGroup() as group:
                 tasks = (
                     group.create_task(self._keep_current(device)),
                     group.create_task(watcher.run()),
+                    group.create_task(self.keeper.watch()),
                     group.create_task(
                         self.signals.run(device, lambda: self.preferences.poll is not False)
                     ),
@@ -229,13 +266,17 @@ class Slot:
                 disconnect()
 
     async def _keep_current(self, device: Device) -> None:
+        bus = device.link.queue.node.isochronous
+        generation = bus.generation
         await device.load(self._advance)
         await device.complete(self._advance)
         retries = iter(RETRIES if device.bears_polling else ())
         while True:
+            self.keeper.compare(generation)
             self._rest()
             await self._until_stirred(next(retries, None) if device.has_gaps else None)
             asked, self._asked_again = self._asked_again, False
+            generation = bus.generation
             await device.read_again()  # it may have been silent, or even have restarted
             if self.console:
                 self.console.carry_on_from(self.console)

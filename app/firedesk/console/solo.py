@@ -39,6 +39,17 @@ class Solo:
             self.soloed.clear()
             self._apply()
 
+    def forget(self) -> None:
+        """Ends it, for a caller that sets the mutes itself."""
+        self.soloed.clear()
+        self.changed.emit()
+
+    @property
+    def underlying(self) -> dict[Control, bool]:
+        """The mutes that it has changed, as they would be without it."""
+        left = self._left.items() if self.soloed else ()
+        return {c: self._before[c] for c, muted in left if c.shown is muted != self._before[c]}
+
     @property
     def controls(self) -> list[Control]:
         return [control for strip in self.strips for control in strip.mutes]

@@ -4,8 +4,11 @@ import asyncio
 
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
+from firedesk.console.history import History
 from firedesk.console.metering.streams import Watches
 from firedesk.console.patchbay.patchbay import Patchbay
+from firedesk.console.recording import record_moves
+from firedesk.console.scenes.memory import Memory
 from firedesk.console.slot import Slot
 from firedesk.device.device import Device
 from firedesk.device.identity import NO_GUID, Identity, identify, nameless
@@ -33,7 +36,9 @@ class Studio:
         self.opened: Event[[]] = Event()
         #: Something went wrong that nobody was waiting for.
         self.failed: Event[[str]] = Event()
-        self.patchbay = Patchbay(self.devices)
+        self.history = History()
+        self.patchbay = Patchbay(self.devices, self.history)
+        self.memory = Memory(self.slots, self.patchbay, self.history, self.failed)
         self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
         self.watches = Watches(self.slots, self.failed)
         self._open: list[Device] = []
@@ -62,12 +67,13 @@ class Studio:
             if before != (self._seen, str(self.problem)):
                 self.changed.emit()
 
-    async def watch(self) -> None:
+    async def watch(self, open_all: bool = False) -> None:
         """Follows devices as they come and go, until it is cancelled."""
-        for slot in self.slots:
-            if has_notes(slot.identity.guid):  # opening it clears what a crash has left
-                slot.start()
         while True:
+            for slot in [slot for slot in self.slots if not slot.is_started]:
+                # Opening a device offers its saved mix, and clears what a crash has left.
+                if open_all or slot.keeper.file.path.exists() or has_notes(slot.identity.guid):
+                    slot.start()
             await asyncio.sleep(SCAN_PERIOD)
             await asyncio.shield(self.scan())
 
@@ -87,6 +93,7 @@ class Studio:
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
     async def close(self) -> None:
+        await self.memory.settle()
         await self.watches.close()
         for slot in self.slots:
             await slot.signals.stop_receiving()
@@ -104,11 +111,13 @@ class Studio:
             if slot not in self._seen and slot.identity.guid == identity.guid:
                 await slot.attach(node, identity)
                 return slot
-        self.slots.append(Slot(node, identity, cached=self.bus.is_real))
-        self.slots[-1].changed.connect(self._note_devices)
-        self.slots[-1].failed.connect(self.failed.emit)
-        self.slots[-1].signals.orphaned.connect(self.patchbay.streams.adopt)
-        return self.slots[-1]
+        self.slots.append(slot := Slot(node, identity, self.bus.is_real))
+        slot.changed.connect(self._note_devices)
+        slot.failed.connect(self.failed.emit)
+        slot.signals.orphaned.connect(self.patchbay.streams.adopt)
+        slot.keeper.returned.connect(lambda: self.memory.welcome(slot))
+        record_moves(slot, self.history)
+        return slot
 
     def _note_devices(self) -> None:
         if self._open != self.devices():

@@ -1,6 +1,5 @@
 """An open device. The window, like the command line, changes it through its controls."""
 
-import asyncio
 import difflib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -15,6 +14,7 @@ from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.clock.sources import ClockFacts
 from firedesk.device.controls.batch import Batch, make_batches
 from firedesk.device.controls.control import Control
+from firedesk.device.controls.order import OrderedChange
 from firedesk.device.graph import Graph
 from firedesk.device.identity import Identity
 from firedesk.device.link import UNANSWERED, Link
@@ -25,13 +25,12 @@ from firedesk.device.survey import Progress, Survey
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.bridgeco import PlugAddress
-from firedesk.wire.coding import SILENCE, Value
-from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, MUTE, ControlKind
+from firedesk.wire.coding import Value
+from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, ControlKind
 from firedesk.wire.frame import UNIT
 from firedesk.wire.registers import Chip
 
 _INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
-_LOWER, _ROUTE, _RAISE, _UNMUTE = _TURNS = range(4)
 
 
 @dataclass(frozen=True)
@@ -97,6 +96,11 @@ class Device:
     def bears_polling(self) -> bool:
         early_oxfw = self.family == "oxfw" and (self.chip is None or self.chip.name == "OXFW970")
         return not (early_oxfw or self.identity.profile.dangers.never_poll)
+
+    @property
+    def is_complete(self) -> bool:
+        """Nothing has been left for later."""
+        return self._findings.survey.is_thorough
 
     @property
     def has_gaps(self) -> bool:
@@ -199,7 +203,9 @@ class Device:
             [c for c in self.controls.values() if c.range is None], Priority.BACKGROUND
         )
 
-    async def read_ranges(self, controls: Iterable[Control], priority: Priority) -> None:
+    async def read_ranges(
+        self, controls: Iterable[Control], priority: Priority = Priority.NORMAL
+    ) -> None:
         for batch in self._grouped(controls):
             await batch.read_ranges(priority)
 
@@ -208,26 +214,20 @@ class Device:
             raise NodeGoneError
 
     async def apply(self, changes: Mapping[Control, Value]) -> None:
-        """Checks all values, then lowers levels, switches routes, raises levels, and unmutes.
-
-        Each of those waits for the one before to succeed, so nothing rises over the wrong route.
-        """
+        """Checks all values, and then makes the changes in the safe order."""
         if len(changes) > 1 and any(control.kind is CONFIGURATION for control in changes):
             raise FiredeskError("A configuration brings controls of its own, so set it alone.")
         await self.read(changes)
         for control in changes:
             await control.read_range()
-        checked = {control: control.check(value) for control, value in changes.items()}
-        turns = {control: _turn(control, value) for control, value in checked.items()}
-        done: list[str] = []
-        for turn in _TURNS:
-            moves = {c: c.set(value) for c, value in checked.items() if turns[c] == turn}
-            outcomes = await asyncio.gather(*moves.values(), return_exceptions=True)
-            done += (c.id for c, outcome in zip(moves, outcomes, strict=True) if outcome is None)
-            if failure := next(filter(None, outcomes), None):
-                if done and isinstance(failure, FiredeskError):
-                    raise FiredeskError(f"{failure}. Already set: {', '.join(done)}") from failure
-                raise failure
+        change = OrderedChange(
+            {control: control.check(value) for control, value in changes.items()}
+        )
+        try:
+            await change.run()
+        except FiredeskError as error:
+            done = ", ".join(control.id for control in change.done)
+            raise FiredeskError(f"{error}. Already set: {done}") if done else error from None
 
     async def settle(self) -> None:
         await self.link.settle()
@@ -279,18 +279,3 @@ class Device:
             if control in self._batches:
                 groups.setdefault(self._batches[control], []).append(control)
         return groups
-
-
-def _turn(control: Control, value: Value) -> int:
-    if control.kind is MUTE:
-        return _LOWER if value else _UNMUTE
-    if control.kind.coding is not LEVEL:
-        return _ROUTE
-    now = control.value
-    if now is None:  # only the very bottom is sure to be no higher
-        now = (
-            SILENCE
-            if control.range is None or control.range.minimum is None
-            else control.range.minimum
-        )
-    return _LOWER if value <= now else _RAISE

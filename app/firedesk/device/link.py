@@ -57,6 +57,10 @@ class Link:
         #: Whether any control has ever told its value.
         self.has_told_a_value = False
         self._changes: set[asyncio.Task[None]] = set()
+        #: Before we move a control, and after we patch or route:
+        #: "controls", "patches" or "routes", and the identifier.
+        self.changing: Event[[str, str]] = Event()
+        self.nudging: Event[[str, int]] = Event()
         #: A change did not take effect. For callers that do not wait for theirs.
         self.change_failed: Event[[FiredeskError]] = Event()
 

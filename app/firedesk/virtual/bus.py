@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 
 from firedesk.bus.protocol import (
     NodeGoneError,
@@ -18,6 +19,9 @@ from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.faults import Ack
 from firedesk.virtual.unit import VirtualUnit
+
+#: Seconds for which a unit stays off in a power cycle.
+OFF_TIME = 1.5
 
 
 class VirtualAllocation:
@@ -94,6 +98,7 @@ class VirtualNode:
         self.bus_reset: Event[[]] = Event()
         self.gone: Event[[]] = Event()
         self.connected = True
+        self.power_switch: Callable[[], None] | None = None
         self._listening: list[Callable[[], object]] = []
         self.join(Backplane())
 
@@ -181,7 +186,19 @@ class VirtualBus:
         for node in present:
             if node.unit.backplane is not self.backplane:
                 node.join(self.backplane)
+                if isinstance(node.unit, DefinedUnit):
+                    node.power_switch = partial(self._power_cycle, node, node.unit)
         return present
 
     async def close(self) -> None:
         self.nodes.clear()
+
+    def _power_cycle(self, node: VirtualNode, unit: DefinedUnit) -> None:
+        def switch_on() -> None:
+            if node in self.nodes:
+                self.nodes[self.nodes.index(node)] = type(node)(unit.restarted(), node.delay)
+                self.backplane.reset()
+
+        if node.connected:
+            node.unplug()
+            asyncio.get_running_loop().call_later(OFF_TIME, switch_on)

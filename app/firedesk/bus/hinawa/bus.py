@@ -32,6 +32,8 @@ _Result = TypeVar("_Result")
 
 
 class HinawaNode:
+    power_switch = None
+
     def __init__(self, path: str, handle: NodeHandle) -> None:
         self.location = path
         self.config_rom = handle.config_rom()

@@ -1,12 +1,14 @@
 """Makes and breaks the patchbay's cables. A step that fails undoes the earlier ones."""
 
-from collections.abc import Awaitable, Callable, Sequence
-from contextlib import AsyncExitStack, suppress
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
 from functools import partial
 
+from firedesk.console.history import History
 from firedesk.console.patchbay.jacks import Jack, Layout, Sort, refusal
 from firedesk.console.patchbay.streams import Streams, quietly
+from firedesk.console.settings import Key, Part, Remote, Settings, wiring_settings
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.patching.patches import PatchError, Places
@@ -20,12 +22,25 @@ Pair = tuple[Jack, Jack]
 
 
 class Patchbay:
-    def __init__(self, devices: Callable[[], list[Device]]) -> None:
+    def __init__(self, devices: Callable[[], list[Device]], history: History) -> None:
         self.devices = devices
+        self._history = history
         self.streams = Streams(devices)
 
     def layout(self) -> Layout:
         return Layout(self.devices(), self.streams)
+
+    def wiring(self, device: Device) -> Settings:
+        """An input that hears another device through a stream of ours is given by that output."""
+        settings = wiring_settings(device)
+        for input, cable in self.layout().cables.items() if len(self.streams) else ():
+            socket, output = input.socket, cable.output
+            if not (input.device is device and socket and socket.place and output.socket):
+                continue
+            if self.streams.is_ours(device, Plug(socket.subunit, socket.place.plug)):
+                remote = Remote(output.device.identity.guid, output.key)
+                settings[Key(Part.PATCH, input.key)] = remote
+        return settings
 
     async def read(self) -> None:
         """What others may have changed, on the devices that bear being asked."""
@@ -47,7 +62,10 @@ class Patchbay:
         for output, input in pairs:
             if reason := refusal(output, input):
                 raise PatchError(f"{output.name} cannot go to {input.name}: {reason}.")
-        async with self.streams.lock, AsyncExitStack() as undo:
+        async with (
+            self._step(f"Patch {_names([input for _, input in pairs])}"),
+            AsyncExitStack() as undo,
+        ):
             for listener, places in (await self._places(pairs, undo)).items():
                 before = {id: listener.patches.sockets[id].place for id in places}
                 await listener.patches.apply(places)
@@ -56,7 +74,6 @@ class Patchbay:
                 if input.socket is None:
                     await _switch(input, input.options[output.key], undo)
             undo.pop_all()
-            await self.streams.tidy()
 
     async def disconnect(self, inputs: Sequence[Jack]) -> None:
         """A fixed input that hears another device goes back to having no stream."""
@@ -71,25 +88,42 @@ class Patchbay:
             else:
                 jack.device.patches.check(socket.id, None)
                 places.setdefault(jack.device, {})[socket.id] = None
-        for device, stream in streams:
-            async with self.streams.lock:
+        async with self._step(f"Unplug {_names(inputs)}"):
+            for device, stream in streams:
                 await self.streams.stop(device, stream)
-        for device, nothing in places.items():
-            await self.apply(device, nothing)
+            for device, nothing in places.items():
+                await device.patches.apply(nothing)
 
     async def apply(self, device: Device, places: Places) -> None:
-        await self._then_tidy(device.patches.apply(places))
+        async with self._step(f"Patch {device.identity.model}"):
+            await device.patches.apply(places)
+
+    async def reroute(self, device: Device, destination: Plug, source: Plug | None) -> None:
+        async with self._step(f"Route {device.identity.model}"):
+            await device.routes.set(destination, source)
 
     async def disconnect_all(self, device: Device) -> None:
-        await self._then_tidy(device.patches.disconnect_all())
+        async with self._step(f"Disconnect all of {device.identity.model}"):
+            await device.patches.disconnect_all()
 
     async def restore_defaults(self, device: Device) -> None:
-        await self._then_tidy(device.patches.restore_defaults())
+        async with self._step(f"Default patches of {device.identity.model}"):
+            await device.patches.restore_defaults()
 
-    async def _then_tidy(self, change: Awaitable[None]) -> None:
+    @asynccontextmanager
+    async def _step(self, label: str) -> AsyncIterator[None]:
+        """One change at a time. Streams that it leaves unused end, and the history has the rest."""
         async with self.streams.lock:
-            await change
-            await self.streams.tidy()
+            before = {device: self.wiring(device) for device in self.devices()}
+            with self._history.step(label):
+                try:
+                    yield
+                    await self.streams.tidy()
+                finally:
+                    for device, settings in before.items():
+                        for key, now in self.wiring(device).items():
+                            if (was := settings.get(key)) != now:
+                                self._history.note(device.identity.guid, key, was, label)
 
     async def _places(
         self, pairs: Sequence[Pair], undo: AsyncExitStack
@@ -131,3 +165,7 @@ async def _switch(input: Jack, option: float | Plug, undo: AsyncExitStack) -> No
         except FiredeskError as error:
             raise PatchError(f"{input.name} could not be rerouted: {error}.") from error
         undo.push_async_callback(quietly, partial(routes.set, target, source))
+
+
+def _names(jacks: Sequence[Jack]) -> str:
+    return jacks[0].label if len(jacks) == 1 else f"{len(jacks)} inputs"

@@ -244,7 +244,9 @@ class Control:
 
         A bad value raises at once. A refusal by the device is raised by the task.
         """
-        self.target = self.check(value)
+        value = self.check(value)
+        self._link.changing.emit("controls", self.id)
+        self.target = value
         self._moves += 1
         task = self._link.start(self._move(self.target, self._moves))
         self.changed.emit()
@@ -259,6 +261,7 @@ class Control:
             except FiredeskError as error:
                 raise MoveFailedError(self, "moved", error) from error
 
+        self._link.nudging.emit(self.id, steps)
         return self._link.start(send())
 
     @property

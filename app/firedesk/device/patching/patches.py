@@ -85,6 +85,7 @@ class Patches:
                     await self._bring_about(before)
                     outcome = "Nothing has changed."
                 raise PatchError(f"{error}. {outcome}") from error
+            self._announce(ids)
 
     async def disconnect_all(self) -> None:
         await self._for_all(Subfunction.DISCONNECT_ALL)
@@ -104,6 +105,11 @@ class Patches:
                     await self._send(subunit, [Subcommand(subfunction)], ["The patches"])
             finally:
                 await self._read(self.places)
+                self._announce(self.places)
+
+    def _announce(self, ids: Iterable[str]) -> None:
+        for id in ids:
+            self._link.changing.emit("patches", id)
 
     async def _bring_about(self, wanted: Places) -> None:
         changes = {id: place for id, place in wanted.items() if place != self.sockets[id].place}

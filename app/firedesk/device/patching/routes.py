@@ -9,6 +9,7 @@ from firedesk.device.survey import Survey
 from firedesk.device.survey.clock import is_routable
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT
 from firedesk.wire.signal_source import (
     ANY_STREAM,
@@ -31,15 +32,25 @@ class Routes:
         self.changed: Event[[]] = Event()
         self._link = link
         self._candidates: list[Plug] = []
+        #: Those that have or have had a source.
+        self.destinations: dict[Plug, None] = {}
         self.sync_plugs: list[Plug] = []
 
     def take(self, survey: Survey) -> None:
         self.sources, self.sync_plugs = dict(survey.routes), survey.sync_plugs
+        self.destinations |= dict.fromkeys(self.sources)
         self._candidates = []
         for subunit, counts in survey.plugs.items():
             numbers = range(counts.inputs if subunit == UNIT else counts.outputs)
             jacks = range(EXTERNAL, EXTERNAL + counts.external_inputs)
             self._candidates += (Plug(subunit, number) for number in (*numbers, *jacks))
+
+    @property
+    def origins(self) -> dict[str, Plug]:
+        """The plugs that a route may start at, by identifier."""
+        return {
+            str(PlugAddress.of_source(p)): p for p in (*self._candidates, *self.sources.values())
+        }
 
     async def explore(self) -> None:
         """A unit that denies even the route that it has is not asked about others."""
@@ -69,22 +80,24 @@ class Routes:
             self.changed.emit()
         return source
 
-    async def read_again(self) -> None:
+    async def read_again(self, only_changeable: bool = False) -> None:
+        fixed = self._explored - self.options.keys() if only_changeable else set()
         with suppress(*UNANSWERED):
-            for destination in list(self.sources):
+            for destination in [plug for plug in self.destinations if plug not in fixed]:
                 await self.read(destination, Priority.BACKGROUND)
 
     async def set(self, destination: Plug, source: Plug | None) -> None:
         await self._link.queue.ask(route(source, destination), Priority.USER)
         if await self.read(destination) != source:
             raise FiredeskError("the device accepted the route, but has not taken it")
+        self._link.changing.emit("routes", str(PlugAddress.of_destination(destination)))
 
     async def send_to_bus(self, source: Plug) -> int:
         """Returns the output plug that the unit has chosen."""
         response = await self._link.queue.ask(route(source, Plug(UNIT, ANY_STREAM)), Priority.USER)
         if (chosen := parse_destination(response)).number >= ANY_STREAM:
             raise FiredeskError("the device does not say which output plug it has chosen")
-        self.sources[chosen] = source
+        self.sources[chosen], self.destinations[chosen] = source, None
         self._link.memory.forget()
         self.changed.emit()
         return chosen.number

@@ -96,6 +96,12 @@ class DefinedUnit(VirtualUnit):
         register = self.plug_register(False, input)
         return register.channel if register else None
 
+    def restarted(self) -> "DefinedUnit":
+        """The same unit, with its power-on settings."""
+        unit = DefinedUnit(self.definition)
+        unit.config_rom, unit.played = self.config_rom, self.played
+        return unit
+
     def reset(self) -> None:
         self.rate_target.reset()
         super().reset()

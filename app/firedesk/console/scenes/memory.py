@@ -1,0 +1,258 @@
+"""The studio's memory: it captures and recalls scenes, restores mixes, and undoes steps."""
+
+import asyncio
+from collections.abc import Coroutine, Sequence
+from dataclasses import dataclass, replace
+
+from firedesk.console.history import History, Reversal, Step, Targets
+from firedesk.console.patchbay.patchbay import Patchbay
+from firedesk.console.scenes.differences import BadSettingError
+from firedesk.console.scenes.library import Library
+from firedesk.console.scenes.plan import Plan, present_settings, title_of
+from firedesk.console.scenes.recall import CutShortError, Manner, Recaller
+from firedesk.console.scenes.scene import Entry, Scene
+from firedesk.console.settings import Key, Part, Remote, Settings, route_ends
+from firedesk.console.slot import Slot
+from firedesk.errors import FiredeskError
+from firedesk.events import Event
+
+_EXACTLY = Manner(with_clock=True)
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """A recall that was cut short."""
+
+    scene: Scene
+    slot: Slot | None
+    manner: Manner
+    error: CutShortError
+
+
+class Memory:
+    def __init__(
+        self, slots: list[Slot], patchbay: Patchbay, history: History, failed: Event[[str]]
+    ) -> None:
+        self.library = Library()
+        self.unfinished: Unfinished | None = None
+        #: Every saved mix is restored without asking, whatever the device's preferences say.
+        self.always_restores = False
+        self.changed: Event[[]] = Event()
+        #: Something has been done that nobody was waiting for.
+        self.announced: Event[[str]] = Event()
+        self._slots, self._patchbay, self._history, self._failed = slots, patchbay, history, failed
+        self._recaller = Recaller(slots, patchbay, history)
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    async def capture(self, name: str, slots: Sequence[Slot], is_studio: bool) -> Scene:
+        """As the mix would be without solo and dim."""
+        entries = []
+        for slot in slots:
+            console = await slot.open_console()
+            device, identity = console.device, slot.identity
+            await device.settle()
+            await device.read(device.controls.values())
+            await device.patches.read()
+            await device.routes.explore()
+            device.check_connected()
+            settings = present_settings(console, self._patchbay) | console.under_solo()
+            settings |= {Key(Part.CONTROL, c.id): v for c, v in console.monitors.underlying.items()}
+            fixed = [
+                id for id, plug in route_ends(device).items() if plug not in device.routes.options
+            ]
+            for id in fixed:
+                del settings[Key(Part.ROUTE, id)]
+            titles = {key: title_of(console, key) for key in settings}
+            entries.append(
+                Entry(identity.guid, identity.model_id, identity.model, settings, titles)
+            )
+        return Scene(name, tuple(entries), is_studio)
+
+    def preview(self, scene: Scene, slot: Slot | None, manner: Manner) -> Plan:
+        """By the values as they were last read, for the devices that are open."""
+        targets, absent = self.targets(scene, slot)
+        consoles = {
+            s.console: targets[s.identity.guid]
+            for s in self._usable()
+            if s.console and s.identity.guid in targets
+        }
+        try:
+            return replace(
+                self._recaller.plan(consoles, replace(manner, is_scene=True)), absent=absent
+            )
+        except BadSettingError as error:
+            raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
+
+    async def recall(
+        self, scene: Scene, slot: Slot | None, manner: Manner, only_plan: bool = False
+    ) -> list[Plan]:
+        """`slot` is for a scene of one device. Without it, the scene's own device is looked for."""
+        manner = replace(manner, is_scene=True)
+        async with self._recaller.lock:
+            targets, absent = self.targets(scene, slot)
+            try:
+                with self._history.step(f"Recall {scene.name}"):
+                    if only_plan:
+                        plans = [await self._recaller.plan_afresh(targets, manner)]
+                    else:
+                        plans = await self._recaller.run(targets, manner)
+                        self._set_unfinished(None)
+            except BadSettingError as error:
+                raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
+            except CutShortError as error:
+                if isinstance(error.cause, BadSettingError):  # it only showed in its configuration
+                    with self._history.step(None):
+                        await self._recaller.run(error.before, _EXACTLY)
+                    raise FiredeskError(f"{scene.origin or scene.name}: {error.cause}.") from error
+                self._set_unfinished(Unfinished(scene, slot, manner, error))
+                raise
+        plans[-1].absent = absent
+        return plans
+
+    async def finish(self) -> None:
+        if cut := self.unfinished:
+            await self.recall(cut.scene, cut.slot, cut.manner)
+
+    async def take_back(self) -> None:
+        """What an unfinished recall had changed."""
+        if cut := self.unfinished:
+            async with self._recaller.lock:
+                with self._history.step(f"Take back {cut.scene.name}"):
+                    await self._recaller.run(cut.error.before, _EXACTLY)
+            self._set_unfinished(None)
+
+    def dismiss(self) -> None:
+        self._set_unfinished(None)
+
+    def targets(self, scene: Scene, slot: Slot | None) -> tuple[Targets, list[str]]:
+        """Each entry goes to its own unit, or else to another of its model. Also, those left."""
+        if not scene.is_studio:
+            (entry,) = scene.entries
+            slot = slot or self.fitting(scene)
+            if entry.model_id not in ("", slot.identity.model_id):
+                raise FiredeskError(
+                    f"{scene.origin or scene.name}: model is {entry.model or entry.model_id}, "
+                    f"but the device is {slot.identity.model} ({slot.identity.model_id}). "
+                    "Remove that line to recall it all the same."
+                )
+            return {slot.identity.guid: entry.settings}, []
+        free = {each.identity.guid: each.identity.model_id for each in self._usable()}
+        units = {e.guid: e.guid for e in scene.entries if free.pop(e.guid, None)}
+        for entry in (entry for entry in scene.entries if entry.guid not in units):
+            if guid := next((g for g, model in free.items() if model == entry.model_id), None):
+                units[entry.guid] = guid
+                del free[guid]
+        targets = {
+            units[e.guid]: _moved(e.settings, units) for e in scene.entries if e.guid in units
+        }
+        absent = [entry.model or entry.guid for entry in scene.entries if entry.guid not in units]
+        if absent and not targets:
+            raise FiredeskError(f"{scene.name} is for {', '.join(absent)}, and none is connected.")
+        return targets, absent
+
+    def fitting(self, scene: Scene, preferred: Slot | None = None) -> Slot:
+        """For a scene of one device."""
+        entry, usable = scene.entries[0], self._usable()
+        own = [slot for slot in usable if slot.identity.guid == entry.guid]
+        alike = [slot for slot in usable if entry.model_id in ("", slot.identity.model_id)]
+        if found := own or [slot for slot in alike if slot is preferred or len(alike) == 1]:
+            return found[0]
+        if alike:
+            raise FiredeskError(f"{scene.name} fits several devices. Choose one first.")
+        raise FiredeskError(
+            f"{scene.name} is for {entry.model or 'a device'}, which is not connected."
+        )
+
+    def preview_restore(self, slot: Slot) -> Plan:
+        consoles = {slot.console: slot.keeper.saved()} if slot.console else {}
+        return self._recaller.plan(consoles, Manner())
+
+    async def restore(self, slot: Slot, with_clock: bool = False) -> list[Plan]:
+        async with self._recaller.lock, slot.keeper.restoring():
+            with self._history.step(f"Restore {slot.identity.model}"):
+                targets = {slot.identity.guid: slot.keeper.saved()}
+                return await self._recaller.run(targets, Manner(with_clock))
+
+    def welcome(self, slot: Slot) -> None:
+        """It has come back with other settings."""
+
+        async def restore() -> None:
+            if count := sum(map(len, await self.restore(slot))):
+                self.announced.emit(
+                    f"{slot.identity.model} has its saved mix again: {count} changed."
+                )
+
+        if self.always_restores or slot.preferences.restore:
+            self.in_the_background(restore())
+
+    def in_the_background(self, work: Coroutine[object, object, object]) -> None:
+        async def run() -> None:
+            try:
+                await work
+            except FiredeskError as error:
+                self._failed.emit(str(error))
+
+        self._tasks.add(task := asyncio.create_task(run()))
+        task.add_done_callback(self._tasks.discard)
+
+    @property
+    def is_busy(self) -> bool:
+        return self._recaller.lock.locked()
+
+    async def settle(self) -> None:
+        while self._tasks:
+            await asyncio.wait(self._tasks)
+
+    async def undo(self) -> None:
+        async with self._recaller.lock:
+            await self._go_to(self._history.position - 1)
+
+    async def redo(self) -> None:
+        async with self._recaller.lock:
+            await self._go_to(self._history.position + 1)
+
+    async def go_to(self, position: int) -> None:
+        async with self._recaller.lock:
+            await self._go_to(position)
+
+    async def _go_to(self, position: int) -> None:
+        history = self._history
+        while 0 <= position <= len(history.steps) and position != (now := history.position):
+            is_undo = position < now
+            step = history.steps[now - is_undo]
+            with history.step(None):
+                await self._swap(step, is_undo)
+            if step not in history.steps or history.position != now:  # the user has moved on
+                return
+            history.move_to(now + (-1 if is_undo else 1))
+
+    async def _swap(self, step: Step, is_undo: bool) -> None:
+        """Each phase is left holding what it has replaced. A failed step can be tried again."""
+        phases = list(step.phases)
+        for number in sorted(range(len(phases)), reverse=is_undo):
+            if isinstance(phase := phases[number], Reversal):
+                await (phase.undo if is_undo else phase.redo)()
+            elif phase:
+                first, *_ = await self._recaller.run(phase, _EXACTLY)
+                phases[number] = {
+                    guid: {key: each.present.get(key, value) for key, value in wanted.items()}
+                    for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)
+                }
+        step.phases = phases
+
+    def _usable(self) -> list[Slot]:
+        return [slot for slot in self._slots if slot.present and not slot.refusal]
+
+    def _set_unfinished(self, unfinished: Unfinished | None) -> None:
+        self.unfinished = unfinished
+        self.changed.emit()
+
+
+def _moved(settings: Settings, units: dict[str, str]) -> Settings:
+    """Patches follow a talker that another unit stands in for."""
+    return {
+        key: replace(value, guid=units.get(value.guid, value.guid))
+        if isinstance(value, Remote)
+        else value
+        for key, value in settings.items()
+    }

@@ -1,0 +1,78 @@
+"""A TOML file that Firedesk keeps for itself. Nothing in it is ever lost to a mistake of ours."""
+
+import itertools
+import tomllib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from firedesk.text_files import read_settings_text, write_atomically
+
+_Content = TypeVar("_Content")
+
+
+class NewerFormatError(ValueError):
+    pass
+
+
+def check_version(document: dict[str, Any], known: int) -> None:
+    version = document.get("version", known)
+    version = int(version) if isinstance(version, str) and version.strip().isdecimal() else version
+    if isinstance(version, int | float) and version > known:
+        raise NewerFormatError(
+            f"version is {version}, from a newer Firedesk. This one reads version {known}"
+        )
+    if version != known or isinstance(version, bool):
+        raise ValueError(f"version must be {known}")
+
+
+def versioned(text: str, known: int) -> dict[str, Any]:
+    check_version(document := tomllib.loads(text), known)
+    return document
+
+
+class StoredFile(Generic[_Content]):
+    """A damaged one is set aside. One that is newer, or cannot be read, is left alone."""
+
+    def __init__(self, path: Path, parse: Callable[[str], _Content], what: str) -> None:
+        """`parse` raises ValueError. `what` is what it holds, for messages."""
+        self.path, self._parse, self._what = path, parse, what
+        #: What went wrong when it was last read or written.
+        self.problem: str | None = None
+        self._may_write = True
+
+    def load(self) -> _Content | None:
+        try:
+            content = self._parse(read_settings_text(self.path))
+            self._may_write = True
+            return content
+        except (FileNotFoundError, NotADirectoryError):
+            self._may_write = True
+        except OSError as error:
+            self._leave_alone(f"cannot be read: {error.strerror}")
+        except NewerFormatError:
+            self._leave_alone("is from a newer Firedesk")
+        except (ValueError, RecursionError) as error:
+            self._set_aside(str(error))
+        return None
+
+    def save(self, text: str) -> None:
+        if self._may_write:
+            try:
+                write_atomically(self.path, text)
+                self.problem = None
+            except OSError as error:
+                self.problem = f"{self.path} cannot be saved: {error.strerror}."
+
+    def _leave_alone(self, reason: str) -> None:
+        self._may_write = False
+        self.problem = f"{self.path} {reason}. {self._what} will not be saved."
+
+    def _set_aside(self, reason: str) -> None:
+        names = (self.path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
+        aside: Path = next(name for name in names if not name.exists())
+        try:
+            self.path.rename(aside)
+            self.problem = f"{self.path} is damaged ({reason}), and was kept as {aside.name}."
+        except OSError:
+            self._leave_alone(f"is damaged ({reason})")

@@ -1,0 +1,121 @@
+"""Changes many controls without a loud moment: lower, then route, then raise, then unmute."""
+
+import asyncio
+import math
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from firedesk.device.controls.control import Control
+from firedesk.wire.coding import SILENCE, Number, Value
+from firedesk.wire.controls import BASS, EQ, LEVEL, MID, MUTE, TREBLE
+
+Moves = Mapping[Control, Value]
+
+_STEPS_PER_SECOND = 25
+#: In dB: a fade from or to silence begins or ends here.
+_FADE_FLOOR = -80.0
+#: A compressor's settings: 1 where more is louder, and -1 where more is quieter.
+_DYNAMICS = {"threshold": 1, "max-amplitude": 1, "attack": 1, "ratio": -1, "release": -1}
+
+
+class Turn(Enum):
+    LOWER = auto()
+    MUTE = auto()
+    #: Whatever may make it either louder or quieter.
+    ROUTE = auto()
+    RAISE = auto()
+    UNMUTE = auto()
+
+
+def turn_of(control: Control, value: Value) -> Turn:
+    kind, now = control.kind, control.value
+    if kind is MUTE:
+        return Turn.MUTE if value else Turn.UNMUTE
+    is_gain = kind.coding is LEVEL or kind in (BASS, MID, TREBLE, EQ)
+    if not (direction := 1 if is_gain else _DYNAMICS.get(kind.name)):
+        return Turn.ROUTE
+    if now is None:  # only the very bottom is sure to be no higher
+        bottom = control.range.minimum if control.range else None
+        now = SILENCE if bottom is None else bottom
+    return Turn.LOWER if direction * value <= direction * now else Turn.RAISE
+
+
+async def _nothing() -> None:
+    pass
+
+
+@dataclass
+class OrderedChange:
+    """Each turn waits for the one before to succeed, so nothing rises over the wrong route."""
+
+    moves: Moves
+    #: Switches what is not a control, in its turn.
+    reroute: Callable[[], Awaitable[None]] = _nothing
+    #: In seconds, for lowering and raising together.
+    fade: float = 0.0
+    #: Held at these values while routes are switched.
+    ducks: Moves = field(default_factory=dict)
+    #: Those that have reached their values.
+    done: list[Control] = field(default_factory=list)
+
+    async def run(self) -> None:
+        turns: dict[Turn, dict[Control, Value]] = {turn: {} for turn in Turn}
+        for control, value in self.moves.items():
+            turns[turn_of(control, value)][control] = value
+        for control, ducked in self.ducks.items():
+            down, up = (
+                (Turn.MUTE, Turn.UNMUTE) if control.kind is MUTE else (Turn.LOWER, Turn.RAISE)
+            )
+            if control.value != ducked:
+                turns[down][control] = ducked
+            if (end := self.moves.get(control, control.value)) not in (None, ducked):
+                turns[up][control] = end or type(ducked)()
+        order = list(Turn)
+        if self.fade:  # what is to fade in must be heard doing so
+            order[-2:] = Turn.UNMUTE, Turn.RAISE
+        fading = [t for t in (Turn.LOWER, Turn.RAISE) if any(map(_can_fade, turns[t]))]
+        for turn in order:
+            if turn is Turn.ROUTE:
+                await self.reroute()
+            if turn in fading:
+                await self._fade(turns[turn], self.fade / len(fading))
+            await self._set(turns[turn])
+
+    async def _fade(self, moves: Moves, seconds: float) -> None:
+        now = asyncio.get_running_loop().time
+        starts, began = {c: c.value or 0.0 for c in moves if _can_fade(c)}, now()
+        while (elapsed := now() - began) < seconds:
+            on_the_way = {
+                c: _between(c, at, moves[c], elapsed / seconds) for c, at in starts.items()
+            }
+            await asyncio.gather(
+                self._set({c: value for c, value in on_the_way.items() if value != c.value}),
+                asyncio.sleep(1 / _STEPS_PER_SECOND),
+            )
+
+    async def _set(self, moves: Moves) -> None:
+        tasks = [control.set(value) for control, value in moves.items()]
+        outcomes = await asyncio.gather(*tasks, return_exceptions=True)
+        self.done += (
+            control
+            for (control, value), failure in zip(moves.items(), outcomes, strict=True)
+            if failure is None and value == self.moves.get(control)
+        )
+        if failure := next(filter(None, outcomes), None):
+            raise failure
+
+
+def _can_fade(control: Control) -> bool:
+    coding = control.kind.coding
+    is_known = control.value is not None and not control.choices
+    return is_known and isinstance(coding, Number) and coding.unit == "dB"
+
+
+def _between(control: Control, start: float, end: float, share: float) -> Value:
+    low, high = sorted((start, end))
+    a, b = (min(_FADE_FLOOR, high) if level == SILENCE else level for level in (start, end))
+    step = (control.range and control.range.step) or 0.25
+    level = a + (b - a) * share
+    level = min(max(round(level / step) * step, low), high) if math.isfinite(level) else start
+    return start if control.limits.accept(level) is None else level

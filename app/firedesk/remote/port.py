@@ -1,0 +1,94 @@
+"""A UDP port that takes OSC messages at a bounded pace, and drops what is malformed."""
+
+import asyncio
+import ipaddress
+import logging
+import socket
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import Any
+
+from pythonosc.osc_message_builder import OscMessageBuilder
+from pythonosc.osc_packet import OscPacket
+
+from firedesk.errors import FiredeskError
+
+MAX_DATAGRAM = 8192
+#: So many messages are taken in so many seconds, which is 2,000 a second. The rest are left to
+#: the kernel, which drops what does not fit its buffer.
+ALLOWANCE, SLICE = 40, 0.02
+#: A datagram counts for a message, and one more for each so many bytes.
+_BYTES_PER_MESSAGE = 64
+
+Peer = tuple[Any, ...]
+Argument = float | int | str
+
+# python-osc writes each type tag that it does not know to the root logger.
+logging.getLogger().addFilter(lambda record: "pythonosc" not in record.pathname)
+
+
+class Port:
+    def __init__(
+        self, host: str, number: int, receive: Callable[[Peer, str, list[Any]], object]
+    ) -> None:
+        self.dropped = 0
+        self._receive, self._loop = receive, asyncio.get_running_loop()
+        self._spent, self._slice_end = 0, 0.0
+        self._resting: asyncio.TimerHandle | None = None
+        try:
+            self.address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
+        except ValueError as error:
+            raise FiredeskError(
+                f"OSC needs an IP address of this computer, not {host!r}."
+            ) from error
+        family = socket.AF_INET6 if self.address.version == 6 else socket.AF_INET
+        self._socket = socket.socket(family, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
+        try:
+            self._socket.bind((str(self.address), number))
+        except OSError as error:
+            self._socket.close()
+            raise FiredeskError(
+                f"OSC cannot listen on {host} port {number}: {error.strerror}."
+            ) from error
+        self.number: int = self._socket.getsockname()[1]
+        self._listen()
+
+    def send(self, peers: Iterable[Peer], address: str, *arguments: Argument) -> None:
+        builder = OscMessageBuilder(address)
+        for argument in arguments:
+            builder.add_arg(argument)
+        datagram = builder.build().dgram
+        for peer in peers:
+            with suppress(OSError):
+                self._socket.sendto(datagram, peer)
+
+    def close(self) -> None:
+        if self._resting:
+            self._resting.cancel()
+        self._loop.remove_reader(self._socket.fileno())
+        self._socket.close()
+
+    def _listen(self) -> None:
+        self._resting = None
+        self._loop.add_reader(self._socket.fileno(), self._read)
+
+    def _read(self) -> None:
+        if self._resting or self._socket.fileno() < 0:
+            return
+        if (now := self._loop.time()) >= self._slice_end:
+            self._spent, self._slice_end = 0, now + SLICE
+        try:
+            datagram, peer = self._socket.recvfrom(MAX_DATAGRAM + 1)
+        except OSError:
+            return
+        self._spent += 1 + len(datagram) // _BYTES_PER_MESSAGE
+        if self._spent >= ALLOWANCE:
+            self._loop.remove_reader(self._socket.fileno())
+            self._resting = self._loop.call_later(SLICE * self._spent / ALLOWANCE, self._listen)
+        try:
+            messages = OscPacket(datagram).messages if len(datagram) <= MAX_DATAGRAM else []
+        except Exception:  # python-osc lets several kinds through
+            messages = []
+        self.dropped += not messages
+        for timed in messages:
+            self._receive(peer, timed.message.address, timed.message.params)
