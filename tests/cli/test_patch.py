@@ -55,6 +55,8 @@ def test_disconnect_all_and_defaults(capsys):
         ("connect music0/audio-in/0=31:0", 1, "plug must be from 0 to 30"),
         ("connect music0/midi-in/0=0:2.8", 1, "index must be from 0 to 7"),
         ("connect music0/audio-in/0=25:0", 1, "no such destination plug"),
+        ("connect music0/audio-in/0=0:200", 1, "that stream has positions 0 to"),
+        ("connect music0/midi-in/0=0:0.1", 1, "of type MIDI, and that is Audio"),
         ("connect music0/audio-in/7=0:0", 1, "no music input plug"),
         ("connect music0/audio-in/0=rack:music0/midi-out/0", 1, "Program is MIDI"),
         ("connect music0/audio-in/0=nobody:music0/audio-out/0", 1, "No device matches"),

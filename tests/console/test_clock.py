@@ -170,7 +170,7 @@ async def test_only_the_combinations_that_the_plug_reports_are_offered():
     await plug.configure(15)
     assert plug.offered(Subfunction.SYNC_SELECT) == [0, 15]
     with pytest.raises(RateError, match="cannot combine"):
-        await plug.select(Sync.EXTERNAL, 10)
+        await plug.select(Sync.EXTERNAL)
 
 
 async def test_a_claim_is_kept_alive_every_one_to_five_seconds_and_released_on_exit(cleanups):
@@ -215,3 +215,12 @@ async def test_another_controllers_claim_is_left_alone(cleanups):
         await plug.select(Sync.INTERNAL)
     await studio.close()
     assert [frame for frame in tap.writes if frame.startswith("00 60 b3")] == []
+
+
+async def test_releasing_the_claim_brings_the_external_clock_back(cleanups):
+    studio, (device,), (tap,) = await open_studio(cleanups, desk())
+    await device.explore_rate_plugs()
+    for sync in (Sync.EXTERNAL, Sync.FLOW_CONTROL):
+        await device.rate_plugs[0].select(sync)
+    await studio.close()
+    assert tap.unit.rate_target.sync == Sync.EXTERNAL

@@ -295,4 +295,20 @@ async def test_nothing_runs_while_nobody_looks(cleanups):
     await asyncio.sleep(1)
     await watch.refresh()
     assert [each.trouble.name for each in watch.report.incidents] == ["GAP"]
-    assert (taps[0].writes, devices[0].streams.ours) == ([], set())
+    assert (taps[0].writes, devices[0].streams.ours.counts) == ([], {})
+
+
+async def test_a_recording_is_closed_when_its_unit_is_unplugged(cleanups, tmp_path):
+    studio, _, (tap,) = await open_studio(cleanups, desk())
+    studio.failed.connect((said := []).append)
+    studio.slots[0].signals.meters.look()
+    await asyncio.sleep(0.5)
+    await studio.watches.all()[0].record(path := tmp_path / "take.wav", as_sound=True)
+    await asyncio.sleep(1)
+    tap.unplug()
+    await asyncio.sleep(1)
+    declared = int.from_bytes(path.read_bytes()[4:8], "little")
+    assert (said, declared) == (
+        ["Virtual Desk has gone, so take.wav ends there."],
+        path.stat().st_size - 8,
+    )

@@ -1,15 +1,18 @@
 """Cables between devices. The desk takes INPUT SELECT, and the rack does not."""
 
 import asyncio
+from itertools import permutations
 
 import pytest
 
 from firedesk.bus.protocol import TransferError
 from firedesk.console.patchbay.jacks import Sort, refusal
 from firedesk.device.patching.patches import PatchError
+from firedesk.errors import FiredeskError
 from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT
 from firedesk.wire.plug_registers import PlugRegister, register_address
+from firedesk.wire.rate import Sync
 from firedesk.wire.signal_source import Plug
 from tests.support.studio import bus_state, cable, open_studio, place_in
 from tests.support.units import (
@@ -301,3 +304,111 @@ async def test_the_real_units_cables_are_fixed_with_the_reason(cleanups, phase88
     assert [cable.fixed for jack, cable in cables.items() if jack.sort is Sort.SELECTOR] == [
         None
     ] * 8
+
+
+def inputs_of(unit):
+    return [place_in(unit, number) for number in range(2)]
+
+
+async def test_another_talker_takes_the_plug_of_the_first_and_moves_no_other_input(cleanups):
+    made = rack(), desk(), with_guid(rack(), 9)
+    studio, (a, b, c), _ = await open_studio(cleanups, *made)
+    before = bus_state(*made)
+    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.patchbay.connect([cable(c, 3, b, 0)])
+    assert (inputs_of(made[1]), stream(made[2], made[1])) == (
+        ["9:3", "0:1"],
+        (1, 1, True),
+    )
+    assert (made[0].plug_register(True, 0).count, made[1].plug_register(False, 0).count) == (0, 0)
+    with pytest.raises(PatchError, match=r"no free plug .* To free one, unplug Playback 1"):
+        await studio.patchbay.connect([cable(a, 2, b, 1)])
+    await studio.close()
+    assert bus_state(*made) == before
+
+
+async def test_the_first_talker_comes_back_if_the_second_fails(cleanups):
+    made = desk(), rack(), with_guid(desk(), 9)
+    studio, (a, b, c), taps = await open_studio(cleanups, *made)
+    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    before = bus_state(*made)
+    failing_lock(taps[2], register_address(True, 0))
+    with pytest.raises(PatchError, match="lock failed"):
+        await studio.patchbay.connect([cable(c, 3, b, 0)])
+    assert (bus_state(*made), len(studio.patchbay.streams)) == (before, 1)
+
+
+@pytest.mark.parametrize("joining", list(permutations(range(3))), ids=str)
+@pytest.mark.parametrize("leaving", list(permutations(range(3))), ids=str)
+async def test_a_channel_is_given_back_exactly_once_in_any_order(cleanups, joining, leaving):
+    made = rack(), desk(), with_guid(rack(), 9)
+    studio, (a, b, c), _ = await open_studio(cleanups, *made)
+    made[0].backplane.resources.allocate(1500, [7])  # or freeing twice would not show
+    before, bay, signals = bus_state(*made), studio.patchbay, studio.slots[0].signals
+    users = [
+        (lambda: bay.connect([cable(a, 2, b, 0)]), lambda: bay.restore_defaults(b)),
+        (lambda: bay.connect([cable(a, 2, c, 0)]), lambda: bay.restore_defaults(c)),
+        (lambda: signals.receive(a), signals.stop_receiving),
+    ]
+    for number in joining:
+        await users[number][0]()
+    held = bus_state(*made)[:2]
+    for number in leaving:
+        assert bus_state(*made)[:2] == held != before[:2]
+        await users[number][1]()
+    assert bus_state(*made) == before
+
+
+@EITHER_WAY
+async def test_a_patch_that_is_interrupted_at_any_moment_leaves_nothing(cleanups, units):
+    for milliseconds in range(16):
+        studio, (a, b), _ = await open_studio(cleanups, *(made := [make() for make in units]))
+        before = bus_state(*made)
+        patching = asyncio.create_task(studio.patchbay.connect([cable(a, 2, b, 0)]))
+        await asyncio.sleep(milliseconds / 1000 + 0.0005)
+        patching.cancel()
+        await studio.close()
+        assert bus_state(*made) == before
+
+
+@EITHER_WAY
+async def test_inputs_and_the_clock_go_back_when_the_talker_is_unplugged(cleanups, units):
+    studio, (a, b), taps = await open_studio(cleanups, *(made := [make() for make in units]))
+    before, source = bus_state(made[1]), b.clock.source
+    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await source.set(source.parse("Stream 1"))
+    taps[0].unplug()
+    await asyncio.sleep(5)
+    assert (bus_state(made[1]), b.clock.chosen.is_internal) == (before, True)
+
+
+async def test_sharing_a_daws_stream_does_not_make_its_clock_ours(cleanups):
+    studio, (a, b), _ = await open_studio(cleanups, talker := desk(), rack())
+    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.slots[0].signals.receive(a)
+    await studio.slots[0].signals.stop_receiving()
+    await a.clock.source.set(1)
+    talker.set_plug_register(True, 0, talker.plug_register(True, 0).joined(0))
+    with pytest.raises(FiredeskError, match="is streaming"):
+        await a.clock.source.set(0)
+    await a.explore_rate_plugs()
+    for change in (a.rate_plugs[0].select(Sync.FLOW_CONTROL), a.rate_plugs[0].configure(0)):
+        with pytest.raises(FiredeskError, match="is streaming"):
+            await change
+
+
+async def test_a_faster_stream_costs_more_and_goes_to_no_listener(cleanups):
+    studio, (a, b), _ = await open_studio(cleanups, talker := desk(), rack())
+    await a.explore_rate_plugs()
+    plug, signals = a.rate_plugs[0], studio.slots[0].signals
+    await plug.select(Sync.FLOW_CONTROL)
+    await plug.configure(15)
+    with pytest.raises(PatchError, match="16 times real time"):
+        await studio.patchbay.connect([cable(a, 2, b, 0)])
+    with pytest.raises(FiredeskError, match="not enough bandwidth"):
+        await signals.receive(a)
+    await plug.configure(1)
+    await signals.receive(a)
+    assert 4915 - talker.backplane.resources.bandwidth == DESK_COST + 13 * 8 * 4
+    with pytest.raises(FiredeskError, match="Stop the stream first"):
+        await plug.configure(3)

@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 from firedesk.console.metering.reception import pace
+from firedesk.device.patching.connection import End
 from firedesk.errors import FiredeskError
 from firedesk.stream import flow
 from firedesk.stream.flow import FlowBuffer
@@ -96,7 +97,7 @@ async def test_true_packets_from_a_slow_sender_bring_fast(cleanups):
 async def test_an_hour_at_the_worst_clock_error_with_bus_resets(cleanups, error):
     """The commands and the resets are real. Blocks are counted, and not sent."""
     _, (device,), (tap,) = await open_studio(cleanups, unit := desk())
-    await device.streams.change((True, 0), lambda register: register.joined(0))
+    await End(device, (True, 0)).join(0)
     unit.recovering.connect(
         lambda: unit.set_plug_register(True, 0, unit.plug_register(True, 0).joined(0))
     )

@@ -14,7 +14,7 @@ from firedesk.stream.incidents import Trouble
 from firedesk.stream.verdict import Health, judge
 from firedesk.virtual.defined.definition import ClockSpec
 from firedesk.virtual.sound.transmitter import Transmitter
-from tests.support.streams import Packet, analysed, sine, stream
+from tests.support.streams import Packet, analysed, batches, sine, stream
 
 
 def has_true_timing(report):
@@ -132,14 +132,74 @@ def test_the_quirks_that_no_capture_has(blocking, bend, quirks, breaks):
     assert (report.dbc_breaks, report.format.dbs) == (breaks, 2)
 
 
-def test_a_change_of_rate_starts_the_figures_again():
-    report = analysed(
-        stream(0.25, ppm=-90) + stream(0.25, 96000, [sine(-6)] * 3, ppm=25, start=2000)
-    )
+def test_each_format_has_figures_of_its_own_and_the_longest_comes_first():
+    later = stream(0.1, 96000, [sine(-40)] * 3, ppm=-90, start=2500)
+    report = analysed(stream(2500 / 8000, ppm=25) + later)
     assert [(i.trouble, i.detail) for i in report.incidents] == [
         (Trouble.NEW_FORMAT, "96 kHz, DBS 3")
     ]
-    assert (has_true_timing(report), len(report.sequences)) == (True, 3)
+    assert (has_true_timing(report), len(report.sequences), report.skipped) == (True, 2, {})
+    (other,) = report.other_formats
+    assert (other.format.rate, other.figures.ppm) == (96000, approx(-90, abs=0.5))
+    assert other.sequences[2].level[0] == approx(0.01, abs=1e-4)
+
+
+def test_a_stray_packet_is_no_new_format():
+    packets = stream(0.25, ppm=25)
+    report = analysed([*packets, replace(packets[-2], cycle=2000, dbs=1)])
+    assert (report.skipped, report.incidents) == ({"another format": 1}, ())
+
+
+def with_the_rest(change):
+    packets = stream(1.5)
+    return packets[:2000] + [change(packet) for packet in packets[2000:]]
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda p: replace(p, data=b""), "no data in its last 1.2 s"),
+        (lambda p: replace(p, syt=0xFFFF), "83 % of the time stamps are missing"),
+        (lambda p: replace(p, dbs=0), "7,500 damaged packets"),
+    ],
+)
+def test_a_stream_that_starts_well_and_then_fails_is_not_healthy(change, words):
+    assert words in judge(analysed(with_the_rest(change)), 3).text
+
+
+def test_a_live_stream_that_has_stopped_has_no_figures():
+    (analyzer := Analyzer()).feed(next(batches(stream(0.2))))
+    assert judge(analyzer.report(waited=0.1), 3, True).health is Health.GOOD
+    report = analyzer.report(waited=120)
+    assert (report.figures, judge(report, 3, True).text) == (None, "Stopped: no data for 120 s.")
+
+
+@pytest.mark.parametrize("size", [1003, 2000])
+def test_a_damaged_packet_does_not_hide_a_dropout(size):
+    packets = stream(0.4)
+    report = analysed([*packets[:1002], replace(packets[1002], dbs=0), *packets[2500:]], size)
+    assert report.troubles == {Trouble.DROPOUT: 1}
+
+
+@pytest.mark.parametrize("run", [4, 8, 16])
+def test_many_gaps_leave_the_jitter_true_and_the_rate_in_doubt(run):
+    noise = np.random.default_rng(1)
+    packets = stream(1, wobble=lambda _: noise.normal(0, 100))
+    pieces = ([*packets[at : at + run], None] for at in range(0, 8000, run + 4))
+    figures = (report := analysed([packet for piece in pieces for packet in piece])).figures
+    assert figures.raw.rms == approx(100, rel=0.05)
+    assert abs(figures.ppm) < 3 * figures.ppm_error
+    assert "±" in dict(summary.timing_facts(report, 3))["Rate"]
+
+
+def test_damage_is_not_taken_for_a_quirk():
+    flipped = stream(0.1)
+    flipped[402].dbc ^= 0x10
+    halved = analysed(stream(0.1, blocking=False)[1::2])
+    assert (analysed(flipped).quirks, halved.quirks, halved.dbc_breaks) == ((), (), 399)
+    noise = np.random.default_rng(1)
+    erratic = [replace(packet, dbc=int(noise.integers(256))) for packet in stream(0.1)]
+    assert Quirk.ERRATIC_DBC in analysed(erratic).quirks
 
 
 PACKETS = st.builds(

@@ -52,7 +52,7 @@ def test_the_duets_log(streams_in, duet):
     ]
     ticks = np.unwrap([(syt >> 12) * 3072 + (syt & 0xFFF) for syt in stamps], period=16 * 3072)
     errors = ticks - np.polyval(np.polyfit(range(len(ticks)), ticks, 1), range(len(ticks)))
-    assert device["jitter"]["rms_ns"] == approx(errors.std() / 24.576e-3, rel=1e-6)
+    assert device["jitter"]["rms_ns"] == approx(errors.std(ddof=1) / 24.576e-3, rel=1e-6)
     words = [int(word, 16) for word in re.findall(r" 40(\w{6})\b", log.read_text())]
     peak = 20 * np.log10(max(min(word, 2**24 - word) for word in words) / 2**23)
     assert max(each["peak_dbfs"] for each in driver["sequences"]) == approx(peak, abs=0.01)
@@ -281,3 +281,9 @@ def test_wireshark_reads_a_virtual_units_packets_as_we_do(tmp_path, make):
     peaks = np.minimum(words, 2**24 - words).max(axis=0) / 2**23
     ours = [sequence.level[0] for sequence in report.sequences if sequence.level]
     assert ours == peaks[(labels == 0x40).all(axis=0)].tolist() != []
+
+
+def test_a_trace_has_a_pause_at_its_true_length_though_its_count_wraps(tmp_path):
+    (path := tmp_path / "trace.txt").write_text(as_trace(stream(0.1) + stream(0.1, start=160_800)))
+    (report,) = analyze(path)
+    assert [incident.detail for incident in report.incidents] == ["no data for 20000.4 ms"]

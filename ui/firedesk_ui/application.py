@@ -23,7 +23,7 @@ def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> Non
     with qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)
         window = MainWindow(bus, demo_bus)
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             loop.add_signal_handler(number, window.close)
         loop.run_until_complete(_run(window, device))
 

@@ -34,7 +34,8 @@ def analyze(file: Path, as_json: bool) -> None:
         print_json({"streams": [_as_json(report, nodes) for report in reports]})
     else:
         for report in reports:
-            _print(report, nodes)
+            for each in (report, *report.other_formats):
+                _print(each, nodes)
 
 
 def _as_json(report: "Report", nodes: int) -> dict[str, object]:
@@ -51,6 +52,8 @@ def _as_json(report: "Report", nodes: int) -> dict[str, object]:
         "nominal_rate": format and format.rate,
         "measured_rate": report.measured_rate,
         "ppm": figures and figures.ppm,
+        "ppm_error": figures and figures.ppm_error,
+        "missing_stamps": report.missing_stamps,
         "dbs": format and format.dbs,
         "blocking": report.is_blocking,
         "n_flag": format and format.is_commanded,
@@ -75,6 +78,7 @@ def _as_json(report: "Report", nodes: int) -> dict[str, object]:
             {"position": p.position, "index": p.index, "bytes": p.latest.hex(), "count": p.count}
             for p in report.midi
         ],
+        "other_formats": [_as_json(each, nodes) for each in report.other_formats],
     }
 
 

@@ -61,8 +61,9 @@ def connect(session: Session, assignments: tuple[str, ...], as_json: bool) -> No
 
     async def change(studio: Studio) -> None:
         listener = await studio.choose(session.device).open()
+        await listener.streams.read_all()
         for id, place in local.items():
-            listener.patches.check(id, place)
+            studio.patchbay.check_position(listener, id, place)
         pairs = [
             (
                 music_jack(await studio.choose(name).open(), output, True),

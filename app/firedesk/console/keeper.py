@@ -21,7 +21,6 @@ from firedesk.device.device import Device
 from firedesk.device.identity import Identity
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.signal_source import Plug
 
 #: Seconds from a change until it is saved, and between two looks at what others have saved.
 SAVE_DELAY, LOOK_PERIOD = 0.3, 0.5
@@ -163,10 +162,8 @@ class Keeper:
         """Without the patches to other devices, which end with the program that made them."""
         settings = control_settings(device) | wiring_settings(device) | self.underlying()
         for socket in device.patches.inputs:
-            input = socket.place and device.routes.stream_into(
-                Plug(socket.subunit, socket.place.plug)
-            )
-            if socket.fixed or (False, input) in device.streams.ours:
+            input = device.stream_of(socket)
+            if socket.fixed or (input is not None and device.streams.ours.count((False, input))):
                 del settings[Key(Part.PATCH, socket.id)]
         return settings
 

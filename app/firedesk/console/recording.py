@@ -5,9 +5,11 @@ from functools import partial
 from firedesk.console.history import History, Reversal
 from firedesk.console.settings import Key, Part, Setting
 from firedesk.console.slot import Slot
+from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.controls.control import Control
 from firedesk.wire.coding import Number
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
+from firedesk.wire.rate import Subfunction
 
 
 def record_moves(slot: Slot, history: History) -> None:
@@ -53,3 +55,13 @@ def record_moves(slot: Slot, history: History) -> None:
     slot.changing.connect(on_change)
     slot.nudging.connect(on_nudge)
     slot.failed.connect(lambda _: history.forget_unchanged(is_unchanged))
+
+
+async def set_rate_state(
+    history: History, plug: RatePlug, subfunction: Subfunction, state: int, label: str
+) -> None:
+    before = plug.states[subfunction]
+    await plug.change(subfunction, state)
+    if state != before:
+        undo, redo = (partial(plug.change, subfunction, each) for each in (before, state))
+        history.note_reversal(Reversal(undo, redo), label)

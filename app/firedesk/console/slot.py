@@ -190,6 +190,8 @@ class Slot:
             await self.device.settle()
             for plug in self.device.rate_plugs or ():
                 await plug.release()
+            ours = self.device.streams.ours
+            await ours.release(*ours.allocations)  # those that were kept for other listeners
         self.keeper.follow(None)
         if self._queue:
             await self._queue.close()

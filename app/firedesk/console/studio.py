@@ -114,7 +114,6 @@ class Studio:
         self.slots.append(slot := Slot(node, identity, self.bus.is_real))
         slot.changed.connect(self._note_devices)
         slot.failed.connect(self.failed.emit)
-        slot.signals.orphaned.connect(self.patchbay.streams.adopt)
         slot.keeper.returned.connect(lambda: self.memory.welcome(slot))
         record_moves(slot, self.history)
         return slot

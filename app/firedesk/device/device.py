@@ -20,6 +20,7 @@ from firedesk.device.identity import Identity
 from firedesk.device.link import UNANSWERED, Link
 from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
+from firedesk.device.patching.sockets import Socket
 from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.survey import Progress, Survey
 from firedesk.errors import FiredeskError
@@ -29,6 +30,7 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, ControlKind
 from firedesk.wire.frame import UNIT
 from firedesk.wire.registers import Chip
+from firedesk.wire.signal_source import Plug
 
 _INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
 
@@ -148,10 +150,22 @@ class Device:
             sending = {
                 s for s in self.routes.sources.values() if self.routes.stream_from(s) is not None
             }
-            plugs = [
-                RatePlug(self.link, source) for source in sorted(sending) if source.subunit != UNIT
-            ]
+            plugs = [RatePlug(self.clock, s) for s in sorted(sending) if s.subunit != UNIT]
             self.rate_plugs = [plug for plug in plugs if await plug.explore()]
+
+    async def stream_speed(self, output: int) -> int:
+        """The multiple of real time at which an output plug sends."""
+        source = self.routes.sources.get(Plug(UNIT, output))
+        if source is None or source.subunit == UNIT or not self.bears_polling:
+            return 1
+        plug = next((p for p in self.rate_plugs or () if p.plug == source), None)
+        await (plug := plug or RatePlug(self.clock, source)).read()
+        return plug.speed
+
+    def stream_of(self, input: Socket) -> int | None:
+        """The unit's input plug that a music input hears."""
+        place = input.place
+        return self.routes.stream_into(Plug(input.subunit, place.plug)) if place else None
 
     async def complete(self, progress: Progress = lambda *_: None, again: bool = False) -> None:
         """Asks for what was left for later, or went unanswered, and checks what was remembered."""

@@ -1,7 +1,7 @@
 """Everything that is to be known about one stream."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from firedesk.errors import FiredeskError
@@ -13,6 +13,9 @@ from firedesk.stream.timing import Figures, Timing, Window
 from firedesk.wire.cip import Packets, Words
 
 _NO_NODE = 0x3F
+MAX_FORMATS = 8
+#: Seconds without data, after which a stream has stopped.
+STOPPED = 1.0
 
 
 class RecordingError(FiredeskError):
@@ -35,6 +38,10 @@ class Report:
     empty_packets: int
     skipped: Mapping[str, int]
     unknown_labels: int
+    #: The share of the time stamps that were due and did not come.
+    missing_stamps: float
+    #: Seconds since the last data.
+    silence: float
     format: Format | None
     is_blocking: bool | None
     dbc_breaks: int
@@ -49,6 +56,8 @@ class Report:
     history: tuple[tuple[float, float, float], ...]
     sequences: tuple[Sequence, ...]
     midi: tuple[MidiPort, ...]
+    #: In a final report: the same, for each other format that the stream has had.
+    other_formats: tuple["Report", ...] = ()
 
     @property
     def measured_rate(self) -> float | None:
@@ -57,59 +66,94 @@ class Report:
         return self.format.rate * self.format.speed * (1 + self.figures.ppm / 1e6)
 
 
+@dataclass(eq=False)
+class _Stretch:
+    """All that has come in one format."""
+
+    format: Format
+    timing: Timing
+    contents: Contents
+    is_blocking: bool | None = None
+
+
 class Analyzer:
-    """Its memory does not grow. With a new format, timing and levels start again."""
+    """Its memory does not grow. Each format has timing and levels of its own."""
 
     def __init__(self) -> None:
         self.recorder: Recorder | None = None
         self._incidents = Incidents()
         self.framer = Framer(self._incidents)
         self._channel = self._sender = 0
-        self._parts: tuple[Format, Timing, Contents] | None = None
+        self._stretches: dict[Format | None, _Stretch] = {}
 
     def feed(self, packets: Packets, now: float | None = None) -> Heard:
         """`now` is the date at which a live stream's last packet came."""
-        if not len(packets):
-            return Heard({})
-        self._channel = packets.channel
-        self._incidents.reach(packets.cycles, now)
+        heard = Heard({})
+        if len(packets):
+            self._channel = packets.channel
+            self._incidents.reach(packets.cycles, now)
+            for part in self.framer.split(packets):
+                heard = self._feed(part)
+        return heard
+
+    def report(self, is_final: bool = False, waited: float = 0.0) -> Report:
+        """A final one has the whole of the longest format, and its worst window.
+
+        Others have the latest. `waited` is the seconds for which no packet at all has come.
+        """
+        if not (is_final and self._stretches):
+            return self._report(self._stretches.get(self.framer.format), False, waited)
+        longest_first = sorted(self._stretches.values(), key=lambda each: -each.timing.seconds)
+        report, *others = (self._report(each, True, 0.0) for each in longest_first)
+        return replace(report, other_formats=tuple(others))
+
+    def _feed(self, packets: Packets) -> Heard:
         heard, samples = Heard({}), None
         if frames := self.framer.frame(packets):
-            format = frames.format
-            if self._parts is None or self._parts[0] != format:
-                self._parts = format, Timing(format, self._incidents), Contents(format)
+            stretch = self._stretches.get(frames.format) or self._begin(frames.format)
+            stretch.is_blocking = self.framer.is_blocking
             self._sender = int(packets.headers[-1, 0]) >> 24 & 0x3F
-            self._parts[1].feed(frames)
-            heard, samples = self._parts[2].feed(frames)
+            stretch.timing.feed(frames)
+            heard, samples = stretch.contents.feed(frames)
         if self.recorder:
             self.recorder.write(packets, self.framer.format, heard, samples)
         return heard
 
-    def report(self, is_final: bool = False) -> Report:
-        """A final one has the figures of the whole, and its worst window. Others, the latest."""
-        framer, figures, window = self.framer, None, None
-        _, timing, contents = self._parts or (None, None, None)
+    def _begin(self, format: Format) -> _Stretch:
+        stretches = self._stretches
+        if len(stretches) >= MAX_FORMATS:
+            del stretches[min(stretches, key=lambda each: stretches[each].timing.seconds)]
+        stretches[format] = _Stretch(format, Timing(format, self._incidents), Contents(format))
+        return stretches[format]
+
+    def _report(self, stretch: _Stretch | None, is_final: bool, waited: float) -> Report:
+        framer, incidents, figures, window = self.framer, self._incidents, None, None
+        timing, contents = (stretch.timing, stretch.contents) if stretch else (None, None)
+        silence = waited + incidents.seconds() - incidents.seconds(framer.last_data_cycle)
         if timing and is_final:
             timing.close_window()
             figures = timing.total()
             window = timing.worst if figures else None
-        elif timing and (window := timing.recent()):
+        elif timing and silence < STOPPED and (window := timing.recent()):
             figures = window.figures
         quirks = {*framer.quirks, timing.flaw if timing else None}
+        due = timing.stamps_due if timing else 0
         return Report(
             channel=self._channel,
-            seconds=self._incidents.seconds(),
+            seconds=incidents.seconds(),
             packets=framer.packets,
             empty_packets=framer.empty_packets,
             skipped=dict(framer.skipped),
             unknown_labels=contents.unknown_labels if contents else 0,
-            format=framer.format,
-            is_blocking=framer.is_blocking,
+            missing_stamps=max(due - timing.steps["stamps"] - 2, 0) / due if timing and due else 0,
+            silence=silence,
+            format=stretch.format if stretch else framer.format,
+            is_blocking=stretch.is_blocking if stretch else None,
             dbc_breaks=framer.dbc_breaks,
             nodes=2 if self._sender == _NO_NODE else max(self._sender + 1, 2),
             quirks=tuple(quirk for quirk in Quirk if quirk in quirks),
-            troubles=dict(+self._incidents.counts),
-            incidents=tuple(sorted(self._incidents.listed, key=lambda each: each.seconds)),
+            troubles=dict(+incidents.counts),
+            incidents=tuple(sorted(incidents.listed, key=lambda each: each.seconds)),
             figures=figures,
             window=window,
             history=tuple(timing.history) if timing and figures else (),

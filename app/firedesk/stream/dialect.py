@@ -20,6 +20,7 @@ class Quirk(Enum):
     UNALIGNED_DBC = "DBC is not a multiple of 8"
     DBC_JUMPS_AT_START = "DBC jumps while the stream starts"
     DBC_RESTARTS_AT_ZERO = "DBC starts again at 0"
+    ERRATIC_DBC = "DBC follows no rule"
     WRONG_DBS = "DBS is not the true size of a block"
     JUMBO_PAYLOAD = "Cycles are skipped, and made up for with larger packets"
     OUT_OF_ORDER = "Packets are sent out of order"
@@ -64,6 +65,13 @@ class Dialect:
 def learn(excerpt: Excerpt) -> tuple[Dialect, set[Quirk]]:
     """The plainest dialect among those that explain the packets best."""
     dialect = min(_candidates(excerpt), key=lambda each: _misfits(each, excerpt))
+    if _misfits(dialect, excerpt)[0] > max(len(excerpt.dbcs) / 4, 2):
+        plain = (Dialect(each.dbs) for each in _candidates(excerpt))
+        dialect = min(plain, key=lambda each: np.count_nonzero(excerpt.quadlets % each.dbs))
+        return dialect, {
+            Quirk.ERRATIC_DBC,
+            *[Quirk.WRONG_DBS] * (dialect.dbs != excerpt.header_dbs),
+        }
     is_blocking = (excerpt.quadlets == dialect.dbs * excerpt.interval).all()
     found = {
         Quirk.WRONG_DBS: dialect.dbs != excerpt.header_dbs,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from firedesk.wire.stream_format import SFC_RATES
 
 #: So many data packets settle a dialect, until it stops fitting.
 _ENOUGH_TO_LEARN = 64
+#: So many data packets in a row make a new format. Fewer are strays.
+_ENOUGH_FOR_A_FORMAT = 8
 #: More cycles than this without data are a dropout, even if DBC goes on as if nothing happened.
 _LONGEST_PAUSE = 16
 
@@ -73,13 +76,34 @@ class Framer:
         self._incidents = incidents
         self._dialect = Dialect(1)
         self._header = self._learnt_from = self._data_packets = self._full_packets = 0
-        #: The last data packet's cycle and number, and the DBC due. None if any is missing since.
-        self._last: tuple[int, int, int] | None = None
+        #: The last data packet's cycle and number, and the DBC due.
+        self._last = (0, 0, 0)
+        #: Since then: the gaps in the capture, and the damaged packets.
+        self._gaps, self._damaged = 1, 0
+        #: A header that is not the format's, and how many packets in a row have had it.
+        self._stranger = (0, 0)
         self._opening_dbcs: set[int] = set()
 
     @property
     def is_blocking(self) -> bool | None:
         return self._full_packets > 0.99 * self._data_packets if self._data_packets else None
+
+    @property
+    def last_data_cycle(self) -> int | None:
+        """None if a gap in the capture may hide a later one."""
+        return None if self._gaps else self._last[0]
+
+    def split(self, packets: Packets) -> list[Packets]:
+        """Wherever a new format begins."""
+        headers = _format_headers(packets)
+        rows = np.flatnonzero((packets.sizes > cip.HEADER_SIZE) & (headers & 0xFF != cip.NO_DATA))
+        if (headers[rows] == self._header).all():
+            return [packets]
+        starts = np.flatnonzero(np.diff(headers[rows], prepend=-1))
+        long = rows[starts[np.diff(starts, append=len(rows)) >= _ENOUGH_FOR_A_FORMAT]]
+        before = self._header or (headers[long[0]] if len(long) else 0)
+        cuts = long[np.diff(headers[long], prepend=before) != 0].tolist()
+        return [packets.part(*ends) for ends in pairwise(sorted({0, *cuts, len(packets)}))]
 
     def frame(self, packets: Packets) -> Frames | None:
         """None if there is no data in them."""
@@ -92,13 +116,15 @@ class Framer:
         if packets.after_gap.any():
             self._note_gaps(packets)
         rows = is_data.nonzero()[0]
-        unsure = (packets.after_gap | ~(is_data | is_empty)).cumsum(dtype=np.int64)
-        frames = None
-        if self.format and len(rows):
-            frames = self._number(self.format, packets, rows, cip.steps(unsure[rows], 0) > 0)
-        if unsure[-1] > (unsure[rows[-1]] if len(rows) else 0):
-            self._last = None
-        return frames
+        gaps = packets.after_gap.cumsum(dtype=np.int64) + self._gaps
+        damaged = (~(is_data | is_empty)).cumsum(dtype=np.int64) + self._damaged
+        self._gaps, self._damaged = int(gaps[-1]), int(damaged[-1])
+        if not (self.format and len(rows)):
+            return None
+        self._gaps -= int(gaps[rows[-1]])
+        self._damaged -= int(damaged[rows[-1]])
+        since = cip.steps(gaps[rows], 0), cip.steps(damaged[rows], 0)
+        return self._number(self.format, packets, rows, *since)
 
     def _sort(self, packets: Packets) -> tuple[Flags, Flags]:
         first, second = packets.headers.T
@@ -125,19 +151,24 @@ class Framer:
 
     def _settle_format(self, packets: Packets, is_data: Flags, is_empty: Flags) -> None:
         """A batch has one format: that of most of its packets."""
-        headers = packets.headers[:, 0] >> 8 & 0xFF00 | packets.headers[:, 1] >> 16 & 0xFF
+        headers, stranger = _format_headers(packets), self._stranger
+        self._stranger = (0, 0)
         if (headers[is_data] != self._header).any():
-            if (header := commonest(headers[is_data])) != self._header:
+            header = commonest(headers[is_data])
+            count = int((headers[is_data] == header).sum()) + stranger[1] * (stranger[0] == header)
+            if header != self._header and (count >= _ENOUGH_FOR_A_FORMAT or not self.format):
                 self._header, self._learnt_from = header, 0
-            self._skip("another format", headers != header, is_data)
+            self._stranger = header, count
+            self._skip("another format", headers != self._header, is_data)
         if self._learnt_from >= _ENOUGH_TO_LEARN and not self._header & cip.N_FLAG:
             return
         rows, format = np.flatnonzero(is_data), Format(self._header & 0xFF, self._header >> 8)
-        if len(rows) < min(self._learnt_from, _ENOUGH_TO_LEARN):
+        if len(rows) < min(self._learnt_from or 1, _ENOUGH_TO_LEARN):
             return
         dbcs, quadlets = packets.headers[:, 0] & 0xFF, (packets.sizes[rows] - cip.HEADER_SIZE) // 4
         is_followed = np.append(is_empty[1:] & ~packets.after_gap[1:], False)[rows]
         follows = np.diff(np.cumsum(packets.after_gap | ~(is_data | is_empty))[rows]) == 0
+        follows &= np.diff(packets.cycles[rows]) <= np.diff(rows)
         self._dialect, quirks = learn(
             Excerpt(
                 format.dbs,
@@ -156,25 +187,34 @@ class Framer:
         format = Format(format.fdf, self._dialect.dbs, max(speed, 1))
         if self.format and format != self.format:
             self._incidents.add(Trouble.NEW_FORMAT, int(packets.cycles[rows[0]]), str(format))
-            self._last, self._data_packets, self._full_packets = None, 0, 0
+            self._gaps, self._data_packets, self._full_packets = 1, 0, 0
         self.format = format
 
-    def _number(self, format: Format, packets: Packets, rows: Integers, unsure: Flags) -> Frames:
+    def _number(
+        self, format: Format, packets: Packets, rows: Integers, gaps: Integers, damaged: Integers
+    ) -> Frames:
         quadlets, cycles = (packets.sizes[rows] - cip.HEADER_SIZE) // 4, packets.cycles[rows]
         blocks, advance = quadlets // format.dbs, self._dialect.advance(quadlets)
         counts = self._dialect.first_counts(packets.headers[rows, 0] & 0xFF, quadlets)
-        unsure[0] |= self._last is None
-        last_cycle, last_number, due = self._last or (0, 0, 0)
+        unsure, (last_cycle, last_number, due) = gaps + damaged > 0, self._last
         off_by = (counts - np.concatenate([[due], (counts + advance)[:-1]]) + 128 & 0xFF) - 128
         waited = cip.steps(cycles, last_cycle)
         # The cycles in which not even an empty packet came.
         numbers = rows + self.packets - len(packets)
         unseen = waited - cip.steps(numbers, last_number)
         self._last = int(cycles[-1]), int(numbers[-1]), int(counts[-1] + advance[-1])
-        is_break, is_pause = (off_by != 0) & ~unsure, (waited > _LONGEST_PAUSE) & ~unsure
+        is_break, is_pause = (
+            (off_by != 0) & ~unsure,
+            (waited - damaged > _LONGEST_PAUSE) & (gaps == 0),
+        )
         if is_break.any() or is_pause.any():
             is_late = is_pause | is_break & (unseen > 0)
-            self._note(Quirk.OUT_OF_ORDER, is_break & (off_by == -2 * advance))
+            is_beside_an_early_one = (np.roll(off_by, 1) == advance) | (
+                np.roll(off_by, -1) == advance
+            )
+            self._note(
+                Quirk.OUT_OF_ORDER, is_break & (off_by == -2 * advance) & is_beside_an_early_one
+            )
             self._note(Quirk.DBC_RESTARTS_AT_ZERO, is_break & ~is_late & (counts == 0))
             self._note_breaks(cycles, is_break, is_late, off_by, waited)
         is_full = blocks == format.interval
@@ -225,6 +265,11 @@ class Framer:
         if count := int(np.count_nonzero(where & among)):
             self.skipped[reason] += count
             among &= ~where
+
+
+def _format_headers(packets: Packets) -> Integers:
+    """DBS and FDF."""
+    return packets.headers[:, 0] >> 8 & 0xFF00 | packets.headers[:, 1] >> 16 & 0xFF
 
 
 def _payload_of(packets: Packets, rows: Integers) -> Quadlets:

@@ -77,8 +77,9 @@ class Spread:
     peak_to_peak: float = 0.0
 
     @classmethod
-    def of(cls, errors: Floats) -> "Spread":
-        return cls(len(errors), float(np.square(errors).sum()), float(np.ptp(errors)))
+    def of(cls, errors: Floats, runs: int = 0) -> "Spread":
+        """Each run's own mean has been taken out, and with it one error's worth."""
+        return cls(len(errors) - runs, float(np.square(errors).sum()), float(np.ptp(errors)))
 
     @property
     def rms(self) -> float:

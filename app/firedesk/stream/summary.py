@@ -18,8 +18,9 @@ def timing_facts(report: Report, nodes: int) -> Facts:
     margin = "Needs the bus's own time"
     if figures.margin:
         margin = f"{figures.margin[0]:.0f} µs least, {figures.margin[1]:.0f} mean"
+    doubt = f" ± {2 * figures.ppm_error:.1f}" if figures.ppm_error > 0.25 else ""
     return [
-        ("Rate", f"{report.measured_rate:,.2f} Hz, {figures.ppm:+.1f} ppm"),
+        ("Rate", f"{report.measured_rate:,.2f} Hz, {figures.ppm:+.1f}{doubt} ppm"),
         ("Jitter", _spread(figures.raw)),
         ("Above 700 Hz", _spread(figures.filtered)),
         ("Budget", f"{budget(nodes):.1f} ns RMS, for {nodes} nodes"),
@@ -31,6 +32,7 @@ def stream_facts(report: Report) -> Facts:
     format, mode = report.format, "blocking" if report.is_blocking else "non-blocking"
     skipped = [f"{count:,} {reason}" for reason, count in report.skipped.items()]
     skipped += [f"{report.unknown_labels:,} unknown labels"] * bool(report.unknown_labels)
+    skipped += [f"{100 * report.missing_stamps:.0f} % without SYT"] * (report.missing_stamps > 0.01)
     facts = [
         ("Format", f"{format}, {mode}{', N flag' * format.is_commanded}" if format else ""),
         ("Packets", f"{report.packets:,}, {report.empty_packets:,} empty"),

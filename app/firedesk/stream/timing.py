@@ -1,5 +1,6 @@
 """A stream's rate and jitter, from its time stamps."""
 
+import math
 from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -33,6 +34,8 @@ class Figures:
     filtered: Spread
     #: From the start of a packet's cycle to its presentation, in µs: the least, and the mean.
     margin: tuple[float, float] | None
+    #: The standard error of `ppm`. It is large in a log of many short runs.
+    ppm_error: float
 
 
 @dataclass(frozen=True)
@@ -80,11 +83,23 @@ class Timing:
             return None
         return Quirk.FROZEN_SYT if steps["still"] > steps["wrong"] / 2 else Quirk.ERRATIC_SYT
 
+    @property
+    def seconds(self) -> float:
+        """Of sound that it has been fed."""
+        return self._blocks * self._block_ticks / cip.TICKS_PER_SECOND
+
+    @property
+    def stamps_due(self) -> int:
+        return self._blocks // self._format.interval
+
     def feed(self, frames: Frames) -> None:
         firsts = self._blocks + frames.blocks.cumsum() - frames.blocks
         runs = self._runs + frames.starts_run.cumsum()
         self._blocks, self._runs = int(firsts[-1] + frames.blocks[-1]), int(runs[-1])
         has = frames.syts & 0xFFF < cip.TICKS_PER_CYCLE
+        now = self._incidents.seconds(int(frames.cycles[-1]))
+        while self._recent and now - self._recent[0][_SECONDS, -1] > WINDOW:
+            self._recent.popleft()
         if not has.any():
             return
         # The stamp is for the block whose count is a multiple of the interval (7.2).
@@ -93,8 +108,6 @@ class Timing:
         )
         stamps = self._follow(frames, has, (firsts + within)[has], runs[has])
         self._recent.append(stamps)
-        while stamps[_SECONDS, -1] - self._recent[0][_SECONDS, -1] > WINDOW:
-            self._recent.popleft()
         self._pending.append(stamps)
         per_window = WINDOW * cip.TICKS_PER_SECOND / self._block_ticks / self._format.interval
         if sum(each.shape[1] for each in self._pending) >= per_window:
@@ -107,7 +120,9 @@ class Timing:
         """Of all closed windows."""
         if self._total is None or self.flaw:
             return None
-        return replace(self._total, ppm=_ppm(self._trend))
+        return replace(
+            self._total, ppm=_ppm(self._trend), ppm_error=_ppm_error(self._trend, self._total.raw)
+        )
 
     def close_window(self) -> None:
         runs, self._pending = self._runs_in(self._pending), []
@@ -180,7 +195,8 @@ class Timing:
         filtered = np.concatenate([jitter.filtered(part, per_second) for part in parts])
         seconds, margins = (np.concatenate([r[row] for r in runs]) for row in (_SECONDS, _MARGIN))
         margin = None if np.isnan(margins[0]) else (float(margins.min()), float(margins.mean()))
-        figures = Figures(_ppm(trend), Spread.of(errors), Spread.of(filtered), margin)
+        raw, high = (Spread.of(each, len(runs)) for each in (errors, filtered))
+        figures = Figures(_ppm(trend), raw, high, margin, _ppm_error(trend, raw))
         bounds = (0, *np.cumsum([len(part) for part in parts]).tolist())
         return Window(figures, per_second, seconds, errors, filtered, bounds)
 
@@ -193,9 +209,13 @@ def _ppm(trend: Trend) -> float:
     return -trend.slope / (1 + trend.slope) * 1e6
 
 
+def _ppm_error(trend: Trend, spread: Spread) -> float:
+    return spread.rms / jitter.NS_PER_TICK / math.sqrt(trend.squares) * 1e6
+
+
 def _together(a: Figures, b: Figures) -> Figures:
     margin = None
     if a.margin and b.margin:
         mean = np.average([a.margin[1], b.margin[1]], weights=[a.raw.count, b.raw.count])
         margin = min(a.margin[0], b.margin[0]), float(mean)
-    return Figures(b.ppm, a.raw + b.raw, a.filtered + b.filtered, margin)
+    return Figures(b.ppm, a.raw + b.raw, a.filtered + b.filtered, margin, b.ppm_error)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from firedesk.stream.analyzer import Report
+from firedesk.stream.analyzer import STOPPED, Report
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.incidents import Trouble
 from firedesk.stream.jitter import FLOOR, budget
@@ -17,6 +17,8 @@ WHAT_IS_MEASURED = (
 RECENT = 60.0
 #: A bus's clock and a sample clock may each be 100 ppm out.
 MOST_PPM = 200.0
+#: The shares of damaged packets, and of missing stamps, that pass without remark.
+_MOST_DAMAGED, _MOST_MISSING = 0.01, 0.1
 
 _FLAWS = (Quirk.NO_SYT, Quirk.FROZEN_SYT, Quirk.ERRATIC_SYT)
 _FAULTS = {Trouble.DROPOUT: "dropout", Trouble.DBC_BREAK: "DBC break", Trouble.SYT_JUMP: "SYT jump"}
@@ -40,6 +42,8 @@ def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
     faults = _faults(report, is_live)
     if report.format is None:
         return Verdict(Health.UNKNOWN, "The stream carries no audio data.")
+    if is_live and report.silence >= STOPPED:
+        return Verdict(Health.BAD, f"Stopped: no data for {report.silence:.0f} s.")
     if figures is None:
         reason = next((q.value for q in report.quirks if q in _FLAWS), "There are too few stamps")
         text = f"{reason}, so timing cannot be measured."
@@ -55,7 +59,13 @@ def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
             Health.BAD if rms > 3 * allowed else Health.DOUBTFUL if rms > 1.25 * allowed else None
         ),
         f"{abs(figures.ppm):.0f} ppm {'fast' if figures.ppm > 0 else 'slow'}": (
-            Health.DOUBTFUL if abs(figures.ppm) > MOST_PPM else None
+            Health.DOUBTFUL if abs(figures.ppm) - 3 * figures.ppm_error > MOST_PPM else None
+        ),
+        f"no data in its last {report.silence:.1f} s": (
+            Health.DOUBTFUL if report.silence >= STOPPED else None
+        ),
+        f"{100 * report.missing_stamps:.0f} % of the time stamps are missing": (
+            Health.DOUBTFUL if report.missing_stamps > _MOST_MISSING else None
         ),
         "packets that arrive after their time": (
             Health.BAD if figures.margin and figures.margin[0] < 0 else None
@@ -84,4 +94,7 @@ def _faults(report: Report, is_live: bool) -> str:
         for trouble, word in _FAULTS.items()
     }
     text = ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
-    return text and text + " in the last minute" * is_live
+    faults = [text + " in the last minute" * is_live] if text else []
+    if (damaged := sum(report.skipped.values())) > max(_MOST_DAMAGED * report.packets, 8):
+        faults.append(f"{damaged:,} damaged packets")
+    return ", ".join(faults)

@@ -70,12 +70,21 @@ class Packets:
     def __len__(self) -> int:
         return len(self.cycles)
 
+    def part(self, start: int, end: int) -> "Packets":
+        arrays = {name: getattr(self, name)[start:end] for name in _PER_PACKET}
+        payload = self.payload[self.captured[:start].sum() : self.captured[:end].sum()]
+        return Packets(self.channel, self.timebase, payload=payload, **arrays)
+
+
+_PER_PACKET = ("cycles", "sizes", "tags", "headers", "after_gap", "captured")
+
 
 def joined(batches: Sequence[Packets]) -> Packets:
     if len(batches) == 1:
         return batches[0]
-    names = ("cycles", "sizes", "tags", "headers", "after_gap", "captured")
-    arrays = {name: np.concatenate([getattr(each, name) for each in batches]) for name in names}
+    arrays = {
+        name: np.concatenate([getattr(each, name) for each in batches]) for name in _PER_PACKET
+    }
     payload = np.concatenate([each.payload for each in batches], dtype=QUADLET)
     return Packets(batches[-1].channel, batches[-1].timebase, payload=payload, **arrays)
 

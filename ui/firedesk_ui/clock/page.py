@@ -63,7 +63,7 @@ class _Rate(Single):
 
 
 class _Card(QFrame):
-    def __init__(self, device: Device, page: QWidget) -> None:
+    def __init__(self, device: Device, page: StudioPage) -> None:
         super().__init__()
         self.setObjectName("card")
         model, clock = device.identity.model, device.clock
@@ -78,7 +78,9 @@ class _Card(QFrame):
             for name, widget in settings.items()
         )
         heading = row(label(model, size=13, bold=True), self.follows, STRETCH, spacing=14)
-        streams = (RatePlugRow(device, plug) for plug in device.rate_plugs or ())
+        streams = (
+            RatePlugRow(device, plug, page.studio.history) for plug in device.rate_plugs or ()
+        )
         self.setLayout(
             column(heading, row(*fields, STRETCH, spacing=14), *streams, spacing=10, margins=14)
         )

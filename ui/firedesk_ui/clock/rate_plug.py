@@ -4,9 +4,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from firedesk.device.clock.rate_plug import RateError, RatePlug
+from firedesk.console.history import History
+from firedesk.console.recording import set_rate_state
+from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.device import Device
-from firedesk.wire.rate import NO_DESTINATION, Flow, Subfunction, Sync
+from firedesk.wire.rate import Flow, Subfunction, Sync
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.layout import STRETCH, captioned, column, row
@@ -29,9 +31,9 @@ _TITLES = dict(zip(_NAMES, ("Stream sync", "Stream speed", "Stream flow"), stric
 
 
 class RatePlugRow(QWidget):
-    def __init__(self, device: Device, plug: RatePlug) -> None:
+    def __init__(self, device: Device, plug: RatePlug, history: History) -> None:
         super().__init__()
-        self._device, self._plug = device, plug
+        self._device, self._plug, self._history = device, plug, history
         self._menus = {subfunction: QComboBox() for subfunction in plug.states}
         for subfunction, menu in self._menus.items():
             menu.setAccessibleName(f"{device.identity.model} {_TITLES[subfunction].lower()}")
@@ -52,26 +54,14 @@ class RatePlugRow(QWidget):
             for each in sorted({state, *plug.offered(subfunction)}):
                 menu.addItem(_NAMES[subfunction].get(each, f"State {each:02X}"), each)
             menu.setCurrentIndex(menu.findData(state))
-            menu.setEnabled(not plug.is_anothers and menu.count() > 1)
+            is_steered = subfunction is Subfunction.FLOW_CONTROL and plug.is_steered
+            menu.setEnabled(not (plug.is_anothers or is_steered) and menu.count() > 1)
         owner = "Another controller has its flow control. " * plug.is_anothers
+        owner += "The receiver's buffer steers its flow. " * plug.is_steered
         self._remark.setText(f"{owner}The stream is {'; '.join(plug.remarks.values())}.")
 
     def _choose(self, subfunction: Subfunction, index: int) -> None:
-        tasks.start(self, self._change(subfunction, self._menus[subfunction].itemData(index)))
+        state = self._menus[subfunction].itemData(index)
+        title = f"{self._device.identity.model} {_TITLES[subfunction].lower()}"
+        tasks.start(self, set_rate_state(self._history, self._plug, subfunction, state, title))
         self._show()  # until the device says otherwise
-
-    async def _change(self, subfunction: Subfunction, state: int) -> None:
-        if subfunction is Subfunction.BASE_CONFIGURE:
-            await self._plug.configure(state)
-        elif subfunction is Subfunction.FLOW_CONTROL:
-            self._plug.steer(Flow(state))
-        else:
-            await self._plug.select(
-                Sync(state), self._clock_plug() if state == Sync.EXTERNAL else NO_DESTINATION
-            )
-
-    def _clock_plug(self) -> int:
-        for plug in self._device.routes.sync_plugs:
-            if plug.subunit == self._plug.plug.subunit:
-                return plug.number
-        raise RateError("The device names no plug at which an external clock arrives.")

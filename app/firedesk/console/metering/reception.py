@@ -14,7 +14,6 @@ from firedesk.device.patching.connection import Outlet
 from firedesk.errors import FiredeskError
 from firedesk.stream.flow import FlowBuffer
 from firedesk.wire import plug_registers
-from firedesk.wire.rate import Subfunction
 
 if TYPE_CHECKING:
     from firedesk.wire.cip import Packets
@@ -30,8 +29,6 @@ def pace(plug: RatePlug, buffer: FlowBuffer, received: float, elapsed: float) ->
 class Reception:
     def __init__(self, device: Device, meters: Meters, watch: Watch) -> None:
         self.watch = watch
-        #: After `close`: the outlet, if its channel is still needed by another listener.
-        self.orphan: Outlet | None = None
         self._device, self._meters = device, meters
         self._node = device.link.queue.node
         self._outlet = Outlet(device, 0)
@@ -52,7 +49,7 @@ class Reception:
                 if (channel := (await self._device.streams.read((True, 0))).channel) is not None:
                     await self._receive(channel)
                 await self._outlet.open()
-                held.push_async_callback(self._disconnect)
+                held.push_async_callback(self._outlet.close)
             await self._receive(self._outlet.channel)
             self._held = held.pop_all()
 
@@ -77,6 +74,7 @@ class Reception:
                 self._hold_buffer(packets)
 
     async def close(self) -> None:
+        self._steer(False)
         await self._held.aclose()
 
     @property
@@ -86,6 +84,7 @@ class Reception:
 
     def _hold_buffer(self, packets: "Packets") -> None:
         plug, framer = self._rate_plug, self.watch.analyzer and self.watch.analyzer.framer
+        self._steer(bool(plug and plug.is_ours))
         if not (plug and plug.is_ours and framer and framer.format):
             self.watch.flow = None
             return
@@ -108,7 +107,7 @@ class Reception:
         quadlets = streams.registers[True, 0].value & 0x3FF or 1024
         if (format := streams.formats.get((True, 0))) and format.rate:
             quadlets = plug_registers.payload_quadlets(len(format.codes), format.rate)
-        speed = 1 + (plug.states.get(Subfunction.BASE_CONFIGURE, 0) if plug else 0)
+        speed = plug.speed if plug else 1
         return quadlets * (5 if self._device.family == "oxfw" else speed)
 
     async def _stop_receiving(self) -> None:
@@ -116,6 +115,7 @@ class Reception:
         if receiver:
             await on_worker(receiver.close)
 
-    async def _disconnect(self) -> None:
-        if not await self._outlet.close():
-            self.orphan = self._outlet
+    def _steer(self, is_steered: bool) -> None:
+        if (plug := self._rate_plug) and plug.is_steered != is_steered:
+            plug.is_steered = is_steered
+            plug.changed.emit()

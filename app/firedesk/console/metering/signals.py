@@ -8,7 +8,6 @@ from firedesk.console.metering.meters import Meters
 from firedesk.console.metering.reception import Reception
 from firedesk.console.metering.watch import Watch
 from firedesk.device.device import Device
-from firedesk.device.patching.connection import Outlet
 from firedesk.device.signal_points import capture_labels
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
@@ -20,8 +19,6 @@ LINGER = 1.0
 class Signals:
     def __init__(self, failed: Event[[str]]) -> None:
         self.meters = Meters()
-        #: We no longer receive from it, but its channel must stay for a patched device.
-        self.orphaned: Event[[Outlet]] = Event()
         self._failed = failed
         self._inside: Watch | None = None
         self._reception: tuple[Reception, asyncio.Task[None]] | None = None
@@ -59,6 +56,9 @@ class Signals:
         finally:
             stop_listening()
             meters.follow(None)
+            if device.link.queue.ended and (watch := self._inside) and (path := watch.recording):
+                await watch.stop_recording()
+                self._failed.emit(f"{watch.name} has gone, so {path.name} ends there.")
 
     async def receive(self, device: Device) -> None:
         async with self._switching:
@@ -117,5 +117,3 @@ class Signals:
         self._reception = None
         await reception.watch.stop_recording()
         await reception.close()
-        if reception.orphan:
-            self.orphaned.emit(reception.orphan)

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -66,7 +67,11 @@ class Watches:
         finally:
             self.progress = None
         nodes = max(report.nodes for report in reports)
-        self._files = [Watch(f"Channel {r.channel}", path.name, nodes, r) for r in reports]
+        self._files = []
+        for report in reports:
+            for each in (report, *report.other_formats):
+                name = f"Channel {each.channel}" + f", {each.format}" * bool(report.other_formats)
+                self._files.append(Watch(name, path.name, nodes, each))
         return self._files
 
     def stop_reading(self) -> None:
@@ -80,10 +85,11 @@ class Watches:
         try:
             while True:
                 await next_period()
-                for packets in await on_worker(tracer.take):
-                    if packets.channel not in self._traced:
-                        self._traced[packets.channel] = await self._watch(packets.channel)
-                    await self._traced[packets.channel].feed(lambda: packets)  # noqa: B023
+                batches = {packets.channel: packets for packets in await on_worker(tracer.take)}
+                for channel in batches.keys() - self._traced.keys():
+                    self._traced[channel] = await self._watch(channel)
+                for channel, watch in self._traced.items():
+                    await watch.feed(partial(batches.get, channel))
         except FiredeskError as error:
             self._failed.emit(str(error))
         finally:

@@ -1,7 +1,9 @@
 """One stream under analysis."""
 
+import asyncio
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,6 +31,7 @@ class Watch:
         #: A recording has ended by itself, for this reason.
         self.failed: Event[[str]] = Event()
         self.analyzer: Analyzer | None = None
+        self._waiting_since: float | None = None
         self._stop_looking: Callable[[], object] = lambda: None
         #: Keeps its source running, until the function that it returns is called.
         self.keep_running: Callable[[], Callable[[], object]] = lambda: lambda: None
@@ -43,15 +46,18 @@ class Watch:
             return (packets, analyzer.feed(packets, time.time())) if (packets := take()) else None
 
         try:
-            return await on_worker(work)
+            taken = await on_worker(work)
         except RecordingError as error:
             await self.stop_recording()
             self.failed.emit(str(error))
             return None
+        self._waiting_since = None if taken else self._waiting_since or _now()
+        return taken
 
     async def refresh(self) -> None:
         if self.analyzer:
-            self.report = await on_worker(self.analyzer.report)
+            waited = _now() - self._waiting_since if self._waiting_since else 0.0
+            self.report = await on_worker(partial(self.analyzer.report, waited=waited))
 
     async def record(self, path: Path, as_sound: bool) -> None:
         await load("firedesk.stream.recorders")
@@ -74,3 +80,7 @@ class Watch:
             self.analyzer.recorder = self.recording = None
             self._stop_looking()
             await on_worker(recorder.close)
+
+
+def _now() -> float:
+    return asyncio.get_running_loop().time()

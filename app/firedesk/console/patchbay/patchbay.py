@@ -1,5 +1,6 @@
 """Makes and breaks the patchbay's cables. A step that fails undoes the earlier ones."""
 
+import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
@@ -12,10 +13,11 @@ from firedesk.console.settings import Key, Part, Remote, Settings, wiring_settin
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.patching.patches import PatchError, Places
-from firedesk.device.patching.sockets import Socket
+from firedesk.device.patching.sockets import Socket, type_name
 from firedesk.errors import FiredeskError
 from firedesk.wire.music_commands import Place
 from firedesk.wire.signal_source import Plug
+from firedesk.wire.stream_format import plug_type
 
 #: An output, and the input that is to take it.
 Pair = tuple[Jack, Jack]
@@ -62,6 +64,9 @@ class Patchbay:
         for output, input in pairs:
             if reason := refusal(output, input):
                 raise PatchError(f"{output.name} cannot go to {input.name}: {reason}.")
+        await asyncio.shield(self._connect(pairs))  # stopping halfway would leave plugs held
+
+    async def _connect(self, pairs: Sequence[Pair]) -> None:
         async with (
             self._step(f"Patch {_names([input for _, input in pairs])}"),
             AsyncExitStack() as undo,
@@ -93,6 +98,22 @@ class Patchbay:
                 await self.streams.stop(device, stream)
             for device, nothing in places.items():
                 await device.patches.apply(nothing)
+
+    def check_position(self, device: Device, id: str, place: Place) -> None:
+        """Against the stream that arrives there, if its format is known."""
+        device.patches.check(id, place)
+        socket = replace(device.patches.socket(id), place=place)
+        if socket.fixed or place.position is None or (input := device.stream_of(socket)) is None:
+            return
+        format = device.streams.formats.get((False, input))
+        if not (format and format.codes) or device.streams.channel((False, input)) is not None:
+            return
+        if place.position >= len(format.codes):
+            last = len(format.codes) - 1
+            raise PatchError(f"{id} cannot take {place}: that stream has positions 0 to {last}.")
+        if (carried := plug_type(format.codes[place.position])) != socket.plug.type:
+            types = f"it is of type {type_name(socket.plug.type)}, and that is {type_name(carried)}"
+            raise PatchError(f"{id} cannot take {place}: {types}.")
 
     async def apply(self, device: Device, places: Places) -> None:
         async with self._step(f"Patch {device.identity.model}"):

@@ -4,15 +4,18 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
 
 from firedesk.bus.queue import RefusedError
 from firedesk.device.device import Device
-from firedesk.device.patching.connection import Connection, Outlet
+from firedesk.device.link import Link
+from firedesk.device.patching.connection import Connection
 from firedesk.device.patching.patches import PatchError
 from firedesk.device.patching.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import plug_registers
+from firedesk.wire.coding import Value
 from firedesk.wire.frame import UNIT
 from firedesk.wire.music_commands import Place
 from firedesk.wire.signal_source import Plug
@@ -21,9 +24,10 @@ from firedesk.wire.signal_source import Plug
 @dataclass(eq=False)
 class _Held:
     connection: Connection
-    #: The listener's destination plug, and where the inputs patched to it were before.
+    #: The listener's destination plug.
     destination: Plug
-    earlier: dict[str, Place | None] = field(default_factory=dict)
+    #: The listener's clock source before there was this stream to follow.
+    earlier_clock: Value | None
     listening: list[Callable[[], object]] = field(default_factory=list)
 
 
@@ -38,8 +42,8 @@ class Streams:
         self.lock = asyncio.Lock()
         self._devices = devices
         self._held: list[_Held] = []
-        #: Those that we have left, on which others still listen.
-        self._orphans: list[Outlet] = []
+        #: Where each input was before it was patched to a stream of ours.
+        self._earlier: dict[tuple[Link, str], Place | None] = {}
         self._chores: set[asyncio.Task[None]] = set()
 
     def __len__(self) -> int:
@@ -95,37 +99,28 @@ class Streams:
         """Annex A's procedures 2 to 4. Returns the destination plug at which the source arrives."""
         for device in (talker, listener):
             await device.streams.read_all()
+        for socket in inputs:
+            if not (
+                socket.place and self.is_ours(listener, Plug(socket.subunit, socket.place.plug))
+            ):
+                self._earlier[listener.link, socket.id] = socket.place
         plugs = self._stream_plugs(listener, inputs)
         for destination, input in plugs.items():
             if self.talker_at(listener, input) == (talker, source):
-                self._note_earlier(listener, destination, inputs)
                 return destination.number
-        free = [d for d, input in plugs.items() if listener.streams.channel((False, input)) is None]
-        if not free:
-            raise PatchError(f"{listener.identity.model} has no free plug for another stream")
-        # Spare the inputs that are not being patched, and then plug 0, which the computer uses.
-        moving = {socket.id for socket in inputs}
-        staying = {s.place.plug for s in listener.patches.inputs if s.place and s.id not in moving}
-        destination = max(free, key=lambda d: (d.number not in staying, plugs[d]))
-        connection = Connection(
-            talker, await self._to_bus(talker, source, undo), listener, plugs[destination]
-        )
-        await connection.establish(destination)
-        self._held.append(held := _Held(connection, destination))
-        undo.push_async_callback(self._dissolve, held)
-        self._note_earlier(listener, destination, inputs)
-        nodes = [device.link.queue.node for device in connection.devices]
-        held.listening = [node.gone.connect(lambda: self._chore(held)) for node in nodes]
-        held.listening.append(nodes[0].bus_reset.connect(lambda: self._chore(held)))
-        await self.read()
+        destination = self._choose(listener, plugs, inputs)
+        output = await self._to_bus(talker, source, undo)
+        if (speed := await talker.stream_speed(output)) > 1:
+            raise PatchError(f"it sends at {speed} times real time")
+        if held := self._holding(listener, destination):
+            await self._vacate(held, undo)
+        await self._hold(Connection(talker, output, listener, plugs[destination]), destination)
+        undo.push_async_callback(self.stop, listener, destination)
         return destination.number
 
     async def stop(self, listener: Device, destination: Plug) -> None:
         if held := self._holding(listener, destination):
             await self._dissolve(held)
-
-    def adopt(self, outlet: Outlet) -> None:
-        self._orphans.append(outlet)
 
     async def tidy(self) -> None:
         """Ends those of ours that no input takes anything from."""
@@ -139,14 +134,44 @@ class Streams:
             chore.cancel()
         async with self.lock:
             for held in list(self._held):
-                back = {
-                    s.id: held.earlier[s.id] for s in self._inputs_on(held) if s.id in held.earlier
-                }
-                with suppress(FiredeskError):
-                    await self._current(held.connection.inlet.device).patches.apply(back)
-                await self._dissolve(held)
-            while self._orphans:
-                await self._orphans.pop().release()
+                await self._put_back(held)
+
+    def _choose(self, listener: Device, plugs: dict[Plug, int], inputs: Sequence[Socket]) -> Plug:
+        """Never one that other inputs would hear too, and plug 0, the computer's, last."""
+        others = [s for s in listener.patches.inputs if s.place and s not in inputs and not s.fixed]
+        hearers = {d: [s for s in others if listener.stream_of(s) == n] for d, n in plugs.items()}
+        unused = [
+            d for d, input in plugs.items() if listener.streams.channel((False, input)) is None
+        ]
+        ours = [destination for destination in plugs if self.is_ours(listener, destination)]
+        if fitting := [d for d in (*unused, *ours) if not hearers[d]]:
+            return max(fitting, key=lambda d: (plugs[d] > 0, d in unused, plugs[d]))
+        cause = f"{listener.identity.model} has no free plug for another stream"
+        if in_the_way := min((hearers[d] for d in (*unused, *ours)), key=len, default=None):
+            names = in_the_way[0].name + f" and {len(in_the_way) - 1} more" * (len(in_the_way) > 1)
+            cause += f". To free one, unplug {names}"
+        raise PatchError(cause)
+
+    async def _vacate(self, held: _Held, undo: AsyncExitStack) -> None:
+        """Unplugs its inputs first, or they would hear the next stream at the old positions."""
+        listener, before = self._current(held.connection.inlet.device), held.connection
+        places = {s.id: s.place for s in self._inputs_on(held) if not s.fixed}
+        await listener.patches.apply(dict.fromkeys(places))
+        undo.push_async_callback(quietly, partial(listener.patches.apply, places))
+        await self._dissolve(held)
+        again = Connection(
+            before.devices[0], before.outlet.end.plug[1], listener, before.inlet.plug[1]
+        )
+        undo.push_async_callback(quietly, partial(self._hold, again, held.destination))
+
+    async def _hold(self, connection: Connection, destination: Plug) -> None:
+        await connection.establish(destination)
+        clock = connection.inlet.device.clock.source
+        self._held.append(held := _Held(connection, destination, clock.value if clock else None))
+        nodes = [device.link.queue.node for device in connection.devices]
+        held.listening = [node.gone.connect(lambda: self._chore(held)) for node in nodes]
+        held.listening.append(nodes[0].bus_reset.connect(lambda: self._chore(held)))
+        await self.read()
 
     def _stream_plugs(self, listener: Device, inputs: Sequence[Socket]) -> dict[Plug, int]:
         """The destination plugs that the inputs could use, each with its unit's input plug."""
@@ -181,10 +206,6 @@ class Streams:
         own = (h for h in self._held if h.connection.inlet.device.link is listener.link)
         return next((held for held in own if held.destination == destination), None)
 
-    def _note_earlier(self, listener: Device, destination: Plug, inputs: Sequence[Socket]) -> None:
-        if held := self._holding(listener, destination):
-            held.earlier = {socket.id: socket.place for socket in inputs} | held.earlier
-
     def _current(self, device: Device) -> Device:
         """A change of configuration brings a new Device on the same link."""
         return next((each for each in self._devices() if each.link is device.link), device)
@@ -197,10 +218,28 @@ class Streams:
         self._held.remove(held)
         for disconnect in held.listening:
             disconnect()
-        if not await held.connection.dissolve():
-            self._orphans.append(held.connection.outlet)
-        self._orphans = [outlet for outlet in self._orphans if not await outlet.close()]
+        await self._stop_following(held)
+        await held.connection.dissolve()
         await self.read()
+
+    async def _put_back(self, held: _Held) -> None:
+        listener = self._current(held.connection.inlet.device)
+        keys = [(listener.link, socket.id) for socket in self._inputs_on(held) if not socket.fixed]
+        with suppress(FiredeskError):
+            await listener.patches.apply(
+                {k[1]: self._earlier[k] for k in keys if k in self._earlier}
+            )
+        await self._dissolve(held)
+
+    async def _stop_following(self, held: _Held) -> None:
+        """Otherwise the listener would be left without a clock."""
+        clock, stream = (
+            self._current(held.connection.inlet.device).clock,
+            held.connection.inlet.plug,
+        )
+        follows = clock.chosen and Plug(UNIT, stream[1]) in clock.chosen.routes.values()
+        if follows and clock.source and held.earlier_clock not in (None, clock.source.value):
+            await quietly(partial(clock.source.set, held.earlier_clock or 0))
 
     def _chore(self, held: _Held) -> None:
         self._chores.add(task := asyncio.create_task(self._restore(held)))
@@ -220,7 +259,7 @@ class Streams:
                 if (
                     generation == held.connection.inlet.generation
                 ):  # else the next reset tries again
-                    await self._dissolve(held)
+                    await self._put_back(held)
                     names = " to ".join(device.identity.model for device in devices)
                     self.broken.emit(FiredeskError(f"The stream from {names} has ended: {error}."))
 

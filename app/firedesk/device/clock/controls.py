@@ -89,10 +89,7 @@ class Clock:
         self._holders += 1
         try:
             await self.streams.read_all()
-            if any(
-                self.streams.channel(plug) is not None
-                for plug in {(False, 0), (True, 0)} - self.streams.ours
-            ):
+            if any(map(self.streams.is_used_by_others, [(False, 0), (True, 0)])):
                 raise FiredeskError("a program or another device is streaming. Stop that first")
             yield
         finally:

@@ -1,12 +1,14 @@
 """A source plug that takes the RATE command, and our claim on its flow control."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from itertools import product
 
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import NoAnswerError, Priority
-from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.clock.controls import Clock
+from firedesk.device.link import UNANSWERED, optional
 from firedesk.device.survey.music import in_batches
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
@@ -24,7 +26,7 @@ class RateError(FiredeskError):
 
 
 class RatePlug:
-    def __init__(self, link: Link, plug: Plug) -> None:
+    def __init__(self, clock: Clock, plug: Plug) -> None:
         self.plug = plug
         #: A state that the plug does not have at all is ANY.
         self.supported: set[Combination] = set()
@@ -34,8 +36,11 @@ class RatePlug:
         #: None unless it is sending, and tells.
         self.is_in_sync: bool | None = None
         self.wanted_flow = Flow.STANDARD
+        #: A receiver's buffer decides the flow.
+        self.is_steered = False
         self.changed: Event[[]] = Event()
-        self._link = link
+        self._clock, self._link = clock, clock.link
+        self._sync_before: int = Sync.INTERNAL
         self._at = plug.subunit, plug.number
         self._keeper: asyncio.Task[None] | None = None
         self._wake = asyncio.Event()
@@ -48,6 +53,11 @@ class RatePlug:
     @property
     def is_anothers(self) -> bool:
         return self.states.get(Subfunction.SYNC_SELECT) == Sync.FLOW_CONTROL and not self.is_ours
+
+    @property
+    def speed(self) -> int:
+        base = self.states.get(Subfunction.BASE_CONFIGURE, 0)
+        return 1 + base if base in rate.BASES else 1
 
     def offered(self, subfunction: Subfunction) -> list[int]:
         """The states that go with the plug's present ones. A new sync state resets the flow."""
@@ -88,22 +98,36 @@ class RatePlug:
         if before != (self.states, self.remarks):
             self.changed.emit()
 
-    async def select(self, sync: Sync, destination: int = rate.NO_DESTINATION) -> None:
-        """`destination` is the plug at which an external clock arrives."""
+    async def change(self, subfunction: Subfunction, state: int) -> None:
+        if subfunction is Subfunction.SYNC_SELECT:
+            await self.select(Sync(state))
+        elif subfunction is Subfunction.BASE_CONFIGURE:
+            await self.configure(state)
+        else:
+            self.steer(Flow(state))
+
+    async def select(self, sync: Sync) -> None:
         await self.read()
         if self.is_anothers:
             raise RateError("Another controller has the flow control of this plug.")
+        before = self.states.get(Subfunction.SYNC_SELECT)
         try:
-            await self._ask(rate.select_sync(*self._at, sync, destination))
+            async with self._undisturbed():
+                await self._ask(self._selecting(sync))
             if sync is not Sync.FLOW_CONTROL:
                 self._stop_keeping()
             elif not self.is_ours:
+                self._sync_before = Sync.EXTERNAL if before == Sync.EXTERNAL else Sync.INTERNAL
                 self._keeper = asyncio.create_task(self._keep())
         finally:
             await self.read()
 
     async def configure(self, base: int) -> None:
-        await self._ask(rate.configure_base(*self._at, base))
+        async with self._undisturbed():
+            output = self._clock.routes.stream_from(self.plug)
+            if output is not None and self._clock.streams.channel((True, output)) is not None:
+                raise RateError("Its bandwidth is for the present speed. Stop the stream first.")
+            await self._ask(rate.configure_base(*self._at, base))
         await self.read()
 
     def steer(self, flow: Flow) -> None:
@@ -118,7 +142,7 @@ class RatePlug:
         if self.is_ours:
             self._stop_keeping()
             with suppress(FiredeskError):
-                await self._ask(rate.select_sync(*self._at, Sync.INTERNAL))
+                await self._ask(self._selecting(self._sync_before))
 
     async def _keep(self) -> None:
         def on_reset() -> None:
@@ -164,6 +188,23 @@ class RatePlug:
             )
         elif not self._must_reselect:
             raise RateError(f"{rate.result_in_words(response).capitalize()}.")
+
+    def _selecting(self, sync: int) -> Command:
+        if sync != Sync.EXTERNAL:
+            return rate.select_sync(*self._at, Sync(sync))
+        for plug in self._clock.routes.sync_plugs:
+            if plug.subunit == self.plug.subunit:
+                return rate.select_sync(*self._at, Sync.EXTERNAL, plug.number)
+        raise RateError("The device names no plug at which an external clock arrives.")
+
+    @asynccontextmanager
+    async def _undisturbed(self) -> AsyncIterator[None]:
+        async with AsyncExitStack() as held:
+            try:
+                await held.enter_async_context(self._clock.undisturbed())
+            except FiredeskError as error:
+                raise RateError(f"The stream cannot be changed: {error}.") from error
+            yield
 
     def _stop_keeping(self) -> None:
         if self._keeper:

@@ -4,7 +4,6 @@ import asyncio
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
 
-from firedesk.bus.protocol import Allocation
 from firedesk.bus.queue import Priority, RefusedError
 from firedesk.device.device import Device
 from firedesk.device.link import not_implemented
@@ -51,16 +50,21 @@ class End:
         generation = self.generation
         if self.counted_in != generation:
             await self.device.streams.change(self.plug, edit)
+            self.own(channel)
             self.counted_in = generation if generation == self.generation else -1
-            self._forget()
-            if self.device.link.queue.node.isochronous.is_real:
-                self._note = Note(self.device.identity.guid, self.plug, channel, self.generation)
-        self.device.streams.ours.add(self.plug)
+
+    def own(self, channel: int) -> None:
+        """The count is there, and is ours to take away."""
+        self.counted_in = self.generation
+        self.device.streams.ours.counts[self] = self.plug
+        self._forget()
+        if self.device.link.queue.node.isochronous.is_real:
+            self._note = Note(self.device.identity.guid, self.plug, channel, self.generation)
 
     async def leave(self, channel: int) -> PlugRegister | None:
         """Returns the register as it is then. A count that a reset has cleared is not ours."""
         counted, self.counted_in = self.counted_in in (-1, self.generation), None
-        self.device.streams.ours.discard(self.plug)
+        self.device.streams.ours.counts.pop(self, None)
         try:
             register = await self.device.streams.change(
                 self.plug, lambda r: r.left() if counted and r.channel == channel else r
@@ -96,54 +100,59 @@ class Outlet:
     def __init__(self, talker: Device, output: int) -> None:
         self.end = End(talker, (True, output))
         self.channel = -1
-        self.allocation: Allocation | None = None
+        self._output, self._ours = output, talker.streams.ours
         self._speed = plug_registers.S400
 
     async def open(self, fastest: int = plug_registers.S400) -> None:
         """Shares the stream if it runs already. On failure, nothing is held."""
         streams = self.end.device.streams
-        register = await streams.read(self.end.plug)
-        if register.channel is not None:
-            self.channel = register.channel
-        else:
-            self._speed = min(fastest, await streams.speed(True))
-            await self._allocate(register)
-        try:
-            await self.end.join(self.channel, self._speed)
-        except BaseException:
-            await self.release()
-            raise
+        async with self._ours.lock:
+            register = await streams.read(self.end.plug)
+            if register.channel is not None:
+                self.channel = register.channel
+            else:
+                self._speed = min(fastest, await streams.speed(True))
+                await self._allocate(register)
+            try:
+                await self.end.join(self.channel, self._speed)
+            except BaseException:
+                if register.channel is None:
+                    await self._ours.release(self._output)
+                raise
 
     async def restore(self) -> None:
-        if self.allocation:
+        allocation = self._ours.allocations.get(self._output)
+        if allocation and allocation.channel == self.channel:
             await self.end.join(self.channel, self._speed)
         elif self.end.counted_in != self.end.generation:
             if (await self.end.device.streams.read(self.end.plug)).channel is None:
                 await asyncio.sleep(_OWNERS_FIRST)
             await self.open(self._speed)
 
-    async def close(self) -> bool:
-        """False if others still listen on our channel, which must then stay allocated."""
-        register = await self.end.leave(self.channel)
-        if self.allocation and register and register.channel == self.channel:
-            return False
-        await self.release()
-        return True
+    async def close(self) -> None:
+        """Whoever leaves last gives the channel back, if it was taken by us or for us."""
+        async with self._ours.lock:
+            was_counted = self.end.counted_in == self.end.generation
+            left = await self.end.leave(self.channel)
+            if self._ours.count(self.end.plug) or (left and left.channel == self.channel):
+                return
+            if left and was_counted and self._output in self._ours.borrowed:
+                with suppress(FiredeskError):
+                    bus = self.end.device.link.queue.node.isochronous
+                    await bus.free(self.channel, left.bandwidth)
+            await self._ours.release(self._output)
 
     async def _allocate(self, register: PlugRegister) -> None:
-        talker = self.end.device
+        talker, allocations = self.end.device, self._ours.allocations
         cost = register.joined(0, self._speed).bandwidth
         if (format := talker.streams.formats.get(self.end.plug)) and format.rate:
-            quadlets = plug_registers.payload_quadlets(len(format.codes), format.rate)
+            positions = len(format.codes) * await talker.stream_speed(self._output)
+            quadlets = plug_registers.payload_quadlets(positions, format.rate)
             cost = plug_registers.bandwidth(quadlets, self._speed)
-        self.allocation = await talker.link.queue.node.isochronous.allocate(cost)
-        self.allocation.lost.connect(lambda: setattr(self, "allocation", None))
-        self.channel = self.allocation.channel
-
-    async def release(self) -> None:
-        if allocation := self.allocation:
-            self.allocation = None
-            await allocation.release()
+        await self._ours.release(self._output)  # one that was kept for another, who has left
+        allocation = await talker.link.queue.node.isochronous.allocate(cost)
+        allocation.lost.connect(lambda: allocations.pop(self._output, None))
+        allocations[self._output], self.channel = allocation, allocation.channel
 
 
 class Connection:
@@ -176,20 +185,21 @@ class Connection:
         if not self.is_the_listeners:
             await self.outlet.restore()
             await self.inlet.join(self.outlet.channel)
+        elif not await self._take_over():
+            await asyncio.sleep(_OWNERS_FIRST)
+            await self._take_over()
 
-    async def dissolve(self) -> bool:
-        """Takes away only our own counts. False if the channel is still needed by others."""
-        if self.is_the_listeners:
-            await self._undo_input_select()
-            return True
+    async def dissolve(self) -> None:
+        """Takes away only our own counts. No source gives INPUT SELECT's own DISCONNECT."""
+        if self.is_the_listeners and not await self._take_over():
+            self.inlet.counted_in = self.outlet.end.counted_in = None
         await self.inlet.leave(self.outlet.channel)
-        return await self.outlet.close()
+        await self.outlet.close()
 
     async def _by_input_select(self, destination: Plug) -> None:
-        talker, listener = self.devices
-        command = input_select(
-            talker.link.queue.node.isochronous.node_id, self.outlet.end.plug[1], destination
-        )
+        (talker, listener), output = self.devices, self.outlet.end.plug[1]
+        command = input_select(talker.link.queue.node.isochronous.node_id, output, destination)
+        was_running = talker.streams.channel((True, output)) is not None
         try:
             result, input = parse_input_select(
                 await listener.link.queue.ask(command, Priority.USER)
@@ -197,29 +207,30 @@ class Connection:
         except RefusedError:
             raise
         except FiredeskError:  # only the response may have been lost
-            await self._undo_input_select()
+            await self._accept(was_running)
+            await self.dissolve()
             raise
         if result:
             raise FiredeskError(
                 f"{listener.identity.model} could not connect, and gave result {result:X}"
             )
-        self.inlet.plug, self.is_the_listeners = (False, input), True
-        for end in (self.outlet.end, self.inlet):
-            end.device.streams.ours.add(end.plug)
+        self.inlet.plug = False, input
+        await self._accept(was_running)
 
-    async def _undo_input_select(self) -> None:
-        """Our sources give no code for its DISCONNECT, so this goes by the registers."""
+    async def _accept(self, was_running: bool) -> None:
+        self.is_the_listeners, output = True, self.outlet.end.plug[1]
+        if await self._take_over() and not was_running:
+            await (ours := self.devices[0].streams.ours).release(output)
+            ours.borrowed.add(output)
+
+    async def _take_over(self) -> bool:
+        """Makes the listener's counts ours, if the registers show the two connected."""
         ends = self.inlet, self.outlet.end
-        for end in ends:
-            end.device.streams.ours.discard(end.plug)
         with suppress(FiredeskError):
             heard, sent = [await end.device.streams.read(end.plug) for end in ends]
-            if heard.channel is None or heard.channel != sent.channel:
-                return
-            for end in ends:
-                end.counted_in = end.generation
-                left = await end.leave(heard.channel)
-            if left and left.channel is None:
-                await self.devices[0].link.queue.node.isochronous.free(
-                    heard.channel, sent.bandwidth
-                )
+            if heard.channel is not None and heard.channel == sent.channel:
+                self.outlet.channel = heard.channel
+                for end in ends:
+                    end.own(heard.channel)
+                return True
+        return False

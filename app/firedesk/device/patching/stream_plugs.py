@@ -3,8 +3,9 @@
 import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass, field
 
-from firedesk.bus.protocol import NoSuchRegisterError, NotDeliveredError, TransferError
+from firedesk.bus.protocol import Allocation, NoSuchRegisterError, NotDeliveredError, TransferError
 from firedesk.device.link import Link
 from firedesk.device.survey import Survey
 from firedesk.device.survey.formats import stream_plugs
@@ -23,13 +24,34 @@ StreamPlug = tuple[bool, int]
 _TRIES = 10
 
 
+@dataclass
+class Holdings:
+    """What Firedesk holds on a unit's plugs. Cables and the receiver share it."""
+
+    #: Each of our counts in a register, by whatever keeps it.
+    counts: dict[object, StreamPlug] = field(default_factory=dict)
+    #: By output plug: the channels that we have allocated.
+    allocations: dict[int, Allocation] = field(default_factory=dict)
+    #: The output plugs whose channel a listener has allocated at our request.
+    borrowed: set[int] = field(default_factory=set)
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+    def count(self, plug: StreamPlug) -> int:
+        return list(self.counts.values()).count(plug)
+
+    async def release(self, *outputs: int) -> None:
+        for output in outputs:
+            self.borrowed.discard(output)
+            if allocation := self.allocations.pop(output, None):
+                await allocation.release()
+
+
 class StreamPlugs:
     def __init__(self, link: Link) -> None:
         self.formats: dict[StreamPlug, StreamFormat | None] = {}
         #: As last read. Those that cannot be read are left out.
         self.registers: dict[StreamPlug, PlugRegister] = {}
-        #: Those that Firedesk has had connected.
-        self.ours: set[StreamPlug] = set()
+        self.ours = Holdings()
         self.changed: Event[[]] = Event()
         self._link = link
         self._orders: dict[StreamPlug, list[int]] = {}
@@ -53,6 +75,10 @@ class StreamPlugs:
 
     def channel(self, plug: StreamPlug) -> int | None:
         return self.registers[plug].channel if plug in self.registers else None
+
+    def is_used_by_others(self, plug: StreamPlug) -> bool:
+        ours = self.ours.count(plug)
+        return self.channel(plug) is not None and (not ours or self.registers[plug].count > ours)
 
     async def read_all(self) -> None:
         for plug in self.formats:

@@ -22,12 +22,16 @@ _OLD = re.compile(
 )
 PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
 _BYTE = re.compile(r"\b(?:0x)?([0-9a-f]{1,2})\b", re.IGNORECASE)
+_TIME = re.compile(r"\s(\d{1,12}\.\d{6,9}):")
+_PERIOD = 8 * CYCLES_PER_SECOND
 _LOST = re.compile(r"LOST .*EVENTS|EVENTS DROPPED|buffer started", re.IGNORECASE)
 
 
 class Parser:
     def __init__(self) -> None:
-        self.batcher = Batcher(Timebase.BUS, 8 * CYCLES_PER_SECOND)
+        self.batcher = Batcher(Timebase.BUS)
+        #: By channel: the last packet's cycle, and the time of its line.
+        self._last: dict[int, tuple[int, float | None]] = {}
 
     def feed(self, line: str) -> None:
         if found := _CURRENT.search(line):
@@ -39,7 +43,19 @@ class Parser:
                 self.batcher.mark_gap()
             return
         cycle = int(found["second"]) * CYCLES_PER_SECOND + int(found["cycle"])
-        self.batcher.add(int(found["channel"]), cycle, 4 * int(found["quadlets"]), header[:8])
+        channel, stamp = int(found["channel"]), _TIME.search(line, 0, found.start())
+        cycle = self._unwrapped(channel, cycle, float(stamp[1]) if stamp else None)
+        self.batcher.add(channel, cycle, 4 * int(found["quadlets"]), header[:8])
+
+    def _unwrapped(self, channel: int, cycle: int, time: float | None) -> int:
+        """The count starts again every 8 s. The lines' own times tell of a longer pause."""
+        last, then = self._last.get(channel, (cycle, time))
+        cycle = last + (cycle - last + 16) % _PERIOD - 16
+        if time is not None and then is not None:
+            unaccounted = (time - then) * CYCLES_PER_SECOND - (cycle - last)
+            cycle += _PERIOD * max(round(unaccounted / _PERIOD), 0)
+        self._last[channel] = cycle, time
+        return cycle
 
 
 def read(lines: Iterable[str]) -> Iterator[Packets]:
