@@ -20,7 +20,6 @@ from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
 from firedesk.virtual.twin import make_twin
 from firedesk_ui.flow.canvas import Canvas
-from firedesk_ui.theme import apply_theme
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.workspace import Workspace
@@ -97,7 +96,6 @@ def main() -> None:
             options.configuration if options.configuration in audio.banks else audio.active
         )
     application = QApplication([])
-    apply_theme(application)
     with qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)
         loop.run_until_complete(

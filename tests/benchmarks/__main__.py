@@ -31,7 +31,7 @@ async def run_all():
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["XDG_CONFIG_HOME"]:
         application = QApplication([])
-        apply_theme(application)
+        apply_theme("dark")
         application.setQuitOnLastWindowClosed(False)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)

@@ -321,7 +321,7 @@ async def test_another_talker_takes_the_plug_of_the_first_and_moves_no_other_inp
         (1, 1, True),
     )
     assert (made[0].plug_register(True, 0).count, made[1].plug_register(False, 0).count) == (0, 0)
-    with pytest.raises(PatchError, match=r"no free plug .* To free one, unplug Playback 1"):
+    with pytest.raises(PatchError, match=r"no free plug .* To free one, unplug DAW 1/2 L"):
         await studio.patchbay.connect([cable(a, 2, b, 1)])
     await studio.close()
     assert bus_state(*made) == before

@@ -76,7 +76,7 @@ class RemoteUser(User):
         return [peaks, any(meter.is_derived for meter in meters)]
 
     def status(self):
-        return [self.window.meter_source.text(), self.window.message.text]
+        return [self.window.status.meter_source.text(), self.window.status.message.text]
 
     async def receive(self, model):
         await self.choose("Sources", f"Receive from {model}")

@@ -5,7 +5,6 @@ import qasync
 from PySide6.QtCore import QEvent
 
 from firedesk.virtual.bus import VirtualBus
-from firedesk_ui.theme import apply_theme
 from firedesk_ui.window.main_window import MainWindow
 from tests.support.units import Tap, desk
 from tests.ui.user import User
@@ -13,7 +12,6 @@ from tests.ui.user import User
 
 @pytest.fixture(scope="session")
 def qt_loop(qapp):
-    apply_theme(qapp)
     qapp.setQuitOnLastWindowClosed(False)
     with qasync.QEventLoop(qapp) as loop:
         yield loop

@@ -75,7 +75,7 @@ async def test_dim_by_button_and_mute_all_by_key(open_window):
 
 async def test_names_colours_groups_and_hidden_strips_are_remembered(open_window):
     user = await open_window(desk())
-    user.press(user.slider("Kick level"), "F2")
+    user.press(user.slider("Kick level"), "R")
     await asyncio.sleep(0.05)
     user.type("Big Drum")
     await until(lambda: strip_names(user)[0] == "Big Drum")

@@ -101,7 +101,7 @@ async def test_typing_is_cancelled_by_escape_and_refused_out_of_range(open_windo
     QTest.mouseClick(field, LEFT)
     user.type("12")
     assert await user.writes() == []
-    assert (field.text(), user.window.message.text) == (
+    assert (field.text(), user.window.status.message.text) == (
         "−3.0",
         "Kick level takes -inf to 6 dB, not 12 dB",
     )
@@ -113,7 +113,7 @@ async def test_a_rejected_move_springs_back_and_says_why(open_window):
     assert user.find("Kick level", ValueField).text() != "−3.0"
     await user.writes()
     assert user.find("Kick level", ValueField).text() == "−3.0"
-    assert "REJECTED" in user.window.message.text
+    assert "REJECTED" in user.window.status.message.text
 
 
 async def test_a_control_that_never_answers_is_greyed_with_the_reason(open_window):

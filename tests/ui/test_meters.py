@@ -42,7 +42,7 @@ async def test_pulling_a_fader_down_6_db_lowers_its_meter_by_6_db(open_window):
     user.press(user.slider("DAW 1/2 level left"), "PageDown")
     await until(lambda: lit_share(bars) == pytest.approx(0.42, abs=0.01))
     assert before - bars.meters[0].latest == pytest.approx(6, abs=0.05)
-    await until(lambda: user.window.meter_source.text() == "Meters from the virtual unit")
+    await until(lambda: user.window.status.meter_source.text() == "Meters from the virtual unit")
 
 
 async def test_no_data_silence_and_derived_levels_all_look_different(open_window, phase88):
@@ -57,7 +57,7 @@ async def test_no_data_silence_and_derived_levels_all_look_different(open_window
     user.window.devices.choose(user.window.studio.slots[1])
     await user.wait_for_device()
     bars = user.find("Line In 1/2 meter")
-    await until(lambda: user.window.meter_source.text() == "Meters: no data")
+    await until(lambda: user.window.status.meter_source.text() == "Meters: no data")
     assert (bars.accessibleDescription(), COLOURS.meter in column_of(bars)) == (NO_DATA, False)
 
 
@@ -167,7 +167,7 @@ async def test_a_file_without_stamps_says_so_and_plots_nothing(open_window, tmp_
     assert (page.plots.raw.xData, page.streams.chosen.source) == (None, "log.txt")
     await user.choose("Sources", "Open a log or a recording…")
     user.name_file(__file__.replace("test_meters", "user"))
-    await until(lambda: "has no isochronous packets" in user.window.message.text)
+    await until(lambda: "has no isochronous packets" in user.window.status.message.text)
 
 
 async def test_receiving_warns_first_and_plots_the_flow_buffer(open_window):

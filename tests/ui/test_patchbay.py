@@ -72,7 +72,7 @@ async def test_an_illegal_drop_says_why_and_changes_nothing(open_window):
     drag(user.all(CableView)[0], "Virtual Desk Vocal", "Virtual Rack Program")
     await done()
     assert (
-        "Vocal is Audio, and Program is MIDI" in user.window.message.text,
+        "Vocal is Audio, and Program is MIDI" in user.window.status.message.text,
         bus_state(*units),
     ) == (True, before)
 

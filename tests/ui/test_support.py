@@ -15,7 +15,7 @@ FW_410 = (0x0007F5, 0x010046)
 
 async def save_as(user, path):
     user.name_file(path)
-    await until(lambda: str(path) in user.window.message.text)
+    await until(lambda: str(path) in user.window.status.message.text)
 
 
 async def test_the_doctor_shows_each_problem_with_its_remedy(open_window):
@@ -64,7 +64,7 @@ async def test_a_dump_that_cannot_be_saved_says_why(open_window, tmp_path):
     user = await open_window(interface())
     await user.choose("Device settings", "Save a dump…")
     await save_as(user, tmp_path / "mine.zip")
-    assert "exists already" in user.window.message.text
+    assert "exists already" in user.window.status.message.text
 
 
 async def test_on_off_crosspoints_are_buttons_on_the_strip_and_in_the_matrix(open_window):

@@ -12,13 +12,11 @@ from PySide6.QtWidgets import QApplication
 
 from firedesk.bus.protocol import Bus
 from firedesk.errors import FiredeskError
-from firedesk_ui.theme import apply_theme
 from firedesk_ui.window.main_window import MainWindow
 
 
 def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> None:
     application = _start_qt()
-    apply_theme(application)
     application.setQuitOnLastWindowClosed(False)  # the loop is still needed, to shut down
     with qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)

@@ -42,7 +42,7 @@ def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
             raise
 
     async def capture(studio: Studio) -> Scene:
-        usable = [slot for slot in studio.slots if not slot.refusal]
+        usable = studio.usable_slots()
         slots = usable if is_studio and usable else [studio.choose(session.device)]
         return await studio.memory.capture(file.stem, slots, is_studio)
 
@@ -93,7 +93,7 @@ def restore(session: Session, with_clock: bool, as_json: bool) -> None:
     """Give each device the mix that it last had."""
 
     async def run(studio: Studio) -> list[Plan]:
-        usable = [slot for slot in studio.slots if not slot.refusal]
+        usable = studio.usable_slots()
         slots = usable if usable and not session.device else [studio.choose(session.device)]
         plans, failures = [], []
         for slot in slots:

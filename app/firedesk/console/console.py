@@ -98,7 +98,8 @@ class Console:
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""
         graph, id = self.device.graph, control.plan.node_id
-        return f"{graph[id].name} {control.plan.label}" if id in graph else control.plan.label
+        name, label = graph[id].name if id in graph else "", control.plan.label
+        return name if name.lower().endswith(label.lower()) else f"{name} {label}".strip()
 
     def parameter(self, control: Control, name: str = "", *others: Control) -> Parameter:
         """With `others`, it sets the same control on those channels too."""

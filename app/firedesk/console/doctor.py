@@ -80,7 +80,7 @@ async def _examine_device(slot: Slot) -> AsyncIterator[_Said]:
             "commands",
             Verdict.NOTE,
             "It left some questions unanswered, so controls may be missing.",
-            "Press F5 to ask again.",
+            "Press Ctrl+Shift+R to ask again.",
         )
     if slot.failure:
         yield "commands", Verdict.PROBLEM, slot.failure, "The bus log shows what it last said."

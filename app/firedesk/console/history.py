@@ -62,6 +62,14 @@ class History:
         self._last_move = 0.0
         self._is_same_moment = False
 
+    @property
+    def to_undo(self) -> Step | None:
+        return self.steps[self.position - 1] if self.position else None
+
+    @property
+    def to_redo(self) -> Step | None:
+        return self.steps[self.position] if self.position < len(self.steps) else None
+
     @contextmanager
     def step(self, label: str | None) -> Iterator[None]:
         """One inside another is part of the outer one. None records nothing."""

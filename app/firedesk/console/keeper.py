@@ -15,7 +15,14 @@ from platformdirs import user_state_path
 from firedesk.bus.queue import Priority
 from firedesk.console.scenes.differences import differences
 from firedesk.console.scenes.scene import Entry, Scene, format_scene, parse_scene
-from firedesk.console.settings import Key, Part, Settings, control_settings, wiring_settings
+from firedesk.console.settings import (
+    Key,
+    Part,
+    Settings,
+    control_settings,
+    route_ends,
+    wiring_settings,
+)
 from firedesk.console.stored import StoredFile
 from firedesk.device.device import Device
 from firedesk.device.identity import Identity
@@ -46,6 +53,7 @@ class Keeper:
         self._agreed_in: int | None = None
         self._is_new = True
         self._dirty: set[Key] = set()
+        self._own: set[Key] = set()
         self._timer: asyncio.TimerHandle | None = None
         self._listening: list[Callable[[], object]] = []
         self._stamp: object = None
@@ -115,9 +123,11 @@ class Keeper:
         }
         with self._locked():
             saved = self.saved()
-            if (
-                merged := _merged(device, saved, {k: present[k] for k in dirty & present.keys()})
-            ) != saved:
+            fixed = self._fixed_routes(device) - saved.keys()
+            news = {
+                key: value for key, value in present.items() if key in dirty and key not in fixed
+            }
+            if (merged := _merged(device, saved, news)) != saved:
                 self._write(merged)
         if self._dirty:
             self._save_soon()
@@ -167,9 +177,15 @@ class Keeper:
                 del settings[Key(Part.PATCH, socket.id)]
         return settings
 
+    def _fixed_routes(self, device: Device) -> set[Key]:
+        """As far as is known: no choice has been found for them, and none has been made."""
+        fixed = (id for id, plug in route_ends(device).items() if plug not in device.routes.options)
+        return {Key(Part.ROUTE, id) for id in fixed} - self._own
+
     def _note_own(self, part: str, id: str) -> None:
         if not self.is_restoring:
-            self._dirty.add(Key(Part(part), id))
+            self._dirty.add(key := Key(Part(part), id))
+            self._own.add(key)
             self._save_soon()
 
     def _note_seen(self, *keys: Key) -> None:

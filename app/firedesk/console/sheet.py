@@ -10,8 +10,9 @@ from firedesk.console.console import Console
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.scenes.plan import in_words, present_settings, title_of
 from firedesk.console.settings import Key, Part, Remote, route_ends
+from firedesk.console.studio import Studio
 
-HEADINGS = ("Device", "Strip", "Setting", "Value", "Unit", "Identifier")
+HEADINGS = ("Device", "Strip", "Setting", "Value", "Unit", "Identifier", "GUID")
 #: A spreadsheet takes a text that begins with one of these for a formula.
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 
@@ -23,10 +24,19 @@ class Row(NamedTuple):
     value: str | float
     unit: str
     id: str
+    guid: str
 
 
-def sheet_rows(console: Console, patchbay: Patchbay) -> Iterator[Row]:
+async def studio_rows(studio: Studio) -> list[Row]:
+    rows: list[Row] = []
+    for slot in studio.usable_slots():
+        rows += _rows(await slot.read_everything(), studio.patchbay)
+    return rows
+
+
+def _rows(console: Console, patchbay: Patchbay) -> Iterator[Row]:
     device, settings = console.device, present_settings(console, patchbay)
+    model, guid = device.identity.model, device.identity.guid
     owners = {
         c: console.name_of(s) for s in reversed(console.strips) for c in console.controls_of(s)
     }
@@ -40,14 +50,14 @@ def sheet_rows(console: Console, patchbay: Patchbay) -> Iterator[Row]:
             else:
                 unit = ""
             strip = owners.get(control, "Device")
-            yield Row(device.identity.model, strip, console.title(control), shown, unit, control.id)
+            yield Row(model, strip, console.title(control), shown, unit, control.id, guid)
     movable = [id for id, plug in route_ends(device).items() if plug in device.routes.options]
     for key, source in settings.items():
         if key.part is Part.PATCH or (key.part is Part.ROUTE and key.id in movable):
             text = in_words(console, patchbay, key, source)
             if key.part is Part.PATCH and source and not isinstance(source, Remote):
                 text = f"position {text}"
-            yield Row(device.identity.model, "Patches", title_of(console, key), text, "", key.id)
+            yield Row(model, "Patches", title_of(console, key), text, "", key.id, guid)
 
 
 def as_csv(rows: list[Row]) -> str:

@@ -126,6 +126,15 @@ class Slot:
         is_current = self.console is not None and self.console.device is device
         return self.console if self.console and is_current else Console(device, self.preferences)
 
+    async def read_everything(self) -> Console:
+        device = (console := await self.open_console()).device
+        await device.settle()
+        await device.read(device.controls.values())
+        await device.patches.read()
+        await device.routes.explore()
+        device.check_connected()
+        return console
+
     async def look_at_everything(self) -> None:
         """For what has been changed elsewhere, if the device may be polled."""
         self.preferences.reload()

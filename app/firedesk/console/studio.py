@@ -1,11 +1,13 @@
 """The devices on a bus."""
 
 import asyncio
+from functools import cached_property
 
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
 from firedesk.console.history import History
 from firedesk.console.metering.streams import Watches
+from firedesk.console.options import OptionStore
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.recording import record_moves
 from firedesk.console.scenes.memory import Memory
@@ -47,6 +49,13 @@ class Studio:
 
     def devices(self) -> list[Device]:
         return [slot.device for slot in self.slots if slot.device and slot.present]
+
+    @cached_property
+    def options(self) -> OptionStore:
+        return OptionStore()
+
+    def usable_slots(self) -> list[Slot]:
+        return [slot for slot in self.slots if slot.present and not slot.refusal]
 
     async def scan(self) -> None:
         """Reads ROMs, and sends nothing."""
@@ -115,6 +124,7 @@ class Studio:
         slot.changed.connect(self._note_devices)
         slot.failed.connect(self.failed.emit)
         slot.keeper.returned.connect(lambda: self.memory.welcome(slot))
+        slot.keeper.changed.connect(self.memory.changed.emit)
         record_moves(slot, self.history)
         return slot
 

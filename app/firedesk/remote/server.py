@@ -11,13 +11,11 @@ from firedesk.console.slot import Slot
 from firedesk.console.studio import Studio
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
+from firedesk.remote import NO_AUTHENTICATION
 from firedesk.remote.port import Argument, Peer, Port
 from firedesk.wire.coding import Switch
 from firedesk.wire.text import plain_text
 
-NO_AUTHENTICATION = (
-    "OSC has no authentication: anyone who can reach this address can move your faders."
-)
 MAX_SUBSCRIBERS = 16
 #: Seconds between two rounds of feedback and of meters.
 PERIOD = 0.05

@@ -34,9 +34,9 @@ from firedesk_ui.widgets.text import Caption, label
 from firedesk_ui.window.studio_page import StudioPage
 
 _LOCKS = {
-    True: ("Locked", COLOURS.playback),
-    False: ("Not locked", COLOURS.danger),
-    None: ("Not reported", COLOURS.faint),
+    True: ("Locked", "playback"),
+    False: ("Not locked", "danger"),
+    None: ("Not reported", "faint"),
 }
 
 
@@ -114,7 +114,8 @@ class ClockPage(StudioPage):
             self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
         for device, card in self._cards.items():
             card.follows.setText(following(device, streams).text)
-            text, card.lock.colour = _LOCKS[lock_state(device, streams)]
+            text, role = _LOCKS[lock_state(device, streams)]
+            card.lock.colour = COLOURS.named(role)
             card.lock.set_text(text)
         self.warnings.setText("\n".join(clock_warnings(devices, streams)))
         self._banner.setVisible(bool(self.warnings.text()))

@@ -13,15 +13,15 @@ from firedesk_ui.theme import COLOURS, faded, font, icon_renderer
 from firedesk_ui.widgets.text import plain_tooltip, wrapped, wrapped_width
 
 _LOOKS = {
-    Kind.JACK_IN: ("jack", COLOURS.inputs),
-    Kind.JACK_OUT: ("jack", COLOURS.outputs),
-    Kind.STREAM_IN: ("stream", COLOURS.playback),
-    Kind.STREAM_OUT: ("stream", COLOURS.playback),
-    Kind.SELECTOR: ("selector", COLOURS.routing),
-    Kind.FEATURE: ("feature", COLOURS.text),
-    Kind.MIXER: ("sum", COLOURS.accent),
-    Kind.EFFECT: ("effect", COLOURS.effects),
-    Kind.CODEC: ("codec", COLOURS.effects),
+    Kind.JACK_IN: ("jack", "inputs"),
+    Kind.JACK_OUT: ("jack", "outputs"),
+    Kind.STREAM_IN: ("stream", "playback"),
+    Kind.STREAM_OUT: ("stream", "playback"),
+    Kind.SELECTOR: ("selector", "routing"),
+    Kind.FEATURE: ("feature", "text"),
+    Kind.MIXER: ("sum", "accent"),
+    Kind.EFFECT: ("effect", "effects"),
+    Kind.CODEC: ("codec", "effects"),
 }
 _PADDING, _ICON = 7, 12
 _MAX_TEXT_WIDTH = 240
@@ -56,7 +56,8 @@ class NodeItem(QGraphicsItem):
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None
     ) -> None:
-        icon_name, colour = _LOOKS.get(self.node.kind, ("plug", COLOURS.dim))
+        icon_name, role = _LOOKS.get(self.node.kind, ("plug", "dim"))
+        colour = COLOURS.named(role)
         if self.isSelected():
             painter.setPen(QPen(QColor(COLOURS.text), 2))
         else:

@@ -10,13 +10,16 @@ from firedesk.device.live_paths import live_edges
 from firedesk.wire.controls import INPUT, MUTE
 from firedesk_ui.flow.canvas import ZOOM_STEP, Canvas
 from firedesk_ui.flow.diagram import Wire, make_diagram
+from firedesk_ui.flow.drawing import as_svg
 from firedesk_ui.flow.items import WireItem
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.meters.glow import FRAMES_PER_STEP, glow_of
 from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.widgets.binding import coalesced, shows, until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.widgets.dialogs import ask_where_to_save
 from firedesk_ui.widgets.layout import STRETCH, column, toolbar
+from firedesk_ui.widgets.saving import save
 from firedesk_ui.widgets.text import label
 
 
@@ -39,6 +42,7 @@ class FlowView(LiveWidget):
             tool_button("zoom-out", "Zoom out", lambda: canvas.zoom_by(1 / ZOOM_STEP)),
             tool_button("zoom-in", "Zoom in", lambda: canvas.zoom_by(ZOOM_STEP)),
             tool_button("fit", "Fit the whole graph", canvas.fit),
+            tool_button("save", "Save as SVG", self._save),
         )
         self.setLayout(column(tools, canvas, spacing=0))
         switches = [c for c in self._device.controls.values() if c.kind in (INPUT, MUTE)]
@@ -64,6 +68,12 @@ class FlowView(LiveWidget):
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._light()
+
+    def _save(self) -> None:
+        name, scene = f"{self._device.identity.model}.svg", self.canvas.scene()
+        ask_where_to_save(
+            self, "Save the signal flow", name, lambda to: save(self, to, as_svg(scene))
+        )
 
     def _draw(self) -> None:
         self.canvas.show_diagram(make_diagram(self._device.graph, self._plugs.isChecked()))

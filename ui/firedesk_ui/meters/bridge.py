@@ -5,7 +5,7 @@ from itertools import groupby
 
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
-from PySide6.QtWidgets import QComboBox, QFrame, QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from firedesk.console.console import Console
 from firedesk.console.metering.bridge import Group, groups, midi_ports
@@ -18,8 +18,8 @@ from firedesk.events import Event
 from firedesk_ui.meters.bars import Bar, MeterBars
 from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.meters.sources import SourceLabel
-from firedesk_ui.theme import COLOURS, SECTION_COLOURS, font
-from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.theme import COLOURS, font, section_colour
+from firedesk_ui.widgets.buttons import seconds_menu, tool_button
 from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, page_header, row, scrolling
 from firedesk_ui.widgets.text import label, wrapped
 from firedesk_ui.window.studio_page import StudioPage
@@ -86,7 +86,7 @@ class _Names(QWidget):
             for _, same in groupby(self._cells, lambda cell: cell[0].heading):
                 (group, left, _), *_ = cells = list(same)
                 span = cells[-1][1] + cells[-1][2] - left
-                painter.fillRect(left + 3, 1, span - 6, 2, QColor(SECTION_COLOURS[group.section]))
+                painter.fillRect(left + 3, 1, span - 6, 2, QColor(section_colour(group.section)))
             painter.setPen(QColor(COLOURS.text))
             for group, left, width in self._cells:
                 side = {"To the computer": "In ", "From the computer": "Out "}.get(
@@ -181,13 +181,11 @@ class BridgePage(StudioPage):
         super().__init__(studio)
         self._built_for: object = None
         self._body = scrolling(column())
-        hold = QComboBox()
-        hold.setAccessibleName("Peak hold")
-        hold.addItems([f"Hold {seconds:g} s" if seconds else "No hold" for seconds in HOLDS])
-        hold.setCurrentIndex(
-            min(range(len(HOLDS)), key=lambda n: abs(HOLDS[n] - Meter.hold_seconds))
+        options = studio.options
+        hold = seconds_menu(
+            "Hold", HOLDS, options.now.peak_hold, lambda s: options.set(peak_hold=s)
         )
-        hold.activated.connect(lambda index: setattr(Meter, "hold_seconds", HOLDS[index]))
+        hold.setAccessibleName("Peak hold")
         reset = tool_button("rescan", "Reset peaks", self._reset, text=True)
         header = page_header("Meters", label(_LEGEND, size=11, tone="dim"), STRETCH, hold, 6, reset)
         self.setLayout(column(header, self._body, spacing=0))

@@ -12,7 +12,7 @@ from firedesk.console.strips import Mix, Strip
 from firedesk.device.topology.names import plain_name
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.strip import StripWidget
-from firedesk_ui.theme import COLOURS, SECTION_COLOURS
+from firedesk_ui.theme import COLOURS, section_colour
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.buttons import needed_width, switch_or_menu
 from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, panel, row, scrolling
@@ -76,7 +76,7 @@ class Desk(QScrollArea):
         for section in Section:
             if widgets := [w for w in self._widgets if w.strip.section is section]:
                 title = section.value
-                sections.append(_titled(title, SECTION_COLOURS[section], *widgets))
+                sections.append(_titled(title, section_colour(section), *widgets))
         for title, is_clock, colour in (
             ("Routing", False, COLOURS.routing),
             ("Clock", True, COLOURS.effects),

@@ -20,7 +20,7 @@ from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.meters.bars import strip_meter
 from firedesk_ui.mixer.inserts import insert_buttons
 from firedesk_ui.mixer.strip_menu import StripMenu
-from firedesk_ui.theme import COLOURS, SECTION_COLOURS, STRIP_COLOURS
+from firedesk_ui.theme import COLOURS, STRIP_COLOURS, section_colour
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import (
     SwitchButton,
@@ -52,8 +52,8 @@ class StripWidget(QFrame):
         self._console, self._inspector, self._mix = console, inspector, mix
         self._chosen = console.preferences.of_strip(strip.id)
         self._name = console.name_of(strip)
-        self._colour = STRIP_COLOURS.get(self._chosen.colour, SECTION_COLOURS[strip.section])
-        self._keys: dict[int, Callable[[], object]] = {Qt.Key.Key_F2: lambda: self._menu().rename()}
+        self._colour = STRIP_COLOURS.get(self._chosen.colour, section_colour(strip.section))
+        self._keys: dict[int, Callable[[], object]] = {Qt.Key.Key_R: lambda: self._menu().rename()}
         self.setAccessibleName(self._name)
 
         self._caption = Caption(self._name, size=11, bold=True, colour=COLOURS.text, lines=2)

@@ -1,4 +1,4 @@
-"""What can be done to a strip itself: its name, colour, group and visibility."""
+"""What can be done to a strip itself: its name, colour, group, safety and visibility."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QIcon, QPixmap
@@ -27,7 +27,7 @@ class StripMenu(QMenu):
             "All controls", lambda: inspector.show_blocks(name, "In signal order", blocks, True)
         ).setEnabled(bool(blocks))
         self.addSeparator()
-        self.addAction("Rename…\tF2", self.rename)
+        self.addAction("Rename…\tR", self.rename)
         colours = self.addMenu("Colour")
         for colour in ("", *COLOUR_NAMES):
             action = add_check(
@@ -47,6 +47,7 @@ class StripMenu(QMenu):
             )
         if strip.section is Section.OUTPUTS:
             add_check(self, "Monitor output", console.is_monitor(strip), self._set_monitor)
+        add_check(self, "Safe from recall", chosen.safe, lambda safe: self._set(safe=safe))
         self.addAction("Hide", lambda: self._set(hidden=True))
 
     def rename(self) -> None:

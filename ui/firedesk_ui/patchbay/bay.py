@@ -13,11 +13,11 @@ from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
 
 _TYPE_COLOURS: dict[int, str] = {
-    MusicPlugType.AUDIO: COLOURS.inputs,
-    MusicPlugType.MIDI: COLOURS.effects,
-    MusicPlugType.TIMECODE: COLOURS.outputs,
-    MusicPlugType.SAMPLE_COUNT: COLOURS.playback,
-    MusicPlugType.SYNC: COLOURS.text,
+    MusicPlugType.AUDIO: "inputs",
+    MusicPlugType.MIDI: "effects",
+    MusicPlugType.TIMECODE: "outputs",
+    MusicPlugType.SAMPLE_COUNT: "playback",
+    MusicPlugType.SYNC: "text",
 }
 
 
@@ -32,7 +32,7 @@ class Row:
 
 def colour_of(jack: Jack) -> str:
     is_inside = jack.sort not in (Sort.MUSIC_PLUG, Sort.POSITION)
-    return COLOURS.routing if is_inside else _TYPE_COLOURS.get(jack.type, COLOURS.dim)
+    return COLOURS.named("routing" if is_inside else _TYPE_COLOURS.get(jack.type, "dim"))
 
 
 class Bay(QObject):

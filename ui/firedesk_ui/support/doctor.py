@@ -23,9 +23,9 @@ from firedesk_ui.widgets.text import Caption, label
 from firedesk_ui.window.studio_page import StudioPage
 
 _MARKS = {
-    Verdict.OK: ("OK", COLOURS.playback),
-    Verdict.NOTE: ("NOTE", COLOURS.routing),
-    Verdict.PROBLEM: ("PROBLEM", COLOURS.danger),
+    Verdict.OK: ("OK", "playback"),
+    Verdict.NOTE: ("NOTE", "routing"),
+    Verdict.PROBLEM: ("PROBLEM", "danger"),
 }
 _TOP = Qt.AlignmentFlag.AlignTop
 
@@ -64,7 +64,8 @@ class DoctorPage(StudioPage):
 def _table(findings: list[Finding]) -> QLayout:
     table = grid(8)
     for line, finding in enumerate(findings):
-        word, colour = _MARKS[finding.verdict]
+        word, role = _MARKS[finding.verdict]
+        colour = COLOURS.named(role)
         mark = Caption(word, size=11, bold=True, colour=colour, align=Qt.AlignmentFlag.AlignLeft)
         texts = [
             label(text, tone=tone, wrap=True)

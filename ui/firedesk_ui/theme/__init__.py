@@ -16,8 +16,10 @@ from firedesk_resources import ICONS
 _ICON_STROKE = b"#9aa3b2"  # the colour that the icon files are drawn in
 
 
-@dataclass(frozen=True)
+@dataclass
 class Colours:
+    """As they are in the dark theme."""
+
     well: str = "#0d0f12"
     window: str = "#15171b"
     panel: str = "#1b1e23"
@@ -36,16 +38,47 @@ class Colours:
     routing: str = "#e3c65a"
     #: An unlit meter.
     meter: str = "#0d0f12"
+    #: Text on a lit button.
+    lit_text: str = "#0d0f12"
+
+    def named(self, role: str) -> str:
+        """For tables, which are made before the theme is known."""
+        colour: str = getattr(self, role)
+        return colour
 
 
+_THEMES = {
+    "dark": Colours(),
+    "light": Colours(
+        well="#cfd4dc",
+        window="#dfe2e8",
+        panel="#eceef2",
+        strip="#fafbfc",
+        raised="#d6dae2",
+        line="#b9c0cb",
+        text="#171a20",
+        dim="#4d5665",
+        faint="#7d8695",
+        accent="#b85a00",
+        danger="#c62f27",
+        inputs="#176bc0",
+        playback="#13804f",
+        outputs="#c4501c",
+        effects="#7445c4",
+        routing="#8c7000",
+        meter="#22262d",
+        lit_text="#ffffff",
+    ),
+}
+#: Those of the theme in use.
 COLOURS = Colours()
-SECTION_COLOURS = {
-    Section.INPUTS: COLOURS.inputs,
-    Section.PLAYBACK: COLOURS.playback,
-    Section.OUTPUTS: COLOURS.outputs,
-    Section.SENDS: COLOURS.routing,
-    Section.OTHER: COLOURS.dim,
-    Section.CLOCK: COLOURS.effects,
+_SECTION_ROLES = {
+    Section.INPUTS: "inputs",
+    Section.PLAYBACK: "playback",
+    Section.OUTPUTS: "outputs",
+    Section.SENDS: "routing",
+    Section.OTHER: "dim",
+    Section.CLOCK: "effects",
 }
 #: From the bottom up, by dBFS.
 METER_COLOURS = (
@@ -71,14 +104,23 @@ STRIP_COLOURS = {
 }
 
 
-def apply_theme(application: QApplication) -> None:
+def section_colour(section: Section) -> str:
+    return COLOURS.named(_SECTION_ROLES[section])
+
+
+def apply_theme(name: str) -> None:
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    if application.styleSheet() and _THEMES[name] == COLOURS:
+        return
+    vars(COLOURS).update(asdict(_THEMES[name]))
     application.setStyle("Fusion")
     application.setFont(font(12))
     application.setWindowIcon(QIcon(str(ICONS / "firedesk.svg")))
     palette = QPalette(QColor(COLOURS.raised), QColor(COLOURS.window))
     palette.setColor(QPalette.ColorRole.Base, QColor(COLOURS.well))
     palette.setColor(QPalette.ColorRole.Highlight, QColor(COLOURS.accent))
-    palette.setColor(QPalette.ColorRole.HighlightedText, QColor(COLOURS.well))
+    palette.setColor(QPalette.ColorRole.HighlightedText, QColor(COLOURS.lit_text))
     palette.setColor(QPalette.ColorRole.PlaceholderText, QColor(COLOURS.faint))
     application.setPalette(palette)
     sheet = Template(Path(__file__).with_name("style.qss").read_text(encoding="utf-8"))
@@ -104,15 +146,24 @@ def icon_renderer(name: str, colour: str) -> QSvgRenderer:
     return QSvgRenderer(QByteArray(drawing))
 
 
+def icon(name: str, colour: str = "") -> QIcon:
+    return _icon(name, colour or COLOURS.dim, COLOURS.accent, COLOURS.line)
+
+
 @cache
-def icon(name: str, colour: str = COLOURS.dim, checked: str = COLOURS.accent) -> QIcon:
+def _icon(name: str, colour: str, checked: str, disabled: str) -> QIcon:
     result = QIcon()
-    for state, stroke in ((QIcon.State.Off, colour), (QIcon.State.On, checked)):
-        for size in (16, 32, 48, 96):
+    modes, states = QIcon.Mode, QIcon.State
+    for stroke, state, used_in in (
+        (colour, states.Off, (modes.Normal, modes.Selected)),
+        (checked, states.On, (modes.Normal, modes.Selected)),
+        (disabled, states.Off, (modes.Disabled,)),
+    ):
+        for size in (16, 32, 48, 96) if stroke == colour else (16, 32):
             pixmap = QPixmap(size, size)
             pixmap.fill(Qt.GlobalColor.transparent)
             with QPainter(pixmap) as painter:
                 icon_renderer(name, stroke).render(painter)
-            for mode in (QIcon.Mode.Normal, QIcon.Mode.Selected):
+            for mode in used_in:
                 result.addPixmap(pixmap, mode, state)
     return result

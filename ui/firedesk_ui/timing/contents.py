@@ -1,38 +1,13 @@
 """The stream inspector: what each position carries, and the latest MIDI messages."""
 
-from collections.abc import Sequence
-
-from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QWidget
 
 from firedesk.console.metering.watch import Watch
 from firedesk.stream import summary
-from firedesk_ui.theme import font
 from firedesk_ui.widgets.layout import column, panel, row
+from firedesk_ui.widgets.table import Table
 
 _MOST_MESSAGES = 30
-
-
-class Table(QTreeWidget):
-    def __init__(self, name: str, headings: Sequence[str]) -> None:
-        super().__init__()
-        self.setRootIsDecorated(False)
-        self.setAccessibleName(name)
-        self.setFont(font(11))
-        self.setHeaderLabels(list(headings))
-        self.rows: list[tuple[str, ...]] = []
-
-    def show_rows(self, rows: list[tuple[str, ...]]) -> None:
-        """In place, so that the selection and the scrolling stay."""
-        while self.topLevelItemCount() > len(rows):
-            self.takeTopLevelItem(len(rows))
-        for number, texts in enumerate(rows):
-            item = self.topLevelItem(number) or QTreeWidgetItem(self)
-            for place, text in enumerate(texts):
-                item.setText(place, text)
-        if [texts[:2] for texts in rows] != [texts[:2] for texts in self.rows]:
-            for place in range(self.columnCount() - 1):
-                self.resizeColumnToContents(place)
-        self.rows = rows
 
 
 class Contents(QWidget):

@@ -1,6 +1,6 @@
 """Switches, menus and tool buttons."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent, QWheelEvent
@@ -115,6 +115,24 @@ def needed_width(widget: SwitchButton | ChoiceBox) -> int:
     if isinstance(widget, ChoiceBox):
         return widget.text_width + CHOICE_PADDING
     return widget.fontMetrics().horizontalAdvance(widget.text().removesuffix(" ?") + " ?") + 10
+
+
+def push_button(text: str, action: Callable[[], object], role: str = "") -> QPushButton:
+    button = QPushButton(text)
+    button.setProperty("role", role)
+    button.clicked.connect(lambda: action())
+    return button
+
+
+def seconds_menu(
+    name: str, usual: Iterable[float], present: float, choose: Callable[[float], object]
+) -> QComboBox:
+    menu, times = QComboBox(), sorted({*usual, present})
+    menu.setAccessibleName(name)
+    menu.addItems([f"{name} {each:g} s" if each else f"No {name.lower()}" for each in times])
+    menu.setCurrentIndex(times.index(present))
+    menu.activated.connect(lambda index: choose(times[index]))
+    return menu
 
 
 def tool_button(

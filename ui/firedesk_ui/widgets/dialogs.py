@@ -1,20 +1,48 @@
 """Dialogs that do not hold up the event loop, and so the devices."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QFileDialog, QLayout, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLayout,
+    QMessageBox,
+    QWidget,
+)
 
 
-def show_dialog(parent: QWidget, title: str, layout: QLayout, width: int, height: int) -> QDialog:
+def show_dialog(
+    parent: QWidget, title: str, layout: QLayout, width: int, height: int, is_form: bool = False
+) -> QDialog:
     dialog = QDialog(parent)
     dialog.setWindowTitle(title)
     dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.setObjectName("form" if is_form else "")
+    dialog.setModal(is_form)
     dialog.setLayout(layout)
     dialog.resize(width, height)
     dialog.show()
     return dialog
+
+
+def ask(
+    parent: QWidget, title: str, fields: Mapping[str, QWidget], accept: Callable[[], object]
+) -> None:
+    form, kinds = QFormLayout(), QDialogButtonBox.StandardButton
+    form.setContentsMargins(16, 16, 16, 14)
+    form.setSpacing(10)
+    for name, field in fields.items():
+        field.setAccessibleName(name.strip())
+        form.addRow(name, field)
+    form.addRow(buttons := QDialogButtonBox(kinds.Ok | kinds.Cancel))
+    dialog = show_dialog(parent.window(), title, form, 400, 0, is_form=True)
+    buttons.accepted.connect(dialog.accept)
+    buttons.rejected.connect(dialog.reject)
+    dialog.accepted.connect(lambda: accept())
 
 
 def confirm(parent: QWidget, title: str, text: str, action: Callable[[], object]) -> None:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QInputEvent, QKeyEvent, QWheelEvent
 
+from firedesk.console.history import gesture
 from firedesk.console.parameter import Parameter
 
 _FINE = 0.1
@@ -73,6 +74,10 @@ class Drag:
 
     def move_to(self, pixel: float, event: QInputEvent) -> None:
         """`pixel` grows in the direction that raises the value."""
+        with gesture(self):
+            self._move_to(pixel, event)
+
+    def _move_to(self, pixel: float, event: QInputEvent) -> None:
         if self._parameter.steps_only:
             if steps := int((pixel - self._pixel) / _PIXELS_A_STEP):
                 self._pixel += steps * _PIXELS_A_STEP

@@ -97,7 +97,9 @@ class MatrixModel(QAbstractTableModel):
             value = parameter.value
             position = 0.0 if value is None else parameter.scale.taper.position(value)
             position = float(value) if isinstance(value, bool) else position
-            picture = _cell_picture(_text(value), position, parameter.problem is None, pixel_ratio)
+            picture = _cell_picture(
+                _text(value), position, parameter.problem is None, pixel_ratio, COLOURS.panel
+            )
             self._pictures[row, column] = picture
         return picture
 
@@ -154,10 +156,13 @@ def _text(value: Value | None) -> str:
 
 
 @lru_cache(maxsize=2048)
-def _cell_picture(text: str, position: float, usable: bool, pixel_ratio: float) -> QPixmap:
+def _cell_picture(
+    text: str, position: float, usable: bool, pixel_ratio: float, panel: str
+) -> QPixmap:
+    """The panel's colour tells the themes apart in the cache."""
     picture = QPixmap(round(_CELL_WIDTH * pixel_ratio), round(_CELL_HEIGHT * pixel_ratio))
     picture.setDevicePixelRatio(pixel_ratio)
-    picture.fill(QColor(COLOURS.panel))
+    picture.fill(QColor(panel))
     cell = QRectF(1, 1, _CELL_WIDTH - 2, _CELL_HEIGHT - 2)
     with QPainter(picture) as painter:
         painter.fillRect(cell, QColor(COLOURS.strip if usable else COLOURS.window))

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtWidgets import QLabel, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QLabel, QProgressBar, QWidget
 
 from firedesk_ui.theme import COLOURS, icon
+from firedesk_ui.widgets.buttons import push_button
 from firedesk_ui.widgets.layout import STRETCH, column, row
 from firedesk_ui.widgets.text import label
 
@@ -32,12 +33,10 @@ class Notice(QWidget):
             line.setFixedWidth(_WIDTH)
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.progress.hide()
-        buttons: list[QPushButton] = []
-        for name, action in (actions or {}).items():
-            button = QPushButton(name)
-            button.setProperty("role", "" if buttons else "primary")
-            button.clicked.connect(lambda _=False, action=action: action())
-            buttons.append(button)
+        buttons = (
+            push_button(name, action, "" if number else "primary")
+            for number, (name, action) in enumerate((actions or {}).items())
+        )
         choices = row(STRETCH, *buttons, STRETCH, spacing=10)
         body = column(
             STRETCH, picture, self.title, self.text, self.progress, 6, choices, STRETCH, spacing=10

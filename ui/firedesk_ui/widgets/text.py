@@ -55,12 +55,12 @@ class Caption(QWidget):
         text: str,
         size: int = 11,
         bold: bool = False,
-        colour: str = COLOURS.dim,
+        colour: str = "",
         align: Qt.AlignmentFlag = Qt.AlignmentFlag.AlignHCenter,
         lines: int = 1,
     ) -> None:
         super().__init__()
-        self.colour = colour
+        self.colour = colour or COLOURS.dim
         self._align = align | Qt.AlignmentFlag.AlignVCenter
         self._lines = lines
         self.setFont(font(size, bold))

@@ -44,8 +44,14 @@ class DeviceMenu(QMenu):
             not console.polls,
             lambda on: preferences.set_poll(not on),
         )
-        self.addAction("Read everything again\tF5", self._slot.ask_again)
+        add_check(
+            self, "Restore its mix without asking", preferences.restore, preferences.set_restore
+        )
+        self.addAction("Read everything again\tCtrl+Shift+R", self._slot.ask_again)
         self.addAction("Save a dump…", partial(save_dump, self._window, self._slot))
+        node = console.device.link.queue.node
+        if node.power_switch:
+            self.addAction("Switch off and on", node.power_switch)
 
     def _confirm(self, control: Control, id: int) -> None:
         if id != control.value:

@@ -13,14 +13,19 @@ from firedesk_ui.window.workspace import Workspace
 
 
 class DevicePage(QStackedWidget):
-    def __init__(self, slot: Slot) -> None:
+    def __init__(self, slot: Slot, view: str) -> None:
         super().__init__()
         self._slot = slot
         self._showing: object = None
-        self._view = "Mixer"
+        self._view = view
         self._refresh_soon = coalesced(self, self._refresh, 200)
         until_destroyed(self, [slot.changed.connect(self._refresh)])
         self._refresh()
+
+    @property
+    def view(self) -> str:
+        page = self.currentWidget()
+        return page.view_name if isinstance(page, Workspace) else self._view
 
     def _refresh(self) -> None:
         slot, earlier = self._slot, self.currentWidget()

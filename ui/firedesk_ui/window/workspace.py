@@ -57,7 +57,7 @@ class Workspace(QWidget):
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
         find.setShortcut(QKeySequence("Ctrl+F"))
-        QShortcut(QKeySequence("F5"), self, slot.ask_again)
+        QShortcut(QKeySequence("Ctrl+Shift+R"), self, slot.ask_again)
 
         identity, left = console.device.identity, Qt.AlignmentFlag.AlignLeft
         names = column(
@@ -80,7 +80,7 @@ class Workspace(QWidget):
         header.setStretch(0, 1)
         body = row(self._stack, self.inspector, spacing=0)
         self.setLayout(column(panel("header", header), body, spacing=0))
-        self.show_view(view)
+        self.show_view(view if view in _VIEWS else "Mixer")
 
     def show_view(self, name: str) -> QWidget:
         self.view_name = name

@@ -23,6 +23,7 @@ class Library:
 
     def __init__(self) -> None:
         self.folder = user_data_path("firedesk") / "scenes"
+        self.deleted = self.folder / "deleted"
         self.changed: Event[[]] = Event()
         #: About the files that cannot be read, which are left as they are.
         self.problems: list[str] = []
@@ -44,6 +45,9 @@ class Library:
     def find(self, name_or_key: str | int) -> Scene | None:
         wanted = name_or_key.strip().casefold() if isinstance(name_or_key, str) else name_or_key
         return next((s for s in self.scenes() if wanted in (s.key, s.name.casefold())), None)
+
+    def free_name(self) -> str:
+        return next(name for n in itertools.count(1) if not self.find(name := f"Scene {n}"))
 
     def store(self, scene: Scene) -> Scene:
         """It replaces one of the same name, and takes its key from any other."""
@@ -88,8 +92,8 @@ class Library:
 
     def _keep_a_copy(self, scene: Scene) -> None:
         with _explained(scene):
-            (deleted := self.folder / "deleted").mkdir(exist_ok=True)
-            shutil.copy(scene.origin, _free_path(deleted, scene.name))
+            self.deleted.mkdir(exist_ok=True)
+            shutil.copy(scene.origin, _free_path(self.deleted, scene.name))
 
 
 @contextmanager

@@ -48,13 +48,8 @@ class Memory:
         """As the mix would be without solo and dim."""
         entries = []
         for slot in slots:
-            console = await slot.open_console()
+            console = await slot.read_everything()
             device, identity = console.device, slot.identity
-            await device.settle()
-            await device.read(device.controls.values())
-            await device.patches.read()
-            await device.routes.explore()
-            device.check_connected()
             settings = present_settings(console, self._patchbay) | console.under_solo()
             settings |= {Key(Part.CONTROL, c.id): v for c, v in console.monitors.underlying.items()}
             fixed = [
@@ -150,11 +145,16 @@ class Memory:
             raise FiredeskError(f"{scene.name} is for {', '.join(absent)}, and none is connected.")
         return targets, absent
 
+    def alike(self, scene: Scene) -> list[Slot]:
+        """The units that a scene of one device would fit, with its own first."""
+        entry = scene.entries[0]
+        alike = (slot for slot in self._usable() if entry.model_id in ("", slot.identity.model_id))
+        return sorted(alike, key=lambda slot: slot.identity.guid != entry.guid)
+
     def fitting(self, scene: Scene, preferred: Slot | None = None) -> Slot:
         """For a scene of one device."""
-        entry, usable = scene.entries[0], self._usable()
-        own = [slot for slot in usable if slot.identity.guid == entry.guid]
-        alike = [slot for slot in usable if entry.model_id in ("", slot.identity.model_id)]
+        entry, alike = scene.entries[0], self.alike(scene)
+        own = [slot for slot in alike if slot.identity.guid == entry.guid]
         if found := own or [slot for slot in alike if slot is preferred or len(alike) == 1]:
             return found[0]
         if alike:
@@ -203,13 +203,17 @@ class Memory:
         while self._tasks:
             await asyncio.wait(self._tasks)
 
-    async def undo(self) -> None:
+    async def undo(self) -> Step | None:
         async with self._recaller.lock:
+            step = self._history.to_undo
             await self._go_to(self._history.position - 1)
+            return step
 
-    async def redo(self) -> None:
+    async def redo(self) -> Step | None:
         async with self._recaller.lock:
+            step = self._history.to_redo
             await self._go_to(self._history.position + 1)
+            return step
 
     async def go_to(self, position: int) -> None:
         async with self._recaller.lock:

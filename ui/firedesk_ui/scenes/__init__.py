@@ -1,0 +1,1 @@
+"""Scenes, undo, and the mix that a device comes back without."""

@@ -1,0 +1,136 @@
+"""What can be done with scenes, from their page and from the function keys."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence, QShortcut
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+
+from firedesk.console.scenes.recall import Manner
+from firedesk.console.scenes.scene import KEYS, Scene, format_scene
+from firedesk.console.slot import Slot
+from firedesk.console.studio import Studio
+from firedesk.errors import FiredeskError
+from firedesk_ui.widgets import tasks
+from firedesk_ui.widgets.complaint import complain, inform
+from firedesk_ui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, confirm
+from firedesk_ui.widgets.saving import save
+
+
+class SceneActions:
+    def __init__(self, studio: Studio, window: QWidget) -> None:
+        self._studio, self._window = studio, window
+        self._memory, self._library = studio.memory, studio.memory.library
+
+    def bind_keys(self, shown: Callable[[], Slot | None]) -> None:
+        """`shown` gives the device on screen, for a scene that would fit several."""
+        for key in range(1, KEYS + 1):
+            for keys, action in (
+                (f"F{key}", partial(self._recall_key, key, shown)),
+                (f"Shift+F{key}", partial(self.store, key)),
+            ):
+                QShortcut(QKeySequence(keys), self._window, action).setAutoRepeat(False)
+
+    def recall(self, scene: Scene, slot: Slot | None, with_clock: bool = False) -> None:
+        async def run() -> None:
+            manner = Manner(with_clock, self._studio.options.now.fade)
+            plans = await self._memory.recall(scene, slot, manner)
+            text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
+            skipped = len(list(plans[-1].skipped()))
+            inform(self._window, text + f", {skipped} left out" * bool(skipped) + ".")
+
+        tasks.start(self._window, run())
+
+    def store(self, key: int | None = None) -> None:
+        slots = self._studio.usable_slots()
+        holder = self._library.find(key) if key else None
+        name, scope = QLineEdit(holder.name if holder else self._library.free_name()), QComboBox()
+        name.selectAll()
+        scope.addItems(["The whole studio", *(slot.identity.model for slot in slots)])
+
+        def store() -> None:
+            chosen = slots[scope.currentIndex() - 1 :][:1] if scope.currentIndex() else slots
+            work = partial(self._capture, name.text(), chosen, not scope.currentIndex(), key)
+            if earlier := self._library.find(name.text()):
+                confirm(self._window, "Replace a scene", f"Replace {earlier.name}?", work)
+            else:
+                work()
+
+        title = f"Store a scene on F{key}" if key else "Store a scene"
+        ask(self._window, title, {"Name": name, "Of": scope}, store)
+
+    def update(self, scene: Scene, slot: Slot | None) -> None:
+        if slot:
+            slots = [slot]
+        else:
+            targets, absent = self._memory.targets(scene, None)
+            if absent:
+                raise FiredeskError(
+                    f"Connect {', '.join(absent)} first, or its share would be lost."
+                )
+            slots = [each for each in self._studio.usable_slots() if each.identity.guid in targets]
+        work = partial(self._capture, scene.name, slots, scene.is_studio, scene.key)
+        confirm(self._window, "Update a scene", f"Replace {scene.name} with the present mix?", work)
+
+    def rename(self, scene: Scene) -> None:
+        name = QLineEdit(scene.name)
+        name.selectAll()
+        ask(
+            self._window,
+            "Rename a scene",
+            {"Name": name},
+            lambda: self.attempt(lambda: self._library.rename(scene, name.text())),
+        )
+
+    def delete(self, scene: Scene) -> None:
+        text = f"Delete {scene.name}? A copy stays in {self._library.deleted}."
+        confirm(
+            self._window,
+            "Delete a scene",
+            text,
+            partial(self.attempt, partial(self._library.delete, scene)),
+        )
+
+    def take_in(self) -> None:
+        def load(path: Path) -> None:
+            self.attempt(
+                lambda: inform(self._window, f"Imported {self._library.take_in(path).name}.")
+            )
+
+        ask_what_to_open(self._window, "Import a scene", load, "*.toml")
+
+    def export(self, scene: Scene) -> None:
+        text = format_scene(replace(scene, key=None))
+        ask_where_to_save(
+            self._window,
+            "Export a scene",
+            f"{scene.name}.toml",
+            lambda to: save(self._window, to, text),
+        )
+
+    def attempt(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except FiredeskError as error:
+            complain(self._window, str(error))
+
+    def _recall_key(self, key: int, shown: Callable[[], Slot | None]) -> None:
+        if scene := self._library.find(key):
+            self.attempt(
+                lambda: self.recall(
+                    scene, None if scene.is_studio else self._memory.fitting(scene, shown())
+                )
+            )
+        else:
+            inform(self._window, f"No scene is on F{key}. Shift+F{key} stores one.")
+
+    def _capture(self, name: str, slots: list[Slot], is_studio: bool, key: int | None) -> None:
+        async def run() -> None:
+            if not slots:
+                raise FiredeskError("There is no device to store a scene of.")
+            scene = await self._memory.capture(name, slots, is_studio)
+            inform(self._window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
+
+        tasks.start(self._window, run())

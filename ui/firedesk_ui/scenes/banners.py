@@ -1,0 +1,91 @@
+"""Offers that wait above every page: a device's saved mix, and the rest of a recall."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+
+from PySide6.QtWidgets import QCheckBox, QWidget
+
+from firedesk.console.scenes.memory import Unfinished
+from firedesk.console.slot import Slot
+from firedesk.console.studio import Studio
+from firedesk_ui.scenes.changes import Changes
+from firedesk_ui.widgets import tasks
+from firedesk_ui.widgets.binding import coalesced, until_destroyed
+from firedesk_ui.widgets.buttons import push_button
+from firedesk_ui.widgets.dialogs import show_dialog
+from firedesk_ui.widgets.layout import Item, column, holder, panel, replace_child, row
+from firedesk_ui.widgets.table import Table
+from firedesk_ui.widgets.text import label
+
+
+class Banners(QWidget):
+    def __init__(self, studio: Studio) -> None:
+        super().__init__()
+        self._studio, self._memory = studio, studio.memory
+        self._body = QWidget()
+        self.setLayout(column(self._body))
+        until_destroyed(self, [self._memory.changed.connect(coalesced(self, self._refresh))])
+        self._refresh()
+
+    def _refresh(self) -> None:
+        banners = list(self._banners())
+        self._body = replace_child(self._body, holder(column(*banners, spacing=0)))
+        self.setHidden(not banners)
+
+    def _banners(self) -> Iterator[QWidget]:
+        memory = self._memory
+        if cut := memory.unfinished:
+            yield _banner(
+                f"The recall of {cut.scene.name} was cut short: {cut.error}.",
+                {
+                    "Finish": lambda: tasks.start(self, memory.finish()),
+                    "Undo it": lambda: tasks.start(self, memory.take_back()),
+                    "Show what was applied": partial(self._show_applied, cut),
+                    "Leave it": memory.dismiss,
+                },
+            )
+        for slot in (slot for slot in self._studio.slots if slot.keeper.offer):
+            always = QCheckBox("Always restore")
+            always.setChecked(slot.preferences.restore)
+            count = "1 setting" if slot.keeper.offer == 1 else f"{slot.keeper.offer:,} settings"
+            yield _banner(
+                f"{slot.identity.model} differs from its saved mix in {count}.",
+                {
+                    "Restore": partial(self._restore, slot, always),
+                    "Show": partial(self._show_offer, slot),
+                    "Keep as it is": slot.keeper.keep_present,
+                },
+                always,
+            )
+
+    def _restore(self, slot: Slot, always: QCheckBox) -> None:
+        if always.isChecked() != slot.preferences.restore:
+            slot.preferences.set_restore(always.isChecked())
+        tasks.start(self, self._memory.restore(slot))
+
+    def _show_offer(self, slot: Slot) -> None:
+        (changes := Changes("Saved")).show_plan(self._memory.preview_restore(slot))
+        title = f"The saved mix of {slot.identity.model}"
+        show_dialog(self.window(), title, column(changes, margins=12), 720, 460)
+
+    def _show_applied(self, cut: Unfinished) -> None:
+        table = Table("Applied", ("Device", "Setting", "State"))
+        names = {slot.identity.guid: slot.identity.model for slot in self._studio.slots}
+        applied = {(guid, key) for guid, keys in cut.error.applied.items() for key in keys}
+        table.show_rows(
+            [
+                (names[guid], key.id, "Applied" if (guid, key) in applied else "Not confirmed")
+                for guid, settings in cut.error.before.items()
+                for key in settings
+            ]
+        )
+        show_dialog(self.window(), cut.scene.name, column(table, margins=12), 620, 420)
+
+
+def _banner(text: str, actions: Mapping[str, Callable[[], object]], extra: Item = None) -> QWidget:
+    buttons = (push_button(name, action) for name, action in actions.items())
+    line = row(
+        label(text, tone="warning", wrap=True), extra, *buttons, spacing=8, margins=(12, 6, 8, 6)
+    )
+    line.setStretch(0, 1)
+    return panel("banner", line)
