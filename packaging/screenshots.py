@@ -1,17 +1,22 @@
 """Photographs the real window.
 
-    python packaging/screenshots.py FOLDER [--dump PATH] [--device NAME] [--configuration N]
+    python packaging/screenshots.py FOLDER [--dump PATH] [--device NAME] [--theme light]
 
 Run it under Xvfb, or with QT_QPA_PLATFORM=offscreen. QT_SCALE_FACTOR=2 gives 200 %.
 """
 
 import argparse
 import asyncio
+import os
+import random
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import qasync
 from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 
+from firedesk.console.options import OptionStore
 from firedesk.console.patchbay.jacks import music_jack
 from firedesk.device.device import Device
 from firedesk.device.graph import Kind
@@ -43,6 +48,22 @@ async def _patch(window: MainWindow, talker: Device, listener: Device) -> None:
     )
 
 
+async def _store_and_change(window: MainWindow) -> None:
+    studio, dice = window.studio, random.Random(1)
+    memory, slot = studio.memory, studio.slots[0]
+    for key, name in enumerate(("Tracking", "Vocal overdub", "Playback for the band"), 1):
+        scene = await memory.capture(name, studio.slots if key < 3 else [slot], key < 3)
+        memory.library.store(replace(scene, key=key))
+        for strip in dice.sample(slot.console.strips, 4) if slot.console else ():
+            for fader in strip.faders[:1]:
+                await fader.set(dice.randint(-24, -6))
+                await asyncio.sleep(0.01)
+
+
+def _button(window: MainWindow, name: str) -> QToolButton:
+    return next(each for each in window.findChildren(QToolButton) if each.text() == name)
+
+
 async def photograph(window: MainWindow, device: str | None, folder: Path) -> None:
     async def save(name: str) -> None:
         await asyncio.sleep(1.5)
@@ -68,8 +89,7 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
         await save("signal-flow-block")
     workspace.show_view("Mixer")
     for name in ("Bus log", "Meters", "Timing", "Patchbay", "Clock", "Doctor"):
-        (button,) = (b for b in window.findChildren(QToolButton) if b.text() == name)
-        button.click()
+        (button := _button(window, name)).click()
         await _settled(window)
         if name == "Timing":
             await asyncio.sleep(1)
@@ -79,6 +99,10 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
             await _patch(window, devices[0], devices[2])
         await save(name.lower().replace(" ", "-"))
         button.click()
+    await _store_and_change(window)
+    for name in ("Scenes", "History"):
+        _button(window, name).click()
+    await save("scenes")
     await window.shut_down()
 
 
@@ -88,7 +112,12 @@ def main() -> None:
     parser.add_argument("--dump", type=Path)
     parser.add_argument("--device")
     parser.add_argument("--configuration", type=int, default=1, help="of a virtual unit")
+    parser.add_argument("--theme", choices=("dark", "light"), default="dark")
     options = parser.parse_args()
+    scratch = tempfile.TemporaryDirectory()
+    for name in ("CONFIG", "DATA", "STATE"):
+        os.environ[f"XDG_{name}_HOME"] = scratch.name
+    OptionStore().set(theme=options.theme)
     options.folder.mkdir(parents=True, exist_ok=True)
     bus = VirtualBus([make_twin(read_dump(options.dump))] if options.dump else virtual_studio())
     for audio in (audio for node in bus.nodes for audio in node.unit.audio.values()):

@@ -29,7 +29,8 @@ async def run_all():
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as os.environ["XDG_CONFIG_HOME"]:
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ.update({f"XDG_{n}_HOME": scratch for n in ("CONFIG", "CACHE", "DATA", "STATE")})
         application = QApplication([])
         apply_theme("dark")
         application.setQuitOnLastWindowClosed(False)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 from firedesk.__main__ import main
 from firedesk.bus.hinawa.library import NodeHandle
@@ -86,6 +86,15 @@ class RemoteUser(User):
         (page,) = self.all(StudioPage)
         watch = page.streams.chosen
         return watch and [watch.name, watch.source, page.verdict.text, page.figures.facts]
+
+    async def wait_for_offers(self, count):
+        def offers():
+            return [each for each in self.all(QLabel) if "its saved mix" in each.text()]
+
+        await until(lambda: len(offers()) == count)
+
+    def always_restore(self, guid):
+        self.slot(guid).preferences.set_restore(True)
 
     def crash(self):
         print("null", flush=True)

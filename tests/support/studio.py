@@ -6,7 +6,7 @@ from firedesk.console.patchbay.jacks import music_jack
 from firedesk.console.studio import Studio
 from firedesk.virtual.bus import VirtualBus
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
-from firedesk.wire.frame import MUSIC_0
+from firedesk.wire.frame import AUDIO_0, MUSIC_0
 from firedesk.wire.music_commands import MusicPlugId, Place
 from tests.support.units import Tap, defined
 
@@ -71,3 +71,41 @@ def wide(size, guid=1):
     unit.music.defaults = {MusicPlugId(0, n): Place(0, n % 250) for n in range(size)}
     unit.music.inputs, unit.music.outputs = dict(unit.music.defaults), dict(unit.music.defaults)
     return unit
+
+
+def settings_in(unit):
+    """All that the unit itself holds: every control of every configuration, and its wiring."""
+    audio = unit.audio[AUDIO_0]
+    controls = {
+        (id, place, number): register.value
+        for id, bank in audio.banks.items()
+        for place, registers in bank.items()
+        for number, register in enumerate(registers)
+    }
+    return audio.active, controls, bus_state(unit)[3]
+
+
+async def until_open(studio):
+    """After a device has come back."""
+    await studio.scan()
+    while any(slot.progress for slot in studio.slots):  # noqa: ASYNC110
+        await asyncio.sleep(0.1)
+    await studio.memory.settle()
+
+
+async def power_cycle(studio, number=0):
+    """Returns the unit that has come back."""
+    studio.bus.nodes[number].power_switch()
+    await studio.scan()
+    await asyncio.sleep(2)
+    await until_open(studio)
+    return studio.bus.nodes[number].unit
+
+
+def random_value(control, dice):
+    if isinstance(control.value, bool):
+        return dice.random() < 0.3
+    if control.choices:
+        return dice.choice(list(control.choices))
+    low, step = max(control.range.minimum, -40), control.range.step or 1
+    return low + step * dice.randint(0, int((control.range.maximum - low) / step))

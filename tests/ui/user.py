@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QApplication,
+    QComboBox,
     QFileDialog,
     QLineEdit,
     QMessageBox,
@@ -93,6 +94,17 @@ class User:
     def agree(self):
         (question,) = self.all(QMessageBox)
         QTest.mouseClick(question.button(QMessageBox.StandardButton.Ok), LEFT)
+
+    async def fill_in(self, **fields):
+        """The dialog that is open, by the names of its fields. Then OK."""
+        for name, value in fields.items():
+            field = self.find(name.replace("_", " "))
+            if isinstance(field, QComboBox):
+                field.setCurrentText(value)
+            else:
+                field.selectAll()
+                QTest.keyClicks(field, value)
+        await self.click("OK")
 
     def name_file(self, path):
         (dialog,) = self.all(QFileDialog)

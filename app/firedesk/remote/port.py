@@ -4,16 +4,16 @@ import asyncio
 import ipaddress
 import logging
 import socket
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
+from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
-from pythonosc.osc_packet import OscPacket
 
 from firedesk.errors import FiredeskError
 
-MAX_DATAGRAM = 8192
+MAX_DATAGRAM, MAX_NESTING = 8192, 8
 #: So many messages are taken in so many seconds, which is 2,000 a second. The rest are left to
 #: the kernel, which drops what does not fit its buffer.
 ALLOWANCE, SLICE = 40, 0.02
@@ -86,9 +86,23 @@ class Port:
             self._loop.remove_reader(self._socket.fileno())
             self._resting = self._loop.call_later(SLICE * self._spent / ALLOWANCE, self._listen)
         try:
-            messages = OscPacket(datagram).messages if len(datagram) <= MAX_DATAGRAM else []
+            messages = list(_messages_in(datagram)) if len(datagram) <= MAX_DATAGRAM else []
         except Exception:  # python-osc lets several kinds through
             messages = []
         self.dropped += not messages
-        for timed in messages:
-            self._receive(peer, timed.message.address, timed.message.params)
+        for message in messages:
+            self._receive(peer, message.address, message.params)
+
+
+def _messages_in(element: bytes, depth: int = 0) -> Iterator[OscMessage]:
+    """python-osc's own reader of bundles never returns from an element of negative size."""
+    if not element.startswith(b"#bundle\0"):
+        yield OscMessage(element)
+        return
+    rest = element[16:]  # the time tag is not kept to: messages act at once
+    while rest:
+        size, rest = int.from_bytes(rest[:4]), rest[4:]
+        if not 0 < size <= len(rest) or depth >= MAX_NESTING:
+            raise ValueError("a malformed bundle")
+        yield from _messages_in(rest[:size], depth + 1)
+        rest = rest[size:]

@@ -50,7 +50,11 @@ class SceneActions:
         name.selectAll()
         scope.addItems(["The whole studio", *(slot.identity.model for slot in slots)])
 
+        (keys := QComboBox()).addItems(["None", *(f"F{n}" for n in range(1, KEYS + 1))])
+        keys.setCurrentIndex(key or 0)
+
         def store() -> None:
+            key = keys.currentIndex() or None
             chosen = slots[scope.currentIndex() - 1 :][:1] if scope.currentIndex() else slots
             work = partial(self._capture, name.text(), chosen, not scope.currentIndex(), key)
             if earlier := self._library.find(name.text()):
@@ -58,8 +62,7 @@ class SceneActions:
             else:
                 work()
 
-        title = f"Store a scene on F{key}" if key else "Store a scene"
-        ask(self._window, title, {"Name": name, "Of": scope}, store)
+        ask(self._window, "Store a scene", {"Name": name, "Of": scope, "Key": keys}, store)
 
     def update(self, scene: Scene, slot: Slot | None) -> None:
         if slot:

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QSizeF
-from PySide6.QtGui import QPageLayout, QPageSize, QPdfWriter, QTextDocument
+from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QMenu, QWidget
 
 from firedesk.console.sheet import Row, as_csv, studio_rows
@@ -49,7 +49,9 @@ def as_pdf(rows: list[Row]) -> bytes:
     writer.setTitle("Recall sheet")
     writer.setCreator("Firedesk")
     writer.setResolution(96)
-    document = QTextDocument(defaultStyleSheet=_STYLE, defaultFont=font(11))
+    face = font(11)
+    face.setFeature(QFont.Tag("calt"), 0)  # or a minus sign is lost when the text is copied
+    document = QTextDocument(defaultStyleSheet=_STYLE, defaultFont=face)
     document.setHtml(_as_html(rows))
     document.setPageSize(QSizeF(writer.width(), writer.height()))
     document.print_(writer)

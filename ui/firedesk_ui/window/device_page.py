@@ -61,13 +61,14 @@ class DevicePage(QStackedWidget):
         if (console := slot.console) is None:
             return Notice("device", f"Opening {name}", "")
         workspace = Workspace(console, slot, self._view)
-        slot.visible = workspace.visible_controls
-        until_destroyed(
-            workspace,
-            [
-                console.preferences.changed.connect(self._check_preferences),
-            ],
-        )
+        slot.visible = visible = workspace.visible_controls
+
+        def stop_showing() -> None:
+            if slot.visible is visible:
+                slot.visible = tuple
+
+        checking = console.preferences.changed.connect(self._check_preferences)
+        until_destroyed(workspace, [checking, stop_showing])
         self._check_preferences()
         return workspace
 

@@ -95,6 +95,7 @@ class MainWindow(QMainWindow):
         sidebar = Sidebar(self.studio, self.scan, self.remote_control.ask_for_settings)
         self._view = StudioView(self.studio, sidebar, self.status, remedies)
         self.setCentralWidget(self._view)
+        self.devices.setFocus()
 
     def _follow_options(self) -> None:
         if self.closed.is_set() or not self._watching:

@@ -35,8 +35,8 @@ class Sidebar(QFrame):
             button.clicked.connect(lambda _=False, name=name: self.page_clicked.emit(name))
         self.history = _toggle("history", "History", "Ctrl+H")
         self.log = _toggle("log", "Bus log", "Ctrl+L")
-        self._undo = tool_button("undo", "Undo", partial(self._step, True))
-        self._redo = tool_button("redo", "Redo", partial(self._step, False))
+        self._undo = tool_button("undo", "Undo", partial(self._step, True), role="small")
+        self._redo = tool_button("redo", "Redo", partial(self._step, False), role="small")
         for key, is_undo in (("Ctrl+Z", True), ("Ctrl+Shift+Z", False), ("Ctrl+Y", False)):
             QShortcut(QKeySequence(key), self, partial(self._step, is_undo)).setAutoRepeat(False)
         preferences = menu_button("settings", "Preferences", self._fill_menu)
@@ -61,7 +61,7 @@ class Sidebar(QFrame):
             )
         )
         for button in (self._undo, self._redo):
-            button.setFixedWidth(28)
+            button.setFixedSize(28, 26)
         until_destroyed(self, [studio.history.changed.connect(self._show_history)])
         self._show_history()
 

@@ -35,8 +35,8 @@ class StudioPage(QWidget):
         """Asks the devices for what is on show."""
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
         self._looking = self._looking or asyncio.ensure_future(self._keep_looking())
+        self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
         self.stop()
@@ -48,7 +48,7 @@ class StudioPage(QWidget):
             self._looking = None
 
     def _refresh(self) -> None:
-        if self.isVisible():
+        if self._looking:
             devices = self.studio.devices()
             self._listen_to(
                 [

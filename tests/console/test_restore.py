@@ -1,0 +1,84 @@
+import asyncio
+
+import pytest
+
+from firedesk.wire.controls import Attribute
+from firedesk.wire.frame import AUDIO_0
+from tests.support.studio import open_studio, place_in, power_cycle, settings_in
+from tests.support.units import desk, value_in
+
+KICK, SNARE = "audio0/feature/1/volume/1", "audio0/feature/2/volume/1"
+
+
+async def mixed(cleanups):
+    studio, (device,), (tap,) = await open_studio(cleanups, desk())
+    await device.control(KICK).set(-30)
+    await studio.patchbay.apply(device, {"music0/audio-in/0": None})
+    await asyncio.sleep(1)
+    return studio, studio.slots[0], tap
+
+
+async def test_the_mix_is_offered_and_outlasts_any_number_of_power_cycles(cleanups):
+    studio, slot, tap = await mixed(cleanups)
+    for _ in range(3):
+        unit = await power_cycle(studio)
+        await asyncio.sleep(20)
+        assert (slot.keeper.offer, studio.bus.nodes[0].writes) == (2, [])
+    await studio.memory.restore(slot)
+    assert (settings_in(unit), slot.keeper.offer) == (settings_in(tap.unit), 0)
+
+
+async def test_quitting_with_the_offer_open_keeps_the_mix(cleanups):
+    studio, _, _ = await mixed(cleanups)
+    await power_cycle(studio)
+    await studio.slots[0].device.control(SNARE).set(-40)
+    await studio.close()
+    later, _, _ = await open_studio(cleanups, unit := desk())
+    await later.memory.restore(later.slots[0])
+    assert (value_in(unit, KICK), value_in(unit, SNARE), place_in(unit, 0)) == (-30, -40, "None")
+
+
+async def test_it_returns_by_itself_once_that_is_chosen(cleanups):
+    studio, slot, tap = await mixed(cleanups)
+    slot.preferences.set_restore(True)
+    assert settings_in(await power_cycle(studio)) == settings_in(tap.unit)
+
+
+async def test_keeping_the_present_mix_saves_it(cleanups):
+    studio, slot, _ = await mixed(cleanups)
+    await power_cycle(studio)
+    slot.keeper.keep_present()
+    await power_cycle(studio)
+    assert slot.keeper.offer == 0
+
+
+@pytest.mark.parametrize("after_a_reset", [False, True])
+async def test_a_change_on_the_unit_is_saved_unless_it_may_be_a_restart(cleanups, after_a_reset):
+    _, slot, tap = await mixed(cleanups)
+    slot.visible = slot.device.controls.values
+    if after_a_reset:
+        tap.reset()
+    tap.unit.audio[AUDIO_0].register(KICK).attributes[Attribute.CURRENT] = -3
+    await slot.look_at_everything()
+    await asyncio.sleep(5)
+    saved = {key.id: value for key, value in slot.keeper.saved().items()}
+    assert (saved[KICK], slot.keeper.offer) == ((-30, 1) if after_a_reset else (-3, 0))
+
+
+async def test_solo_is_not_part_of_the_saved_mix(cleanups):
+    _, slot, _ = await mixed(cleanups)
+    before = slot.keeper.saved()
+    slot.console.solo.set(slot.console.strips[0], True)
+    await asyncio.sleep(2)
+    assert slot.keeper.saved() == before
+
+
+async def test_a_damaged_mix_is_set_aside(cleanups):
+    studio, slot, _ = await mixed(cleanups)
+    studio.failed.connect((said := []).append)
+    (path := slot.keeper.file.path).write_text("[controls")
+    await power_cycle(studio)
+    assert (path.with_suffix(".damaged-1").read_text(), "is damaged" in said[0]) == (
+        "[controls",
+        True,
+    )

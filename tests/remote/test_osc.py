@@ -1,0 +1,151 @@
+"""`serve` on loopback, worked by liblo's programs and by literal bytes."""
+
+import random
+import socket
+import struct
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from firedesk.__main__ import main
+from firedesk.console.scenes.library import Library
+from tests.support.programs import free_port, need, running, wait_until
+
+KICK = "/audio0/feature/1/volume/1"
+
+
+def padded(text):
+    return text.encode().ljust(len(text.encode()) // 4 * 4 + 4, b"\0")
+
+
+def message(address, *arguments):
+    tags = "".join({int: "i", float: "f", str: "s"}[type(each)] for each in arguments)
+    packed = (
+        padded(each) if tag == "s" else struct.pack(f">{tag}", each)
+        for tag, each in zip(tags, arguments, strict=True)
+    )
+    return padded(address) + padded(f",{tags}") + b"".join(packed)
+
+
+class Client:
+    def __init__(self, line, process):
+        self.line, self.process, self.port = line, process, line.getpeername()[1]
+
+    def ask(self, *request):
+        self.line.send(message(*request))
+        return self.line.recv(9000)
+
+    def until(self, wanted, *request):
+        """Asks again and again, since UDP may lose either half."""
+        for _ in range(600):
+            self.line.send(message(*request))
+            self.line.settimeout(0.05)
+            try:
+                while self.line.recv(9000) != wanted:
+                    pass
+                return
+            except TimeoutError:
+                continue
+            finally:
+                self.line.settimeout(30)
+        raise AssertionError(wanted)
+
+
+@pytest.fixture
+def client():
+    command = [
+        sys.executable,
+        "-m",
+        "firedesk",
+        "--demo",
+        "serve",
+        "--osc",
+        str(port := free_port()),
+    ]
+    with running(command, "serving") as process, socket.socket(type=socket.SOCK_DGRAM) as line:
+        line.connect(("127.0.0.1", port))
+        client = Client(line, process)
+        client.until(message("/error", f"{KICK[1:]} takes -inf to 6 dB, not 7 dB"), KICK, 7.0)
+        yield client
+
+
+def test_oscsend_moves_a_fader_and_oscdump_sees_it_with_its_meter(client):
+    need("oscsend", "oscdump")
+
+    def send(*request):
+        subprocess.run(["oscsend", "127.0.0.1", str(client.port), *request], check=True)
+
+    def seen(start):
+        return next(words for line in dump.stdout if (words := line.split()[1:])[0] == start)
+
+    port = free_port()
+    with running(["timeout", "60", "oscdump", "-L", str(port)], stdout=subprocess.PIPE) as dump:
+        wait_until(lambda: f":{port:04X} " in Path("/proc/net/udp").read_text())
+        send("/subscribe", "i", str(port))
+        assert seen(KICK) == [KICK, "f", "-3.000000"]
+        send(KICK, "f", "-12.3")
+        while (said := seen(KICK))[2] == "-3.000000":
+            pass
+        assert said == [KICK, "f", "-12.250000"]  # as the unit has rounded it
+        send("/meters/subscribe", "i", str(port))
+        assert -70 < float(seen("/meter/ext/out/0")[2]) < 0
+
+
+def test_each_kind_of_value_and_another_device(client):
+    for address, value, confirmed in (
+        (KICK, "-6 dB", -6.0),
+        (KICK, -9, -9.0),
+        ("/audio0/feature/1/mute/0", 1.0, 1),
+        ("/audio0/selector/1/input", 2, 2),
+        ("/0200000000000d01/audio0/feature/2/volume/1", float("-inf"), float("-inf")),
+    ):
+        client.line.send(message(address, value))
+        client.until(message(address, confirmed), address)
+    inner = message(KICK, -20.0)
+    client.line.send(b"#bundle\0" + bytes(8) + struct.pack(">i", len(inner)) + inner)
+    client.until(inner, KICK)
+
+
+def test_a_scene_is_recalled_by_name_or_key_without_its_clock(client):
+    (folder := Library().folder).mkdir(parents=True)
+    (folder / "Quiet.toml").write_text(
+        f'key = 2\n[controls]\n"{KICK[1:]}" = -40\n"clock/rate" = 96000'
+    )
+    for which in ("quiet", 2):
+        client.until(message("/scene/recalled", "Quiet"), "/scene/recall", which)
+    assert client.ask(KICK) == message(KICK, -40.0)
+    assert b"stored scene" in client.ask("/scene/recall", str(folder / "Quiet.toml"))
+    for address in ("/clock/rate", "/clock/source"):
+        assert client.ask(address, 1) == message("/error", "OSC does not reach the clock")
+    assert "96000" not in next(folder.parents[2].rglob("virtual-mixes/*d01.toml")).read_text()
+
+
+def test_malformed_and_flooding_messages_are_dropped(client):
+    dice, sound = random.Random(1), message("/audio0/feature/99/volume/1", -6.0, "text")
+    nested = sound
+    for _ in range(400):
+        nested = b"#bundle\0" + bytes(8) + struct.pack(">i", len(nested)) + nested
+    odd = [b"", nested, b"#bundle\0" + bytes(8) + b"\xff\xff\xff\xfc", bytes(60000)]
+    odd += (message(KICK, each) for each in (float("nan"), float("inf"), "x" * 5000))
+    odd += (message("/subscribe", each) for each in (float("nan"), -1, "here"))
+    odd.append(padded(KICK) + padded(",Q[[b"))
+    for datagram in odd:
+        client.line.send(datagram)
+        client.until(message(KICK, -3.0), KICK)
+    for _ in range(20000):
+        damaged = bytearray(sound[: dice.randint(1, len(sound))])
+        damaged[dice.randrange(len(damaged))] = dice.randrange(256)
+        client.line.send(damaged)
+    client.until(message(KICK, -3.0), KICK)
+    client.process.terminate()
+    assert client.process.stderr.read() == ""
+
+
+def test_a_port_that_is_taken_is_named(capsys):
+    with socket.socket(type=socket.SOCK_DGRAM) as taken:
+        taken.bind(("127.0.0.1", 0))
+        port = taken.getsockname()[1]
+        assert main(["--demo", "serve", "--osc", str(port)]) == 1
+    assert f"cannot listen on 127.0.0.1 port {port}" in capsys.readouterr().err
