@@ -24,13 +24,16 @@ from tests.support.units import (
     defined,
     definition_text,
     desk,
+    interfere,
     rack,
     twin,
     value_in,
+    with_code,
     with_guid,
 )
 
 KICK, SNARE = "audio0/feature/1/volume/1", "audio0/feature/2/volume/1"
+MONITORS, MONITORS_MUTE = "audio0/feature/21/volume/1", "audio0/feature/21/mute/0"
 MUTE, SOURCE = "audio0/feature/1/mute/0", "audio0/selector/1/input"
 
 
@@ -156,6 +159,67 @@ async def test_solo_and_dim_are_not_stored(cleanups):
     console.solo.set(console.strips[0], True)
     console.monitors.set(True, False)
     assert await stored(studio) == plain
+
+
+async def test_dim_and_mute_all_stay_over_a_scenes_levels_and_its_undoing(cleanups):
+    studio, (device,), _ = await open_studio(cleanups, unit := desk())
+    (monitors := studio.slots[0].console.monitors).set(True, True)
+    await recall(studio, f"{MONITORS} = -45\n{MONITORS_MUTE} = off")
+    assert (value_in(unit, MONITORS), value_in(unit, MONITORS_MUTE)) == (-57, True)
+    monitors.set(False, False)
+    await device.settle()
+    assert (value_in(unit, MONITORS), value_in(unit, MONITORS_MUTE)) == (-45, False)
+    await studio.memory.go_to(1)
+    assert (value_in(unit, MONITORS), monitors.dimmed, monitors.muted) == (-30, True, True)
+
+
+async def test_a_recall_ends_solo_on_safe_strips_too(cleanups):
+    studio, _, _ = await open_studio(cleanups, unit := desk())
+    console, before = studio.slots[0].console, settings_in(unit)
+    console.preferences.set_strip(console.strips[1].id, safe=True)
+    console.solo.set(console.strips[0], True)
+    await recall(studio, "audio0/feature/2/mute/0 = on")
+    assert (settings_in(unit), console.solo.soloed) == (before, set())
+
+
+@pytest.mark.parametrize(
+    ("what", "ends"),
+    [("hand", (-70, False)), ("dim", (-18, False)), ("mute", (-6, True)), ("undo", (-18, False))],
+)
+async def test_the_engineer_has_the_last_word_during_a_fade(cleanups, what, ends):
+    studio, (device,), _ = await open_studio(cleanups, unit := desk())
+    text = f"{MONITORS} = -6\n{KICK} = -30\n{SOURCE} = 1\naudio0/processing/3/enable = off"
+    recalling = asyncio.create_task(recall(studio, text, fade=10))
+    await asyncio.sleep(2 if what == "mute" else 7)
+    if what == "hand":
+        await device.control(MONITORS).set(-70)
+    elif what == "undo":
+        await asyncio.wait_for(studio.memory.undo(), 0.5)
+    else:
+        studio.slots[0].console.monitors.set(what == "dim", what == "mute")
+    await asyncio.gather(recalling, return_exceptions=what == "undo")
+    assert (value_in(unit, MONITORS), value_in(unit, MONITORS_MUTE)) == ends
+
+
+async def test_taking_back_a_recall_unmutes_what_it_had_silenced(cleanups):
+    studio, _, _ = await open_studio(
+        cleanups, unit := interfere(desk(), "00 08 b8 80", with_code(0x0A))
+    )
+    with pytest.raises(CutShortError):
+        await recall(studio, f"{SOURCE} = 1\naudio0/processing/3/enable = off")
+    assert value_in(unit, MONITORS_MUTE) is True
+    await studio.memory.take_back()
+    assert settings_in(unit) == settings_in(desk())
+
+
+async def test_a_cable_of_the_wrong_type_is_found_before_anything_is_sent(cleanups):
+    studio, (_, talker), taps = await open_studio(cleanups, desk(), rack())
+    source = f"{talker.identity.guid}:music0/midi-out/0"
+    with pytest.raises(
+        FiredeskError, match=r"take\.toml: music0/audio-in/0 cannot take .* is MIDI"
+    ):
+        await recall(studio, f'[controls]\n{KICK} = -40\n[patches]\nmusic0/audio-in/0 = "{source}"')
+    assert taps[0].writes == []
 
 
 async def test_a_fade_takes_its_time_and_never_turns_back(cleanups):

@@ -2,11 +2,15 @@ import asyncio
 
 import pytest
 
+from firedesk.console.scenes.recall import Manner
+from firedesk.console.scenes.scene import parse_scene
+from firedesk.console.settings import Key, Part
 from firedesk.wire.controls import Attribute
 from firedesk.wire.frame import AUDIO_0
 from tests.support.studio import open_studio, place_in, power_cycle, settings_in
 from tests.support.units import desk, value_in
 
+MONITORS = "audio0/feature/21/volume/1"
 KICK, SNARE = "audio0/feature/1/volume/1", "audio0/feature/2/volume/1"
 
 
@@ -82,3 +86,63 @@ async def test_a_damaged_mix_is_set_aside(cleanups):
         "[controls",
         True,
     )
+
+
+async def test_dim_and_solo_after_power_on_do_not_save_the_defaults(cleanups):
+    studio, slot, tap = await mixed(cleanups)
+    await slot.device.control(MONITORS).set(-50)
+    await slot.device.control("audio0/feature/2/mute/0").set(True)
+    unit = await power_cycle(studio)
+    for is_on in (True, False):
+        slot.console.solo.set(slot.console.strips[0], is_on)
+        slot.console.monitors.set(True, False)
+        await asyncio.sleep(1)
+    await studio.memory.restore(slot)
+    assert value_in(unit, MONITORS) == -62
+    slot.console.monitors.set(False, False)
+    await asyncio.sleep(1)
+    assert settings_in(unit) == settings_in(tap.unit)
+
+
+async def test_monitors_that_were_left_muted_stay_so_at_the_next_start(cleanups):
+    studio, slot, tap = await mixed(cleanups)
+    slot.console.monitors.set(True, True)
+    await studio.close()
+    later, _, _ = await open_studio(cleanups, tap.unit)
+    assert (later.slots[0].keeper.offer, value_in(tap.unit, MONITORS)) == (0, -30)
+
+
+async def test_undo_never_saves_the_defaults(cleanups):
+    studio, slot, _ = await mixed(cleanups)
+    await power_cycle(studio)
+    await studio.memory.restore(slot)
+    await studio.memory.undo()
+    await asyncio.sleep(1)
+    assert slot.keeper.offer == 2
+    slot.preferences.set_restore(True)
+    unit = await power_cycle(studio)
+    await studio.memory.undo()
+    assert (value_in(unit, KICK), place_in(unit, 0)) == (-30, "0:0")
+
+
+async def test_a_recall_over_the_defaults_is_saved_whole(cleanups):
+    studio, slot, _ = await mixed(cleanups)
+    await power_cycle(studio)
+    await studio.memory.recall(parse_scene(f"[controls]\n{KICK} = -3"), slot, Manner())
+    await asyncio.sleep(1)
+    assert (slot.keeper.offer, slot.keeper.saved()[Key(Part.CONTROL, KICK)]) == (1, -3)
+
+
+async def test_one_firedesk_neither_saves_nor_undoes_the_solo_of_another(cleanups):
+    _, slot, tap = await mixed(cleanups)
+    slot.preferences.set_restore(True)
+    slot.console.solo.set(slot.console.strips[0], True)
+    await asyncio.sleep(1)
+    before = slot.keeper.saved(), settings_in(tap.unit)[1]
+    other, _, _ = await open_studio(cleanups, tap.unit)
+    slot.console.solo.set(slot.console.strips[1], True)
+    slot.console.solo.set(slot.console.strips[1], False)
+    await asyncio.sleep(1)
+    await other.slots[0].look_at_everything()
+    await asyncio.sleep(2)
+    assert (slot.keeper.saved(), settings_in(tap.unit)[1]) == before

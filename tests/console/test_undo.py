@@ -104,8 +104,37 @@ async def test_a_new_change_ends_redo_and_a_refused_one_is_no_step(cleanups):
 async def test_a_rate_setting_is_undone(cleanups):
     studio, (device,), _ = await open_studio(cleanups, unit := desk())
     await device.explore_rate_plugs()
-    change = device.rate_plugs[0], Subfunction.SYNC_SELECT, Sync.FLOW_CONTROL
+    change = device.identity.guid, device.rate_plugs[0], Subfunction.SYNC_SELECT, Sync.FLOW_CONTROL
     await set_rate_state(studio.history, *change, "Sync")
     assert unit.rate_target.sync == Sync.FLOW_CONTROL
     await studio.memory.undo()
     assert unit.rate_target.sync == Sync.INTERNAL
+
+
+async def test_undoing_the_end_of_a_solo_brings_the_solo_back(cleanups):
+    studio, _, _ = await open_studio(cleanups, desk())
+    console = studio.slots[0].console
+    for is_on in (True, False):
+        console.solo.set(console.strips[0], is_on)
+        await asyncio.sleep(0.1)
+    await studio.memory.undo()
+    assert [step.label for step in studio.history.steps] == ["Solo", "Solo off"]
+    assert console.solo.soloed == {console.strips[0]}
+
+
+async def test_a_stream_of_moves_on_two_controls_is_one_step(cleanups):
+    studio, (device,), _ = await open_studio(cleanups, desk())
+    for number in range(200):
+        await device.control(f"audio0/feature/3/volume/{1 + number % 2}").set(-number / 8)
+        await asyncio.sleep(0.01)
+    assert len(studio.history.steps) == 1
+
+
+async def test_a_step_on_an_unplugged_device_waits(cleanups):
+    studio, devices, taps = await open_studio(cleanups, unit := desk(), rack())
+    for device, id in zip(devices, (KICK, "audio0/feature/2/volume/1"), strict=True):
+        await device.control(id).set(-20)
+        await asyncio.sleep(1)
+    taps[1].unplug()
+    await studio.memory.undo()
+    assert (value_in(unit, KICK), studio.history.position) == (-3, 1)

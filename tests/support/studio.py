@@ -108,4 +108,4 @@ def random_value(control, dice):
     if control.choices:
         return dice.choice(list(control.choices))
     low, step = max(control.range.minimum, -40), control.range.step or 1
-    return low + step * dice.randint(0, int((control.range.maximum - low) / step))
+    return low + step * dice.randint(0, int((min(control.range.maximum, low + 400) - low) / step))

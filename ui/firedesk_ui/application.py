@@ -42,6 +42,7 @@ def _start_qt() -> QApplication:
     application = QApplication(["firedesk"])
     qInstallMessageHandler(None)
     application.setApplicationName("Firedesk")
+    application.setDesktopFileName("org.firedesk.Firedesk")
     return application
 
 

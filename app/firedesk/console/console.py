@@ -5,6 +5,7 @@ import asyncio
 from firedesk.console.levels import Levels
 from firedesk.console.metering.meters import Meters
 from firedesk.console.monitors import Monitors, likely_monitors
+from firedesk.console.overlay import Overlay
 from firedesk.console.pan import Balance
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
@@ -16,6 +17,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
+from firedesk.events import Event
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
 
@@ -33,6 +35,12 @@ class Console:
         self.levels = Levels(self.strips, self.preferences, self.name_of, self.parameter)
         self.solo = Solo(device.graph, self.strips)
         self.monitors = Monitors(lambda: list(filter(self.is_monitor, self.strips)))
+        self.overlay = Overlay()
+        #: Somebody has changed the overlay, which was this.
+        self.overlaid: Event[[Overlay]] = Event()
+        for event in (self.solo.changed, self.monitors.changed):
+            event.connect(self._note_overlay)
+        self._is_carrying_on = False
         self._likely_monitors = likely_monitors(self.strips)
         self._output_blocks = _output_blocks(device.graph)
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
@@ -53,9 +61,23 @@ class Console:
 
     def carry_on_from(self, earlier: "Console") -> None:
         """Takes over its solo and its dim, if the device still has them. Sends nothing."""
+        self._is_carrying_on = True
         self.solo.carry_on_from(earlier.solo)
         self.monitors.carry_on_from(earlier.monitors)
+        self._is_carrying_on = False
         self.levels.enable_groups(earlier.levels.groups_enabled)
+
+    def lay(self, overlay: Overlay) -> None:
+        if overlay.soloed != self.overlay.soloed:
+            self.solo.set_only([strip for strip in self.solo.strips if strip.id in overlay.soloed])
+        else:
+            self.monitors.set(overlay.dimmed, overlay.muted)
+
+    def _note_overlay(self) -> None:
+        before, soloed = self.overlay, frozenset(strip.id for strip in self.solo.soloed)
+        self.overlay = Overlay(soloed, self.monitors.dimmed, self.monitors.muted)
+        if self.overlay != before and not self._is_carrying_on:
+            self.overlaid.emit(before)
 
     def name_of(self, strip: Strip) -> str:
         return self.preferences.of_strip(strip.id).name or strip.name
@@ -94,6 +116,9 @@ class Console:
 
     def under_solo(self) -> Settings:
         return {Key(Part.CONTROL, c.id): muted for c, muted in self.solo.underlying.items()}
+
+    def under_dim(self) -> Settings:
+        return {Key(Part.CONTROL, c.id): value for c, value in self.monitors.underlying.items()}
 
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""

@@ -33,7 +33,11 @@ class Step:
     #: same identifiers mean other controls before and after it.
     phases: list[Targets | Reversal] = field(default_factory=list)
     date: float = field(default_factory=time.time)
-    keys: set[tuple[str, Key]] = field(default_factory=set)
+    #: Of the devices that it has changed.
+    guids: set[str] = field(default_factory=set)
+    is_continuous: bool = False
+    #: Undoing it is no reason to forget the saved mix.
+    is_restore: bool = False
     gesture: object = None
 
 
@@ -71,9 +75,11 @@ class History:
         return self.steps[self.position] if self.position < len(self.steps) else None
 
     @contextmanager
-    def step(self, label: str | None) -> Iterator[None]:
+    def step(self, label: str | None, is_restore: bool = False) -> Iterator[None]:
         """One inside another is part of the outer one. None records nothing."""
-        token = _step.set(_step.get() or (Step(label) if label else _UNRECORDED))
+        token = _step.set(
+            _step.get() or (Step(label, is_restore=is_restore) if label else _UNRECORDED)
+        )
         try:
             yield
         finally:
@@ -88,7 +94,7 @@ class History:
         is_continuous: bool = False,
         stands_alone: bool = False,
     ) -> None:
-        if (step := self._step_for((guid, key), label, is_continuous)) is _UNRECORDED:
+        if (step := self._step_for(label, is_continuous)) is _UNRECORDED:
             return
         if stands_alone:
             step.phases += [{guid: {key: before}}, {}]
@@ -96,10 +102,11 @@ class History:
             if not (step.phases and isinstance(phase := step.phases[-1], dict)):
                 step.phases.append(phase := {})
             phase.setdefault(guid, {}).setdefault(key, before)
-        step.keys.add((guid, key))
+        step.guids.add(guid)
 
-    def note_reversal(self, reversal: Reversal, label: str) -> None:
-        if (step := self._step_for(None, label, False)) is not _UNRECORDED:
+    def note_reversal(self, guid: str, reversal: Reversal, label: str) -> None:
+        if (step := self._step_for(label, False)) is not _UNRECORDED:
+            step.guids.add(guid)
             step.phases.append(reversal)
 
     def forget_unchanged(self, is_unchanged: Callable[[str, Key, Setting], bool]) -> None:
@@ -116,11 +123,20 @@ class History:
                 self.steps.pop()
                 self.move_to(len(self.steps))
 
+    def put_off(self, absent: set[str]) -> None:
+        """Steps on absent devices wait, and the latest that has nothing to do with them is next."""
+        for step in reversed(self.steps[: self.position]):
+            if not step.guids & absent:
+                self.steps.remove(step)
+                self.steps.insert(self.position - 1, step)
+                return
+            absent = absent | step.guids
+
     def move_to(self, position: int) -> None:
         self.position, self._open = position, None
         self.changed.emit()
 
-    def _step_for(self, key: tuple[str, Key] | None, label: str, is_continuous: bool) -> Step:
+    def _step_for(self, label: str, is_continuous: bool) -> Step:
         if step := _step.get():
             if step is not _UNRECORDED and step not in self.steps[: self.position]:
                 self._begin(step)
@@ -129,9 +145,9 @@ class History:
         goes_on = step is not None and step.gesture is _gesture.get()
         if goes_on and step and step.gesture is None and not self._is_same_moment:
             is_soon = loop.time() - self._last_move < _SAME_MOVE
-            goes_on = is_continuous and is_soon and key in step.keys
+            goes_on = is_continuous and is_soon and step.is_continuous
         if not (goes_on and step):
-            self._begin(step := Step(label, gesture=_gesture.get()))
+            self._begin(step := Step(label, is_continuous=is_continuous, gesture=_gesture.get()))
             self._open = step
         if not self._is_same_moment:
             self._is_same_moment = True

@@ -7,12 +7,13 @@ only while it is known not to have restarted, so that power-on defaults never re
 import asyncio
 import fcntl
 import os
-from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterable, Iterator
+from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 
 from platformdirs import user_state_path
 
 from firedesk.bus.queue import Priority
+from firedesk.console.overlay import is_laying
 from firedesk.console.scenes.differences import differences
 from firedesk.console.scenes.scene import Entry, Scene, format_scene, parse_scene
 from firedesk.console.settings import (
@@ -41,7 +42,7 @@ class Keeper:
         #: It has come back with other settings, and has not merely sat through a bus reset.
         self.returned: Event[[]] = Event()
         self.failed: Event[[str]] = Event()
-        #: What solo covers up.
+        #: What solo, dim and mute-all cover up.
         self.underlying: Callable[[], Settings] = dict
         #: While a recall runs, what lies on its way is not saved. A restore saves nothing at all.
         self.is_recalling = self.is_restoring = False
@@ -51,6 +52,8 @@ class Keeper:
         self._device: Device | None = None
         #: The bus generation in which it last agreed with the file.
         self._agreed_in: int | None = None
+        self._compared_in = 0
+        self._overlay_lock: ExitStack | None = None
         self._is_new = True
         self._dirty: set[Key] = set()
         self._own: set[Key] = set()
@@ -75,6 +78,7 @@ class Keeper:
         if not is_successor:
             self._agreed_in, self._is_new, self._dirty = None, True, set()
             self._set_offer(0)
+            self._hide_overlay()
         if device:
             self._listening = [
                 device.link.changing.connect(self._note_own),
@@ -90,15 +94,32 @@ class Keeper:
         """Once all values have been read. `generation` is the one in which that began."""
         if not (device := self._device) or self.is_restoring or self.is_recalling:
             return
+        self._set_offer(0)  # so that saving does not judge it too
         self.save()
-        is_new, self._is_new, saved = self._is_new, False, self.saved()
-        offer = len(differences(device, saved, self._present(device), is_lenient=True).changes)
-        self._agreed_in = None if offer else generation
-        self._set_offer(offer)
-        if offer and is_new:
+        self.show_overlay()
+        is_new, self._is_new, self._compared_in = self._is_new, False, generation
+        self._judge(device)
+        if self.offer and is_new:
             self.returned.emit()
-        elif not offer:
-            self._note_seen(*self._present(device).keys() - saved.keys())
+
+    def adopt(self, keys: Iterable[Key]) -> None:
+        """The user wants these as they are, though nothing may have been sent for them."""
+        for key in keys:
+            self._note_own(key.part.value, key.id)
+
+    def show_overlay(self) -> None:
+        """Tells any other Firedesk that what the device reports is not its mix just now."""
+        if not self.underlying():
+            self._hide_overlay()
+        elif not self._overlay_lock:
+            self._overlay_lock = ExitStack()
+            if (lock := self._overlay_lock.enter_context(self._lock_file("overlay"))) is not None:
+                fcntl.flock(lock, fcntl.LOCK_SH)
+
+    def keep_overlay(self) -> None:
+        """Quitting leaves dim and mute-all on. A restore must not then take them off."""
+        keys, self.underlying = self.underlying(), dict
+        self._note_seen(*keys)
 
     def keep_present(self) -> None:
         """The user wants the mix that the device has now."""
@@ -129,6 +150,8 @@ class Keeper:
             }
             if (merged := _merged(device, saved, news)) != saved:
                 self._write(merged)
+        if self.offer and not self.is_restoring:
+            self._judge(device)
         if self._dirty:
             self._save_soon()
 
@@ -168,6 +191,24 @@ class Keeper:
                     self._is_new = False
                     self.compare(_generation(self._device))
 
+    def _judge(self, device: Device) -> None:
+        saved, present = self.saved(), self._present(device)
+        changes = differences(device, saved, present, is_lenient=True).changes
+        self._set_offer(0 if self._is_overlaid_elsewhere() else len(changes))
+        self._agreed_in = None if self.offer else self._compared_in
+        self._note_seen(*present.keys() - saved.keys())
+
+    def _hide_overlay(self) -> None:
+        if self._overlay_lock:
+            self._overlay_lock.close()
+        self._overlay_lock = None
+
+    def _is_overlaid_elsewhere(self) -> bool:
+        if self._overlay_lock:
+            return False
+        with self._lock_file("overlay") as lock:
+            return lock is not None and not _try_to_lock(lock)
+
     def _present(self, device: Device) -> Settings:
         """Without the patches to other devices, which end with the program that made them."""
         settings = control_settings(device) | wiring_settings(device) | self.underlying()
@@ -183,15 +224,16 @@ class Keeper:
         return {Key(Part.ROUTE, id) for id in fixed} - self._own
 
     def _note_own(self, part: str, id: str) -> None:
-        if not self.is_restoring:
+        if not (self.is_restoring or is_laying()):
             self._dirty.add(key := Key(Part(part), id))
             self._own.add(key)
             self._save_soon()
 
     def _note_seen(self, *keys: Key) -> None:
         if self._device and self._agreed_in == _generation(self._device) and not self.is_restoring:
-            self._dirty.update(keys)
-            self._save_soon()
+            if not self._is_overlaid_elsewhere():
+                self._dirty.update(keys)
+                self._save_soon()
         elif self._agreed_in is not None and not self.is_restoring:
             # The bus has been reset. What is waiting may already be a power-on default.
             self._dirty.difference_update(keys)

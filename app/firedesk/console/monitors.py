@@ -1,8 +1,10 @@
 """Dim and mute-all for the monitor outputs."""
 
+import asyncio
 import re
 from collections.abc import Callable, Sequence
 
+from firedesk.console.overlay import laying
 from firedesk.console.paths import Section
 from firedesk.console.scale import scale_of
 from firedesk.console.strips import Strip
@@ -38,24 +40,33 @@ class Monitors:
         self._muted_here: list[Control] = []
 
     def set(self, dimmed: bool, muted: bool) -> None:
-        strips = self.strips()
-        mutes = {strip: _usable_mutes(strip) for strip in strips}
-        if muted:
-            for control in (c for each in mutes.values() for c in each if not c.shown):
+        cuts = self._cuts(dimmed, muted)
+        with laying():
+            for control in (c for c in self._mutes() if muted and not c.shown):
                 self._muted_here.append(control)
                 control.set(True)
-        # An output without a mute is silenced by its faders.
-        cuts = {
-            control: SILENCE if muted and not mutes[strip] else DIM * dimmed
-            for strip in strips
-            for control in strip.faders
-        }
-        for control in dict.fromkeys([*self._held, *cuts]):
-            self._hold(control, cuts.get(control, 0.0))
-        while self._muted_here and not muted:
-            self._muted_here.pop().set(False)
+            for control in dict.fromkeys([*self._held, *cuts]):
+                self._hold(control, cuts.get(control, 0.0))
+            while self._muted_here and not muted:
+                self._muted_here.pop().set(False)
         self.dimmed, self.muted = dimmed, muted
         self.changed.emit()
+
+    def set_under(self, control: Control, value: Value) -> asyncio.Task[None]:
+        """Changes the mix beneath it, so that the monitors stay dimmed or muted."""
+        if self.muted and control in self._mutes():
+            move = control.set(True)
+            self._muted_here = [c for c in self._muted_here if c is not control] + [control] * (
+                not value
+            )
+        elif (self.dimmed or self.muted) and (
+            cut := self._cuts(self.dimmed, self.muted).get(control)
+        ):
+            move = control.set(level := min(scale_of(control).snap(value + cut), value))
+            self._held[control] = value, level
+        else:
+            move = control.set(value)
+        return move
 
     @property
     def controls(self) -> list[Control]:
@@ -64,7 +75,7 @@ class Monitors:
     @property
     def underlying(self) -> dict[Control, Value]:
         """The controls that it holds, as they would be without it."""
-        levels: dict[Control, Value] = {c: normal for c, (normal, _) in self._held.items()}
+        levels: dict[Control, Value] = {control: self._normal(control) for control in self._held}
         return levels | dict.fromkeys(self._muted_here, False)
 
     def carry_on_from(self, earlier: "Monitors") -> None:
@@ -80,14 +91,31 @@ class Monitors:
             self._held, self._muted_here, self.dimmed, self.muted = {}, [], False, False
         self.changed.emit()
 
+    def _mutes(self) -> list[Control]:
+        return [control for strip in self.strips() for control in _usable_mutes(strip)]
+
+    def _cuts(self, dimmed: bool, muted: bool) -> dict[Control, float]:
+        """An output without a mute is silenced by its faders."""
+        return {
+            control: SILENCE if muted and not _usable_mutes(strip) else DIM * dimmed
+            for strip in self.strips()
+            for control in strip.faders
+        }
+
+    def _normal(self, control: Control) -> float:
+        """If moved by hand meanwhile, it comes back no higher than it was, or than it is now."""
+        now = control.shown or 0.0
+        normal, left_at = self._held.get(control, (now, now))
+        if control.shown is None or now == left_at or abs(now - left_at) <= scale_of(control).step:
+            return normal
+        return max(now, min(normal, now - DIM * self.dimmed))
+
     def _hold(self, control: Control, cut: float) -> None:
         now, scale = control.shown, scale_of(control)
         if now is None or control.problem or control.range is None:
             return
-        normal, left_at = self._held.pop(control, (now, now))
-        if now != left_at and abs(now - left_at) > scale.step:
-            # Moved by hand meanwhile: it comes back no higher than it was, or than it is now.
-            normal = max(now, min(normal, now - DIM * self.dimmed))
+        normal = self._normal(control)
+        self._held.pop(control, None)
         level = scale.snap(normal + cut) if cut else normal
         if cut:
             self._held[control] = normal, level

@@ -2,9 +2,12 @@
 
 from functools import partial
 
+from firedesk.console.console import Console
 from firedesk.console.history import History, Reversal
+from firedesk.console.overlay import Overlay, is_laying
 from firedesk.console.settings import Key, Part, Setting
 from firedesk.console.slot import Slot
+from firedesk.console.solo import Moment
 from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.controls.control import Control
 from firedesk.wire.coding import Number
@@ -19,7 +22,7 @@ def record_moves(slot: Slot, history: History) -> None:
         return slot.console.title(control) if slot.console else control.id
 
     def on_change(part: str, id: str) -> None:
-        if not (slot.device and part == Part.CONTROL.value):
+        if is_laying() or not (slot.device and part == Part.CONTROL.value):
             return
         control, source = slot.device.controls.get(id), slot.device.clock.source
         if control is None or control.shown is None:
@@ -31,14 +34,21 @@ def record_moves(slot: Slot, history: History) -> None:
             and source.target is not None
         ):
             return  # `clock/source` is at work, and is on record itself
+        if control.kind is CONFIGURATION and slot.console and any(slot.console.overlay):
+            reversal = Reversal(partial(take_over_overlay, slot.console), slot.open_console)
+            history.note_reversal(guid, reversal, label(control))
         history.note(
             guid,
             Key(Part.CONTROL, id),
-            control.shown,
+            (slot.console.monitors.underlying if slot.console else {}).get(control, control.shown),
             label(control),
             is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
         )
+
+    async def take_over_overlay(earlier: Console) -> None:
+        """A change of configuration ends it, and leaves its levels behind."""
+        (await slot.open_console()).carry_on_from(earlier)
 
     async def nudge(id: str, steps: int) -> None:
         await (await slot.open()).control(id).nudge(steps)
@@ -46,7 +56,23 @@ def record_moves(slot: Slot, history: History) -> None:
     def on_nudge(id: str, steps: int) -> None:
         if slot.device:
             reversal = Reversal(partial(nudge, id, -steps), partial(nudge, id, steps))
-            history.note_reversal(reversal, label(slot.device.control(id)))
+            history.note_reversal(guid, reversal, label(slot.device.control(id)))
+
+    async def lay(overlay: Overlay) -> None:
+        (console := await slot.open_console()).lay(overlay)
+        await console.device.settle()
+
+    async def solo_back(moment: Moment) -> None:
+        (console := await slot.open_console()).solo.go_back_to(moment)
+        await console.device.settle()
+
+    def on_overlay(before: Overlay) -> None:
+        if slot.console:
+            now = slot.console.overlay
+            reversal = Reversal(partial(lay, before), partial(lay, now))
+            if now.soloed != before.soloed:  # a mute may have been switched by hand under it
+                reversal.undo = partial(solo_back, slot.console.solo.earlier)
+            history.note_reversal(guid, reversal, now.change_from(before))
 
     def is_unchanged(owner: str, key: Key, before: Setting) -> bool:
         control = slot.device.controls.get(key.id) if slot.device and owner == guid else None
@@ -54,14 +80,15 @@ def record_moves(slot: Slot, history: History) -> None:
 
     slot.changing.connect(on_change)
     slot.nudging.connect(on_nudge)
+    slot.overlaid.connect(on_overlay)
     slot.failed.connect(lambda _: history.forget_unchanged(is_unchanged))
 
 
 async def set_rate_state(
-    history: History, plug: RatePlug, subfunction: Subfunction, state: int, label: str
+    history: History, guid: str, plug: RatePlug, subfunction: Subfunction, state: int, label: str
 ) -> None:
     before = plug.states[subfunction]
     await plug.change(subfunction, state)
     if state != before:
         undo, redo = (partial(plug.change, subfunction, each) for each in (before, state))
-        history.note_reversal(Reversal(undo, redo), label)
+        history.note_reversal(guid, Reversal(undo, redo), label)

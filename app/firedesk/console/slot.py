@@ -14,6 +14,7 @@ from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
 from firedesk.console.keeper import Keeper
 from firedesk.console.metering.signals import Signals
+from firedesk.console.overlay import Overlay
 from firedesk.console.preferences import Preferences
 from firedesk.device.capture import capture
 from firedesk.device.controls.control import Control, MoveFailedError
@@ -43,10 +44,15 @@ class Slot:
         #: As on its link, whichever that is now.
         self.changing: Event[[str, str]] = Event()
         self.nudging: Event[[str, int]] = Event()
+        #: As on its console.
+        self.overlaid: Event[[Overlay]] = Event()
+        self.overlaid.connect(lambda _: self.keeper.show_overlay())
         self.signals = Signals(self.failed)
         self.keeper = Keeper(identity, is_real)
         self.keeper.failed.connect(self.failed.emit)
-        self.keeper.underlying = lambda: self.console.under_solo() if self.console else {}
+        self.keeper.underlying = lambda: (
+            c.under_solo() | c.under_dim() if (c := self.console) else {}
+        )
         self.device: Device | None = None
         #: Once started. A change of configuration brings a new one, and so does a return.
         self.console: Console | None = None
@@ -119,12 +125,18 @@ class Slot:
 
     async def open_console(self) -> Console:
         """With all of the device's controls, and the names that were last saved."""
-        while self.is_started and self.progress and not (self.device and self.device.is_complete):  # noqa: ASYNC110
+        while self._running and not (self._running.done() or self.failure):
+            if (
+                (console := self.console)
+                and console.device.is_complete
+                and not console.device.is_outdated
+            ):
+                self.preferences.reload()
+                return console
             await asyncio.sleep(0.02)
         device = await self.open()
         self.preferences.reload()
-        is_current = self.console is not None and self.console.device is device
-        return self.console if self.console and is_current else Console(device, self.preferences)
+        return Console(device, self.preferences)
 
     async def read_everything(self) -> Console:
         device = (console := await self.open_console()).device
@@ -172,6 +184,8 @@ class Slot:
     async def close(self) -> None:
         if self.console:
             self.console.solo.clear()
+            await self.console.device.settle()
+            self.keeper.keep_overlay()
         await self._let_go()
 
     def _take(self, node: Node | LockedNode, identity: Identity) -> None:
@@ -300,6 +314,7 @@ class Slot:
             if self._last_console:
                 console.carry_on_from(self._last_console)
             self.console = self._last_console = console
+            console.overlaid.connect(self.overlaid.emit)
         self.changed.emit()
 
     async def _until_stirred(self, longest: float | None = None) -> None:

@@ -1,12 +1,23 @@
 """Solo in place: it mutes the other sources, and puts every mute back as it was."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from firedesk.console.overlay import laying
 from firedesk.console.paths import Section
 from firedesk.console.strips import Strip
 from firedesk.device.controls.control import Control
 from firedesk.device.graph import Graph, Kind
 from firedesk.events import Event
+
+
+class Moment(NamedTuple):
+    """All that solo knew at one time, and the mutes as they were. By identifier."""
+
+    soloed: frozenset[str]
+    before: dict[str, bool]
+    left: dict[str, bool]
+    shown: dict[str, bool]
 
 
 class Solo:
@@ -24,25 +35,40 @@ class Solo:
         self._before: dict[Control, bool] = {}
         #: Each mute, as it last set it.
         self._left: dict[Control, bool] = {}
+        #: Just before its last change.
+        self.earlier = self._moment()
 
     def set(self, strip: Strip, on: bool) -> None:
+        self.set_only([*self.soloed - {strip}, *[strip] * on])
+
+    def clear(self) -> None:
+        self.set_only([])
+
+    def set_only(self, strips: Sequence[Strip]) -> None:
+        self.earlier = self._moment()
         if not self.soloed:
             self._left = {}
             self._before = {
                 c: bool(c.shown) for c in self.controls if c.shown is not None and not c.problem
             }
-        (self.soloed.add if on else self.soloed.discard)(strip)
-        self._apply()
-
-    def clear(self) -> None:
-        if self.soloed:
-            self.soloed.clear()
+        if self.soloed or strips:
+            self.soloed = {*strips}
             self._apply()
 
     def forget(self) -> None:
         """Ends it, for a caller that sets the mutes itself."""
+        self.earlier = self._moment()
         self.soloed.clear()
         self.changed.emit()
+
+    def go_back_to(self, moment: Moment) -> None:
+        mutes = {control.id: control for control in self.controls}
+        self._before, self._left, shown = (
+            {mutes[id]: muted for id, muted in states.items() if id in mutes}
+            for states in (moment.before, moment.left, moment.shown)
+        )
+        self.soloed = {strip for strip in self.strips if strip.id in moment.soloed}
+        self._send(shown)
 
     @property
     def underlying(self) -> dict[Control, bool]:
@@ -79,10 +105,21 @@ class Solo:
         for strip in self.soloed:
             wanted |= {control: False for control in strip.mutes if control in wanted}
         self._left = wanted
-        for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
-            if control.shown is not wanted[control]:
-                control.set(wanted[control])
+        self._send(wanted)
+
+    def _send(self, wanted: dict[Control, bool]) -> None:
+        with laying():
+            for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
+                if control.shown is not wanted[control]:
+                    control.set(wanted[control])
         self.changed.emit()
+
+    def _moment(self) -> Moment:
+        shown = {c: bool(c.shown) for c in self.controls if c.shown is not None and not c.problem}
+        states = (
+            {c.id: muted for c, muted in each.items()} for each in (self._before, self._left, shown)
+        )
+        return Moment(frozenset(strip.id for strip in self.soloed), *states)
 
 
 def _is_recorded_after(graph: Graph, id: str) -> bool:

@@ -63,5 +63,10 @@ class RatePlugRow(QWidget):
     def _choose(self, subfunction: Subfunction, index: int) -> None:
         state = self._menus[subfunction].itemData(index)
         title = f"{self._device.identity.model} {_TITLES[subfunction].lower()}"
-        tasks.start(self, set_rate_state(self._history, self._plug, subfunction, state, title))
+        tasks.start(
+            self,
+            set_rate_state(
+                self._history, self._device.identity.guid, self._plug, subfunction, state, title
+            ),
+        )
         self._show()  # until the device says otherwise

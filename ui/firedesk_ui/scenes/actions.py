@@ -34,12 +34,14 @@ class SceneActions:
                 QShortcut(QKeySequence(keys), self._window, action).setAutoRepeat(False)
 
     def recall(self, scene: Scene, slot: Slot | None, with_clock: bool = False) -> None:
+        window = self._window.window()  # another theme replaces all the rest
+
         async def run() -> None:
             manner = Manner(with_clock, self._studio.options.now.fade)
             plans = await self._memory.recall(scene, slot, manner)
             text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
             skipped = len(list(plans[-1].skipped()))
-            inform(self._window, text + f", {skipped} left out" * bool(skipped) + ".")
+            inform(window, text + f", {skipped} left out" * bool(skipped) + ".")
 
         tasks.start(self._window, run())
 
@@ -130,10 +132,12 @@ class SceneActions:
             inform(self._window, f"No scene is on F{key}. Shift+F{key} stores one.")
 
     def _capture(self, name: str, slots: list[Slot], is_studio: bool, key: int | None) -> None:
+        window = self._window.window()
+
         async def run() -> None:
             if not slots:
                 raise FiredeskError("There is no device to store a scene of.")
             scene = await self._memory.capture(name, slots, is_studio)
-            inform(self._window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
+            inform(window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
 
         tasks.start(self._window, run())

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Coroutine, Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass, replace
 
 from firedesk.console.history import History, Reversal, Step, Targets
@@ -13,6 +14,7 @@ from firedesk.console.scenes.recall import CutShortError, Manner, Recaller
 from firedesk.console.scenes.scene import Entry, Scene
 from firedesk.console.settings import Key, Part, Remote, Settings, route_ends
 from firedesk.console.slot import Slot
+from firedesk.device.controls.order import StoppedError
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 
@@ -51,7 +53,6 @@ class Memory:
             console = await slot.read_everything()
             device, identity = console.device, slot.identity
             settings = present_settings(console, self._patchbay) | console.under_solo()
-            settings |= {Key(Part.CONTROL, c.id): v for c, v in console.monitors.underlying.items()}
             fixed = [
                 id for id, plug in route_ends(device).items() if plug not in device.routes.options
             ]
@@ -95,6 +96,8 @@ class Memory:
             except BadSettingError as error:
                 raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
             except CutShortError as error:
+                if isinstance(error.cause, StoppedError):
+                    raise error.cause from error
                 if isinstance(error.cause, BadSettingError):  # it only showed in its configuration
                     with self._history.step(None):
                         await self._recaller.run(error.before, _EXACTLY)
@@ -167,9 +170,12 @@ class Memory:
         consoles = {slot.console: slot.keeper.saved()} if slot.console else {}
         return self._recaller.plan(consoles, Manner())
 
-    async def restore(self, slot: Slot, with_clock: bool = False) -> list[Plan]:
+    async def restore(
+        self, slot: Slot, with_clock: bool = False, is_a_step: bool = True
+    ) -> list[Plan]:
+        label = f"Restore {slot.identity.model}" if is_a_step else None
         async with self._recaller.lock, slot.keeper.restoring():
-            with self._history.step(f"Restore {slot.identity.model}"):
+            with self._history.step(label, is_restore=True):
                 targets = {slot.identity.guid: slot.keeper.saved()}
                 return await self._recaller.run(targets, Manner(with_clock))
 
@@ -177,7 +183,7 @@ class Memory:
         """It has come back with other settings."""
 
         async def restore() -> None:
-            if count := sum(map(len, await self.restore(slot))):
+            if count := sum(map(len, await self.restore(slot, is_a_step=False))):
                 self.announced.emit(
                     f"{slot.identity.model} has its saved mix again: {count} changed."
                 )
@@ -204,7 +210,9 @@ class Memory:
             await asyncio.wait(self._tasks)
 
     async def undo(self) -> Step | None:
+        self._recaller.stop_fade()
         async with self._recaller.lock:
+            self._history.put_off({s.identity.guid for s in self._slots if not s.present})
             step = self._history.to_undo
             await self._go_to(self._history.position - 1)
             return step
@@ -224,8 +232,11 @@ class Memory:
         while 0 <= position <= len(history.steps) and position != (now := history.position):
             is_undo = position < now
             step = history.steps[now - is_undo]
-            with history.step(None):
-                await self._swap(step, is_undo)
+            async with AsyncExitStack() as held:
+                for guid in step.guids if step.is_restore else ():
+                    await held.enter_async_context(self._recaller.slot(guid).keeper.restoring())
+                with history.step(None):
+                    await self._swap(step, is_undo)
             if step not in history.steps or history.position != now:  # the user has moved on
                 return
             history.move_to(now + (-1 if is_undo else 1))

@@ -11,7 +11,9 @@ from firedesk.device.controls.values import format_value
 
 
 def present_settings(console: Console, patchbay: Patchbay) -> Settings:
-    settings = control_settings(console.device) | patchbay.wiring(console.device)
+    settings = (
+        control_settings(console.device) | console.under_dim() | patchbay.wiring(console.device)
+    )
     for strip in console.strips:
         chosen = console.preferences.of_strip(strip.id)
         settings[Key(Part.NAME, strip.id)] = chosen.name
@@ -30,8 +32,7 @@ def kept_from_recall(console: Console) -> dict[Key, str]:
             keys += (Key(Part.PATCH, id) for id in console.inputs_of(strip))
             keys.append(Key(Part.ROUTE, strip.id))
             kept |= dict.fromkeys(keys, f"{console.name_of(strip)} is safe from recall")
-    held = (Key(Part.CONTROL, control.id) for control in console.monitors.underlying)
-    return kept | dict.fromkeys(held, "the monitors are dimmed or muted")
+    return kept
 
 
 def title_of(console: Console, key: Key) -> str:

@@ -8,15 +8,16 @@ from functools import partial
 
 from firedesk.console.console import Console
 from firedesk.console.history import History, Targets
-from firedesk.console.patchbay.jacks import music_jack
+from firedesk.console.patchbay.jacks import music_jack, refusal
 from firedesk.console.patchbay.patchbay import Patchbay
-from firedesk.console.scenes.differences import differences
+from firedesk.console.scenes.differences import BadSettingError, differences
 from firedesk.console.scenes.ducking import ducks
 from firedesk.console.scenes.plan import DevicePlan, Plan, kept_from_recall, present_settings
 from firedesk.console.settings import Key, Part, Remote, Settings, route_ends
 from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import OrderedChange, Turn, turn_of
+from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
@@ -46,7 +47,12 @@ class CutShortError(FiredeskError):
 class Recaller:
     def __init__(self, slots: list[Slot], patchbay: Patchbay, history: History) -> None:
         self.lock = asyncio.Lock()
+        self._change: OrderedChange | None = None
         self._slots, self._patchbay, self._history = slots, patchbay, history
+
+    def stop_fade(self) -> None:
+        if self._change:
+            self._change.is_stopped = True
 
     def slot(self, guid: str) -> Slot:
         found = [slot for slot in self._slots if slot.identity.guid == guid]
@@ -61,12 +67,14 @@ class Recaller:
         for console, wanted in consoles.items():
             kept = kept_from_recall(console) if manner.is_scene else {}
             for key, value in wanted.items():
-                if isinstance(value, Remote):
-                    talker = here.get(value.guid)
-                    if not (talker and value.output in talker.patches.sockets):
-                        kept[key] = f"{value} is not there"
-            if manner.is_scene:  # a scene ends solo
-                wanted = console.under_solo() | wanted
+                if isinstance(value, Remote) and (
+                    why := _obstacle(here, console, key, value, manner)
+                ):
+                    kept[key] = why
+            if manner.is_scene:  # a scene ends solo, on safe strips too
+                unsoloed = console.under_solo()
+                safe = {key: unsoloed[key] for key in unsoloed if kept.pop(key, None)}
+                wanted = unsoloed | wanted | safe
             present = present_settings(console, self._patchbay)
             found = differences(
                 console.device, wanted, present, manner.with_clock, kept, not manner.is_scene
@@ -112,6 +120,8 @@ class Recaller:
             except FiredeskError as error:
                 progress.cause = error
                 raise progress from error
+        for (guid, wanted), each in zip(targets.items(), plans[-1].devices, strict=True):
+            self.slot(guid).keeper.adopt(wanted.keys() - each.differences.skipped.keys())
         return plans
 
     @contextmanager
@@ -143,16 +153,21 @@ class Recaller:
         owners = {c: each for each in plan.devices for c in _moves(each)}
         quiet: dict[Control, Value] = {}
         for each in plan.devices:
-            before = progress.before.setdefault(each.console.device.identity.guid, {})
-            before |= {k: each.present[k] for k in each.differences.changes if k in each.present}
-            quiet |= ducks(each.console.device, _switches(each))
+            console, ducked = each.console, ducks(each.console.device, _switches(each))
+            keys = [*each.differences.changes, *(Key(Part.CONTROL, c.id) for c in ducked)]
+            before = progress.before.setdefault(console.device.identity.guid, {})
+            before |= {key: each.present[key] for key in keys if key in each.present}
+            quiet |= ducked
+            owners |= dict.fromkeys(ducked, each)
             if manner.is_scene:
-                each.console.solo.forget()
-        change = OrderedChange(
+                before |= self._end_solo(console)
+        self._change = change = OrderedChange(
             {control: value for each in plan.devices for control, value in _moves(each).items()},
             partial(self._rewire, plan, progress),
             manner.fade,
             quiet,
+            lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
+            lambda c, value: owners[c].console.monitors.set_under(c, value),
         )
         try:
             await change.run()
@@ -161,6 +176,14 @@ class Recaller:
                 _tick(progress, owners[control], Key(Part.CONTROL, control.id))
         for each in plan.devices:
             self._rename(each)
+
+    def _end_solo(self, console: Console) -> Settings:
+        """The mutes go straight to the scene's. In the history, solo has ended first."""
+        unsoloed = console.under_solo()
+        console.solo.forget()
+        for key, muted in unsoloed.items():
+            self._history.note(console.device.identity.guid, key, muted, "Solo off")
+        return unsoloed
 
     async def _rewire(self, plan: Plan, progress: CutShortError) -> None:
         patchbay, pairs, remote_keys = self._patchbay, [], []
@@ -198,6 +221,22 @@ class Recaller:
             each.console.preferences.set_strips(strips)
 
 
+def _obstacle(
+    devices: dict[str, Device], console: Console, key: Key, source: Remote, manner: Manner
+) -> str | None:
+    """To a cable from another device."""
+    talker, listener = devices.get(source.guid), console.device
+    sockets = talker.patches.sockets if talker else {}
+    if not (talker and source.output in sockets and sockets[source.output].is_output):
+        return f"{source} is not there"
+    if key.id not in (socket.id for socket in listener.patches.inputs):
+        return "this device lacks it"
+    output, input = music_jack(talker, source.output, True), music_jack(listener, key.id, False)
+    if output.type != input.type and manner.is_scene:
+        raise BadSettingError(f"{key.id} cannot take {source}: {refusal(output, input)}")
+    return refusal(output, input)
+
+
 def _moves(each: DevicePlan) -> dict[Control, Value]:
     return {
         each.console.device.controls[key.id]: value
@@ -212,7 +251,11 @@ def _switches(each: DevicePlan) -> list[list[str]]:
         key.id: isinstance(v, Remote) for key, v in changes.items() if key.part is Part.PATCH
     }
     return [
-        *([c.plan.node_id] for c, value in _moves(each).items() if turn_of(c, value) is Turn.ROUTE),
+        *(
+            [c.plan.node_id]
+            for c, value in _moves(each).items()
+            if turn_of(c, c.value, value) is Turn.ROUTE
+        ),
         *([key.id] for key in changes if key.part is Part.ROUTE),
         *([id for id in patches if patches[id] == is_remote] for is_remote in (False, True)),
     ]

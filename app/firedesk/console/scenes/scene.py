@@ -78,7 +78,7 @@ def parse_scene(text: str) -> Scene:
     try:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError:
-        document = tomllib.loads("\n".join(map(_as_toml, text.split("\n"))))
+        document = _as_typed(text.split("\n"))
     top = _table(document, "the file")
     check_version(top, VERSION)
     top.pop("version", None)
@@ -132,6 +132,15 @@ def _line(key: str, value: Setting) -> str:
         _NOTHING if value is None else str(value) if isinstance(value, Place | Remote) else value
     )
     return tomli_w.dumps({key: written}).rstrip("\n")
+
+
+def _as_typed(lines: list[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(map(_as_toml, lines)))
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = lines[int(found[1]) - 1] if found else lines[-1]
+        raise ValueError(f"{error}: {_plain(line)[:80]}".rstrip(": ")) from error
 
 
 def _as_toml(line: str) -> str:

@@ -5,8 +5,10 @@ import math
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from operator import attrgetter
 
 from firedesk.device.controls.control import Control
+from firedesk.errors import FiredeskError
 from firedesk.wire.coding import SILENCE, Number, Value
 from firedesk.wire.controls import BASS, EQ, LEVEL, MID, MUTE, TREBLE
 
@@ -28,8 +30,12 @@ class Turn(Enum):
     UNMUTE = auto()
 
 
-def turn_of(control: Control, value: Value) -> Turn:
-    kind, now = control.kind, control.value
+class StoppedError(FiredeskError):
+    pass
+
+
+def turn_of(control: Control, now: Value | None, value: Value) -> Turn:
+    kind = control.kind
     if kind is MUTE:
         return Turn.MUTE if value else Turn.UNMUTE
     is_gain = kind.coding is LEVEL or kind in (BASS, MID, TREBLE, EQ)
@@ -56,20 +62,27 @@ class OrderedChange:
     fade: float = 0.0
     #: Held at these values while routes are switched.
     ducks: Moves = field(default_factory=dict)
+    #: For a caller that has something lying over the controls.
+    get: Callable[[Control], Value | None] = attrgetter("shown")
+    set: Callable[[Control, Value], Awaitable[None]] = lambda control, value: control.set(value)
+    #: A fade ends where it is, and so does everything after it.
+    is_stopped: bool = False
     #: Those that have reached their values.
     done: list[Control] = field(default_factory=list)
 
     async def run(self) -> None:
+        """A control that somebody else moves meanwhile is left to them."""
+        self._expected = {control: self.get(control) for control in (*self.moves, *self.ducks)}
         turns: dict[Turn, dict[Control, Value]] = {turn: {} for turn in Turn}
         for control, value in self.moves.items():
-            turns[turn_of(control, value)][control] = value
+            turns[turn_of(control, self.get(control), value)][control] = value
         for control, ducked in self.ducks.items():
             down, up = (
                 (Turn.MUTE, Turn.UNMUTE) if control.kind is MUTE else (Turn.LOWER, Turn.RAISE)
             )
-            if control.value != ducked:
+            if self.get(control) != ducked:
                 turns[down][control] = ducked
-            if (end := self.moves.get(control, control.value)) not in (None, ducked):
+            if (end := self.moves.get(control, self.get(control))) not in (None, ducked):
                 turns[up][control] = end or type(ducked)()
         order = list(Turn)
         if self.fade:  # what is to fade in must be heard doing so
@@ -84,19 +97,23 @@ class OrderedChange:
 
     async def _fade(self, moves: Moves, seconds: float) -> None:
         now = asyncio.get_running_loop().time
-        starts, began = {c: c.value or 0.0 for c in moves if _can_fade(c)}, now()
+        starts, began = {c: self.get(c) or 0.0 for c in moves if _can_fade(c)}, now()
         while (elapsed := now() - began) < seconds:
+            if self.is_stopped:
+                raise StoppedError("The recall was stopped.")
             on_the_way = {
                 c: _between(c, at, moves[c], elapsed / seconds) for c, at in starts.items()
             }
             await asyncio.gather(
-                self._set({c: value for c, value in on_the_way.items() if value != c.value}),
+                self._set({c: value for c, value in on_the_way.items() if value != self.get(c)}),
                 asyncio.sleep(1 / _STEPS_PER_SECOND),
             )
 
     async def _set(self, moves: Moves) -> None:
-        tasks = [control.set(value) for control, value in moves.items()]
+        moves = {control: value for control, value in moves.items() if self._is_ours(control)}
+        tasks = [self.set(control, value) for control, value in moves.items()]
         outcomes = await asyncio.gather(*tasks, return_exceptions=True)
+        self._expected |= {c: self.get(c) for c in moves if c.target is None}
         self.done += (
             control
             for (control, value), failure in zip(moves.items(), outcomes, strict=True)
@@ -104,6 +121,11 @@ class OrderedChange:
         )
         if failure := next(filter(None, outcomes), None):
             raise failure
+
+    def _is_ours(self, control: Control) -> bool:
+        if control in self._expected and self.get(control) not in (None, self._expected[control]):
+            del self._expected[control]
+        return control in self._expected
 
 
 def _can_fade(control: Control) -> bool:
