@@ -1,4 +1,4 @@
-# Shared by `run` and `test`: installs what is missing, and nothing else.
+# Shared by the scripts beside it: installs what is missing, and nothing else.
 
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 venv=$root/.venv
@@ -10,6 +10,14 @@ say() { printf '%s\n' "$*" >&2; }
 # need_library SONAME PACKAGE
 need_library() {
     grep -qF "$1" <<<"$libraries" || missing+=("$2")
+}
+
+# need_programs PROGRAM[:PACKAGE]...
+need_programs() {
+    local each
+    for each in "$@"; do
+        command -v "${each%:*}" >/dev/null || missing+=("${each#*:}")
+    done
 }
 
 find_missing_packages() {

@@ -1,0 +1,156 @@
+"""A folder that runs from anywhere: Debian 12's Python, Qt and the rest, trimmed."""
+
+import re
+import shutil
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass
+from importlib.metadata import PathDistribution
+from pathlib import Path
+
+from project import ROOT, SYSTEM, run, write
+
+_PYTHON = "python3.11"
+_DEBIAN_PACKAGES = (f"{_PYTHON}-minimal", f"lib{_PYTHON}-minimal", f"lib{_PYTHON}-stdlib")
+#: Those of the extension modules would tie the bundle to more of Debian's libraries.
+_UNUSED_IN_PYTHON = """
+    test lib2to3 distutils ensurepip venv pydoc_data sqlite3 curses dbm wsgiref xmlrpc turtle.py
+    sitecustomize.py EXTERNALLY-MANAGED __phello__ config-* lib-dynload/_test* lib-dynload/xx*
+    lib-dynload/_xx* lib-dynload/_ctypes_test.* lib-dynload/_bz2.* lib-dynload/_lzma.*
+    lib-dynload/_ssl.* lib-dynload/_hashlib.* lib-dynload/_sqlite3.* lib-dynload/_curses*
+    lib-dynload/_dbm.* lib-dynload/_crypt.* lib-dynload/_uuid.* lib-dynload/nis.*
+    lib-dynload/readline.* lib-dynload/ossaudiodev.*
+"""
+_UNUSED_IN_PACKAGES = """
+    bin pygments [pP]ygments-* markdown_it* mdurl* pyqtgraph/examples pyqtgraph/opengl numpy/f2py
+    numpy/distutils numpy/_core/include numpy/_core/lib numpy/random/lib numpy/random/_examples
+    numpy/**/tests **/*.pyi **/*.pxd **/*.h shiboken6/include shiboken6/lib *-info/RECORD
+    *-info/direct_url.json
+"""
+#: Qt's libraries are kept as these need them. pyqtgraph imports the OpenGL ones and QtTest.
+_USED_IN_PYSIDE = """
+    *.py support/*.py QtCore.abi3.so QtGui.abi3.so QtWidgets.abi3.so QtSvg.abi3.so QtTest.abi3.so
+    QtOpenGL.abi3.so QtOpenGLWidgets.abi3.so Qt/plugins/platforms/libqxcb.so
+    Qt/plugins/platforms/libqwayland.so Qt/plugins/platforms/libqoffscreen.so
+    Qt/plugins/wayland-shell-integration/libxdg-shell.so Qt/plugins/wayland-decoration-client/*
+    Qt/plugins/platformthemes/libqxdgdesktopportal.so Qt/plugins/iconengines/libqsvgicon.so
+    Qt/plugins/imageformats/libqsvg.so Qt/plugins/platforminputcontexts/libcompose*
+    Qt/plugins/platforminputcontexts/libibus*
+"""
+#: libhinawa is the system's, and needs the system's own versions of these.
+_NEVER_BUNDLED = re.compile(r"lib(glib|gobject|gio|gthread|gmodule|ffi|pcre2)\b")
+
+
+@dataclass(frozen=True)
+class Bundle:
+    folder: Path
+    binaries: list[Path]
+    #: The sonames that it needs of the system.
+    system_libraries: list[str]
+    #: The oldest glibc that it runs on.
+    glibc: str
+
+
+def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
+    debian, library = _unpack_debians(work), folder / "lib" / _PYTHON
+    packages, python = library / "site-packages", folder / "bin/firedesk"
+    shutil.copytree(debian / "usr/lib" / _PYTHON, library, ignore_dangling_symlinks=True)
+    write(python, (debian / "usr/bin" / _PYTHON).read_bytes(), is_program=True)
+    # With this file, Python takes nothing from the environment or from the system's Python.
+    paths = (f"../lib/{_PYTHON}/{part}\n" for part in ("", "lib-dynload", "site-packages"))
+    write(python.with_suffix("._pth"), "".join(paths))
+    write(folder / "firedesk", (SYSTEM / "launcher").read_bytes(), is_program=True)
+    options = ["--quiet", "--no-compile", "--only-binary", ":all:", "--python-version", "3.11"]
+    options += ["--constraint", str(ROOT / "packaging/constraints.txt"), "--target", str(packages)]
+    run(sys.executable, "-m", "pip", "install", *options, wheel)
+
+    _remove(_matching(library, _UNUSED_IN_PYTHON) + _matching(packages, _UNUSED_IN_PACKAGES))
+    _trim_qt(packages / "PySide6")
+    _gather_licences(packages, debian, folder / "licenses")
+    for path in _files(library):
+        path.chmod(0o755 if path.name == "firedesk-trace" else 0o644)
+    compiling = ["-qq", "-f", "-j0", "--invalidation-mode", "unchecked-hash", "-s"]
+    run(python, "-B", "-m", "compileall", *compiling, folder, library)
+    return _survey(folder)
+
+
+def _unpack_debians(work: Path) -> Path:
+    """ICU's is only for its licence, which Qt's wheel lacks."""
+    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, "libicu72", cwd=work)
+    for package in work.glob("*.deb"):
+        run("dpkg-deb", "--extract", package, work / "debian-files")
+    return work / "debian-files"
+
+
+def _trim_qt(pyside: Path) -> None:
+    by_name = {path.name: path for path in _files(pyside)}
+    kept = _matching(pyside, _USED_IN_PYSIDE)
+    for path in kept:  # it grows as libraries turn out to need others
+        kept += {by_name[name] for name in _needed(path) if name in by_name} - set(kept)
+    _remove(set(_files(pyside)) - set(kept))
+    for folder in sorted(pyside.rglob("*"), reverse=True):
+        if folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()
+
+
+def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
+    texts = {
+        "Python": debian / f"usr/share/doc/{_PYTHON}-minimal/copyright",
+        "ICU": debian / "usr/share/doc/libicu72/copyright",
+        "libsndfile": packages / "_soundfile_data/COPYING",
+        "Qt-LGPL-3": Path("/usr/share/common-licenses/LGPL-3"),
+        "Qt-GPL-3": Path("/usr/share/common-licenses/GPL-3"),
+    }
+    for name, path in texts.items():
+        write(licences / name, path.read_bytes())
+    lines = []
+    for info in packages.glob("*.dist-info"):
+        package = PathDistribution(info)
+        found = [
+            path
+            for path in _files(info)
+            if re.search("(?i)licen|copying|sbom", str(path.relative_to(info)))
+        ]
+        for path in found or [info / "METADATA"]:
+            write(licences / package.name / path.relative_to(info), path.read_bytes())
+        if not (found or any(key.startswith("License") for key in package.metadata)):
+            raise SystemExit(f"{package.name} brings no licence to bundle")
+        _remove(found)
+        lines.append(f"{package.name} {package.version}\n")
+    version = run(debian / "usr/bin" / _PYTHON, "--version")
+    write(licences / "README", "".join([version, *sorted(lines, key=str.lower)]))
+
+
+def _survey(folder: Path) -> Bundle:
+    binaries = [path for path in _files(folder) if _is_elf(path)]
+    own = {path.name for path in binaries}
+    if clashing := list(filter(_NEVER_BUNDLED.match, own)):
+        raise SystemExit(f"{', '.join(clashing)} would break the system's libhinawa")
+    needed = {name for path in binaries for name in _needed(path)} - own
+    versions = re.findall(r"GLIBC_2\.(\d+)", run("readelf", "--version-info", *binaries))
+    return Bundle(folder, binaries, sorted(needed), f"2.{max(map(int, versions))}")
+
+
+def _needed(path: Path) -> list[str]:
+    return re.findall(r"\(NEEDED\).*\[(.*)\]", run("readelf", "-d", path)) if _is_elf(path) else []
+
+
+def _is_elf(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(4) == b"\x7fELF"
+
+
+def _files(folder: Path) -> list[Path]:
+    return [path for path in folder.rglob("*") if path.is_file()]
+
+
+def _matching(folder: Path, patterns: str) -> list[Path]:
+    return [path for pattern in patterns.split() for path in folder.glob(pattern)]
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
