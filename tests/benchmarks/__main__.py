@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import subprocess
 import sys
 import tempfile
 
@@ -9,26 +10,27 @@ import qasync
 from PySide6.QtWidgets import QApplication
 
 from firedesk_ui.theme import apply_theme
-from tests.benchmarks import console, patchbay, streams
+from tests.benchmarks import against_ffado, console, endurance, growth, patchbay, streams
 
-BENCHMARKS = [
-    console.fader_backlog,
-    console.large_matrix,
-    patchbay.large_bay,
-    streams.decoding,
-    streams.painting,
-    streams.demo_load,
-]
+BENCHMARKS = {
+    benchmark.__name__: benchmark
+    for benchmark in (
+        against_ffado.launching,
+        against_ffado.cold_show,
+        streams.demo_load,
+        growth.tenfold,
+        console.fader_backlog,
+        console.large_matrix,
+        patchbay.large_bay,
+        streams.decoding,
+        streams.painting,
+        endurance.endurance,
+    )
+}
 
 
-async def run_all():
-    for benchmark in (b for b in BENCHMARKS if b.__name__ in sys.argv or len(sys.argv) == 1):
-        print(benchmark.__doc__)
-        for name, figure in await benchmark():
-            print(f"  {name:58} {figure}")
-
-
-if __name__ == "__main__":
+def run(benchmark):
+    print(benchmark.__doc__, flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update({f"XDG_{n}_HOME": scratch for n in ("CONFIG", "CACHE", "DATA", "STATE")})
         application = QApplication([])
@@ -36,4 +38,13 @@ if __name__ == "__main__":
         application.setQuitOnLastWindowClosed(False)
         with qasync.QEventLoop(application) as loop:
             asyncio.set_event_loop(loop)
-            loop.run_until_complete(run_all())
+            for name, figure in loop.run_until_complete(benchmark()):
+                print(f"  {name:62} {figure}")
+
+
+if __name__ == "__main__":
+    if len(names := sys.argv[1:] or list(BENCHMARKS)) == 1:
+        run(BENCHMARKS[names[0]])
+    else:
+        for name in names:  # a process each, so that none inherits memory or windows
+            subprocess.run([sys.executable, "-m", "tests.benchmarks", name], check=True)

@@ -42,7 +42,7 @@ async def window_on(*units):
     await user.wait_for_device()
     yield user
     await window.shut_down()
-    window.close()
+    window.hide()  # closing would leave its layout to the next one
 
 
 async def round_trip(device):

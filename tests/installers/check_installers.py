@@ -75,7 +75,9 @@ def work_it(root, program, bundle):
         press("shift+F1")
         press("Return", "Store a scene")
         scene = root.wait_for(".local/share/firedesk/scenes/*.toml")
-    with root.window(program, "--demo", "--device", "desk", title="Virtual Desk.*Firedesk") as press:
+    with root.window(
+        program, "--demo", "--device", "desk", title="Virtual Desk.*Firedesk"
+    ) as press:
         for page in "1234567890":
             press(f"ctrl+{page}")
     assert MIC in root.run(program, "--demo", "--device", "stagebox", "show", as_user=True)
