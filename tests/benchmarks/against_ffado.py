@@ -16,15 +16,19 @@ from tests.support.programs import need, wait_until
 from tests.support.units import posing, stagebox, value_in, with_guid
 
 OURS = os.environ.get("FIREDESK", str(Path(sys.executable).with_name("firedesk")))
-#: Each with the place of its first fader, on a screen without a window manager.
-MIXERS = {"FFADO": ("ffado-mixer", 79, 264), "Firedesk": (OURS, 223, 545)}
-EDIROL, RUNS = 0x0040AB, 3
+#: Each with the place of a fader on a screen without a window manager, and that fader's control.
+#: FFADO's all come at once. Ours is the one that is read last.
+MIXERS = {
+    "FFADO": ("ffado-mixer", "61 349", "audio0/feature/1/volume/1"),
+    "Firedesk": (OURS, "753 445", "audio0/feature/7/volume/1"),
+}
+ESI, RUNS = 0x000F1B, 3
 
 
 @contextmanager
 def rig(home):
-    """The unit poses as an FA-66, for which ffado-mixer has a panel."""
-    unit = with_guid(posing(stagebox(), (EDIROL, 0x010049, "FA-66")), EDIROL << 40 | 1)
+    """The unit poses as a Quatafire 610, for which ffado-mixer has a panel."""
+    unit = with_guid(posing(stagebox(), (ESI, 0x010064, "Quatafire 610")), ESI << 40 | 1)
     with Bus(UnitNode(unit)) as bus:
         bus.fcp_delay = 0.01
         own = {name: value for name, value in bus.environ().items() if "XDG_" not in name}
@@ -51,14 +55,14 @@ def resident(session):
 
 
 def launch(mixer, home):
-    """A wheel turns over the first fader all the while, until the unit has moved from its level."""
-    program, x, y = MIXERS[mixer]
-    wheel = f"xdotool mousemove {x} {y} click --repeat 3000 --delay 25 5".split()
+    """A wheel turns over a fader all the while, until the unit has moved from its level."""
+    program, place, id = MIXERS[mixer]
+    wheel = f"xdotool mousemove {place} click --repeat 3000 --delay 25 5".split()
     with rig(home) as (bus, unit, environment):
-        start = time.perf_counter()
+        level, start = value_in(unit, id), time.perf_counter()
         with started(["dbus-run-session", "--", program], environment) as process:
             with started(wheel):
-                wait_until(lambda: -30 < value_in(unit, "audio0/feature/1/volume/1") < -9)
+                wait_until(lambda: 0 < abs(value_in(unit, id) - level) < 20)
             took, commands = time.perf_counter() - start, len(bus.commands())
             time.sleep(12)  # for what is read in the background, and for the caches
             return took, commands, resident(process.pid)

@@ -134,8 +134,7 @@ def test_the_validators_find_no_error(tmp_path):
     entry = host("desktop-file-validate", *share.glob("applications/*"))
     assert (entry.returncode, entry.stdout, deb.stat().st_size < 90e6) == (0, "", True)
     data = host("appstreamcli", "validate", "--no-net", *share.glob("metainfo/*"))
-    findings = [line.split()[-1] for line in data.stdout.splitlines() if line[:2] in ("E:", "W:")]
-    assert findings == ["url-homepage-missing"]  # the project has none
+    assert data.returncode == 0, data.stdout
     policy = host("lintian", "--allow-root", "--fail-on", "error,warning", deb)
     assert policy.returncode == 0, policy.stdout
 

@@ -31,7 +31,6 @@ class Port:
     def __init__(
         self, host: str, number: int, receive: Callable[[Peer, str, list[Any]], object]
     ) -> None:
-        self.dropped = 0
         self._receive, self._loop = receive, asyncio.get_running_loop()
         self._spent, self._slice_end = 0, 0.0
         self._resting: asyncio.TimerHandle | None = None
@@ -89,7 +88,6 @@ class Port:
             messages = list(_messages_in(datagram)) if len(datagram) <= MAX_DATAGRAM else []
         except Exception:  # python-osc lets several kinds through
             messages = []
-        self.dropped += not messages
         for message in messages:
             self._receive(peer, message.address, message.params)
 

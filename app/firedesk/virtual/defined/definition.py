@@ -162,7 +162,6 @@ class Definition:
     playback: dict[str, int]
     inputs: dict[str, int]
     capture: dict[str, int]
-    output_jacks: int
     configurations: tuple[ConfigurationSpec, ...]
 
     @property
@@ -203,7 +202,6 @@ def parse_definition(text: str) -> Definition:
         playback=playback,
         inputs=inputs,
         capture={name: widths[source] for name, source in first.get("capture", {}).items()},
-        output_jacks=len(first["outputs"]),
         configurations=configurations,
     )
 
