@@ -1,5 +1,6 @@
 """The entry point: the one place that picks a bus and starts the window."""
 
+import gc
 import sys
 from collections.abc import Sequence
 
@@ -9,9 +10,6 @@ from firedesk.bus.protocol import Bus
 from firedesk.cli.session import BusChoice, Launcher
 from firedesk.dump import read_dump
 from firedesk.errors import FiredeskError
-from firedesk.virtual.bus import VirtualBus
-from firedesk.virtual.defined import virtual_studio
-from firedesk.virtual.twin import make_twin
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -21,6 +19,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
 def _make_bus(choice: BusChoice) -> Bus:
     if not choice.demo and not choice.dumps:
         return HinawaBus()
+    from firedesk.virtual.bus import VirtualBus  # a real device should not wait for these
+    from firedesk.virtual.defined import virtual_studio
+    from firedesk.virtual.twin import make_twin
+
     twins = [make_twin(read_dump(path)) for path in choice.dumps]
     units = virtual_studio() if choice.demo else []
     if choice.play:
@@ -33,12 +35,16 @@ def _make_bus(choice: BusChoice) -> Bus:
 
 
 def _open_window(bus: Bus, device: str | None) -> None:
+    gc.disable()  # what is imported stays for good, and collecting among it only costs time
     try:
         from firedesk_ui.application import run_window  # commands should not pay for Qt
     except ImportError as error:
         raise FiredeskError(
             f"Qt cannot be loaded: {error}. Install the system packages that docs/devices.md lists."
         ) from error
+    finally:
+        gc.freeze()
+        gc.enable()
     run_window(bus, device, demo_bus=lambda: _make_bus(BusChoice(demo=True)))
 
 

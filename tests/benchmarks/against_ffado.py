@@ -31,7 +31,11 @@ def rig(home):
     unit = with_guid(posing(stagebox(), (ESI, 0x010064, "Quatafire 610")), ESI << 40 | 1)
     with Bus(UnitNode(unit)) as bus:
         bus.fcp_delay = 0.01
-        own = {name: value for name, value in bus.environ().items() if "XDG_" not in name}
+        own = {
+            name: value
+            for name, value in bus.environ().items()
+            if not name.startswith(("XDG_", "PYTHON"))
+        }
         yield bus, unit, own | {"HOME": home}
 
 

@@ -149,7 +149,7 @@ async def test_a_scene_of_another_configuration_sets_that_first(cleanups):
     before = settings_in(target)
     await other.memory.recall(await stored(studio), other.slots[0], Manner())
     assert settings_in(target)[:2] == settings_in(source)[:2]
-    await other.memory.undo()
+    await other.undoer.undo()
     assert settings_in(target)[:2] == before[:2]
 
 
@@ -169,7 +169,7 @@ async def test_dim_and_mute_all_stay_over_a_scenes_levels_and_its_undoing(cleanu
     monitors.set(False, False)
     await device.settle()
     assert (value_in(unit, MONITORS), value_in(unit, MONITORS_MUTE)) == (-45, False)
-    await studio.memory.go_to(1)
+    await studio.undoer.go_to(1)
     assert (value_in(unit, MONITORS), monitors.dimmed, monitors.muted) == (-30, True, True)
 
 
@@ -194,7 +194,7 @@ async def test_the_engineer_has_the_last_word_during_a_fade(cleanups, what, ends
     if what == "hand":
         await device.control(MONITORS).set(-70)
     elif what == "undo":
-        await asyncio.wait_for(studio.memory.undo(), 0.5)
+        await asyncio.wait_for(studio.undoer.undo(), 0.5)
     else:
         studio.slots[0].console.monitors.set(what == "dim", what == "mute")
     await asyncio.gather(recalling, return_exceptions=what == "undo")

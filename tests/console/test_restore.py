@@ -65,22 +65,22 @@ async def test_a_change_on_the_unit_is_saved_unless_it_may_be_a_restart(cleanups
     tap.unit.audio[AUDIO_0].register(KICK).attributes[Attribute.CURRENT] = -3
     await slot.look_at_everything()
     await asyncio.sleep(5)
-    saved = {key.id: value for key, value in slot.keeper.saved().items()}
+    saved = {key.id: value for key, value in slot.keeper.saved.read().items()}
     assert (saved[KICK], slot.keeper.offer) == ((-30, 1) if after_a_reset else (-3, 0))
 
 
 async def test_solo_is_not_part_of_the_saved_mix(cleanups):
     _, slot, _ = await mixed(cleanups)
-    before = slot.keeper.saved()
+    before = slot.keeper.saved.read()
     slot.console.solo.set(slot.console.strips[0], True)
     await asyncio.sleep(2)
-    assert slot.keeper.saved() == before
+    assert slot.keeper.saved.read() == before
 
 
 async def test_a_damaged_mix_is_set_aside(cleanups):
     studio, slot, _ = await mixed(cleanups)
     studio.failed.connect((said := []).append)
-    (path := slot.keeper.file.path).write_text("[controls")
+    (path := slot.keeper.saved.path).write_text("[controls")
     await power_cycle(studio)
     assert (path.with_suffix(".damaged-1").read_text(), "is damaged" in said[0]) == (
         "[controls",
@@ -116,12 +116,12 @@ async def test_undo_never_saves_the_defaults(cleanups):
     studio, slot, _ = await mixed(cleanups)
     await power_cycle(studio)
     await studio.memory.restore(slot)
-    await studio.memory.undo()
+    await studio.undoer.undo()
     await asyncio.sleep(1)
     assert slot.keeper.offer == 2
     slot.preferences.set_restore(True)
     unit = await power_cycle(studio)
-    await studio.memory.undo()
+    await studio.undoer.undo()
     assert (value_in(unit, KICK), place_in(unit, 0)) == (-30, "0:0")
 
 
@@ -130,7 +130,7 @@ async def test_a_recall_over_the_defaults_is_saved_whole(cleanups):
     await power_cycle(studio)
     await studio.memory.recall(parse_scene(f"[controls]\n{KICK} = -3"), slot, Manner())
     await asyncio.sleep(1)
-    assert (slot.keeper.offer, slot.keeper.saved()[Key(Part.CONTROL, KICK)]) == (1, -3)
+    assert (slot.keeper.offer, slot.keeper.saved.read()[Key(Part.CONTROL, KICK)]) == (1, -3)
 
 
 async def test_one_firedesk_neither_saves_nor_undoes_the_solo_of_another(cleanups):
@@ -138,11 +138,11 @@ async def test_one_firedesk_neither_saves_nor_undoes_the_solo_of_another(cleanup
     slot.preferences.set_restore(True)
     slot.console.solo.set(slot.console.strips[0], True)
     await asyncio.sleep(1)
-    before = slot.keeper.saved(), settings_in(tap.unit)[1]
+    before = slot.keeper.saved.read(), settings_in(tap.unit)[1]
     other, _, _ = await open_studio(cleanups, tap.unit)
     slot.console.solo.set(slot.console.strips[1], True)
     slot.console.solo.set(slot.console.strips[1], False)
     await asyncio.sleep(1)
     await other.slots[0].look_at_everything()
     await asyncio.sleep(2)
-    assert (slot.keeper.saved(), settings_in(tap.unit)[1]) == before
+    assert (slot.keeper.saved.read(), settings_in(tap.unit)[1]) == before

@@ -66,9 +66,9 @@ async def test_undoing_any_edits_gives_the_first_state_and_redoing_them_the_last
         await until_open(studio)
     last = state()
     for _ in studio.history.steps:
-        await studio.memory.undo()
+        await studio.undoer.undo()
     assert state() == first != last
-    await studio.memory.go_to(len(studio.history.steps))
+    await studio.undoer.go_to(len(studio.history.steps))
     assert state() == last
 
 
@@ -83,21 +83,21 @@ async def test_a_drag_or_a_disconnect_all_is_one_step(cleanups):
         "Kick Fader Volume",
         "Disconnect all of Virtual Desk",
     ]
-    await studio.memory.go_to(0)
+    await studio.undoer.go_to(0)
     assert settings_in(unit) == settings_in(desk())
 
 
 async def test_a_new_change_ends_redo_and_a_refused_one_is_no_step(cleanups):
     studio, (device,), _ = await open_studio(cleanups, unit := desk())
     await device.control(KICK).set(-9)
-    await studio.memory.undo()
+    await studio.undoer.undo()
     await device.control(KICK).set(-12)
     await asyncio.sleep(1)
     interfere(unit, "00 08 b8 81 02", with_code(0x0A))
     with suppress(FiredeskError):
         await device.control("audio0/feature/2/volume/1").set(0)
-    assert (await studio.memory.redo(), len(studio.history.steps)) == (None, 1)
-    await studio.memory.undo()
+    assert (await studio.undoer.redo(), len(studio.history.steps)) == (None, 1)
+    await studio.undoer.undo()
     assert value_in(unit, KICK) == -3
 
 
@@ -107,7 +107,7 @@ async def test_a_rate_setting_is_undone(cleanups):
     change = device.identity.guid, device.rate_plugs[0], Subfunction.SYNC_SELECT, Sync.FLOW_CONTROL
     await set_rate_state(studio.history, *change, "Sync")
     assert unit.rate_target.sync == Sync.FLOW_CONTROL
-    await studio.memory.undo()
+    await studio.undoer.undo()
     assert unit.rate_target.sync == Sync.INTERNAL
 
 
@@ -117,7 +117,7 @@ async def test_undoing_the_end_of_a_solo_brings_the_solo_back(cleanups):
     for is_on in (True, False):
         console.solo.set(console.strips[0], is_on)
         await asyncio.sleep(0.1)
-    await studio.memory.undo()
+    await studio.undoer.undo()
     assert [step.label for step in studio.history.steps] == ["Solo", "Solo off"]
     assert console.solo.soloed == {console.strips[0]}
 
@@ -136,5 +136,5 @@ async def test_a_step_on_an_unplugged_device_waits(cleanups):
         await device.control(id).set(-20)
         await asyncio.sleep(1)
     taps[1].unplug()
-    await studio.memory.undo()
+    await studio.undoer.undo()
     assert (value_in(unit, KICK), studio.history.position) == (-3, 1)

@@ -114,11 +114,11 @@ async def test_real_units_formats_on_either_opcode(shared, name, rates):
     assert dict(device.graph["iso/in/0"].facts)["Rates"] == rates
 
 
-async def test_a_second_start_asks_for_values_first_and_checks_the_rest_later():
+async def test_a_second_start_asks_next_to_nothing_at_first_and_checks_it_all_later():
     cold, cold_first, _ = await as_the_window_does(unit := stagebox())
     unit.turn(MIC, -40)
     warm, warm_first, tap = await as_the_window_does(unit)
-    assert warm_first <= len(warm.controls) + 6 < cold_first / 3
+    assert warm_first < 10 < cold_first / 10
     assert len(tap.sent) > 10 * warm_first
     await cold.read_again()
     assert (summary(warm), warm.control(MIC).value, warm.is_outdated) == (summary(cold), -40, False)
@@ -130,6 +130,14 @@ async def test_a_unit_that_is_not_as_remembered_is_discovered_again():
     again, first, _ = await as_the_window_does(edited("Mic Level", "Voice Level"))
     assert [each.graph["audio0/feature/1"].name for each in (device, again)] == ["Voice Level"] * 2
     assert first < 60
+
+
+async def test_a_remembered_control_that_has_gone_is_dropped():
+    await as_the_window_does(stagebox())
+    device, _, _ = await as_the_window_does(
+        interfere(stagebox(), "01 08 b8 81 05", with_code(0x08))
+    )
+    assert (MIC in device.controls, "audio0/feature/5/volume/1" in device.controls) == (True, False)
 
 
 async def test_new_firmware_makes_the_cache_void():

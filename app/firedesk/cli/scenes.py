@@ -98,9 +98,9 @@ def restore(session: Session, with_clock: bool, as_json: bool) -> None:
         plans, failures = [], []
         for slot in slots:
             try:
-                if slot.keeper.saved():
+                if slot.keeper.saved.read():
                     plans += await studio.memory.restore(slot, with_clock)
-                elif problem := slot.keeper.file.problem or slot.refusal:
+                elif problem := slot.keeper.saved.problem or slot.refusal:
                     failures.append(problem)
             except FiredeskError as error:
                 failures.append(f"{slot.identity.model}: {str(error).rstrip('.')}.")

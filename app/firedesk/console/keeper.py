@@ -5,17 +5,13 @@ only while it is known not to have restarted, so that power-on defaults never re
 """
 
 import asyncio
-import fcntl
-import os
-from collections.abc import AsyncIterator, Callable, Iterable, Iterator
-from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
-
-from platformdirs import user_state_path
+from collections.abc import AsyncIterator, Callable, Iterable
+from contextlib import asynccontextmanager, suppress
 
 from firedesk.bus.queue import Priority
 from firedesk.console.overlay import is_laying
+from firedesk.console.saved_mix import SavedMix
 from firedesk.console.scenes.differences import differences
-from firedesk.console.scenes.scene import Entry, Scene, format_scene, parse_scene
 from firedesk.console.settings import (
     Key,
     Part,
@@ -24,7 +20,6 @@ from firedesk.console.settings import (
     route_ends,
     wiring_settings,
 )
-from firedesk.console.stored import StoredFile
 from firedesk.device.device import Device
 from firedesk.device.identity import Identity
 from firedesk.errors import FiredeskError
@@ -41,31 +36,20 @@ class Keeper:
         self.changed: Event[[]] = Event()
         #: It has come back with other settings, and has not merely sat through a bus reset.
         self.returned: Event[[]] = Event()
-        self.failed: Event[[str]] = Event()
         #: What solo, dim and mute-all cover up.
         self.underlying: Callable[[], Settings] = dict
         #: While a recall runs, what lies on its way is not saved. A restore saves nothing at all.
         self.is_recalling = self.is_restoring = False
-        folder = user_state_path("firedesk") / ("mixes" if is_real else "virtual-mixes")
-        self.file = StoredFile(folder / f"{identity.guid}.toml", parse_scene, "The mix")
-        self._identity = identity
+        self.saved = SavedMix(identity, is_real)
         self._device: Device | None = None
         #: The bus generation in which it last agreed with the file.
         self._agreed_in: int | None = None
         self._compared_in = 0
-        self._overlay_lock: ExitStack | None = None
         self._is_new = True
         self._dirty: set[Key] = set()
         self._own: set[Key] = set()
         self._timer: asyncio.TimerHandle | None = None
         self._listening: list[Callable[[], object]] = []
-        self._stamp: object = None
-        self._said: str | None = None
-
-    def saved(self) -> Settings:
-        scene = self.file.load()
-        self._tell()
-        return dict(scene.entries[0].settings) if scene and scene.entries else {}
 
     def follow(self, device: Device | None) -> None:
         """None once the device has gone."""
@@ -78,7 +62,7 @@ class Keeper:
         if not is_successor:
             self._agreed_in, self._is_new, self._dirty = None, True, set()
             self._set_offer(0)
-            self._hide_overlay()
+            self.saved.show_overlay(False)
         if device:
             self._listening = [
                 device.link.changing.connect(self._note_own),
@@ -108,13 +92,7 @@ class Keeper:
             self._note_own(key.part.value, key.id)
 
     def show_overlay(self) -> None:
-        """Tells any other Firedesk that what the device reports is not its mix just now."""
-        if not self.underlying():
-            self._hide_overlay()
-        elif not self._overlay_lock:
-            self._overlay_lock = ExitStack()
-            if (lock := self._overlay_lock.enter_context(self._lock_file("overlay"))) is not None:
-                fcntl.flock(lock, fcntl.LOCK_SH)
+        self.saved.show_overlay(bool(self.underlying()))
 
     def keep_overlay(self) -> None:
         """Quitting leaves dim and mute-all on. A restore must not then take them off."""
@@ -142,14 +120,13 @@ class Keeper:
         self._dirty = {
             k for k in dirty if (c := device.controls.get(k.id)) and c.target is not None
         }
-        with self._locked():
-            saved = self.saved()
-            fixed = self._fixed_routes(device) - saved.keys()
-            news = {
-                key: value for key, value in present.items() if key in dirty and key not in fixed
-            }
-            if (merged := _merged(device, saved, news)) != saved:
-                self._write(merged)
+        fixed = self._fixed_routes(device)
+
+        def merge(saved: Settings) -> Settings:
+            wanted = dirty - (fixed - saved.keys())
+            return _merged(device, saved, {key: present[key] for key in present if key in wanted})
+
+        self.saved.change(merge)
         if self.offer and not self.is_restoring:
             self._judge(device)
         if self._dirty:
@@ -157,12 +134,14 @@ class Keeper:
 
     async def watch(self) -> None:
         """Follows what another Firedesk saves or restores, until it is cancelled."""
-        self._stamp = self._read_stamp()
+        self.saved.has_news()
         while True:
             await asyncio.sleep(LOOK_PERIOD)
-            if (stamp := self._read_stamp()) != self._stamp and (device := self._device):
-                self._stamp, present, generation = stamp, self._present(device), _generation(device)
-                others = [key for key, value in self.saved().items() if present.get(key) != value]
+            if self.saved.has_news() and (device := self._device):
+                present, generation = self._present(device), _generation(device)
+                others = [
+                    key for key, value in self.saved.read().items() if present.get(key) != value
+                ]
                 with suppress(FiredeskError):
                     controls = filter(None, (device.controls.get(key.id) for key in others))
                     await device.read(
@@ -177,37 +156,22 @@ class Keeper:
     @asynccontextmanager
     async def restoring(self) -> AsyncIterator[None]:
         """Only one Firedesk at a time restores a device. The others then look at it again."""
-        with self._lock_file("restoring") as lock:
-            while lock is not None and not _try_to_lock(lock):  # noqa: ASYNC110
-                await asyncio.sleep(0.05)
+        async with self.saved.restoring():
             self.is_restoring = True
             try:
                 yield
             finally:
                 self.is_restoring = False
-                with suppress(OSError):
-                    os.utime(self.file.path)
                 if self._device and not self._device.link.queue.ended:
                     self._is_new = False
                     self.compare(_generation(self._device))
 
     def _judge(self, device: Device) -> None:
-        saved, present = self.saved(), self._present(device)
+        saved, present = self.saved.read(), self._present(device)
         changes = differences(device, saved, present, is_lenient=True).changes
-        self._set_offer(0 if self._is_overlaid_elsewhere() else len(changes))
+        self._set_offer(0 if self.saved.is_overlaid_elsewhere() else len(changes))
         self._agreed_in = None if self.offer else self._compared_in
         self._note_seen(*present.keys() - saved.keys())
-
-    def _hide_overlay(self) -> None:
-        if self._overlay_lock:
-            self._overlay_lock.close()
-        self._overlay_lock = None
-
-    def _is_overlaid_elsewhere(self) -> bool:
-        if self._overlay_lock:
-            return False
-        with self._lock_file("overlay") as lock:
-            return lock is not None and not _try_to_lock(lock)
 
     def _present(self, device: Device) -> Settings:
         """Without the patches to other devices, which end with the program that made them."""
@@ -231,7 +195,7 @@ class Keeper:
 
     def _note_seen(self, *keys: Key) -> None:
         if self._device and self._agreed_in == _generation(self._device) and not self.is_restoring:
-            if not self._is_overlaid_elsewhere():
+            if not self.saved.is_overlaid_elsewhere():
                 self._dirty.update(keys)
                 self._save_soon()
         elif self._agreed_in is not None and not self.is_restoring:
@@ -241,48 +205,10 @@ class Keeper:
     def _save_soon(self) -> None:
         self._timer = self._timer or asyncio.get_running_loop().call_later(SAVE_DELAY, self.save)
 
-    def _write(self, settings: Settings) -> None:
-        identity, is_current = self._identity, self._stamp == self._read_stamp()
-        entry = Entry(identity.guid, identity.model_id, identity.model, settings)
-        self.file.save(format_scene(Scene("Last mix", (entry,))))
-        if is_current:
-            self._stamp = self._read_stamp()
-        self._tell()
-
-    def _tell(self) -> None:
-        if self.file.problem not in (None, self._said):
-            self.failed.emit(self.file.problem or "")
-        self._said = self.file.problem
-
     def _set_offer(self, offer: int) -> None:
         if offer != self.offer:
             self.offer = offer
             self.changed.emit()
-
-    def _read_stamp(self) -> object:
-        with suppress(OSError):
-            status = self.file.path.stat()
-            return status.st_ino, status.st_mtime_ns
-        return None
-
-    @contextmanager
-    def _locked(self) -> Iterator[None]:
-        with self._lock_file("saving") as lock:
-            if lock is not None:
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
-
-    @contextmanager
-    def _lock_file(self, purpose: str) -> Iterator[int | None]:
-        path, lock = self.file.path.with_name(f".{self._identity.guid}.{purpose}"), None
-        with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            lock = os.open(path, os.O_CREAT | os.O_RDWR | os.O_CLOEXEC, 0o600)
-        try:
-            yield lock
-        finally:
-            if lock is not None:
-                os.close(lock)
 
 
 def _merged(device: Device, saved: Settings, news: Settings) -> Settings:
@@ -299,10 +225,3 @@ def _merged(device: Device, saved: Settings, news: Settings) -> Settings:
 
 def _generation(device: Device) -> int:
     return device.link.queue.node.isochronous.generation
-
-
-def _try_to_lock(file: int) -> bool:
-    with suppress(BlockingIOError):
-        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        return True
-    return False

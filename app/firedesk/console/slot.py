@@ -49,7 +49,7 @@ class Slot:
         self.overlaid.connect(lambda _: self.keeper.show_overlay())
         self.signals = Signals(self.failed)
         self.keeper = Keeper(identity, is_real)
-        self.keeper.failed.connect(self.failed.emit)
+        self.keeper.saved.failed.connect(self.failed.emit)
         self.keeper.underlying = lambda: (
             c.under_solo() | c.under_dim() if (c := self.console) else {}
         )
@@ -261,7 +261,8 @@ class Slot:
 
         console = Console(device, self.preferences, self.signals.meters)
         # Solo, dim and mute-all must work from the moment that they can be clicked.
-        await device.read([*console.solo.controls, *console.monitors.controls])
+        needed = [*console.solo.controls, *console.monitors.controls]
+        await device.read(control for control in needed if not control.was_read)
         await device.read_ranges(console.monitors.controls, Priority.NORMAL)
         self._show(console)
         followed = set(device.clock.controls)

@@ -11,6 +11,8 @@ from firedesk.console.options import OptionStore
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.recording import record_moves
 from firedesk.console.scenes.memory import Memory
+from firedesk.console.scenes.recall import Recaller
+from firedesk.console.scenes.undo import Undoer
 from firedesk.console.slot import Slot
 from firedesk.device.device import Device
 from firedesk.device.identity import NO_GUID, Identity, identify, nameless
@@ -40,7 +42,9 @@ class Studio:
         self.failed: Event[[str]] = Event()
         self.history = History()
         self.patchbay = Patchbay(self.devices, self.history)
-        self.memory = Memory(self.slots, self.patchbay, self.history, self.failed)
+        recaller = Recaller(self.slots, self.patchbay, self.history)
+        self.memory = Memory(self.slots, self.patchbay, self.history, recaller, self.failed)
+        self.undoer = Undoer(self.slots, self.history, recaller)
         self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
         self.watches = Watches(self.slots, self.failed)
         self._open: list[Device] = []
@@ -81,7 +85,7 @@ class Studio:
         while True:
             for slot in [slot for slot in self.slots if not slot.is_started]:
                 # Opening a device offers its saved mix, and clears what a crash has left.
-                if open_all or slot.keeper.file.path.exists() or has_notes(slot.identity.guid):
+                if open_all or slot.keeper.saved.path.exists() or has_notes(slot.identity.guid):
                     slot.start()
             await asyncio.sleep(SCAN_PERIOD)
             await asyncio.shield(self.scan())

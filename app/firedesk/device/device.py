@@ -27,7 +27,7 @@ from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.coding import Value
-from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, ControlKind
+from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKind
 from firedesk.wire.frame import UNIT
 from firedesk.wire.registers import Chip
 from firedesk.wire.signal_source import Plug
@@ -187,7 +187,10 @@ class Device:
 
     async def load(self, progress: Progress = lambda *_: None) -> None:
         """Reads every value and range, behind anything that the user does meanwhile."""
-        batches = self._grouped(sorted(self.controls.values(), key=lambda c: c.kind is GAIN))
+        faders_first = sorted(
+            self.controls.values(), key=lambda c: (c.kind is not VOLUME, c.kind is GAIN)
+        )
+        batches = self._grouped(faders_first)
         for index, (batch, controls) in enumerate(batches.items()):
             progress("Reading values", index / len(batches))
             if batch.works is None or not all(control.was_read for control in controls):

@@ -35,6 +35,9 @@ class Watcher:
         node, now = self._device.link.queue.node, asyncio.get_running_loop().time
         listening = [node.responded.connect(self._hear), node.bus_reset.connect(self._armed.clear)]
         try:
+            await asyncio.sleep(
+                PERIOD
+            )  # a small device has loaded by then, with nothing read twice
             while True:
                 started = now()
                 self._device.check_connected()

@@ -56,4 +56,4 @@ class HistoryPanel(QFrame):
                     self.steps.setCurrentItem(item)
 
     def _go_to(self, item: QTreeWidgetItem) -> None:
-        tasks.start(self, self._studio.memory.go_to(self.steps.indexOfTopLevelItem(item)))
+        tasks.start(self, self._studio.undoer.go_to(self.steps.indexOfTopLevelItem(item)))

@@ -63,6 +63,8 @@ class Plots(QWidget):
         thinned = {"autoDownsample": True, "downsampleMethod": "peak"}
         self.raw = self.error.curve(COLOURS.inputs, **thinned)
         self.filtered = self.error.curve(faded(COLOURS.routing, 0.6), **thinned)
+        for curve in (self.raw, self.filtered):
+            curve.opts["autoDownsampleFactor"] = 1.0  # one peak to a pixel is all that shows
         self._bars = self.histogram.curve(
             COLOURS.inputs, stepMode="center", fillLevel=0, brush=faded(COLOURS.inputs, 0.35)
         )

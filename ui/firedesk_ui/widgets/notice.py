@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QLabel, QProgressBar, QWidget
 
 from firedesk_ui.theme import COLOURS, icon
+from firedesk_ui.widgets.binding import coalesced
 from firedesk_ui.widgets.buttons import push_button
 from firedesk_ui.widgets.layout import STRETCH, column, row
 from firedesk_ui.widgets.text import label
@@ -33,6 +34,7 @@ class Notice(QWidget):
             line.setFixedWidth(_WIDTH)
         self.progress = QProgressBar(textVisible=False, maximum=1000)
         self.progress.hide()
+        self._draw_progress_soon = coalesced(self, self._draw_progress, 100)
         buttons = (
             push_button(name, action, "" if number else "primary")
             for number, (name, action) in enumerate((actions or {}).items())
@@ -44,6 +46,10 @@ class Notice(QWidget):
         self.setLayout(row(STRETCH, body, STRETCH))
 
     def show_progress(self, step: str, done: float) -> None:
-        self.text.setText(step)
-        self.progress.setValue(round(done * self.progress.maximum()))
+        self._step, self._done = step, done
+        self._draw_progress_soon()  # a progress bar paints at once, which would slow the work
+
+    def _draw_progress(self) -> None:
+        self.text.setText(self._step)
+        self.progress.setValue(round(self._done * self.progress.maximum()))
         self.progress.show()

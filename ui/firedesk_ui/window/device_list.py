@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QFocusEvent, QPainter
 from PySide6.QtWidgets import (
     QListWidget,
     QListWidgetItem,
@@ -50,6 +50,10 @@ class DeviceList(QListWidget):
         self.setCurrentRow(self.slots.index(slot))
         self.blockSignals(False)
         self.chosen.emit(slot)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        if self.currentRow() >= 0:  # otherwise Qt would choose the first, and so leave the page
+            super().focusInEvent(event)
 
     def _row_changed(self, row: int) -> None:
         if row >= 0:

@@ -76,10 +76,10 @@ class Sidebar(QFrame):
             button.setToolTip(plain_tooltip(f"{what} ({key})"))
 
     def _step(self, is_undo: bool) -> None:
-        memory, window = self._studio.memory, self.window()
+        undoer, window = self._studio.undoer, self.window()
 
         async def run() -> None:
-            step = await (memory.undo() if is_undo else memory.redo())
+            step = await (undoer.undo() if is_undo else undoer.redo())
             done, nothing = ("Undone", "undo") if is_undo else ("Redone", "redo")
             inform(window, f"{done}: {step.label}." if step else f"There is nothing to {nothing}.")
 

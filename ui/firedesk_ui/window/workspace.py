@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
 from firedesk.console.console import Console
 from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
-from firedesk_ui.flow.view import FlowView
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.views import matrix_view, mixer_view, submix_view
 from firedesk_ui.theme import COLOURS
@@ -27,11 +26,18 @@ from firedesk_ui.window.finder import Finder
 from firedesk_ui.window.master_section import MasterSection
 from firedesk_ui.window.remarks import Remarks
 
+
+def _flow_view(console: Console, inspector: Inspector) -> QWidget:
+    from firedesk_ui.flow.view import FlowView  # its layout library is slow to import
+
+    return FlowView(console, inspector)
+
+
 _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
     "Mixer": ("mixer", mixer_view),
     "Submix": ("submix", submix_view),
     "Matrix": ("matrix", matrix_view),
-    "Signal flow": ("flow", FlowView),
+    "Signal flow": ("flow", _flow_view),
 }
 
 

@@ -1,24 +1,21 @@
-"""The studio's memory: it captures and recalls scenes, restores mixes, and undoes steps."""
+"""The studio's memory: it captures and recalls scenes, and restores mixes."""
 
 import asyncio
 from collections.abc import Coroutine, Sequence
-from contextlib import AsyncExitStack
 from dataclasses import dataclass, replace
 
-from firedesk.console.history import History, Reversal, Step, Targets
+from firedesk.console.history import History, Targets
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.scenes.differences import BadSettingError
 from firedesk.console.scenes.library import Library
 from firedesk.console.scenes.plan import Plan, present_settings, title_of
-from firedesk.console.scenes.recall import CutShortError, Manner, Recaller
+from firedesk.console.scenes.recall import EXACTLY, CutShortError, Manner, Recaller
 from firedesk.console.scenes.scene import Entry, Scene
 from firedesk.console.settings import Key, Part, Remote, Settings, route_ends
 from firedesk.console.slot import Slot
 from firedesk.device.controls.order import StoppedError
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-
-_EXACTLY = Manner(with_clock=True)
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,12 @@ class Unfinished:
 
 class Memory:
     def __init__(
-        self, slots: list[Slot], patchbay: Patchbay, history: History, failed: Event[[str]]
+        self,
+        slots: list[Slot],
+        patchbay: Patchbay,
+        history: History,
+        recaller: Recaller,
+        failed: Event[[str]],
     ) -> None:
         self.library = Library()
         self.unfinished: Unfinished | None = None
@@ -43,7 +45,7 @@ class Memory:
         #: Something has been done that nobody was waiting for.
         self.announced: Event[[str]] = Event()
         self._slots, self._patchbay, self._history, self._failed = slots, patchbay, history, failed
-        self._recaller = Recaller(slots, patchbay, history)
+        self._recaller = recaller
         self._tasks: set[asyncio.Task[None]] = set()
 
     async def capture(self, name: str, slots: Sequence[Slot], is_studio: bool) -> Scene:
@@ -100,7 +102,7 @@ class Memory:
                     raise error.cause from error
                 if isinstance(error.cause, BadSettingError):  # it only showed in its configuration
                     with self._history.step(None):
-                        await self._recaller.run(error.before, _EXACTLY)
+                        await self._recaller.run(error.before, EXACTLY)
                     raise FiredeskError(f"{scene.origin or scene.name}: {error.cause}.") from error
                 self._set_unfinished(Unfinished(scene, slot, manner, error))
                 raise
@@ -116,7 +118,7 @@ class Memory:
         if cut := self.unfinished:
             async with self._recaller.lock:
                 with self._history.step(f"Take back {cut.scene.name}"):
-                    await self._recaller.run(cut.error.before, _EXACTLY)
+                    await self._recaller.run(cut.error.before, EXACTLY)
             self._set_unfinished(None)
 
     def dismiss(self) -> None:
@@ -167,7 +169,7 @@ class Memory:
         )
 
     def preview_restore(self, slot: Slot) -> Plan:
-        consoles = {slot.console: slot.keeper.saved()} if slot.console else {}
+        consoles = {slot.console: slot.keeper.saved.read()} if slot.console else {}
         return self._recaller.plan(consoles, Manner())
 
     async def restore(
@@ -176,7 +178,7 @@ class Memory:
         label = f"Restore {slot.identity.model}" if is_a_step else None
         async with self._recaller.lock, slot.keeper.restoring():
             with self._history.step(label, is_restore=True):
-                targets = {slot.identity.guid: slot.keeper.saved()}
+                targets = {slot.identity.guid: slot.keeper.saved.read()}
                 return await self._recaller.run(targets, Manner(with_clock))
 
     def welcome(self, slot: Slot) -> None:
@@ -208,52 +210,6 @@ class Memory:
     async def settle(self) -> None:
         while self._tasks:
             await asyncio.wait(self._tasks)
-
-    async def undo(self) -> Step | None:
-        self._recaller.stop_fade()
-        async with self._recaller.lock:
-            self._history.put_off({s.identity.guid for s in self._slots if not s.present})
-            step = self._history.to_undo
-            await self._go_to(self._history.position - 1)
-            return step
-
-    async def redo(self) -> Step | None:
-        async with self._recaller.lock:
-            step = self._history.to_redo
-            await self._go_to(self._history.position + 1)
-            return step
-
-    async def go_to(self, position: int) -> None:
-        async with self._recaller.lock:
-            await self._go_to(position)
-
-    async def _go_to(self, position: int) -> None:
-        history = self._history
-        while 0 <= position <= len(history.steps) and position != (now := history.position):
-            is_undo = position < now
-            step = history.steps[now - is_undo]
-            async with AsyncExitStack() as held:
-                for guid in step.guids if step.is_restore else ():
-                    await held.enter_async_context(self._recaller.slot(guid).keeper.restoring())
-                with history.step(None):
-                    await self._swap(step, is_undo)
-            if step not in history.steps or history.position != now:  # the user has moved on
-                return
-            history.move_to(now + (-1 if is_undo else 1))
-
-    async def _swap(self, step: Step, is_undo: bool) -> None:
-        """Each phase is left holding what it has replaced. A failed step can be tried again."""
-        phases = list(step.phases)
-        for number in sorted(range(len(phases)), reverse=is_undo):
-            if isinstance(phase := phases[number], Reversal):
-                await (phase.undo if is_undo else phase.redo)()
-            elif phase:
-                first, *_ = await self._recaller.run(phase, _EXACTLY)
-                phases[number] = {
-                    guid: {key: each.present.get(key, value) for key, value in wanted.items()}
-                    for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)
-                }
-        step.phases = phases
 
     def _usable(self) -> list[Slot]:
         return [slot for slot in self._slots if slot.present and not slot.refusal]

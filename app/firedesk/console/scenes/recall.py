@@ -32,6 +32,10 @@ class Manner:
     is_scene: bool = False
 
 
+#: For going back to how things were.
+EXACTLY = Manner(with_clock=True)
+
+
 @dataclass
 class CutShortError(FiredeskError):
     cause: FiredeskError

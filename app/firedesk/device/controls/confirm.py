@@ -37,7 +37,7 @@ async def confirm(
         if kind is EQ:
             confirmed += [band for control in alike for band in await _bands(control, link)]
         else:
-            confirmed += await _those_that_answer(alike)
+            confirmed += await _those_that_answer(alike, link)
             if kind is GAIN and alike[0].plan.doubtful:
                 confirmed += await _further_inputs(alike, link)
     return [known.get(control.id, control) for control in confirmed]
@@ -49,25 +49,32 @@ def _control(plan: ControlPlan, link: Link, known: Mapping[str, Control]) -> Con
     return control
 
 
-async def _those_that_answer(alike: list[Control]) -> list[Control]:
+async def _those_that_answer(alike: list[Control], link: Link) -> list[Control]:
     doubtful = [control for control in alike if control.plan.doubtful]
-    scouts = list(filter(_is_scout, doubtful))
-    for control in scouts:
-        if not control.was_read:
-            await control.read()
-    found = any(control.problem is None for control in scouts)
-    for control in doubtful if found else ():
-        if not control.was_read:
-            await control.read()
+    found = any([await _answers(control, link) for control in filter(_is_scout, doubtful)])
+    answering = {control for control in doubtful if found and await _answers(control, link)}
     first = alike[0]
     likely = found or first.kind in (MUTE, VOLUME)
-    kept = [control for control in alike if _exists(control) or (likely and control.answers_oddly)]
+    kept = [c for c in alike if c in answering or _exists(c) or (likely and c.answers_oddly)]
     # An effect's bitmap does not say whether a control is on the master or on each channel.
     effect = first.address.block_type == BlockType.PROCESSING and first.kind.scope is Scope.CHANNEL
     if effect and found and not first.plan.doubtful:
         await first.read()
         return kept if first.readable or not first.problem else kept[1:]
     return kept
+
+
+async def _answers(control: Control, link: Link) -> bool:
+    """That it does is remembered, so that the next start need not wait for its value."""
+
+    async def ask() -> bytes:
+        if not control.was_read:
+            await control.read()
+        return b"\1" * (control.problem is None)
+
+    if control.plan.fallback:  # only asking shows which of its two addresses it has
+        return bool(await ask())
+    return bool(await link.memory.recall(f"answers {control.id}", ask, bool))
 
 
 def _is_scout(control: Control) -> bool:
