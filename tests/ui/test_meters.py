@@ -1,5 +1,6 @@
 import asyncio
 
+import numpy as np
 import pytest
 import soundfile
 from PySide6.QtCore import QPoint
@@ -177,6 +178,6 @@ async def test_receiving_warns_first_and_plots_the_flow_buffer(open_window):
     user.agree()
     await until(lambda: page.streams.chosen and page.streams.chosen.source == "Received")
     await user.window.studio.devices()[0].rate_plugs[0].select(Sync.FLOW_CONTROL)
-    await until(lambda: page.plots.buffer.isVisible() and len(page.plots.fill.yData) > 1)
+    await until(lambda: page.plots.buffer.isVisible() and np.size(page.plots.fill.yData) > 1)
     await user.choose("Sources", "Receive from Virtual Desk")
     await until(lambda: not unit.is_sending)

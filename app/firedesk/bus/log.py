@@ -9,7 +9,7 @@ from firedesk.bus.protocol import HostState, Node
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 
-MAX_ENTRIES = 50_000
+MAX_ENTRIES = 25_000
 
 
 class Way(Enum):
@@ -18,7 +18,7 @@ class Way(Enum):
     NOTE = "#"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     time: float
     guid: str

@@ -1,8 +1,11 @@
 """Time error, its histogram and its spectrum; the rate's history; and the flow buffer's fill."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
@@ -91,6 +94,9 @@ class Plots(QWidget):
         for number, stretch in enumerate((4, 4, 3)):
             layout.setRowStretch(number, stretch)
         self.setLayout(layout)
+        self._waiting: list[Callable[[], None]] = []
+        self._turns = QTimer(self, singleShot=True, interval=35)
+        self._turns.timeout.connect(self._take_turn)
 
     def fit(self) -> None:
         for plot in self._all:
@@ -98,26 +104,45 @@ class Plots(QWidget):
 
     def show_report(self, report: Report | None, buffer: FlowBuffer | None) -> None:
         self.buffer.card.setVisible(buffer is not None)
-        if buffer:
-            seconds, fills = np.array(buffer.history).T
-            self.fill.setData(seconds, 1000 * fills)
-        if not (report and report.window):
+        self._waiting = [partial(self._show_fill, buffer)] if buffer else []
+        if report and (window := report.window):
+            self._show_errors(window)
+            self._waiting += (
+                partial(f, window) for f in (self._show_histogram, self._show_spectrum)
+            )
+            self._waiting.append(partial(self._show_rate, report, window))
+        else:
             for curve in (self.raw, self.filtered, self._bars, self._lines, self._history):
                 curve.clear()
-            return
-        self._show_window(report.window)
-        past = report.history or [(report.seconds, report.window.figures.ppm, 0.0)]
+        self._turns.start()
+
+    def _take_turn(self) -> None:
+        """One plot at a time: painting all at once would hold up the faders and the meters."""
+        if self._waiting:
+            self._waiting.pop(0)()
+            self._turns.start()
+
+    def _show_fill(self, buffer: FlowBuffer) -> None:
+        seconds, fills = np.array(buffer.history).T
+        self.fill.setData(seconds, 1000 * fills)
+
+    def _show_rate(self, report: Report, window: Window) -> None:
+        past = report.history or [(report.seconds, window.figures.ppm, 0.0)]
         self._history.setData(*np.array(past).T[:2])
 
-    def _show_window(self, window: Window) -> None:
+    def _show_errors(self, window: Window) -> None:
         # No line is drawn across a break.
         breaks = list(window.bounds[1:-1])
         seconds = np.insert(window.seconds, breaks, window.seconds[breaks])
         for curve, errors in ((self.raw, window.errors), (self.filtered, window.filtered)):
             curve.setData(seconds, np.insert(errors, breaks, np.nan), connect="finite")
+
+    def _show_histogram(self, window: Window) -> None:
         reach = max(float(np.abs(window.errors).max()), jitter.NS_PER_TICK)
         counts, edges = np.histogram(window.errors, _BINS, (-reach, reach))
         self._bars.setData(edges, 100 * counts / len(window.errors))
+
+    def _show_spectrum(self, window: Window) -> None:
         hertz, amplitudes = window.spectrum()
         # A screen has far fewer points than the spectrum. Each shows the highest line near it.
         starts = np.unique(np.geomspace(1, len(hertz), 400).astype(int) - 1)
