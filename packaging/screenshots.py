@@ -57,7 +57,7 @@ async def _store_and_change(window: MainWindow) -> None:
         for strip in dice.sample(slot.console.strips, 4) if slot.console else ():
             for fader in strip.faders[:1]:
                 await fader.set(dice.randint(-24, -6))
-                await asyncio.sleep(0.01)
+                await asyncio.sleep(0.7)
 
 
 def _button(window: MainWindow, name: str) -> QToolButton:

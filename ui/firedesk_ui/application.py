@@ -50,7 +50,7 @@ def _exit_instead_of_aborting(level: QtMsgType, context: QMessageLogContext, tex
     if level == QtMsgType.QtFatalMsg:
         print(
             "firedesk: Qt cannot use the display. Check that it is reachable, "
-            "and install the system packages that docs/devices.md lists.",
+            "and install the system packages that docs/installing.md lists.",
             file=sys.stderr,
             flush=True,
         )

@@ -123,8 +123,8 @@ class Console:
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""
         graph, id = self.device.graph, control.plan.node_id
-        name, label = graph[id].name if id in graph else "", control.plan.label
-        return name if name.lower().endswith(label.lower()) else f"{name} {label}".strip()
+        name, label = graph[id].name.split() if id in graph else [], control.plan.label.split()
+        return " ".join(name + label[name[-1:] == label[:1] :])  # not "Main EQ EQ 63 Hz"
 
     def parameter(self, control: Control, name: str = "", *others: Control) -> Parameter:
         """With `others`, it sets the same control on those channels too."""
