@@ -40,7 +40,7 @@ def _open_window(bus: Bus, device: str | None) -> None:
         from firedesk_ui.application import run_window  # commands should not pay for Qt
     except ImportError as error:
         raise FiredeskError(
-            f"Qt cannot be loaded: {error}. Install the system packages that docs/installing.md lists."
+            f"Qt cannot be loaded: {error}. Install the packages that docs/installing.md lists."
         ) from error
     finally:
         gc.freeze()

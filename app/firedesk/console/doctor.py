@@ -125,5 +125,7 @@ async def _streaming(slot: Slot, node: Node, host: HostState | None) -> _Said:
                 data = await node.read(register_address(is_output, 0), 4)
                 if PlugRegister(int.from_bytes(data)).channel is not None:
                     who = "ALSA for MIDI, FFADO, another device or another computer"
+                    if slot.device and slot.device.streams.ours.count((is_output, 0)):
+                        who = "Firedesk, for a cable or its receiver"
                     return "streaming", Verdict.NOTE, f"A stream is connected, by {who}.", remedy
     return "streaming", Verdict.OK, "No stream was found", ""
