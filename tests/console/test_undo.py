@@ -130,6 +130,20 @@ async def test_a_stream_of_moves_on_two_controls_is_one_step(cleanups):
     assert len(studio.history.steps) == 1
 
 
+@pytest.mark.parametrize(
+    ("controls", "label"),
+    [
+        (["feature/3/volume/1", "feature/3/volume/2"], "Overheads Fader Volume"),
+        (["processing/2/gain/0/1/1", "processing/2/gain/0/1/2"], "Cue Mix Kick"),
+        (["feature/1/volume/1", "feature/2/volume/1"], "Kick Fader Volume and 1 more"),
+    ],
+)
+async def test_a_step_is_named_for_all_that_it_moved(cleanups, controls, label):
+    studio, (device,), _ = await open_studio(cleanups, desk())
+    await asyncio.gather(*(device.control(f"audio0/{id}").set(-30) for id in controls))
+    assert [step.label for step in studio.history.steps] == [label]
+
+
 async def test_a_step_on_an_unplugged_device_waits(cleanups):
     studio, devices, taps = await open_studio(cleanups, unit := desk(), rack())
     for device, id in zip(devices, (KICK, "audio0/feature/2/volume/1"), strict=True):

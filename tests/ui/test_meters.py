@@ -46,6 +46,20 @@ async def test_pulling_a_fader_down_6_db_lowers_its_meter_by_6_db(open_window):
     await until(lambda: user.window.status.meter_source.text() == "Meters from the virtual unit")
 
 
+async def test_a_submixs_meters_show_what_goes_to_that_mix(open_window):
+    user = await open_window(desk())
+    await user.click("Submix")
+    await user.click("Cue Mix")
+    playback, overheads, talkback = (
+        user.find(f"{name} meter").meters[0] for name in ("DAW 1/2", "Overheads", "Talkback")
+    )
+    await until(lambda: playback.latest == pytest.approx(-18, abs=0.05))  # -12 dBFS, sent at -6
+    user.press(user.slider("DAW 1/2 to Cue Mix left"), "PageDown")
+    await until(lambda: playback.latest == pytest.approx(-24, abs=0.05))
+    await until(lambda: talkback.highest > -60)  # muted in the main mix only
+    assert (playback.is_derived, overheads.highest < -200) == (True, True)
+
+
 async def test_no_data_silence_and_derived_levels_all_look_different(open_window, phase88):
     user = await open_window(stagebox(), twin(phase88))
     bars = user.find("S/PDIF In meter")

@@ -54,12 +54,14 @@ async def test_a_unit_that_did_not_answer_can_be_tried_again(open_window):
 async def test_a_device_that_comes_back_opens_in_the_view_that_it_left(open_window):
     user = await open_window(unit := desk(), interface())
     await user.click("Submix")
+    await user.click("Cue Mix")
     user.tap.unplug()
     await until(lambda: user.all(Notice))
     assert user.all(Notice)[0].title.text() == "Virtual Desk is disconnected"
     user.window.studio.bus.nodes.append(Tap(unit))
     await user.wait_for_device()
     assert user.all(Workspace)[0].view_name == "Submix"
+    assert user.slider("Bass to Cue Mix").isVisible()
     assert [s.identity.model for s in user.window.devices.slots] == [
         "Virtual Desk",
         "Virtual Interface",

@@ -39,6 +39,8 @@ class Step:
     #: Undoing it is no reason to forget the saved mix.
     is_restore: bool = False
     gesture: object = None
+    #: Of the controls that a hand has moved in it.
+    moved: list[str] = field(default_factory=list)
 
 
 _UNRECORDED = Step("")
@@ -149,6 +151,11 @@ class History:
         if not (goes_on and step):
             self._begin(step := Step(label, is_continuous=is_continuous, gesture=_gesture.get()))
             self._open = step
+        if label not in step.moved:
+            step.moved.append(label)
+            if step.label != (joint := _joint_label(step.moved)):
+                step.label = joint
+                self.changed.emit()
         if not self._is_same_moment:
             self._is_same_moment = True
             loop.call_soon(setattr, self, "_is_same_moment", False)
@@ -159,3 +166,12 @@ class History:
         self.steps[self.position :] = [step]
         del self.steps[:-MAX_STEPS]
         self.move_to(len(self.steps))
+
+
+def _joint_label(labels: list[str]) -> str:
+    """The channels of one control go by its name: "Cue Vocal to L" and "to R" are "Cue Vocal"."""
+    first = labels[0]
+    for name in (first, first.rpartition(" ")[0]):
+        if name and all(name in (label, label.rpartition(" ")[0]) for label in labels):
+            return name.removesuffix(" to")
+    return f"{first} and {len(labels) - 1} more"

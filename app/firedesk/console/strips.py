@@ -37,6 +37,8 @@ class Send:
     panned: bool = False
     #: The strip's mute silences it too.
     after_mute: bool = True
+    #: What its meters show.
+    points: tuple[Point, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,14 +222,17 @@ class StripBuilder:
                 if edge.target != mix.node.id:
                     continue
                 arriving = _all(len(self._device.graph[edge.source].channels))
-                send = self._crosspoint_send(mix, edge.plug, arriving if whole else part)
+                arriving = arriving if whole else part
+                send = self._crosspoint_send(mix, edge.plug, arriving)
                 # Where the mixer is a fixed sum, the last volume on the way is the send.
                 volumes = [levels for node in way if (levels := self._levels(node, part))]
                 if send or volumes:
                     after_mute = any(
                         c.plan.node_id == n.id for c in mutes for n in (path.anchor, *way)
                     )
-                    yield mix, replace(send or Send(volumes[-1]), after_mute=after_mute)
+                    points = tuple(Point(edge.source, n - 1) for n in arriving[:MOST_METERS])
+                    send = send or Send(volumes[-1], points=points)
+                    yield mix, replace(send, after_mute=after_mute)
                     break
 
     def _crosspoint_send(self, mix: Mix, plug: int, channels: Channels) -> Send | None:
@@ -239,7 +244,8 @@ class StripBuilder:
             crosspoints[path] for path in (straight if stereo else every) if path in crosspoints
         ]
         panned = len(channels) == 1 and len(controls) == 2
-        return Send(tuple(controls[:2]), panned) if controls else None
+        points = tuple(Point.after_crosspoint(control.id) for control in controls[:2])
+        return Send(tuple(controls[:2]), panned, points=points) if controls else None
 
     def _levels(self, node: Node | None, part: Channels) -> Controls:
         """Per channel for mono and stereo, and otherwise the master."""

@@ -101,6 +101,10 @@ class Point(NamedTuple):
     def of_stream(cls, is_output: bool, position: int, plug: int = 0) -> "Point":
         return cls(f"iso/{'out' if is_output else 'in'}/{plug}", position)
 
+    @classmethod
+    def after_crosspoint(cls, control_id: str) -> "Point":
+        return cls(control_id, 0)
+
 
 class Graph:
     """Every source that a node lists is itself a node."""

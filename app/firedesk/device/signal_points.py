@@ -108,6 +108,8 @@ class Recipes:
         return Point(source, point.channel) if len(widths) < 2 else None
 
     def _inputs(self, point: Point) -> dict[Point, float] | None:
+        if crosspoint := self._device.controls.get(point.node):
+            return self._through(crosspoint)
         if point.node not in self._device.graph or point.is_before:
             return None
         node, before = self._device.graph[point.node], point._replace(is_before=True)
@@ -128,15 +130,21 @@ class Recipes:
         above = self._device.graph.upstream(mixer.id, lambda node: node.kind is Kind.FEATURE)
         pans = (c for n in above for c in self._device.controls_of(n.id, BALANCE) if c.path[0])
         plugs = {edge.plug for edge in self._device.graph.edges_into(mixer.id)}
-        if any(pans) or any(c.value is None or c.choices for c in column):
-            return None
-        if not column or plugs - {control.path[0] for control in column}:
+        if any(pans) or not column or plugs - {control.path[0] for control in column}:
             return None
         gains: dict[Point, float] = {}
         for control in (c for c in column if c.path[0] in plugs):
-            point = Point(mixer.sources[control.path[0]] or "", control.path[1] - 1)
-            gains[point] = gains.get(point, 0.0) + 10 ** ((control.value or 0) / 20)
+            if (through := self._through(control)) is None:
+                return None
+            gains |= {point: gains.get(point, 0.0) + gain for point, gain in through.items()}
         return gains
+
+    def _through(self, crosspoint: Control) -> dict[Point, float] | None:
+        if crosspoint.value is None or crosspoint.choices:
+            return None
+        plug, channel, _ = crosspoint.path
+        source = self._device.graph[crosspoint.plan.node_id].sources[plug]
+        return {Point(source or "", channel - 1): 10 ** (crosspoint.value / 20)}
 
 
 def _feature_gain(controls: list[Control], channel: int) -> float | None:

@@ -254,7 +254,7 @@ class Framer:
     def _note_gaps(self, packets: Packets) -> None:
         gaps = packets.after_gap.copy()
         gaps[0] &= self.packets > len(packets)  # before the first packet there is always one
-        self._incidents.add_each(Trouble.GAP, gaps, packets.cycles, lambda _: "not captured")
+        self._incidents.add_each(Trouble.GAP, gaps, packets.cycles, lambda _: "in the capture only")
 
     def _note(self, quirk: Quirk, where: Flags) -> None:
         if np.count_nonzero(where):

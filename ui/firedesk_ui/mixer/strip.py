@@ -76,7 +76,8 @@ class StripWidget(QFrame):
         layout = column(
             self._caption, *self.tiers, self._buttons(), spacing=4, margins=(_MARGIN, 7, _MARGIN, 3)
         )
-        meter = strip_meter(console.meters, self._name, strip.points, _METER_INSET)
+        points = strip.sends[mix].points if mix else strip.points
+        meter = strip_meter(console.meters, self._name, points, _METER_INSET)
         layout.addLayout(fader_bank(faders, self._colour, meter) if faders else row(meter), 1)
         layout.addLayout(self._footer(stereo=len(faders) == 2))
         self.setLayout(layout)

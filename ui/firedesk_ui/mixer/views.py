@@ -107,6 +107,7 @@ class SubmixView(QWidget):
     def _show_mix(self, index: int) -> None:
         console, mix = self._console, self._console.mixes[index]
         outputs = console.outputs_for(mix)
+        console.meters.forget_crosspoints()
         self._desk.show_strips([s for s in console.strips if mix in s.sends or s in outputs], mix)
 
 

@@ -13,6 +13,7 @@ class Chooser(QWidget):
 
     def __init__(self, name: str, options: Sequence[str], most_buttons: int = 4) -> None:
         super().__init__()
+        self._name, self._options = name, options
         self._menu = QComboBox(self)
         self._menu.setAccessibleName(name)
         self._menu.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -39,6 +40,13 @@ class Chooser(QWidget):
         if button := self._buttons.button(index):
             button.setChecked(True)
         self._menu.setCurrentIndex(index)
+
+    def remember_in(self, choices: dict[str, str]) -> None:
+        """It goes back to what an earlier chooser of its name has left there."""
+        name, options = self._name, self._options
+        if choices.get(name) in options:
+            self.choose(options.index(choices[name]))
+        self.chosen.connect(lambda index: choices.update({name: options[index]}))
 
     def relabel(self, options: Sequence[str]) -> None:
         for index, option in enumerate(options):

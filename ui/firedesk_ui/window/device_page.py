@@ -18,6 +18,8 @@ class DevicePage(QStackedWidget):
         self._slot = slot
         self._showing: object = None
         self._view = view
+        #: They outlive a workspace, or the faders would change to another mix unnoticed.
+        self._choices: dict[str, str] = {}
         self._refresh_soon = coalesced(self, self._refresh, 200)
         until_destroyed(self, [slot.changed.connect(self._refresh)])
         self._refresh()
@@ -60,7 +62,7 @@ class DevicePage(QStackedWidget):
             )
         if (console := slot.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(console, slot, self._view)
+        workspace = Workspace(console, slot, self._view, self._choices)
         slot.visible = visible = workspace.visible_controls
 
         def stop_showing() -> None:

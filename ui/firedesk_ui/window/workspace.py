@@ -19,6 +19,7 @@ from firedesk_ui.mixer.views import matrix_view, mixer_view, submix_view
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import controls_shown_by
 from firedesk_ui.widgets.buttons import tool_button
+from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.layout import column, panel, row
 from firedesk_ui.widgets.text import Caption
 from firedesk_ui.window.device_menu import DeviceMenu
@@ -42,9 +43,9 @@ _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
 
 
 class Workspace(QWidget):
-    def __init__(self, console: Console, slot: Slot, view: str) -> None:
+    def __init__(self, console: Console, slot: Slot, view: str, choices: dict[str, str]) -> None:
         super().__init__()
-        self.console = console
+        self.console, self._choices = console, choices
         self.inspector = Inspector(console)
         self._views: dict[str, QWidget] = {}  # each is built when it is first shown
         self._stack = QStackedWidget()
@@ -93,6 +94,8 @@ class Workspace(QWidget):
         if name not in self._views:
             self._views[name] = _VIEWS[name][1](self.console, self.inspector)
             self._stack.addWidget(self._views[name])
+            for chooser in self._views[name].findChildren(Chooser):
+                chooser.remember_in(self._choices)
         if self._stack.currentWidget() is not self._views[name]:
             self.inspector.dismiss()
         self._stack.setCurrentWidget(self._views[name])

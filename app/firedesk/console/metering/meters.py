@@ -63,6 +63,12 @@ class Meters:
             self._meters[point], self._recipes = Meter(), None
         return self._meters[point]
 
+    def forget_crosspoints(self) -> None:
+        """A large mixer has thousands, and only one mix's are on screen."""
+        controls = self._device.controls if self._device else {}
+        self._meters = {at: meter for at, meter in self._meters.items() if at.node not in controls}
+        self._recipes = None
+
     def sources(self, now: float) -> list[Source]:
         live = {source for (source, _), (at, _) in self._readings.items() if now - at <= STALE}
         return [source for source in Source if source in live]
