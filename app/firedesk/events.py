@@ -20,3 +20,9 @@ class Event(Generic[_Arguments]):
         for token, listener in list(self._listeners.items()):
             if token in self._listeners:  # an earlier listener may have removed this one
                 listener(*arguments, **keywords)
+
+
+def disconnect_all(connections: list[Callable[[], object]]) -> None:
+    """Empties a list of what `connect` has returned."""
+    while connections:
+        connections.pop()()

@@ -35,3 +35,16 @@ def test_a_newer_scene_is_neither_recalled_nor_overwritten(tmp_path, capsys):
     (path := tmp_path / "take.toml").write_text("version = 2")
     assert [on_desk("scene", verb, path) for verb in ("recall", "save")] == [1, 1]
     assert (path.read_text(), capsys.readouterr().err.count("newer Firedesk")) == ("version = 2", 2)
+
+
+def test_saving_replaces_a_scene_or_an_empty_file_and_no_other(tmp_path, capsys):
+    (path := tmp_path / "take.toml").touch()
+    assert [on_desk("scene", "save", path) for _ in range(2)] == [0, 0]
+    path.write_text("Lyrics, third verse")
+    assert (on_desk("scene", "save", path), path.read_text()) == (1, "Lyrics, third verse")
+    assert "left alone" in capsys.readouterr().err
+
+
+def test_identifiers_are_taken_in_any_letter_case(capsys):
+    assert (on_desk("get", KICK.upper()), on_desk("set", f"{KICK.title()}=-6")) == (0, 0)
+    assert capsys.readouterr().out == f"{KICK} = -3 dB\n{KICK} = -6 dB\n"

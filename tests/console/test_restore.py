@@ -146,3 +146,11 @@ async def test_one_firedesk_neither_saves_nor_undoes_the_solo_of_another(cleanup
     await other.slots[0].look_at_everything()
     await asyncio.sleep(2)
     assert (slot.keeper.saved.read(), settings_in(tap.unit)[1]) == before
+
+
+async def test_a_mix_of_over_a_megabyte_is_not_taken_for_damaged(cleanups):
+    _, slot, _ = await mixed(cleanups)
+    saved = slot.keeper.saved
+    mix = saved.read()
+    saved.path.write_text(saved.path.read_text() + "#" * 2**20)
+    assert (saved.read(), saved.problem) == (mix, None)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import pytest
 
 from firedesk.console.history import gesture
-from firedesk.console.recording import set_rate_state
+from firedesk.console.history_feed import set_rate_state
 from firedesk.console.scenes.recall import Manner
 from firedesk.console.settings import is_settable
 from firedesk.errors import FiredeskError

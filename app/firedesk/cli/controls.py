@@ -4,14 +4,13 @@ from collections.abc import Iterable
 
 import click
 
+from firedesk.cli.assignments import split_assignments
 from firedesk.cli.output import json_option, json_value, print_json, print_text
 from firedesk.cli.session import Session
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
 from firedesk.wire.controls import CLOCK_SOURCE
-
-_STEPS = {"up": 1, "down": -1}
 
 
 @click.command()
@@ -22,7 +21,7 @@ def get(session: Session, ids: tuple[str, ...], as_json: bool) -> None:
     """Read controls from the device."""
 
     async def read(device: Device) -> list[Control]:
-        controls = [device.control(id.strip()) for id in ids]
+        controls = [device.control(id.strip().lower()) for id in ids]
         await device.read(controls)
         device.check_connected()
         return controls
@@ -36,13 +35,7 @@ def get(session: Session, ids: tuple[str, ...], as_json: bool) -> None:
 @click.pass_obj
 def set_values(session: Session, assignments: tuple[str, ...], as_json: bool) -> None:
     """Change controls, and print the values that the device confirms."""
-    texts: dict[str, str] = {}
-    for assignment in assignments:
-        id, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (id and equals):
-            raise click.UsageError(f"{assignment!r} is not of the form ID=VALUE")
-        if texts.setdefault(id, text) != text:
-            raise click.UsageError(f"{id} is given two different values")
+    texts = split_assignments(assignments, "ID=VALUE", "values")
 
     async def write(device: Device) -> list[Control]:
         controls = {device.control(id): text for id, text in texts.items()}
@@ -52,8 +45,8 @@ def set_values(session: Session, assignments: tuple[str, ...], as_json: bool) ->
             await control.read_range()
             if text.lower() == "default":
                 await control.read_default()
-            if control.steps_only and text.lower() in _STEPS:
-                nudges[control] = _STEPS[text.lower()]
+            if steps := control.parse_steps(text):
+                nudges[control] = steps
             else:
                 values[control] = control.parse(text)
         await device.apply(values)

@@ -1,10 +1,11 @@
 """`patch`."""
 
 import re
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable
 
 import click
 
+from firedesk.cli.assignments import split_assignments
 from firedesk.cli.output import json_option, print_json, print_table, print_text
 from firedesk.cli.session import Session, hold_streams
 from firedesk.console.patchbay.jacks import music_jack
@@ -53,7 +54,7 @@ def connect(session: Session, assignments: tuple[str, ...], as_json: bool) -> No
     """Patch inputs to stream positions, or with INPUT=DEVICE:OUTPUT, to other devices' outputs."""
     local: dict[str, Place] = {}
     remote: dict[str, tuple[str, str]] = {}
-    for id, text in _split(assignments).items():
+    for id, text in split_assignments(assignments, "INPUT=PLUG:POSITION", "sources").items():
         if found := _REMOTE.fullmatch(text):
             remote[id] = found[1], found[2]
         else:
@@ -110,17 +111,6 @@ def _change(session: Session, as_json: bool, change: Callable[[Device], Awaitabl
         return [socket for socket in device.patches.inputs if socket.place]
 
     _print(session.with_device(run), as_json)
-
-
-def _split(assignments: Iterable[str]) -> dict[str, str]:
-    texts: dict[str, str] = {}
-    for assignment in assignments:
-        id, equals, text = (part.strip() for part in assignment.partition("="))
-        if not (id and equals):
-            raise click.UsageError(f"{assignment!r} is not of the form INPUT=PLUG:POSITION")
-        if texts.setdefault(id.lower(), text) != text:
-            raise click.UsageError(f"{id} is given two different sources")
-    return texts
 
 
 def _place(text: str) -> Place:

@@ -14,7 +14,6 @@ from firedesk.console.scenes.plan import Plan
 from firedesk.console.scenes.recall import CutShortError, Manner
 from firedesk.console.scenes.scene import Entry, Scene, read_scene, write_scene
 from firedesk.console.settings import Setting
-from firedesk.console.stored import NewerFormatError
 from firedesk.console.studio import Studio
 from firedesk.errors import FiredeskError
 
@@ -35,11 +34,12 @@ def scene() -> None:
 def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
     """Save the controls, patches, links and names."""
     try:
-        if file.is_file():
+        if file.is_file() and file.stat().st_size:
             read_scene(file)
+    except OSError as error:
+        raise FiredeskError(f"{file} cannot be written: {error.strerror}.") from error
     except FiredeskError as error:
-        if isinstance(error.__cause__, NewerFormatError):
-            raise
+        raise FiredeskError(f"{error} Only a scene is replaced, so it was left alone.") from error
 
     async def capture(studio: Studio) -> Scene:
         usable = studio.usable_slots()

@@ -9,6 +9,7 @@ from firedesk.cli.output import json_option, print_json, print_text
 from firedesk.cli.session import Session
 from firedesk.console.doctor import Finding, Verdict, examine
 from firedesk.errors import FiredeskError
+from firedesk.words import counted
 
 
 @click.command()
@@ -31,7 +32,7 @@ def doctor(session: Session, as_json: bool) -> None:
             if finding.remedy:
                 print_text(f"  {'':21} {finding.remedy}")
     if count := sum(finding.verdict is Verdict.PROBLEM for finding in findings):
-        raise FiredeskError(f"{count} problem{'s' * (count > 1)} found")
+        raise FiredeskError(f"{counted(count, 'problem')} found")
 
 
 @click.command()

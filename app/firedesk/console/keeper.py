@@ -17,13 +17,13 @@ from firedesk.console.settings import (
     Part,
     Settings,
     control_settings,
-    route_ends,
+    fixed_routes,
     wiring_settings,
 )
 from firedesk.device.device import Device
 from firedesk.device.identity import Identity
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 
 #: Seconds from a change until it is saved, and between two looks at what others have saved.
 SAVE_DELAY, LOOK_PERIOD = 0.3, 0.5
@@ -55,8 +55,7 @@ class Keeper:
         """None once the device has gone."""
         if not self.is_recalling:
             self.save()
-        while self._listening:
-            self._listening.pop()()
+        disconnect_all(self._listening)
         is_successor = device and self._device and device.link is self._device.link
         self._device = device
         if not is_successor:
@@ -120,7 +119,7 @@ class Keeper:
         self._dirty = {
             k for k in dirty if (c := device.controls.get(k.id)) and c.target is not None
         }
-        fixed = self._fixed_routes(device)
+        fixed = fixed_routes(device) - self._own
 
         def merge(saved: Settings) -> Settings:
             wanted = dirty - (fixed - saved.keys())
@@ -182,11 +181,6 @@ class Keeper:
                 del settings[Key(Part.PATCH, socket.id)]
         return settings
 
-    def _fixed_routes(self, device: Device) -> set[Key]:
-        """As far as is known: no choice has been found for them, and none has been made."""
-        fixed = (id for id, plug in route_ends(device).items() if plug not in device.routes.options)
-        return {Key(Part.ROUTE, id) for id in fixed} - self._own
-
     def _note_own(self, part: str, id: str) -> None:
         if not (self.is_restoring or is_laying()):
             self._dirty.add(key := Key(Part(part), id))
@@ -224,4 +218,4 @@ def _merged(device: Device, saved: Settings, news: Settings) -> Settings:
 
 
 def _generation(device: Device) -> int:
-    return device.link.queue.node.isochronous.generation
+    return device.node.isochronous.generation

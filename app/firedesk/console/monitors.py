@@ -56,9 +56,9 @@ class Monitors:
         """Changes the mix beneath it, so that the monitors stay dimmed or muted."""
         if self.muted and control in self._mutes():
             move = control.set(True)
-            self._muted_here = [c for c in self._muted_here if c is not control] + [control] * (
-                not value
-            )
+            self._muted_here = [c for c in self._muted_here if c is not control]
+            if not value:
+                self._muted_here.append(control)
         elif (self.dimmed or self.muted) and (
             cut := self._cuts(self.dimmed, self.muted).get(control)
         ):

@@ -121,7 +121,7 @@ def _checked(id: str, key: str, value: object) -> str | bool:
     if not isinstance(value, str):
         raise ValueError(f"{key} of {id} must be text")
     if key not in _WORDS:
-        return plain_text(value.encode(errors="replace")).replace("\ufffd", "?")
+        return plain_text(value).replace("\ufffd", "?")
     for word in ("", *_WORDS[key]):
         if word.lower() == value.strip().lower():
             return word

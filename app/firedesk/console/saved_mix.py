@@ -8,7 +8,7 @@ from contextlib import ExitStack, asynccontextmanager, contextmanager, suppress
 
 from platformdirs import user_state_path
 
-from firedesk.console.scenes.scene import Entry, Scene, format_scene, parse_scene
+from firedesk.console.scenes.scene import MAX_BYTES, Entry, Scene, format_scene, parse_scene
 from firedesk.console.settings import Settings
 from firedesk.console.stored import StoredFile
 from firedesk.device.identity import Identity
@@ -20,7 +20,7 @@ class SavedMix:
         self.failed: Event[[str]] = Event()
         folder = user_state_path("firedesk") / ("mixes" if is_real else "virtual-mixes")
         self.path = folder / f"{identity.guid}.toml"
-        self._file = StoredFile(self.path, parse_scene, "The mix")
+        self._file = StoredFile(self.path, parse_scene, "The mix", MAX_BYTES)
         self._identity = identity
         self._overlay_lock: ExitStack | None = None
         self._stamp = self._read_stamp()

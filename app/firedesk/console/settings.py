@@ -79,6 +79,12 @@ def route_ends(device: Device) -> dict[str, Plug]:
     }
 
 
+def fixed_routes(device: Device) -> set[Key]:
+    """Those for which no other source has been found so far."""
+    ends = route_ends(device).items()
+    return {Key(Part.ROUTE, id) for id, plug in ends if plug not in device.routes.options}
+
+
 def wiring_settings(device: Device) -> Settings:
     """Its patches and routes, as the device itself has them."""
     settings: Settings = {Key(Part.PATCH, s.id): s.place for s in device.patches.inputs}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from firedesk.console.console import Console
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.scenes.plan import in_words, present_settings, title_of
-from firedesk.console.settings import Key, Part, Remote, route_ends
+from firedesk.console.settings import Key, Part, Remote, fixed_routes
 from firedesk.console.studio import Studio
 
 HEADINGS = ("Device", "Strip", "Setting", "Value", "Unit", "Identifier", "GUID")
@@ -51,9 +51,9 @@ def _rows(console: Console, patchbay: Patchbay) -> Iterator[Row]:
                 unit = ""
             strip = owners.get(control, "Device")
             yield Row(model, strip, console.title(control), shown, unit, control.id, guid)
-    movable = [id for id, plug in route_ends(device).items() if plug in device.routes.options]
+    fixed = fixed_routes(device)
     for key, source in settings.items():
-        if key.part is Part.PATCH or (key.part is Part.ROUTE and key.id in movable):
+        if key.part in (Part.PATCH, Part.ROUTE) and key not in fixed:
             text = in_words(console, patchbay, key, source)
             if key.part is Part.PATCH and source and not isinstance(source, Remote):
                 text = f"position {text}"

@@ -27,7 +27,7 @@ from firedesk.device.survey import Progress
 from firedesk.device.watcher import Watcher
 from firedesk.dump import Dump, check_free, write_dump
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 from firedesk.wire.config_rom import bus_order
 
 #: Seconds without a bus reset before the bus counts as settled. Resets come in bursts.
@@ -79,6 +79,10 @@ class Slot:
         """Why it cannot be controlled at all."""
         locked = str(self.node.error) if isinstance(self.node, LockedNode) else None
         return self.identity.refusal or locked
+
+    @property
+    def is_usable(self) -> bool:
+        return self.present and not self.refusal
 
     @cached_property
     def preferences(self) -> Preferences:
@@ -158,7 +162,7 @@ class Slot:
     def start(self) -> None:
         """Opens the device in the background, and keeps it open and up to date."""
         self.is_started = True
-        if self.refusal or not self.present:
+        if not self.is_usable:
             return
         if self._running is None or self._running.done():
             self.failure = None
@@ -218,8 +222,7 @@ class Slot:
         self.keeper.follow(None)
         if self._queue:
             await self._queue.close()
-        while self._listening:
-            self._listening.pop()()
+        disconnect_all(self._listening)
         self.device = self.console = self._queue = self.progress = None
 
     async def _run(self) -> None:
@@ -288,11 +291,10 @@ class Slot:
                 for task in tasks:
                     task.cancel()
         finally:
-            for disconnect in listening:
-                disconnect()
+            disconnect_all(listening)
 
     async def _keep_current(self, device: Device) -> None:
-        bus = device.link.queue.node.isochronous
+        bus = device.node.isochronous
         generation = bus.generation
         await device.load(self._advance)
         await device.complete(self._advance)

@@ -39,7 +39,7 @@ class Solo:
         self.earlier = self._moment()
 
     def set(self, strip: Strip, on: bool) -> None:
-        self.set_only([*self.soloed - {strip}, *[strip] * on])
+        self.set_only(list(self.soloed | {strip} if on else self.soloed - {strip}))
 
     def clear(self) -> None:
         self.set_only([])

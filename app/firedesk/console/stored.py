@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.text_files import MAX_SETTINGS_BYTES, read_settings_text, write_atomically
 
 _Content = TypeVar("_Content")
 
@@ -34,16 +34,22 @@ def versioned(text: str, known: int) -> dict[str, Any]:
 class StoredFile(Generic[_Content]):
     """A damaged one is set aside. One that is newer, or cannot be read, is left alone."""
 
-    def __init__(self, path: Path, parse: Callable[[str], _Content], what: str) -> None:
+    def __init__(
+        self,
+        path: Path,
+        parse: Callable[[str], _Content],
+        what: str,
+        most_bytes: int = MAX_SETTINGS_BYTES,
+    ) -> None:
         """`parse` raises ValueError. `what` is what it holds, for messages."""
-        self.path, self._parse, self._what = path, parse, what
+        self.path, self._parse, self._what, self._most_bytes = path, parse, what, most_bytes
         #: What went wrong when it was last read or written.
         self.problem: str | None = None
         self._may_write = True
 
     def load(self) -> _Content | None:
         try:
-            content = self._parse(read_settings_text(self.path))
+            content = self._parse(read_settings_text(self.path, self._most_bytes))
             self._may_write = True
             return content
         except (FileNotFoundError, NotADirectoryError):

@@ -182,7 +182,8 @@ class StripBuilder:
     def _balance(self, path: Path, part: Channels, whole: bool) -> Controls:
         """The spec allows it only on the master, but real units have one for each channel."""
         for node in reversed(self._main_way(path)):
-            if found := self._on(node, BALANCE, (0,) * whole) or self._on(node, BALANCE, part)[:2]:
+            master = self._on(node, BALANCE, (0,)) if whole else ()
+            if found := master or self._on(node, BALANCE, part)[:2]:
                 return found
         return ()
 

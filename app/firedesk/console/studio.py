@@ -6,10 +6,10 @@ from functools import cached_property
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusUnavailableError, LockedNode, Node
 from firedesk.console.history import History
-from firedesk.console.metering.streams import Watches
+from firedesk.console.history_feed import record_moves
+from firedesk.console.metering.watches import Watches
 from firedesk.console.options import OptionStore
 from firedesk.console.patchbay.patchbay import Patchbay
-from firedesk.console.recording import record_moves
 from firedesk.console.scenes.memory import Memory
 from firedesk.console.scenes.recall import Recaller
 from firedesk.console.scenes.undo import Undoer
@@ -59,7 +59,7 @@ class Studio:
         return OptionStore()
 
     def usable_slots(self) -> list[Slot]:
-        return [slot for slot in self.slots if slot.present and not slot.refusal]
+        return [slot for slot in self.slots if slot.is_usable]
 
     async def scan(self) -> None:
         """Reads ROMs, and sends nothing."""

@@ -67,7 +67,7 @@ class Device:
         self, identity: Identity, link: Link, findings: Findings, discoverer: Discoverer
     ) -> None:
         self.identity = identity
-        self.link = link
+        self.link, self.node = link, link.queue.node
         self.chip = discoverer.chip
         self.change_failed = link.change_failed
         #: More has been learnt about the graph, and perhaps of its controls.
@@ -269,7 +269,7 @@ class Device:
     def _take(self, findings: Findings) -> None:
         self._findings = findings
         self.graph = findings.graph
-        self.warnings = tuple(findings.warnings or [_INCOMPLETE] * (not findings.whole))
+        self.warnings = tuple(findings.warnings or ([_INCOMPLETE] if not findings.whole else []))
         self.subtypes = findings.subtypes
         survey = findings.survey
         self.patches.sockets = {

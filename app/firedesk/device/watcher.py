@@ -32,7 +32,7 @@ class Watcher:
 
     async def run(self) -> None:
         """Until it is cancelled. Raises NodeGoneError if the device goes first."""
-        node, now = self._device.link.queue.node, asyncio.get_running_loop().time
+        node, now = self._device.node, asyncio.get_running_loop().time
         listening = [node.responded.connect(self._hear), node.bus_reset.connect(self._armed.clear)]
         try:
             await asyncio.sleep(

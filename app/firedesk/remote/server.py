@@ -11,6 +11,7 @@ from firedesk.console.slot import Slot
 from firedesk.console.studio import Studio
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
+from firedesk.events import disconnect_all
 from firedesk.remote import NO_AUTHENTICATION
 from firedesk.remote.port import Argument, Peer, Port
 from firedesk.wire.coding import Switch
@@ -21,7 +22,6 @@ MAX_SUBSCRIBERS = 16
 PERIOD = 0.05
 #: So many values go out in a round, and the rest in the next ones.
 _MOST_AT_ONCE = 100
-_STEPS = {"up": 1, "down": -1}
 
 
 class OscServer:
@@ -32,7 +32,6 @@ class OscServer:
         self._subscribers: dict[Peer, None] = {}
         self._metered: dict[Peer, None] = {}
         self._stale: dict[tuple[Slot, Control], None] = {}
-        self._looks: list[Callable[[], object]] = []
         self._following: list[Callable[[], object]] = []
         self._followed: object = None
         self._sending: asyncio.Task[None] | None = None
@@ -46,8 +45,7 @@ class OscServer:
     def close(self) -> None:
         self._subscribers, self._metered = {}, {}
         self._follow()
-        for stop in self._listening:
-            stop()
+        disconnect_all(self._listening)
         self.port.close()
 
     def _slots(self) -> list[Slot]:
@@ -71,7 +69,7 @@ class OscServer:
             self._complain(peer, error)
 
     def _complain(self, peer: Peer, error: FiredeskError) -> None:
-        self.port.send([peer], "/error", plain_text(str(error).encode(errors="replace")))
+        self.port.send([peer], "/error", plain_text(str(error)))
 
     def _subscribe(self, peer: Peer, address: str, arguments: list[Any]) -> None:
         """Only ever the sender's own host, so that nobody can aim the feedback at another."""
@@ -136,12 +134,11 @@ class OscServer:
             if not slot.is_started:
                 slot.start()
         followed = list(self._controls()) if self._subscribers else []
-        wanted = followed, self._slots() * bool(self._metered)
+        wanted = followed, self._slots() if self._metered else []
         if wanted == self._followed:
             return
         self._followed = wanted
-        while self._following:
-            self._following.pop()()
+        disconnect_all(self._following)
         self._stale = dict.fromkeys(followed)
         for slot, control in followed:
             self._following.append(
@@ -188,8 +185,8 @@ def _as_arguments(control: Control) -> list[Argument]:
 
 def _set(control: Control, argument: object) -> None:
     if isinstance(argument, str):
-        if control.steps_only and argument.lower() in _STEPS:
-            control.nudge(_STEPS[argument.lower()])
+        if steps := control.parse_steps(argument):
+            control.nudge(steps)
             return
         value = control.parse(argument[:200])
     elif not isinstance(argument, int | float) or argument != argument:

@@ -73,14 +73,10 @@ class Contents:
         self._latest[: frames.format.dbs] = frames.rows[-1, : self._width]
         if self._type is EventType.GENERIC:
             return Heard({}), None
-        if (
-            len(frames.rows) > self._room.shape[1]
-        ):  # fresh memory each time costs as much as the work
+        if len(frames.rows) > self._room.shape[1]:  # fresh memory costs as much as the work
             self._room = np.empty((2, len(frames.rows) * 9 // 8, self._width), np.uint32)
-        words, samples = (
-            self._room[0, : len(frames.rows)],
-            self._room[1, : len(frames.rows)].view(np.float32),
-        )
+        words = self._room[0, : len(frames.rows)]
+        samples = self._room[1, : len(frames.rows)].view(np.float32)
         has_audio, ports = np.ones(self._width, bool), set[tuple[int, int]]()
         if self._type is EventType.FLOAT:
             samples[:] = (

@@ -70,7 +70,7 @@ def learn(excerpt: Excerpt) -> tuple[Dialect, set[Quirk]]:
         dialect = min(plain, key=lambda each: np.count_nonzero(excerpt.quadlets % each.dbs))
         return dialect, {
             Quirk.ERRATIC_DBC,
-            *[Quirk.WRONG_DBS] * (dialect.dbs != excerpt.header_dbs),
+            *([Quirk.WRONG_DBS] if dialect.dbs != excerpt.header_dbs else []),
         }
     is_blocking = (excerpt.quadlets == dialect.dbs * excerpt.interval).all()
     found = {

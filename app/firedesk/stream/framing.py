@@ -203,10 +203,8 @@ class Framer:
         numbers = rows + self.packets - len(packets)
         unseen = waited - cip.steps(numbers, last_number)
         self._last = int(cycles[-1]), int(numbers[-1]), int(counts[-1] + advance[-1])
-        is_break, is_pause = (
-            (off_by != 0) & ~unsure,
-            (waited - damaged > _LONGEST_PAUSE) & (gaps == 0),
-        )
+        is_break = (off_by != 0) & ~unsure
+        is_pause = (waited - damaged > _LONGEST_PAUSE) & (gaps == 0)
         if is_break.any() or is_pause.any():
             is_late = is_pause | is_break & (unseen > 0)
             is_beside_an_early_one = (np.roll(off_by, 1) == advance) | (

@@ -31,8 +31,10 @@ def timing_facts(report: Report, nodes: int) -> Facts:
 def stream_facts(report: Report) -> Facts:
     format, mode = report.format, "blocking" if report.is_blocking else "non-blocking"
     skipped = [f"{count:,} {reason}" for reason, count in report.skipped.items()]
-    skipped += [f"{report.unknown_labels:,} unknown labels"] * bool(report.unknown_labels)
-    skipped += [f"{100 * report.missing_stamps:.0f} % without SYT"] * (report.missing_stamps > 0.01)
+    if report.unknown_labels:
+        skipped.append(f"{report.unknown_labels:,} unknown labels")
+    if report.missing_stamps > 0.01:
+        skipped.append(f"{100 * report.missing_stamps:.0f} % without SYT")
     facts = [
         ("Format", f"{format}, {mode}{', N flag' * format.is_commanded}" if format else ""),
         ("Packets", f"{report.packets:,}, {report.empty_packets:,} empty"),

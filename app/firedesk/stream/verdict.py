@@ -8,6 +8,7 @@ from firedesk.stream.analyzer import STOPPED, Report
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.incidents import Trouble
 from firedesk.stream.jitter import FLOOR, budget
+from firedesk.words import counted
 
 WHAT_IS_MEASURED = (
     f"These are the stream's time stamps, against the bus's clock. Their floor is {FLOOR:.1f} ns "
@@ -82,9 +83,8 @@ def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
 def decibels(level: tuple[float, float]) -> tuple[float, float]:
     """A peak and a power as dBFS. A full-scale sine has an RMS of -3.01."""
     peak, power = level
-    return 20 * math.log10(peak) if peak else -math.inf, (
-        10 * math.log10(power) if power else -math.inf
-    )
+    peak_dbfs = 20 * math.log10(peak) if peak else -math.inf
+    return peak_dbfs, 10 * math.log10(power) if power else -math.inf
 
 
 def _faults(report: Report, is_live: bool) -> str:
@@ -93,8 +93,8 @@ def _faults(report: Report, is_live: bool) -> str:
         word: recent.count(trouble) if is_live else report.troubles.get(trouble, 0)
         for trouble, word in _FAULTS.items()
     }
-    text = ", ".join(f"{n} {word}{'s' * (n > 1)}" for word, n in counts.items() if n)
-    faults = [text + " in the last minute" * is_live] if text else []
+    text = ", ".join(counted(n, word) for word, n in counts.items() if n)
+    faults = [text + (" in the last minute" if is_live else "")] if text else []
     if (damaged := sum(report.skipped.values())) > max(_MOST_DAMAGED * report.packets, 8):
         faults.append(f"{damaged:,} damaged packets")
     return ", ".join(faults)

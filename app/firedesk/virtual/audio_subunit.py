@@ -92,10 +92,8 @@ def _status(registers: list[Register], operands: BlockOperands) -> Outcome:
         return None
     data, first = b"", registers[0].address
     for register in registers:
-        value, coding = (
-            register.attributes[operands.attribute],
-            register.address.coding(operands.attribute),
-        )
+        value = register.attributes[operands.attribute]
+        coding = register.address.coding(operands.attribute)
         data += coding.invalid if value is None else coding.encode(value)
     if isinstance(first, BandAddress):
         data = first.order.bitmaps(_by_band(registers)) + data

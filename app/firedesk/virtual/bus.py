@@ -14,7 +14,7 @@ from firedesk.bus.protocol import (
     TransferError,
 )
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.faults import Ack
@@ -164,8 +164,7 @@ class VirtualNode:
         self.reset()
 
     def _stop_listening(self) -> None:
-        while self._listening:
-            self._listening.pop()()
+        disconnect_all(self._listening)
 
     def _respond(self, responses: list[bytes], generation: int) -> None:
         for response in responses if generation == self.isochronous.generation else ():

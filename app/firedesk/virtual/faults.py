@@ -70,7 +70,8 @@ class Faults:
         due = [self._held.popleft() for _ in range(len(self._held) - self.late_by)]
         wait = self.interim if command[0] == Ctype.CONTROL else 0.0
         responses = [(0.0, self.strangers[number % len(self.strangers)])] if self.strangers else []
-        responses += [(0.0, bytes([Code.INTERIM]) + command[1:])] * bool(wait)
+        if wait:
+            responses.append((0.0, bytes([Code.INTERIM]) + command[1:]))
         responses += ((wait, frame) for frame in due)
         if self.repeat_after is not None:
             responses += ((wait + self.repeat_after, frame) for frame in due)

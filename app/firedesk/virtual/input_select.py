@@ -47,10 +47,8 @@ class InputSelect:
         return Code.REJECTED, operands
 
     def _connect(self, input: int, talker: VirtualUnit, output: int, channels: range) -> bool:
-        sending, receiving = (
-            talker.plug_register(True, output),
-            self.unit.plug_register(False, input),
-        )
+        sending = talker.plug_register(True, output)
+        receiving = self.unit.plug_register(False, input)
         if sending is None or receiving is None or receiving.channel is not None:
             return bool(sending and receiving and sending.channel == receiving.channel)
         if (channel := sending.channel) is None:

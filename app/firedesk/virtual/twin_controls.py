@@ -90,7 +90,7 @@ def _declared(subunit: Subunit, configuration: Configuration, block: Block) -> I
                     and kind.selector
                     and kind is not EQ
                 ):
-                    yield register(kind, *[channel] * (kind.scope is Scope.CHANNEL))
+                    yield register(kind, *([channel] if kind.scope is Scope.CHANNEL else []))
 
 
 def _width(configuration: Configuration, start: Block | Link | None) -> int:
@@ -125,7 +125,7 @@ def _replay(
     usual = Process.MIXER if said.block_type == BlockType.PROCESSING else None
     for kind in kinds_of(said.block_type, subtypes.get((said.block_type, said.block_id), usual)):
         for address in _addresses(subunit, kind, said) if kind.selector == said.selector else ():
-            takes = frozenset([Attribute.CURRENT] * kind.writable)
+            takes = frozenset([Attribute.CURRENT] if kind.writable else [])
             register = registers.setdefault(str(address), Register(address, {}, takes))
             register.attributes[said.attribute] = address.parse(response)
     if registers:
@@ -142,9 +142,8 @@ def _addresses(subunit: Subunit, kind: ControlKind, said: BlockOperands) -> list
     path = kind.scope.path_in(said.channels)
     address = address_of(*block, kind, *path, mode_size=len(said.data) - 1)
     address = replace(address, no_channel=(*last, VOID)[0])
-    return [address] * (
-        address.channels == said.channels and len(address.blank()) == len(said.data)
-    )
+    fits = address.channels == said.channels and len(address.blank()) == len(said.data)
+    return [address] if fits else []
 
 
 def _fill_in(registers: list[Register]) -> None:

@@ -93,7 +93,7 @@ class PlugAddress:
 
     def ask(self, info: Info, number: int | None = None) -> Command:
         """A channel's name takes its position, and a cluster its index. Both count from 1."""
-        addressed = bytes([EXTENDED, *bytes(self), info, *[number or 0] * (number is not None)])
+        addressed = bytes([EXTENDED, *bytes(self), info, *([] if number is None else [number])])
         echoed = tuple(range(len(addressed)))
         operands = addressed.ljust(9, b"\xff")
         return Command(Ctype.STATUS, self.plug.subunit, Opcode.PLUG_INFO, operands, echoed)

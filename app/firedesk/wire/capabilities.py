@@ -38,7 +38,7 @@ def mode_names(details: ProcessingDetails | CodecDetails, speakers: set[str]) ->
     best = max(readings, key=lambda reading: sum(s in known for mode in reading for s in mode))
     wide = wide if best is readings[0] else [False] * len(best)
     return {
-        number: (" ".join(mode) or f"Mode {number}") + " (wide centre)" * is_wide
+        number: (" ".join(mode) or f"Mode {number}") + (" (wide centre)" if is_wide else "")
         for number, (mode, is_wide) in enumerate(zip(best, wide, strict=True), 1)
     }
 
@@ -61,7 +61,7 @@ def facts(details: Details | None) -> tuple[tuple[str, str], ...]:
     if not isinstance(details, CodecDetails):
         return ()
     if details.codec == Codec.AC3:
-        extended = ", Surround EX" * (details.features >> 8 & 1)
+        extended = ", Surround EX" if details.features >> 8 & 1 else ""
         return (("Capabilities", f"bit stream ids up to {details.capabilities}{extended}"),)
     names = _DTS if details.codec == Codec.DTS else _MPEG
     offered = [name for bit, name in enumerate(names) if details.capabilities >> bit & 1]

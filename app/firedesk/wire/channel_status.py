@@ -26,8 +26,8 @@ def describe(status: bytes) -> str:
         "linear PCM" if is_linear_audio(status) else "not PCM",
         f"{rate:g} kHz" if rate else "",
         f"{bits} bits" if bits else "",
-        "emphasis" * has_emphasis,
-        "copyright" * (not is_professional and not status[0] & 4),
+        "emphasis" if has_emphasis else "",
+        "copyright" if not is_professional and not status[0] & 4 else "",
     ]
     return ", ".join(filter(None, words))
 

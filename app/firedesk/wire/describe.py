@@ -66,11 +66,8 @@ def _details(subunit: Subunit, frame: Response) -> str:
     if opcode == Opcode.SIGNAL_SOURCE:
         _, *ends = cursor.take(5, what)
         source, target = (Plug(Subunit.from_byte(ends[n]), ends[n + 1]) for n in (0, 2))
-        known = source.number < NO_PLUG
-        return (
-            f"of {PlugAddress.of_destination(target)}"
-            + f" = {PlugAddress.of_source(source)}" * known
-        )
+        answer = f" = {PlugAddress.of_source(source)}" if source.number < NO_PLUG else ""
+        return f"of {PlugAddress.of_destination(target)}{answer}"
     if opcode == Opcode.PLUG_INFO and cursor.peek(1) == bytes([bridgeco.EXTENDED]):
         cursor.take(1, what)
         plug, info = PlugAddress.read(cursor, subunit), Info(cursor.uint(1, what))
@@ -89,11 +86,12 @@ def _details(subunit: Subunit, frame: Response) -> str:
         return f"= {hertz} Hz"
     if opcode == Opcode.RATE:
         subfunction, _, _, number, state = cursor.take(5, what)
-        outcome = f": {rate.result_in_words(frame)}" * (frame.code >= Code.NOT_IMPLEMENTED)
+        outcome = f": {rate.result_in_words(frame)}" if frame.code >= Code.NOT_IMPLEMENTED else ""
         return f"{rate.Subfunction(subfunction).name} of plug {number}, state {state:02X}{outcome}"
     if opcode == Opcode.DESTINATION_PLUG_CONFIGURE and frame.code == Code.ACCEPTED:
         result, done = music_commands.parse_outcome(frame)
-        return f"{done} done" + f", then {music_commands.result_in_words(result)}" * bool(result)
+        failure = f", then {music_commands.result_in_words(result)}" if result else ""
+        return f"{done} done{failure}"
     if opcode in (Opcode.DESTINATION_PLUG_CONFIGURE, Opcode.SOURCE_PLUG_CONFIGURE):
         return f"of {cursor.uint(1, what)} music plugs"
     if opcode == Opcode.INPUT_SELECT:

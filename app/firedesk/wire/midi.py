@@ -43,6 +43,6 @@ def messages(stream: bytes) -> Iterator[str]:
         has_channel = status < _EXCLUSIVE
         name, length = _MESSAGES.get(status & 0xF0 if has_channel else status, ("", -1))
         if len(data) == length:
-            channel = [f"channel {(status & 15) + 1}"] * has_channel
+            channel = [f"channel {(status & 15) + 1}"] if has_channel else []
             yield ", ".join([name, *channel, *map(str, data)])
             status, data = status * has_channel, bytearray()

@@ -7,8 +7,9 @@ MAX_TEXT_LENGTH = 200
 _JOINERS = "\u200c\u200d"  # invisible, but part of the spelling of some words and emoji
 
 
-def plain_text(raw: bytes) -> str:
+def plain_text(raw: bytes | str) -> str:
     """One line, without the control characters that steer terminals and text direction."""
+    raw = raw.encode(errors="replace") if isinstance(raw, str) else raw
     raw = raw.split(b"\0", 1)[0]
     try:
         text = raw.decode()

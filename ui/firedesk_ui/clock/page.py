@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QWidget
 
 from firedesk.console.clocking import clock_warnings, following, lock_state
@@ -30,7 +29,7 @@ from firedesk_ui.widgets.layout import (
     row,
     scrolling,
 )
-from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption, label
 from firedesk_ui.window.studio_page import StudioPage
 
 _LOCKS = {
@@ -68,7 +67,7 @@ class _Card(QFrame):
         self.setObjectName("card")
         model, clock = device.identity.model, device.clock
         self.follows = label("", tone="dim")
-        self.lock = Caption("", size=12, bold=True, align=Qt.AlignmentFlag.AlignLeft)
+        self.lock = Caption("", size=12, bold=True, align=LEFT)
         self.lock.setMinimumHeight(24)
         source = ChoiceBox(Single(f"{model} clock source", clock.source)) if clock.source else None
         rate = ChoiceBox(_Rate(device, clock.rate, page)) if clock.rate else None
@@ -106,10 +105,8 @@ class ClockPage(StudioPage):
             (d, [c.plan for c in d.clock.controls], list(d.rate_plugs or ())) for d in devices
         ]
         if wanted != self._built_for:
-            self._built_for, self._cards = (
-                wanted,
-                {device: _Card(device, self) for device in devices},
-            )
+            self._built_for = wanted
+            self._cards = {device: _Card(device, self) for device in devices}
             cards: list[Item] = [*self._cards.values()] or [label("No device is open.", tone="dim")]
             self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
         for device, card in self._cards.items():

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from firedesk.console.history import History
-from firedesk.console.recording import set_rate_state
+from firedesk.console.history_feed import set_rate_state
 from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.device import Device
 from firedesk.wire.rate import Flow, Subfunction, Sync
@@ -56,8 +56,9 @@ class RatePlugRow(QWidget):
             menu.setCurrentIndex(menu.findData(state))
             is_steered = subfunction is Subfunction.FLOW_CONTROL and plug.is_steered
             menu.setEnabled(not (plug.is_anothers or is_steered) and menu.count() > 1)
-        owner = "Another controller has its flow control. " * plug.is_anothers
-        owner += "The receiver's buffer steers its flow. " * plug.is_steered
+        owner = "Another controller has its flow control. " if plug.is_anothers else ""
+        if plug.is_steered:
+            owner += "The receiver's buffer steers its flow. "
         self._remark.setText(f"{owner}The stream is {'; '.join(plug.remarks.values())}.")
 
     def _choose(self, subfunction: Subfunction, index: int) -> None:

@@ -10,11 +10,9 @@ from firedesk_ui.theme import COLOURS
 
 def as_svg(scene: QGraphicsScene) -> bytes:
     bounds = scene.itemsBoundingRect().adjusted(-14, -14, 14, 14)
-    page, buffer, generator = (
-        QRectF(0, 0, bounds.width(), bounds.height()),
-        QBuffer(),
-        QSvgGenerator(),
-    )
+    page = QRectF(0, 0, bounds.width(), bounds.height())
+    buffer = QBuffer()
+    generator = QSvgGenerator()
     generator.setOutputDevice(buffer)
     generator.setTitle("Signal flow")
     generator.setDescription("Drawn by Firedesk")

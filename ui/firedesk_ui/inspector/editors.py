@@ -38,11 +38,9 @@ from firedesk_ui.widgets.layout import (
     row,
 )
 from firedesk_ui.widgets.matrix import Matrix
-from firedesk_ui.widgets.text import Caption
+from firedesk_ui.widgets.text import LEFT, Caption
 from firedesk_ui.widgets.transfer_curve import TransferCurve
 from firedesk_ui.widgets.value_field import ValueField
-
-_LEFT = Qt.AlignmentFlag.AlignLeft
 
 
 class BlockEditor(QWidget):
@@ -103,11 +101,11 @@ class BlockEditor(QWidget):
             if hertz := _hertz(first):
                 bands[hertz] = parameter
             elif not first.plan.writable and first.kind.selector:
-                readouts.append(row(Caption(label, align=_LEFT), Readout(parameter)))
+                readouts.append(row(Caption(label, align=LEFT), Readout(parameter)))
             elif isinstance(first.kind.coding, Switch) or first.is_on_off:
                 switches.append(SwitchButton(parameter, label.upper()))
             elif first.choices:
-                menus.append(column(Caption(label, align=_LEFT), ChoiceBox(parameter), spacing=3))
+                menus.append(column(Caption(label, align=LEFT), ChoiceBox(parameter), spacing=3))
             else:
                 knobs.append(large_knob(parameter, label, COLOURS.effects))
         curves: list[Item] = [_equalizer(bands)] if bands else []

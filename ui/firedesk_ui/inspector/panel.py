@@ -17,11 +17,10 @@ from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.equalizer import EqualizerCurve
 from firedesk_ui.widgets.layout import STRETCH, Item, column, grid, holder, row
 from firedesk_ui.widgets.matrix import Matrix
-from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption, label
 
 WIDTH = 360
 _MOST_ROWS = 64
-_LEFT = Qt.AlignmentFlag.AlignLeft
 
 
 class Inspector(QFrame):
@@ -32,8 +31,8 @@ class Inspector(QFrame):
         self.setObjectName("inspector")
         self._console = console
         self._opener: QWidget | None = None
-        self.title = Caption("", size=14, bold=True, colour=COLOURS.text, align=_LEFT)
-        self._subtitle = Caption("", align=_LEFT)
+        self.title = Caption("", size=14, bold=True, colour=COLOURS.text, align=LEFT)
+        self._subtitle = Caption("", align=LEFT)
         self._body = QScrollArea(widgetResizable=True)
         self._body.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         close = tool_button("close", "Close the panel", self.dismiss)
@@ -60,7 +59,7 @@ class Inspector(QFrame):
     def show_blocks(self, title: str, subtitle: str, nodes: Sequence[Node], faders: bool) -> None:
         items: list[Item] = []
         for node in nodes:
-            name = Caption(node.name, size=12, bold=True, colour=COLOURS.text, align=_LEFT)
+            name = Caption(node.name, size=12, bold=True, colour=COLOURS.text, align=LEFT)
             items += [name, *self._block(node, None, faders), 12]
         self._show(title, subtitle, items)
         self._focus(None)
@@ -120,7 +119,7 @@ def _listing(title: str, names: list[str], first: int) -> list[Item]:
     table = grid(5)
     for line, name in enumerate(names[:_MOST_ROWS]):
         table.addWidget(label(str(first + line), size=11, tone="dim"), line, 0)
-        table.addWidget(Caption(name, colour=COLOURS.text, align=_LEFT), line, 1)
+        table.addWidget(Caption(name, colour=COLOURS.text, align=LEFT), line, 1)
     table.setColumnStretch(1, 1)
     more = len(names) - _MOST_ROWS
     rest = label(f"and {more} more", size=11, tone="dim") if more > 0 else None

@@ -173,7 +173,7 @@ def _in_words(meter: Meter) -> str:
         return f"{NO_DATA}: nothing measures this point"
     levels = {"Peak": peak, "RMS": meter.rms, "Highest": meter.highest}
     text = ", ".join(f"{n} {readout(db, 'dB')}" for n, db in levels.items() if db is not None)
-    return f"{text} dBFS" + f"\n{DERIVED}" * meter.is_derived
+    return f"{text} dBFS" + (f"\n{DERIVED}" if meter.is_derived else "")
 
 
 def strip_meter(meters: Meters, name: str, points: Sequence[Point], inset: int) -> MeterBars:

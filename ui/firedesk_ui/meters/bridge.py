@@ -128,7 +128,8 @@ def _highest(meters: list[Meter], now: float) -> tuple[str, bool]:
     if all(meter.peak(now) is None for meter in meters):
         return "no data", False
     text = readout(max(meter.highest for meter in meters), "dB")
-    return "≈" * any(m.is_derived for m in meters) + text, any(m.has_clipped for m in meters)
+    mark = "≈" if any(meter.is_derived for meter in meters) else ""
+    return mark + text, any(meter.has_clipped for meter in meters)
 
 
 class MidiLight(LiveWidget):

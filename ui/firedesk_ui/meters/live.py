@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from firedesk.console.metering.meter import STALE
 from firedesk.console.metering.meters import Meters
+from firedesk.events import disconnect_all
 
 _FRAME_MS = 16
 
@@ -77,8 +78,7 @@ class _Pacer(QObject):
         shown = () if self._window.isMinimized() else self._shown.values()
         wanted = {meters for _, each in shown for meters in each}
         for meters in self._looks.keys() - wanted:
-            for stop in self._looks.pop(meters):
-                stop()
+            disconnect_all(self._looks.pop(meters))
         for meters in wanted - self._looks.keys():
             self._looks[meters] = [meters.look(), meters.updated.connect(self._wake)]
         self._wake() if wanted else self._timer.stop()

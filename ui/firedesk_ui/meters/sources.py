@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QLabel
 
 from firedesk.console.metering.meter import STALE
 from firedesk.console.metering.meters import Meters
+from firedesk.events import disconnect_all
 from firedesk_ui.theme import font
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 
@@ -34,8 +35,7 @@ class SourceLabel(QLabel):
         self._show()
 
     def _stop_listening(self) -> None:
-        while self._listening:
-            self._listening.pop()()
+        disconnect_all(self._listening)
 
     def _show(self) -> None:
         if not (self._meters and self._meters.is_wanted):

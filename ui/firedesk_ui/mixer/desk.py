@@ -16,7 +16,7 @@ from firedesk_ui.theme import COLOURS, section_colour
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.buttons import needed_width, switch_or_menu
 from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, panel, row, scrolling
-from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption, label
 
 MAX_STRIPS = 128
 
@@ -112,9 +112,7 @@ class Desk(QScrollArea):
         for strip in strips:
             sources = [(plain_name(graph[c.plan.node_id]), " source", c) for c in strip.sources]
             for name, word, control in sources + [(n, "", c) for n, c in strip.switches.items()]:
-                caption = Caption(
-                    name, bold=True, colour=COLOURS.text, align=Qt.AlignmentFlag.AlignLeft
-                )
+                caption = Caption(name, bold=True, colour=COLOURS.text, align=LEFT)
                 menu = switch_or_menu(self._console.parameter(control, name + word), "ON")
                 width = max(width, caption.sizeHint().width() + 2, needed_width(menu))
                 items += [caption, menu, 8]
@@ -124,9 +122,7 @@ class Desk(QScrollArea):
 
 
 def _titled(title: str, colour: str, *widgets: QWidget) -> QLayout:
-    heading = Caption(
-        title.upper(), size=10, bold=True, colour=colour, align=Qt.AlignmentFlag.AlignLeft
-    )
+    heading = Caption(title.upper(), size=10, bold=True, colour=colour, align=LEFT)
     layout = column(heading, spacing=4)
     layout.addLayout(row(*widgets, spacing=3), 1)
     return layout

@@ -1,6 +1,5 @@
 """The three ways to look at a mix: the desk, one submix on the faders, and the matrix."""
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from firedesk.console.console import Console
@@ -23,7 +22,7 @@ from firedesk_ui.widgets.layout import (
 )
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.widgets.notice import Notice
-from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption, label
 
 
 def mixer_view(console: Console, inspector: Inspector) -> QWidget:
@@ -66,9 +65,7 @@ def _side_by_side(console: Console, mixers: list[Node]) -> QWidget:
         matrix.setFixedWidth(
             matrix.verticalHeader().sizeHint().width() + matrix.horizontalHeader().length() + 14
         )
-        title = Caption(
-            node.name, size=13, bold=True, colour=COLOURS.text, align=Qt.AlignmentFlag.AlignLeft
-        )
+        title = Caption(node.name, size=13, bold=True, colour=COLOURS.text, align=LEFT)
         cards.append(panel("card", column(title, matrix, margins=12)))
     grids = scrolling(row(*cards, STRETCH, spacing=10, margins=10))
     return holder(column(toolbar(_matrix_hint(), STRETCH), grids, spacing=0))

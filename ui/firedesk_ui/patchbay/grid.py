@@ -5,7 +5,6 @@ from typing import Any
 from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
-    QPersistentModelIndex,
     QRect,
     QRectF,
     QSize,
@@ -17,11 +16,11 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from firedesk.console.patchbay.jacks import Jack, refusal
 from firedesk_ui.patchbay.bay import Bay, Row, colour_of
 from firedesk_ui.theme import COLOURS, font
+from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
 
 CELL = 20
 _HEADING = 190
-_Index = QModelIndex | QPersistentModelIndex
 
 
 class _Cells(QAbstractTableModel):
@@ -29,19 +28,19 @@ class _Cells(QAbstractTableModel):
         super().__init__(bay)
         self._bay = bay
 
-    def jacks(self, index: _Index) -> tuple[Jack, Jack] | None:
+    def jacks(self, index: Index) -> tuple[Jack, Jack] | None:
         if not index.isValid():
             return None
         output, input = self._bay.outputs[index.column()].jack, self._bay.inputs[index.row()].jack
         return (output, input) if output and input else None
 
-    def rowCount(self, parent: _Index | None = None) -> int:
+    def rowCount(self, parent: Index | None = None) -> int:
         return len(self._bay.inputs)
 
-    def columnCount(self, parent: _Index | None = None) -> int:
+    def columnCount(self, parent: Index | None = None) -> int:
         return len(self._bay.outputs)
 
-    def data(self, index: _Index, role: int = 0) -> Any:
+    def data(self, index: Index, role: int = 0) -> Any:
         if role not in (Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.AccessibleTextRole) or not (
             pair := self.jacks(index)
         ):
@@ -158,7 +157,7 @@ class GridView(QTableView):
         else:
             super().keyPressEvent(event)
 
-    def currentChanged(self, current: _Index, previous: _Index) -> None:
+    def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
         for part in (self, self.horizontalHeader(), self.verticalHeader()):
             part.viewport().update()

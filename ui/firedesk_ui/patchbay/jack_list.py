@@ -5,8 +5,6 @@ from typing import Any
 
 from PySide6.QtCore import (
     QAbstractListModel,
-    QModelIndex,
-    QPersistentModelIndex,
     QPointF,
     QRectF,
     QSize,
@@ -24,13 +22,13 @@ from PySide6.QtWidgets import (
 from firedesk.console.patchbay.jacks import Jack
 from firedesk_ui.patchbay.bay import Bay, Row, colour_of
 from firedesk_ui.theme import COLOURS, faded, font
+from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
 
 ROW_HEIGHT = 22
 #: From the inner edge to the middle of a socket.
 SOCKET_INSET = 11
 
-_Index = QModelIndex | QPersistentModelIndex
 _Align = Qt.AlignmentFlag
 
 
@@ -39,13 +37,13 @@ class _Rows(QAbstractListModel):
         super().__init__(owner)
         self._bay, self._owner = bay, owner
 
-    def rowCount(self, parent: _Index | None = None) -> int:
+    def rowCount(self, parent: Index | None = None) -> int:
         return len(self._owner.rows)
 
-    def flags(self, index: _Index) -> Qt.ItemFlag:
+    def flags(self, index: Index) -> Qt.ItemFlag:
         return super().flags(index) if self._owner.jack_at(index.row()) else Qt.ItemFlag.NoItemFlags
 
-    def data(self, index: _Index, role: int = 0) -> Any:
+    def data(self, index: Index, role: int = 0) -> Any:
         row = self._owner.rows[index.row()]
         if role == Qt.ItemDataRole.DisplayRole:
             return row.title
@@ -119,10 +117,10 @@ class _Painter(QStyledItemDelegate):
         self._jacks = jacks
         self._plain, self._small, self._bold = font(12), font(10), font(12, bold=True)
 
-    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(0, ROW_HEIGHT)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         row, box = self._jacks.rows[index.row()], QRectF(option.rect)
         painter.save()
         painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)

@@ -41,7 +41,7 @@ class SceneActions:
             plans = await self._memory.recall(scene, slot, manner)
             text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
             skipped = len(list(plans[-1].skipped()))
-            inform(window, text + f", {skipped} left out" * bool(skipped) + ".")
+            inform(window, text + (f", {skipped} left out" if skipped else "") + ".")
 
         tasks.start(self._window, run())
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from firedesk.console.scenes.memory import Unfinished
 from firedesk.console.slot import Slot
 from firedesk.console.studio import Studio
+from firedesk.words import counted
 from firedesk_ui.scenes.changes import Changes
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
@@ -47,7 +48,7 @@ class Banners(QWidget):
         for slot in (slot for slot in self._studio.slots if slot.keeper.offer):
             always = QCheckBox("Always restore")
             always.setChecked(slot.preferences.restore)
-            count = "1 setting" if slot.keeper.offer == 1 else f"{slot.keeper.offer:,} settings"
+            count = counted(slot.keeper.offer, "setting")
             yield _banner(
                 f"{slot.identity.model} differs from its saved mix in {count}.",
                 {

@@ -6,6 +6,7 @@ from itertools import islice
 from PySide6.QtWidgets import QWidget
 
 from firedesk.console.scenes.plan import Plan
+from firedesk.words import counted
 from firedesk_ui.widgets.layout import column, panel
 from firedesk_ui.widgets.table import Table
 from firedesk_ui.widgets.text import label
@@ -32,8 +33,9 @@ class Changes(QWidget):
             (each.console.device.identity.model, title, now, then)
             for each, _, title, now, then in islice(plan.changes(), _MOST_ROWS)
         ]
-        text = f"{len(plan):,} {'setting' if len(plan) == 1 else 'settings'} would change."
-        text += f" These are the first {_MOST_ROWS}." * (len(plan) > _MOST_ROWS)
+        text = f"{counted(len(plan), 'setting')} would change."
+        if len(plan) > _MOST_ROWS:
+            text += f" These are the first {_MOST_ROWS}."
         if any(each.differences.is_partial for each in plan.devices):
             text += " The levels of that configuration follow."
         self._show(text if changes else "Nothing differs.", changes, list(plan.skipped()))

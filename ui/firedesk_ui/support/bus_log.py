@@ -6,7 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, QTimer
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt, QTimer
 from PySide6.QtGui import QColor, QFontDatabase, QHideEvent, QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
@@ -25,9 +25,9 @@ from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.dialogs import ask_where_to_save
 from firedesk_ui.widgets.layout import STRETCH, column, toolbar
 from firedesk_ui.widgets.saving import save
+from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import label
 
-_Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _COLUMNS = {"Time": 96, "Device": 120, "Code": 136, "Meaning": 420, "After": 70, "Bytes": 0}
 _CODE_COLUMN, _BYTES_COLUMN = 2, 5
@@ -59,10 +59,10 @@ class LogModel(QAbstractTableModel):
             del self.entries[:oldest]
             self.endRemoveRows()
 
-    def rowCount(self, parent: _Index | None = None) -> int:
+    def rowCount(self, parent: Index | None = None) -> int:
         return len(self.entries)
 
-    def columnCount(self, parent: _Index | None = None) -> int:
+    def columnCount(self, parent: Index | None = None) -> int:
         return len(_COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
@@ -72,7 +72,7 @@ class LogModel(QAbstractTableModel):
             else None
         )
 
-    def data(self, index: _Index, role: int = 0) -> Any:
+    def data(self, index: Index, role: int = 0) -> Any:
         entry, place = self.entries[index.row()], index.column()
         if role == _Role.DisplayRole:
             return self.line(entry)[place]

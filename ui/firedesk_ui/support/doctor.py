@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QLayout, QPushButton
 
 from firedesk.console.doctor import Finding, Verdict, examine
 from firedesk.console.studio import Studio
+from firedesk.words import counted
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.layout import (
@@ -19,7 +20,7 @@ from firedesk_ui.widgets.layout import (
     panel,
     scrolling,
 )
-from firedesk_ui.widgets.text import Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption, label
 from firedesk_ui.window.studio_page import StudioPage
 
 _MARKS = {
@@ -58,7 +59,9 @@ class DoctorPage(StudioPage):
             cards.append(panel("card", card))
         self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
         count = sum(finding.verdict is Verdict.PROBLEM for finding in findings)
-        self._summary.setText(f"{count or 'No'} problem{'s' * (count != 1)} found")
+        self._summary.setText(
+            f"{counted(count, 'problem')} found" if count else "No problems found"
+        )
 
 
 def _table(findings: list[Finding]) -> QLayout:
@@ -66,7 +69,7 @@ def _table(findings: list[Finding]) -> QLayout:
     for line, finding in enumerate(findings):
         word, role = _MARKS[finding.verdict]
         colour = COLOURS.named(role)
-        mark = Caption(word, size=11, bold=True, colour=colour, align=Qt.AlignmentFlag.AlignLeft)
+        mark = Caption(word, size=11, bold=True, colour=colour, align=LEFT)
         texts = [
             label(text, tone=tone, wrap=True)
             for text, tone in ((finding.text, ""), (finding.remedy, "dim"))

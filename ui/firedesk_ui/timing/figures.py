@@ -47,7 +47,8 @@ class Figures(QFrame):
         facts, lines = [], []
         if report := watch.report:
             facts = [*summary.timing_facts(report, watch.nodes), *summary.stream_facts(report)]
-            facts += [("Quirks", "\n".join(q.value for q in report.quirks))] * bool(report.quirks)
+            if report.quirks:
+                facts.append(("Quirks", "\n".join(q.value for q in report.quirks)))
             lines = [_line(incident) for incident in reversed(report.incidents)]
         if flow := watch.flow:
             faults = f"{flow.underruns} times empty, {flow.overruns} full"

@@ -28,8 +28,6 @@ _NO_STREAM = (
 class _Demand(LiveWidget):
     """Keeps the virtual units sending while the page is on show."""
 
-    frames_per_step = 1 << 30
-
     def __init__(self, meters: Callable[[], list[Meters]]) -> None:
         super().__init__()
         self._meters = meters
@@ -37,6 +35,9 @@ class _Demand(LiveWidget):
 
     def meters_shown(self) -> list[Meters]:
         return self._meters()
+
+    def advance(self, now: float) -> None:
+        """It has nothing to paint."""
 
 
 class TimingPage(StudioPage):

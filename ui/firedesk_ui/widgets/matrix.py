@@ -7,7 +7,6 @@ from typing import Any
 from PySide6.QtCore import (
     QAbstractTableModel,
     QModelIndex,
-    QPersistentModelIndex,
     QRect,
     QRectF,
     Qt,
@@ -40,9 +39,9 @@ from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets import gestures
 from firedesk_ui.widgets.binding import shows, until_destroyed
 from firedesk_ui.widgets.complaint import complain
+from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
 
-_Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole
 _CELL_WIDTH, _CELL_HEIGHT = 52, 28
 #: For a crosspoint that is only on or off: whether the key may also switch it on.
@@ -86,7 +85,7 @@ class MatrixModel(QAbstractTableModel):
             (c.changed.connect(partial(self._changed, *cell)) for cell, c in self.controls.items()),
         )
 
-    def parameter(self, index: _Index) -> Parameter | None:
+    def parameter(self, index: Index) -> Parameter | None:
         control = self.controls.get((index.row(), index.column()))
         return self._console.parameter(control) if control else None
 
@@ -103,17 +102,17 @@ class MatrixModel(QAbstractTableModel):
             self._pictures[row, column] = picture
         return picture
 
-    def usable(self, index: _Index) -> Parameter | None:
+    def usable(self, index: Index) -> Parameter | None:
         parameter = self.parameter(index)
         return parameter if parameter and parameter.problem is None else None
 
-    def rowCount(self, parent: _Index | None = None) -> int:
+    def rowCount(self, parent: Index | None = None) -> int:
         return len(self._inputs)
 
-    def columnCount(self, parent: _Index | None = None) -> int:
+    def columnCount(self, parent: Index | None = None) -> int:
         return len(self._outputs)
 
-    def flags(self, index: _Index) -> Qt.ItemFlag:
+    def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
         typed = (parameter := self.usable(index)) and not isinstance(parameter, OnOff)
         return flags | Qt.ItemFlag.ItemIsEditable if typed else flags
@@ -123,7 +122,7 @@ class MatrixModel(QAbstractTableModel):
             return None
         return self._headings[orientation][section]
 
-    def data(self, index: _Index, role: int = 0) -> Any:
+    def data(self, index: Index, role: int = 0) -> Any:
         if (parameter := self.parameter(index)) is None:
             return None
         value = parameter.value
@@ -136,7 +135,7 @@ class MatrixModel(QAbstractTableModel):
             return plain_tooltip(": ".join(filter(None, (parameter.name, parameter.problem))))
         return None
 
-    def setData(self, index: _Index, value: Any, role: int = 0) -> bool:
+    def setData(self, index: Index, value: Any, role: int = 0) -> bool:
         if (parameter := self.usable(index)) is None or value == self.data(index):
             return False
         try:

@@ -2,9 +2,13 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex
 from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem
 
 from firedesk_ui.theme import font
+
+#: What Qt hands to a model or a delegate.
+Index = QModelIndex | QPersistentModelIndex
 
 
 class Table(QTreeWidget):

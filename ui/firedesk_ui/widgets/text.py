@@ -36,7 +36,8 @@ def wrapped(text: str, metrics: QFontMetricsF, width: float, lines: int) -> list
             count += 1
         result.append(" ".join(words[:count]))
         del words[:count]
-    result += [" ".join(words)] * bool(words)
+    if words:
+        result.append(" ".join(words))
     return [metrics.elidedText(line, Qt.TextElideMode.ElideRight, width + 0.5) for line in result]
 
 

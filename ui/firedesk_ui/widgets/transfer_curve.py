@@ -24,12 +24,10 @@ class TransferCurve(QWidget):
         enable: Parameter | None,
     ) -> None:
         super().__init__()
-        self._threshold, self._ratio, self._ceiling, self._enable = (
-            threshold,
-            ratio,
-            ceiling,
-            enable,
-        )
+        self._threshold = threshold
+        self._ratio = ratio
+        self._ceiling = ceiling
+        self._enable = enable
         self.setFixedHeight(170)
         self.setAccessibleName("Transfer curve")
         bind(self, [p for p in (threshold, ratio, ceiling, enable) if p], self.update)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QPointF, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QPainter
 from PySide6.QtWidgets import (
     QListWidget,
@@ -14,10 +14,10 @@ from PySide6.QtWidgets import (
 
 from firedesk.bus.protocol import LockedNode
 from firedesk.console.slot import Slot
+from firedesk.events import disconnect_all
 from firedesk_ui.theme import COLOURS, font
+from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
-
-_Index = QModelIndex | QPersistentModelIndex
 
 
 class DeviceList(QListWidget):
@@ -33,8 +33,7 @@ class DeviceList(QListWidget):
         self.currentRowChanged.connect(self._row_changed)
 
     def show_slots(self, slots: list[Slot]) -> None:
-        while self._disconnects:
-            self._disconnects.pop()()
+        disconnect_all(self._disconnects)
         self.blockSignals(True)
         self.clear()
         self.slots = list(slots)
@@ -81,10 +80,10 @@ class _Painter(QStyledItemDelegate):
         super().__init__(devices)
         self._devices = devices
 
-    def sizeHint(self, option: QStyleOptionViewItem, index: _Index) -> QSize:
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         return QSize(0, 50)
 
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         slot = self._devices.slots[index.row()]
         state, lamp = _state(slot)
         card = QRectF(option.rect).adjusted(1, 2, -1, -2)

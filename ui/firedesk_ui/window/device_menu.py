@@ -49,7 +49,7 @@ class DeviceMenu(QMenu):
         )
         self.addAction("Read everything again\tCtrl+Shift+R", self._slot.ask_again)
         self.addAction("Save a dump…", partial(save_dump, self._window, self._slot))
-        node = console.device.link.queue.node
+        node = console.device.node
         if node.power_switch:
             self.addAction("Switch off and on", node.power_switch)
 

@@ -3,6 +3,7 @@
 from PySide6.QtWidgets import QPlainTextEdit, QWidget
 
 from firedesk.device.device import Device
+from firedesk.words import counted
 from firedesk_ui.theme import icon
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import tool_button
@@ -22,7 +23,7 @@ class Remarks(QWidget):
     def _refresh(self) -> None:
         warnings, notes = self._device.warnings, self._device.notes
         counts = {"warning": len(warnings), "note": len(notes)}
-        name = ", ".join(f"{n} {what}{'s' * (n > 1)}" for what, n in counts.items() if n)
+        name = ", ".join(counted(n, what) for what, n in counts.items() if n)
         self._button.setIcon(icon("warning" if warnings else "info"))
         self._button.setText(str(len(warnings) + len(notes)))
         self._button.setAccessibleName(name)

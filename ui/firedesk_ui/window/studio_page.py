@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from firedesk.console.studio import Studio
 from firedesk.device.device import Device
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 from firedesk_ui.widgets.binding import coalesced
 
 
@@ -63,8 +63,7 @@ class StudioPage(QWidget):
             self.refresh()
 
     def _listen_to(self, events: Iterable[Event[[]]]) -> None:
-        for disconnect in self._listening:
-            disconnect()
+        disconnect_all(self._listening)
         self._listening = [event.connect(self.refresh_soon) for event in events]
 
     async def _keep_looking(self) -> None:

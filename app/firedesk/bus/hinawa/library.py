@@ -211,7 +211,7 @@ class NodeHandle:
 
     def _request(self, code: int, address: int, length: int, data: bytes) -> bytes:
         library = self._library
-        name = "hinawa_fw_req_transaction" + "_sync" * (library.version < 4)
+        name = "hinawa_fw_req_transaction" + ("_sync" if library.version < 4 else "")
         buffer, size = ctypes.create_string_buffer(data, len(data)), c_size_t(len(data))
         request = library.new("hinawa_fw_req_new")
         try:

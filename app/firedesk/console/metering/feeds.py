@@ -35,7 +35,7 @@ def capture_levels(heard: "Heard") -> dict[Point, Level]:
 async def from_hardware(
     device: Device, meters: Meters, block: MeterBlock, may_poll: Callable[[], bool]
 ) -> None:
-    node = device.link.queue.node
+    node = device.node
     read = node.read_unlogged if isinstance(node, LoggedNode) else node.read
     while True:
         try:
@@ -52,7 +52,7 @@ async def from_hardware(
 
 async def from_virtual_unit(device: Device, meters: Meters, watch: Watch) -> None:
     await load("firedesk.stream.analyzer")
-    probe = device.link.queue.node.isochronous.probe()
+    probe = device.node.isochronous.probe()
     while probe:
         await next_period()
         if taken := await watch.feed(probe.take):
@@ -104,7 +104,7 @@ async def _keep_tapped(device: Device, meters: Meters, taps: dict[bool, "Tap"]) 
             lacking = {
                 plan.command[0] for plan in plans.values() if not shutil.which(plan.command[0])
             }
-            meters.hint = "Meters from JACK need the jack-stdio package." * bool(lacking)
+            meters.hint = "Meters from JACK need the jack-stdio package." if lacking else ""
             for side in plans.keys() - taps.keys() if not lacking else ():
                 with suppress(OSError):
                     taps[side] = Tap(plans[side])
@@ -116,7 +116,7 @@ async def _keep_tapped(device: Device, meters: Meters, taps: dict[bool, "Tap"]) 
 def _card(device: Device) -> "Card":
     from firedesk.stream.servers.tap import Card
 
-    host, rate = device.link.queue.node.host_state(), device.clock.rate and device.clock.rate.value
+    host, rate = device.node.host_state(), device.clock.rate and device.clock.rate.value
     card = Card(device.identity.guid, int(rate or 48000))
     return replace(card, number=host.alsa_card, id=host.alsa_id) if host else card
 

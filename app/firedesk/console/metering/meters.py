@@ -9,7 +9,7 @@ from firedesk.console.metering.meter import STALE, Meter
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.device.signal_points import Recipe, Recipes
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 
 #: A peak, and a mean square if the source has one.
 Level = tuple[float, float | None]
@@ -82,8 +82,7 @@ class Meters:
             meter.reset()
 
     def follow(self, device: Device | None) -> None:
-        while self._listening:
-            self._listening.pop()()
+        disconnect_all(self._listening)
         self._device, self._recipes = device, None
         if device:
             events = [device.rewired, *(control.changed for control in device.controls.values())]

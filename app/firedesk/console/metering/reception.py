@@ -30,7 +30,7 @@ class Reception:
     def __init__(self, device: Device, meters: Meters, watch: Watch) -> None:
         self.watch = watch
         self._device, self._meters = device, meters
-        self._node = device.link.queue.node
+        self._node = device.node
         self._outlet = Outlet(device, 0)
         self._held = AsyncExitStack()
         self._receiver: Receiver | None = None

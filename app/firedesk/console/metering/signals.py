@@ -88,7 +88,7 @@ class Signals:
     def _feeds(
         self, device: Device, may_poll: Callable[[], bool]
     ) -> list[Coroutine[object, object, None]]:
-        meters, bus = self.meters, device.link.queue.node.isochronous
+        meters, bus = self.meters, device.node.isochronous
         blocks = device.identity.profile.meters
         sources = [feeds.from_hardware(device, meters, block, may_poll) for block in blocks]
         if bus.is_real:
@@ -100,7 +100,7 @@ class Signals:
         return sources
 
     def _watch(self, device: Device, source: str) -> Watch:
-        nodes = device.link.queue.node.isochronous.node_count
+        nodes = device.node.isochronous.node_count
         watch = Watch(device.identity.model, source, nodes)
         watch.failed.connect(self._failed.emit)
         watch.labels = lambda: capture_labels(device)

@@ -55,7 +55,7 @@ class Patchbay:
     async def explore(self) -> None:
         """Finds the routes that can be changed. That takes many questions, which a DAW may mind."""
         for device in self.devices():
-            host = device.link.queue.node.host_state()
+            host = device.node.host_state()
             if device.bears_polling or not (host and host.streaming):
                 with suppress(FiredeskError):
                     await device.routes.explore()

@@ -13,7 +13,7 @@ from firedesk.device.patching.connection import Connection
 from firedesk.device.patching.patches import PatchError
 from firedesk.device.patching.sockets import Socket
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 from firedesk.wire import plug_registers
 from firedesk.wire.coding import Value
 from firedesk.wire.frame import UNIT
@@ -32,7 +32,7 @@ class _Held:
 
 
 def card_of(device: Device) -> int:
-    return device.link.queue.node.isochronous.card
+    return device.node.isochronous.card
 
 
 class Streams:
@@ -148,8 +148,9 @@ class Streams:
             return max(fitting, key=lambda d: (plugs[d] > 0, d in unused, plugs[d]))
         cause = f"{listener.identity.model} has no free plug for another stream"
         if in_the_way := min((hearers[d] for d in (*unused, *ours)), key=len, default=None):
-            names = in_the_way[0].name + f" and {len(in_the_way) - 1} more" * (len(in_the_way) > 1)
-            cause += f". To free one, unplug {names}"
+            cause += f". To free one, unplug {in_the_way[0].name}"
+            if len(in_the_way) > 1:
+                cause += f" and {len(in_the_way) - 1} more"
         raise PatchError(cause)
 
     async def _vacate(self, held: _Held, undo: AsyncExitStack) -> None:
@@ -168,7 +169,7 @@ class Streams:
         await connection.establish(destination)
         clock = connection.inlet.device.clock.source
         self._held.append(held := _Held(connection, destination, clock.value if clock else None))
-        nodes = [device.link.queue.node for device in connection.devices]
+        nodes = [device.node for device in connection.devices]
         held.listening = [node.gone.connect(lambda: self._chore(held)) for node in nodes]
         held.listening.append(nodes[0].bus_reset.connect(lambda: self._chore(held)))
         await self.read()
@@ -216,8 +217,7 @@ class Streams:
 
     async def _dissolve(self, held: _Held) -> None:
         self._held.remove(held)
-        for disconnect in held.listening:
-            disconnect()
+        disconnect_all(held.listening)
         await self._stop_following(held)
         await held.connection.dissolve()
         await self.read()
@@ -233,10 +233,8 @@ class Streams:
 
     async def _stop_following(self, held: _Held) -> None:
         """Otherwise the listener would be left without a clock."""
-        clock, stream = (
-            self._current(held.connection.inlet.device).clock,
-            held.connection.inlet.plug,
-        )
+        clock = self._current(held.connection.inlet.device).clock
+        stream = held.connection.inlet.plug
         follows = clock.chosen and Plug(UNIT, stream[1]) in clock.chosen.routes.values()
         if follows and clock.source and held.earlier_clock not in (None, clock.source.value):
             await quietly(partial(clock.source.set, held.earlier_clock or 0))
@@ -256,9 +254,8 @@ class Streams:
                 await held.connection.restore()
                 await self.read()
             except FiredeskError as error:
-                if (
-                    generation == held.connection.inlet.generation
-                ):  # else the next reset tries again
+                # After yet another reset, its own chore tries again.
+                if generation == held.connection.inlet.generation:
                     await self._put_back(held)
                     names = " to ".join(device.identity.model for device in devices)
                     self.broken.emit(FiredeskError(f"The stream from {names} has ended: {error}."))

@@ -55,10 +55,8 @@ def differences(
         if found.is_partial and key.id not in switches:
             break
         try:
-            value, control = (
-                _checked(device, key, wanted[key], present),
-                device.controls.get(key.id),
-            )
+            value = _checked(device, key, wanted[key], present)
+            control = device.controls.get(key.id)
             if key in present and _is_same(present[key], value, control):
                 continue
             if control and control.disturbs_the_clock and not with_clock:

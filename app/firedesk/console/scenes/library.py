@@ -112,7 +112,7 @@ def _scene_or_problem(path: Path) -> Scene | str:
 
 
 def _checked(name: str) -> str:
-    if not (plain := plain_text(name.encode(errors="replace"))):
+    if not (plain := plain_text(name)):
         raise FiredeskError("A scene needs a name.")
     return plain
 

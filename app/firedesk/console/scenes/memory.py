@@ -11,7 +11,7 @@ from firedesk.console.scenes.library import Library
 from firedesk.console.scenes.plan import Plan, present_settings, title_of
 from firedesk.console.scenes.recall import EXACTLY, CutShortError, Manner, Recaller
 from firedesk.console.scenes.scene import Entry, Scene
-from firedesk.console.settings import Key, Part, Remote, Settings, route_ends
+from firedesk.console.settings import Remote, Settings, fixed_routes
 from firedesk.console.slot import Slot
 from firedesk.device.controls.order import StoppedError
 from firedesk.errors import FiredeskError
@@ -55,11 +55,8 @@ class Memory:
             console = await slot.read_everything()
             device, identity = console.device, slot.identity
             settings = present_settings(console, self._patchbay) | console.under_solo()
-            fixed = [
-                id for id, plug in route_ends(device).items() if plug not in device.routes.options
-            ]
-            for id in fixed:
-                del settings[Key(Part.ROUTE, id)]
+            for key in fixed_routes(device):
+                del settings[key]
             titles = {key: title_of(console, key) for key in settings}
             entries.append(
                 Entry(identity.guid, identity.model_id, identity.model, settings, titles)
@@ -212,7 +209,7 @@ class Memory:
             await asyncio.wait(self._tasks)
 
     def _usable(self) -> list[Slot]:
-        return [slot for slot in self._slots if slot.present and not slot.refusal]
+        return [slot for slot in self._slots if slot.is_usable]
 
     def _set_unfinished(self, unfinished: Unfinished | None) -> None:
         self.unfinished = unfinished

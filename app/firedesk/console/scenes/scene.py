@@ -1,4 +1,4 @@
-"""A scene, and its TOML form. docs/scenes.md describes the format."""
+"""A scene, and its TOML form. docs/files.md describes the format."""
 
 import re
 import tomllib
@@ -62,7 +62,7 @@ def read_scene(path: Path) -> Scene:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise FiredeskError(f"{path}: {cause}.") from error
     return Scene(
-        scene.name or _plain(path.stem), scene.entries, scene.is_studio, scene.key, str(path)
+        scene.name or plain_text(path.stem), scene.entries, scene.is_studio, scene.key, str(path)
     )
 
 
@@ -82,7 +82,7 @@ def parse_scene(text: str) -> Scene:
     top = _table(document, "the file")
     check_version(top, VERSION)
     top.pop("version", None)
-    name, key = _plain(_text(top.pop("name", ""), "name")), top.pop("key", None)
+    name, key = plain_text(_text(top.pop("name", ""), "name")), top.pop("key", None)
     if key is not None and str(key).lower().removeprefix("f") not in map(str, range(1, KEYS + 1)):
         raise ValueError(f"key must be from 1 to {KEYS}")
     key = key and int(str(key)[-1])
@@ -102,11 +102,15 @@ def parse_scene(text: str) -> Scene:
 def format_scene(scene: Scene) -> str:
     heading = {"version": VERSION, "name": scene.name, "key": scene.key}
     lines = [tomli_w.dumps({key: value for key, value in heading.items() if value}).rstrip()]
-    lines += ["\n[devices]"] * (scene.is_studio and not scene.entries)
+    if scene.is_studio and not scene.entries:
+        lines.append("\n[devices]")
     for entry in scene.entries:
-        prefix = f"devices.{entry.guid}." * scene.is_studio
-        lines += [f"\n[{prefix[:-1]}]"] * scene.is_studio
-        about = {"device": entry.model, "model": entry.model_id, "guid": entry.guid * (not prefix)}
+        prefix, about = "", {"device": entry.model, "model": entry.model_id}
+        if scene.is_studio:
+            prefix = f"devices.{entry.guid}."
+            lines.append(f"\n[devices.{entry.guid}]")
+        else:
+            about["guid"] = entry.guid
         lines += (_line(key, value) for key, value in about.items() if value)
         lines += _tables(entry, prefix)
     return "\n".join(lines) + "\n"
@@ -119,11 +123,12 @@ def _tables(entry: Entry, prefix: str) -> Iterator[str]:
         if key.part in (Part.NAME, Part.LINK):
             strips.setdefault(key.id, []).append(_line(key.part.value, value))
         else:
-            title = f"  # {_plain(entry.titles[key])}" if key in entry.titles else ""
+            title = f"  # {plain_text(entry.titles[key])}" if key in entry.titles else ""
             tables.setdefault(key.part, []).append(_line(key.id, value) + title)
     for part, lines in tables.items():
         yield from (f"\n[{prefix}{part.value}]", *lines)
-    yield from [f"\n[{prefix}strips]"] * bool(strips)
+    if strips:
+        yield f"\n[{prefix}strips]"
     yield from (f"{_line(id, 0)[:-1]}{{ {', '.join(pairs)} }}" for id, pairs in strips.items())
 
 
@@ -140,7 +145,7 @@ def _as_typed(lines: list[str]) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         found = re.search(r"line (\d+)", str(error))
         line = lines[int(found[1]) - 1] if found else lines[-1]
-        raise ValueError(f"{error}: {_plain(line)[:80]}".rstrip(": ")) from error
+        raise ValueError(f"{error}: {plain_text(line)[:80]}".rstrip(": ")) from error
 
 
 def _as_toml(line: str) -> str:
@@ -170,13 +175,13 @@ def _entry(table: dict[str, Any], where: str) -> Entry:
     for id, strip in _table(table.pop("strips", {}), f"{where}strips").items():
         own = _table(strip, at := f'{where}strips."{id}"')
         if "name" in own:
-            settings[Key(Part.NAME, id)] = _plain(_text(own.pop("name"), f"{at}.name"))
+            settings[Key(Part.NAME, id)] = plain_text(_text(own.pop("name"), f"{at}.name"))
         if "linked" in own:
             if (linked := parse_value(str(own.pop("linked")), Switch())) is None:
                 raise ValueError(f"{at}.linked must be true or false")
             settings[Key(Part.LINK, id)] = linked
         _refuse_the_rest(own, f"{at}.")
-    model = _plain(_text(table.pop("device", ""), f"{where}device"))
+    model = plain_text(_text(table.pop("device", ""), f"{where}device"))
     _refuse_the_rest(table, where)
     return Entry(guid, model_id, model, settings)
 
@@ -196,12 +201,12 @@ def _patch(value: object) -> Setting:
             return parse_place(text)
     except ValueError as error:
         raise ValueError(f"is {text}, but {error}") from error
-    raise ValueError(f'must be "PLUG:POSITION", "GUID:OUTPUT" or "none", not {_plain(text)!r}')
+    raise ValueError(f'must be "PLUG:POSITION", "GUID:OUTPUT" or "none", not {plain_text(text)!r}')
 
 
 def _route(value: object) -> Setting:
     if (text := str(value).strip().lower()) != _NOTHING and not _PLUG.fullmatch(text):
-        raise ValueError(f'must be a plug such as "ext/in/2", or "none", not {_plain(text)!r}')
+        raise ValueError(f'must be a plug such as "ext/in/2", or "none", not {plain_text(text)!r}')
     return None if text == _NOTHING else text
 
 
@@ -210,7 +215,7 @@ def _table(value: object, where: str) -> dict[str, Any]:
         raise ValueError(f"{where} must be a table")
     table: dict[str, Any] = {}
     for key, item in value.items():
-        if (plain := _plain(key).lower()) in table:
+        if (plain := plain_text(key).lower()) in table:
             raise ValueError(f'{where} has "{plain}" twice')
         table[plain] = item
     return table
@@ -224,9 +229,5 @@ def _text(value: object, where: str) -> str:
 
 def _refuse_the_rest(table: dict[str, Any], where: str) -> None:
     for key in table:
-        hint = "; a control belongs under [controls]" * ("/" in key)
+        hint = "; a control belongs under [controls]" if "/" in key else ""
         raise ValueError(f"{where}{key} is not a known key{hint}")
-
-
-def _plain(text: str) -> str:
-    return plain_text(text.encode(errors="replace"))

@@ -70,7 +70,7 @@ async def _answers(control: Control, link: Link) -> bool:
     async def ask() -> bytes:
         if not control.was_read:
             await control.read()
-        return b"\1" * (control.problem is None)
+        return b"\1" if control.problem is None else b""
 
     if control.plan.fallback:  # only asking shows which of its two addresses it has
         return bool(await ask())

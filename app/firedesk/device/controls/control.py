@@ -214,6 +214,10 @@ class Control:
 
     # Changing
 
+    def parse_steps(self, text: str) -> int:
+        """0 unless it takes only steps, and the text is one."""
+        return {"up": 1, "down": -1}.get(text.lower(), 0) if self.steps_only else 0
+
     def parse(self, text: str) -> Value:
         """A typed value, checked. A list also takes the name of a choice."""
         word = text.strip()

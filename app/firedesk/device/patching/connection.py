@@ -30,7 +30,7 @@ class End:
 
     @property
     def generation(self) -> int:
-        return self.device.link.queue.node.isochronous.generation
+        return self.device.node.isochronous.generation
 
     async def join(self, channel: int, speed: int | None = None) -> None:
         def edit(register: PlugRegister) -> PlugRegister:
@@ -58,7 +58,7 @@ class End:
         self.counted_in = self.generation
         self.device.streams.ours.counts[self] = self.plug
         self._forget()
-        if self.device.link.queue.node.isochronous.is_real:
+        if self.device.node.isochronous.is_real:
             self._note = Note(self.device.identity.guid, self.plug, channel, self.generation)
 
     async def leave(self, channel: int) -> PlugRegister | None:
@@ -88,7 +88,7 @@ class End:
 
 async def clear_leftovers(device: Device) -> None:
     """Takes away the counts that a Firedesk has left when it crashed. A bus reset does so too."""
-    if device.link.queue.node.isochronous.is_real:
+    if device.node.isochronous.is_real:
         for left in leftovers(device.identity.guid):
             if left.generation == (end := End(device, left.plug, left.generation)).generation:
                 await end.leave(left.channel)
@@ -138,7 +138,7 @@ class Outlet:
                 return
             if left and was_counted and self._output in self._ours.borrowed:
                 with suppress(FiredeskError):
-                    bus = self.end.device.link.queue.node.isochronous
+                    bus = self.end.device.node.isochronous
                     await bus.free(self.channel, left.bandwidth)
             await self._ours.release(self._output)
 
@@ -150,7 +150,7 @@ class Outlet:
             quadlets = plug_registers.payload_quadlets(positions, format.rate)
             cost = plug_registers.bandwidth(quadlets, self._speed)
         await self._ours.release(self._output)  # one that was kept for another, who has left
-        allocation = await talker.link.queue.node.isochronous.allocate(cost)
+        allocation = await talker.node.isochronous.allocate(cost)
         allocation.lost.connect(lambda: allocations.pop(self._output, None))
         allocations[self._output], self.channel = allocation, allocation.channel
 
@@ -198,7 +198,7 @@ class Connection:
 
     async def _by_input_select(self, destination: Plug) -> None:
         (talker, listener), output = self.devices, self.outlet.end.plug[1]
-        command = input_select(talker.link.queue.node.isochronous.node_id, output, destination)
+        command = input_select(talker.node.isochronous.node_id, output, destination)
         was_running = talker.streams.channel((True, output)) is not None
         try:
             result, input = parse_input_select(

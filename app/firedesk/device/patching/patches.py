@@ -55,7 +55,7 @@ class Patches:
         type = socket.plug.type
         needs = type != MusicPlugType.SYNC, type == MusicPlugType.MIDI
         if place and (place.position is not None, place.index is not None) != needs:
-            form = "PLUG" + ":POSITION" * needs[0] + ".INDEX" * needs[1]
+            form = "PLUG" + (":POSITION" if needs[0] else "") + (".INDEX" if needs[1] else "")
             raise PatchError(f"{id} is of type {type_name(type)}, and takes {form}, not {place}.")
 
     async def read(self) -> None:

@@ -93,7 +93,7 @@ def _listed(
     """A profile's controls are asked for like any other, and dropped if the device denies them."""
     for kind in kinds_of(BlockType.FEATURE, None) if block.type is BlockType.FEATURE else ():
         each = range(1, len(node.channels) + 1) if kind.name in block.each else ()
-        for channel in (*[MASTER] * (kind.name in block.master), *each):
+        for channel in (*([MASTER] if kind.name in block.master else []), *each):
             address = ControlAddress(AUDIO_0, block.type, block.id, kind, (channel,))
             label = f"{kind.label} {channel or ''}".rstrip()
             plan = planned.get(str(address), ControlPlan(address, node.id, label, doubtful=True))

@@ -134,7 +134,7 @@ def parse_profile(text: str) -> Profile:
         name=top.text("name"),
         models=top.each("models", _model),
         family=top.word("family", ("bebob", "oxfw", "avc")),
-        notes=top.each("notes", lambda note: " ".join(map(_plain, note.split()))),
+        notes=top.each("notes", lambda note: " ".join(map(plain_text, note.split()))),
         dangers=Dangers(
             bootloader=dangers.flag("bootloader"),
             needs_driver=dangers.flag("needs_driver"),
@@ -171,7 +171,7 @@ def _level(text: str) -> str:
     word, _, rest = text.lower().partition(" ")
     if word in ("before", "after") and not _BLOCK.fullmatch(rest.strip()):
         raise ValueError('a block, as in "before feature/3"')
-    return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else _plain(text)
+    return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else plain_text(text)
 
 
 def _clock_source(name: str, table: "_Table") -> ClockSource:
@@ -186,7 +186,7 @@ def _clock_source(name: str, table: "_Table") -> ClockSource:
         if found
     }
     table.finish()
-    return ClockSource(_plain(name), routes, selectors)
+    return ClockSource(plain_text(name), routes, selectors)
 
 
 def _clock_plug(text: str) -> Plug:
@@ -209,8 +209,8 @@ def _block(key: str, table: "_Table") -> BlockProfile:
         doubt=table.text("doubt"),
         monitor=table.flag("monitor"),
         channels=table.number("channels", 2, 64),
-        inputs=table.each("inputs", _plain),
-        pairs=table.each("pairs", _plain),
+        inputs=table.each("inputs", plain_text),
+        pairs=table.each("pairs", plain_text),
         each=table.each("each", _kind),
         master=table.each("master", _kind),
         write_only=table.each("write_only", lambda name: "gain" if name == "gain" else _kind(name)),
@@ -218,7 +218,9 @@ def _block(key: str, table: "_Table") -> BlockProfile:
         columns=table.names("columns", lambda number: _byte(number, "an output channel")),
     )
     levels = table.table("levels", keep_case=True)
-    block = replace(block, levels={levels.level(name): _plain(name) for name in levels.keys_left()})
+    block = replace(
+        block, levels={levels.level(name): plain_text(name) for name in levels.keys_left()}
+    )
     table.finish()
     return block
 
@@ -240,7 +242,7 @@ class _Table:
             raise ValueError(f"{self._where}{key} is not a known key")
 
     def text(self, key: str) -> str:
-        return _plain(self._take(key, ""))
+        return plain_text(self._take(key, ""))
 
     def flag(self, key: str) -> bool:
         return self._take(key, False)
@@ -277,7 +279,9 @@ class _Table:
 
     def names(self, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
         table: dict[str, object] = self._take(key, {})
-        return {self._read(key, k, read_key): self._read(key, v, _plain) for k, v in table.items()}
+        return {
+            self._read(key, k, read_key): self._read(key, v, plain_text) for k, v in table.items()
+        }
 
     def _read(self, key: str, item: object, read: Callable[[str], _Item]) -> _Item:
         try:
@@ -292,10 +296,6 @@ class _Table:
         if not isinstance(value, type(default)) or type(value) is not type(default):
             raise ValueError(f"{self._where}{key} must be {_TYPE_NAMES[type(default)]}")
         return value
-
-
-def _plain(text: str) -> str:
-    return plain_text(text.encode(errors="replace"))
 
 
 def _model(text: str) -> str:

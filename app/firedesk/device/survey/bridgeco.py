@@ -114,10 +114,8 @@ class BridgeCo:
         elif (
             entry.type == BlockType.PROCESSING
         ):  # the list has no process type, and all known are mixers
-            cluster, details = (
-                Cluster(count, Layout.SPEAKERS),
-                ProcessingDetails(Process.MIXER, b""),
-            )
+            cluster = Cluster(count, Layout.SPEAKERS)
+            details = ProcessingDetails(Process.MIXER, b"")
         return described.Block(0, entry.type, entry.id, index, sources, cluster, details)
 
     async def _inner_source(self, address: PlugAddress) -> described.Link | None:

@@ -79,5 +79,6 @@ async def _sync_plugs(link: Link, survey: Survey, is_output: bool, by_bridgeco: 
         with suppress(*UNANSWERED):
             address = PlugAddress(is_output, Plug(MUSIC_0, number))
             response = await link.ask(address.ask(Info.TYPE), optional("plug types"))
-            found += [address.plug] * (bridgeco.parse_number(response) == PlugType.SYNC)
+            if bridgeco.parse_number(response) == PlugType.SYNC:
+                found.append(address.plug)
     return found

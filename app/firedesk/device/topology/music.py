@@ -32,7 +32,7 @@ def music_nodes(music: MusicSurvey) -> dict[str, Node]:
             socket.label,
             (nodes.setdefault(start.id, start).id if start else None,),
             (Channel(socket.label),) if socket.plug.type == MusicPlugType.AUDIO else (),
-            facts=(("Format", socket.format),) * bool(socket.format),
+            facts=(("Format", socket.format),) if socket.format else (),
         )
         if end:
             feeding[nodes.setdefault(end.id, end).id].append(socket.id)

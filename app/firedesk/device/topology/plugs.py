@@ -57,7 +57,7 @@ def add_notes(nodes: dict[str, Node], all_notes: dict[PlugAddress, PlugNotes]) -
         is_stream = node.kind in (Kind.STREAM_IN, Kind.STREAM_OUT)
         facts = {
             "Format": str(notes.format or ""),
-            "Rates": ", ".join(f"{rate / 1000:g}" for rate in rates) + " kHz" * bool(rates),
+            "Rates": ", ".join(f"{rate / 1000:g}" for rate in rates) + (" kHz" if rates else ""),
             "Stream positions": " / ".join(positions) if is_stream else "",
         }
         nodes[plug.id] = replace(

@@ -50,5 +50,5 @@ class JackServer:
 def _is_of(names: list[str], card: Card) -> bool:
     """FFADO puts the GUID in a port's alias, and ALSA the card."""
     ids = [re.escape(str(id)) for id in (card.number, card.id) if id not in (None, "")]
-    pattern = card.guid + f"|hw:(CARD=)?({'|'.join(ids)})[,:]" * bool(ids)
+    pattern = card.guid + (f"|hw:(CARD=)?({'|'.join(ids)})[,:]" if ids else "")
     return any(re.search(pattern, name) for name in names)

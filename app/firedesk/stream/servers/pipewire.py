@@ -75,4 +75,4 @@ def _plan(
 def _raw_flag() -> list[str]:
     """The versions that have it would otherwise write a header."""
     usage = subprocess.run(["pw-record", "--help"], capture_output=True, timeout=5).stdout
-    return ["--raw"] * (b"--raw" in usage)
+    return ["--raw"] if b"--raw" in usage else []

@@ -83,10 +83,8 @@ def _subunit_plug(id: int, plug_type: PlugType, signals: _Signals, rate: int) ->
 
 def _music_plug(plug: DefinedPlug, routing: int, is_output: bool) -> bytes:
     own_plug, channel = plug.inner or (0xFF, 0)
-    stream, own = (
-        bytes([0, 0xFF, plug.place.fields[1], channel + 1]),
-        bytes([own_plug, 0xFF, channel, channel + 1]),
-    )
+    stream = bytes([0, 0xFF, plug.place.fields[1], channel + 1])
+    own = bytes([own_plug, 0xFF, channel, channel + 1])
     start, end = (own, stream) if is_output else (stream, own)
     route = bytes([status.FROM_DESTINATION_PLUG, *start, status.TO_SOURCE_PLUG, *end])
     fields = struct.pack(">BHB", plug.id.type, plug.id.number, routing)

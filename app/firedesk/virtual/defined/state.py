@@ -48,7 +48,7 @@ def _channel(block: BlockSpec, channel: int) -> Iterator[Register]:
             continue
         spec = specs[kind.name]
         start = block.start.get(kind.name) if channel or kind.name not in block.each else None
-        address = _address(block, kind, *[channel] * (kind.scope is Scope.CHANNEL))
+        address = _address(block, kind, *([channel] if kind.scope is Scope.CHANNEL else []))
         if not spec.bands:
             yield _register(address, spec, start)
         for index, hertz in enumerate(spec.bands):

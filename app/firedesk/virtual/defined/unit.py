@@ -56,9 +56,11 @@ class DefinedUnit(VirtualUnit):
         )
         self.rate_target = self._rate_target()
         self.responders.append(self.plugs)
-        self.responders += [self.music] * unit.music.patchable
+        if unit.music.patchable:
+            self.responders.append(self.music)
         self.responders += [InputSelect(self, self.plugs)] if unit.music.input_select else []
-        self.responders += [self.rate_target] * bool(unit.music.speeds)
+        if unit.music.speeds:
+            self.responders.append(self.rate_target)
         if habits.bridgeco:
             self.responders.append(BridgeCoCommands(self.plugs, listed_blocks(unit)))
             self.memory[registers.BEBOB_INFO] = _BEBOB_INFO

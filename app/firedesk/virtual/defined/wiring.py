@@ -71,10 +71,8 @@ class Wiring:
         unit = self._unit
         if unit.clock_inputs is None:
             return
-        internal, destination = (
-            _out(MUSIC_0, sync_plug(unit, True)),
-            _in(MUSIC_0, sync_plug(unit, False)),
-        )
+        internal = _out(MUSIC_0, sync_plug(unit, True))
+        destination = _in(MUSIC_0, sync_plug(unit, False))
         sync = Part("Sync", ("Sync",), stream_format.SYNC)
         self._chain(PlugType.SYNC, "Sync", (sync,), None, internal, destination)
         streams = (at for at in self.plugs.by_address if at.is_stream and not at.is_output)

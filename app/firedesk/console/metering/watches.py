@@ -70,7 +70,9 @@ class Watches:
         self._files = []
         for report in reports:
             for each in (report, *report.other_formats):
-                name = f"Channel {each.channel}" + f", {each.format}" * bool(report.other_formats)
+                name = f"Channel {each.channel}"
+                if report.other_formats:
+                    name += f", {each.format}"
                 self._files.append(Watch(name, path.name, nodes, each))
         return self._files
 
@@ -101,7 +103,7 @@ class Watches:
         """Named after the device whose plug has that channel."""
         name, nodes = f"Channel {channel}", 2
         for device in (slot.device for slot in self._slots if slot.device and slot.present):
-            nodes = device.link.queue.node.isochronous.node_count
+            nodes = device.node.isochronous.node_count
             with suppress(FiredeskError):
                 await device.streams.read_all()
             plugs = [p for p, found in device.streams.registers.items() if found.channel == channel]
