@@ -224,3 +224,10 @@ async def test_releasing_the_claim_brings_the_external_clock_back(cleanups):
         await device.rate_plugs[0].select(sync)
     await studio.close()
     assert tap.unit.rate_target.sync == Sync.EXTERNAL
+
+
+async def test_a_rate_plug_follows_its_device_into_another_configuration():
+    device, _ = await opened(desk())
+    await device.explore_rate_plugs()
+    successor = await device.rediscovered()
+    assert [plug.clock for plug in successor.rate_plugs] == [successor.clock]

@@ -7,13 +7,13 @@ import pytest
 
 from firedesk.bus.protocol import TransferError
 from firedesk.console.patchbay.jacks import Sort, refusal
+from firedesk.device.patching.connection import Connection
 from firedesk.device.patching.patches import PatchError
 from firedesk.errors import FiredeskError
-from firedesk.wire.bridgeco import PlugAddress
-from firedesk.wire.frame import UNIT
+from firedesk.wire.frame import MUSIC_0, UNIT
 from firedesk.wire.plug_registers import PlugRegister, register_address
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.rate import Sync
-from firedesk.wire.signal_source import Plug
 from tests.support.studio import bus_state, cable, open_studio, place_in
 from tests.support.units import (
     desk,
@@ -412,3 +412,10 @@ async def test_a_faster_stream_costs_more_and_goes_to_no_listener(cleanups):
     assert 4915 - talker.backplane.resources.bandwidth == DESK_COST + 13 * 8 * 4
     with pytest.raises(FiredeskError, match="Stop the stream first"):
         await plug.configure(3)
+
+
+async def test_a_cable_from_a_talker_that_has_just_gone_is_refused(cleanups):
+    _, (talker, listener), taps = await open_studio(cleanups, rack(), desk())
+    taps[0].unplug()
+    with pytest.raises(FiredeskError):
+        await Connection(talker, 0, listener, 0).establish(Plug(MUSIC_0, 0))

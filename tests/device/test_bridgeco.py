@@ -6,8 +6,8 @@ import json
 import pytest
 
 from firedesk.console.console import Console
+from firedesk.device.answers import cache_file
 from firedesk.device.graph import BLOCKS
-from firedesk.device.memory import cache_file
 from firedesk.wire import registers
 from tests.support.units import (
     Tap,

@@ -1,10 +1,14 @@
 import pytest
 
+from firedesk.bus.protocol import TransferError
+from firedesk.device.patching.connection import clear_leftovers
+from firedesk.device.patching.ledger import Note, has_notes
 from firedesk.device.patching.patches import PatchError
 from firedesk.virtual.faults import Faults
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
-from firedesk.wire.frame import MUSIC_0
+from firedesk.wire.frame import MUSIC_0, UNIT
 from firedesk.wire.music_commands import MusicPlugId, Place
+from firedesk.wire.plugs import Plug, PlugAddress
 from tests.support.studio import place_in, wide
 from tests.support.units import desk, interfere, opened, rack, twin, with_code
 
@@ -146,3 +150,26 @@ async def test_phase88s_plugs_are_fixed_at_their_true_positions(phase88):
     with pytest.raises(PatchError, match="fixed routing"):
         await device.patches.apply({LEFT: Place(0, 2)})
     assert tap.writes == []
+
+
+async def test_a_route_that_is_made_and_undone_leaves_the_graph():
+    (unit := desk()).plugs.by_address[PlugAddress(True, Plug(UNIT, 0))].source = None
+    device, _ = await opened(unit)
+    output = await device.routes.send_to_bus(Plug(MUSIC_0, 0))
+    assert device.graph[f"iso/out/{output}"].sources == ("music0/out/0",)
+    await device.routes.set(Plug(UNIT, output), None)
+    assert device.graph[f"iso/out/{output}"].sources == (None,)
+
+
+async def test_a_crashs_note_stays_until_its_plug_has_been_cleared():
+    async def fail(*_):
+        raise TransferError("no answer")
+
+    device, tap = await opened(unit := desk())
+    tap.isochronous.is_real, guid = True, device.identity.guid
+    unit.set_plug_register(True, 0, unit.plug_register(True, 0).joined(3))
+    Note(guid, (True, 0), 3, tap.isochronous.generation).abandon()
+    for compare_swap, is_left in ((fail, True), (tap.compare_swap, False)):
+        tap.compare_swap = compare_swap
+        await clear_leftovers(device)
+        assert (unit.plug_register(True, 0).count, has_notes(guid)) == (is_left, is_left)

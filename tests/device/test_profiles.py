@@ -7,7 +7,17 @@ from firedesk.device.identity import identify
 from firedesk.device.profiles.library import built_in_profiles, user_folder
 from firedesk.device.profiles.profile import parse_profile
 from firedesk.wire.coding import SILENCE
-from tests.support.units import block_controls, obliging, opened, posing, stagebox, twin, unlisted
+from tests.support.units import (
+    block_controls,
+    desk,
+    obliging,
+    opened,
+    posing,
+    stagebox,
+    twin,
+    unlisted,
+    value_in,
+)
 
 SOLO, FIREBOX, FA66 = (0x000D6C, 0x010062), (0x000A92, 0x010000), (0x0040AB, 0x010049)
 MINE = """
@@ -201,3 +211,19 @@ async def test_a_write_only_value_is_unknown_again_after_a_reset():
     await (assign := strips["Analog In (?)"].assigns["3/4"]).set(0)
     await device.read_again()
     assert assign.value is None
+
+
+@pytest.mark.parametrize(("mine", "allowed"), [("ff 18 00", [0x18]), ("ff 30", [])])
+def test_a_users_profile_narrows_the_safe_commands(mine, allowed):
+    install(f'models = ["000d6c:010071"]\ndangers = {{ only_commands = ["{mine}"] }}')
+    dangers = identify(obliging((0x000D6C, 0x010071)).config_rom).profile.dangers
+    assert [n for n in range(256) if dangers.allows(bytes([1, 0xFF, n, 0]))] == allowed
+
+
+async def test_a_selector_that_a_clock_source_names_switches_the_clock():
+    sources = 'Word = { "selector/1" = 1 }\nInternal = { "selector/1" = 0 }'
+    install(f'models = ["020000:000001"]\n[clock_sources]\n{sources}')
+    device, tap = await opened(desk())
+    await device.clock.source.set(device.clock.source.parse("Word"))
+    assert value_in(tap.unit, "audio0/selector/1/input") == 1
+    assert device.control("audio0/selector/1/input").disturbs_the_clock

@@ -1,4 +1,4 @@
-"""Streams made from the standard's own rules, without any of Firedesk's code."""
+"""Streams to analyse. They are made by the standard's own rules, and not by Firedesk's sender."""
 
 import math
 from dataclasses import dataclass

@@ -5,10 +5,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from firedesk.wire import bridgeco, registers
-from firedesk.wire.bridgeco import Info, PlugAddress
+from firedesk.wire.bridgeco import Info
 from firedesk.wire.describe import code_name, describe
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Match, Response
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.stream_format import ask_format, parse_format
 from tests.support.shared import exchanges, trace
 
@@ -29,17 +29,21 @@ def answer(phase88):
 
 
 def test_phase88s_plugs(answer):
-    assert bridgeco.parse_name(answer(CAPTURE.ask(Info.NAME))) == "PCR Compound Ouput"
-    assert bridgeco.parse_number(answer(PLAYBACK.ask(Info.CHANNELS))) == 11
-    assert bridgeco.parse_positions(answer(PLAYBACK.ask(Info.POSITIONS))) == [
+    assert (
+        bridgeco.parse_name(answer(bridgeco.ask_plug(CAPTURE, Info.NAME))) == "PCR Compound Ouput"
+    )
+    assert bridgeco.parse_number(answer(bridgeco.ask_plug(PLAYBACK, Info.CHANNELS))) == 11
+    assert bridgeco.parse_positions(answer(bridgeco.ask_plug(PLAYBACK, Info.POSITIONS))) == [
         [2, 7, 3, 8, 4, 9, 5, 10],
         [1, 6],
         [11, 11],
     ]
-    assert bridgeco.parse_name(answer(CAPTURE.ask(Info.CLUSTER, 5))) == "SPDIF In"
-    assert bridgeco.parse_input(answer(PLAYBACK.ask(Info.INPUT))) is None
+    assert bridgeco.parse_name(answer(bridgeco.ask_plug(CAPTURE, Info.CLUSTER, 5))) == "SPDIF In"
+    assert bridgeco.parse_input(answer(bridgeco.ask_plug(PLAYBACK, Info.INPUT))) is None
     sync = PlugAddress(True, Plug(UNIT, 1))
-    assert bridgeco.parse_input(answer(sync.ask(Info.INPUT))) == PlugAddress(True, Plug(MUSIC_0, 5))
+    assert bridgeco.parse_input(answer(bridgeco.ask_plug(sync, Info.INPUT))) == PlugAddress(
+        True, Plug(MUSIC_0, 5)
+    )
 
 
 @pytest.mark.parametrize(
@@ -63,7 +67,10 @@ def test_phase88s_plugs(answer):
     ],
 )
 def test_addresses(address, frame, link):
-    assert (address.ask(Info.INPUT).frame.hex(" "), address.link.hex(" ")) == (frame, link)
+    assert (bridgeco.ask_plug(address, Info.INPUT).frame.hex(" "), address.link.hex(" ")) == (
+        frame,
+        link,
+    )
     assert bridgeco.parse_input(Response(bytes.fromhex(frame[:30] + link))) == address
 
 

@@ -7,7 +7,8 @@ from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.cursor import WireError
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Response, Subunit
-from firedesk.wire.signal_source import Plug, parse_signal_source, signal_source
+from firedesk.wire.plugs import Plug
+from firedesk.wire.signal_source import parse_signal_source, signal_source
 
 
 def response(text):

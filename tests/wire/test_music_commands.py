@@ -8,7 +8,8 @@ from firedesk.wire import plug_registers, signal_source
 from firedesk.wire.frame import MUSIC_0, UNIT, Match, Response
 from firedesk.wire.music_commands import MusicPlugId, Place, Subcommand, Subfunction
 from firedesk.wire.plug_registers import PlugRegister
-from firedesk.wire.signal_source import ANY_STREAM, Plug
+from firedesk.wire.plugs import Plug
+from firedesk.wire.signal_source import ANY_STREAM
 
 AUDIO, MIDI, SYNC = 0x00, 0x01, 0x80
 LISTENER = {
@@ -150,7 +151,7 @@ def test_both_status_queries_and_their_results():
         MusicPlugId(AUDIO, 6): Place(1, 6),
     }
     assert same(
-        wire.ask_plug_at(MUSIC_0, False, AUDIO, Place(1, 6)),
+        wire.ask_input_at(MUSIC_0, AUDIO, Place(1, 6)),
         "01 60 40 01 ff ff ff 00 ffff 01 06 ff",
     )
 

@@ -73,7 +73,11 @@ class LoggedNode:
         return data
 
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
-        found = await self._node.compare_swap(address, expected, new)
+        try:
+            found = await self._node.compare_swap(address, expected, new)
+        except FiredeskError as error:
+            self._note(f"locking {address:012x} failed: {error}")
+            raise
         self._note(f"lock {address:012x}: {expected:08x} to {new:08x}, found {found:08x}")
         return found
 

@@ -8,8 +8,8 @@ from firedesk.cli.assignments import split_assignments
 from firedesk.cli.output import json_option, json_value, print_json, print_text
 from firedesk.cli.session import Session
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
+from firedesk.wire.coding import format_value
 from firedesk.wire.controls import CLOCK_SOURCE
 
 

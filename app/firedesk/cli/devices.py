@@ -9,11 +9,10 @@ from firedesk.console.slot import Slot
 from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
-from firedesk.device.controls.values import format_value
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, Kind, Node
 from firedesk.device.topology.names import plain_name
-from firedesk.wire.coding import Number
+from firedesk.wire.coding import Number, format_value
 
 
 @click.command("list")

@@ -12,7 +12,7 @@ from firedesk.console.patchbay.jacks import music_jack
 from firedesk.console.settings import PLACE_LIMITS, parse_place
 from firedesk.console.studio import Studio
 from firedesk.device.device import Device
-from firedesk.device.patching.sockets import Socket
+from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.wire.music_commands import Place
 

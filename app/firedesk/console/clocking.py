@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from firedesk.console.patchbay.streams import Streams
 from firedesk.device.device import Device
-from firedesk.wire.bridgeco import PlugAddress
+from firedesk.wire.stream_format import in_khz
 
 
 @dataclass(frozen=True)
@@ -20,9 +20,7 @@ def following(device: Device, streams: Streams) -> Following:
         return Following("It does not say where its clock comes from")
     if source.is_internal:
         return Following("Runs on its own clock")
-    inputs = [
-        plug.number for plug in source.routes.values() if PlugAddress.of_source(plug).is_stream
-    ]
+    inputs = [plug.number for plug in source.routes.values() if plug.is_stream]
     if not inputs:
         return Following(f"Follows whatever is connected to {source.name}")
     if talker := streams.talker_at(device, inputs[0]):
@@ -57,7 +55,7 @@ def clock_warnings(devices: list[Device], streams: Streams) -> list[str]:
     rates = {d: d.clock.rate.value for d in devices if d.clock.rate and d.clock.rate.value}
     if len(set(rates.values())) > 1:
         listed = ", ".join(
-            f"{_names([device])} at {rate / 1000:g} kHz" for device, rate in rates.items()
+            f"{_names([device])} at {in_khz(rate)}" for device, rate in rates.items()
         )
         warnings.append(
             f"The rates differ: {listed}. Only devices at one rate can be patched together."

@@ -7,10 +7,9 @@ from typing import NamedTuple
 
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.coding import Value
 from firedesk.wire.music_commands import Place
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 
 PLACE_LIMITS = {"plug": 30, "position": 254, "index": 7}
 _PLACE = re.compile(r"(?:music\d/in/)?(\d{1,9})(?::(\d{1,9})(?:\.(\d{1,9}))?)?")

@@ -20,17 +20,16 @@ from firedesk.device.identity import Identity
 from firedesk.device.link import UNANSWERED, Link
 from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
-from firedesk.device.patching.sockets import Socket
 from firedesk.device.patching.stream_plugs import StreamPlugs
+from firedesk.device.sockets import Socket
 from firedesk.device.survey import Progress, Survey
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKind
 from firedesk.wire.frame import UNIT
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.registers import Chip
-from firedesk.wire.signal_source import Plug
 
 _INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
 
@@ -143,6 +142,8 @@ class Device:
         findings = await self._discoverer.run(progress, self._findings.survey.is_thorough)
         successor = Device(self.identity, self.link, findings, self._discoverer)
         successor.rate_plugs, successor.streams.ours = self.rate_plugs, self.streams.ours
+        for plug in self.rate_plugs or ():
+            plug.clock = successor.clock
         return successor
 
     async def explore_rate_plugs(self) -> None:
@@ -258,7 +259,7 @@ class Device:
         sources = {
             s.id: f"{s.subunit}/in/{s.place.plug}" if s.place else None for s in self.patches.inputs
         }
-        for destination in {*self.routes.sources, *self._findings.survey.routes}:
+        for destination in self.routes.destinations:
             source = self.routes.sources.get(destination)
             sources[str(PlugAddress.of_destination(destination))] = (
                 str(PlugAddress.of_source(source)) if source else None

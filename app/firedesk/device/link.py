@@ -2,8 +2,9 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Coroutine, Hashable, Mapping
+from collections.abc import Coroutine, Hashable, Mapping, Sequence
 from functools import partial
+from typing import TypeVar
 
 from firedesk.bus.protocol import NoSuchRegisterError, TransferError
 from firedesk.bus.queue import (
@@ -14,7 +15,7 @@ from firedesk.bus.queue import (
     RefusedError,
     Timing,
 )
-from firedesk.device.memory import Memory
+from firedesk.device.answers import Memory
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.controls import Attribute
@@ -29,6 +30,7 @@ _READ_TRIES = 5
 
 #: Kinds of question, each with how many silences in a row make it pointless to ask on.
 Topic = Mapping[Hashable, int]
+_Item = TypeVar("_Item")
 
 
 def optional(name: str) -> Topic:
@@ -156,3 +158,7 @@ def _lasts(command: Command, response: bytes) -> bool:
         return response[0] in (Code.STABLE, Code.NOT_IMPLEMENTED, Code.REJECTED)
     is_value = command.operands[2] == Attribute.CURRENT
     return response[0] == Code.NOT_IMPLEMENTED or (response[0] == Code.STABLE and not is_value)
+
+
+def in_batches(items: Sequence[_Item], size: int) -> list[Sequence[_Item]]:
+    return [items[first : first + size] for first in range(0, len(items), size)]

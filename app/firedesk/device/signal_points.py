@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, Kind, Node, Point
-from firedesk.device.patching.sockets import Socket
+from firedesk.device.sockets import Socket
 from firedesk.wire.controls import BALANCE, ENABLE, GAIN, INPUT, MUTE, VOLUME
 from firedesk.wire.music_status import MusicPlugType
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug
 
 #: Longer chains than this are only found in a damaged descriptor.
 _DEEPEST = 200

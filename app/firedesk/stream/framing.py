@@ -10,7 +10,8 @@ from firedesk.stream.dialect import Dialect, Excerpt, Quirk, commonest, learn
 from firedesk.stream.incidents import Incidents, Trouble
 from firedesk.wire import cip
 from firedesk.wire.cip import EventType, Flags, Integers, Packets, Quadlets, Timebase
-from firedesk.wire.stream_format import SFC_RATES
+from firedesk.wire.plug_registers import syt_interval
+from firedesk.wire.stream_format import SFC_RATES, in_khz
 
 #: So many data packets settle a dialect, until it stops fitting.
 _ENOUGH_TO_LEARN = 64
@@ -33,7 +34,7 @@ class Format:
 
     @property
     def interval(self) -> int:
-        return cip.syt_interval(self.rate) * self.speed
+        return syt_interval(self.rate) * self.speed
 
     @property
     def event_type(self) -> EventType:
@@ -45,7 +46,8 @@ class Format:
         return bool(self.fdf & cip.N_FLAG)
 
     def __str__(self) -> str:
-        return f"{self.rate / 1000:g} kHz{f' ×{self.speed}' * (self.speed > 1)}, DBS {self.dbs}"
+        speed = f" ×{self.speed}" if self.speed > 1 else ""
+        return f"{in_khz(self.rate)}{speed}, DBS {self.dbs}"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from firedesk.bus.protocol import NoBandwidthError, NoChannelError
+from firedesk.bus.protocol import NoBandwidthError, NoChannelError, NodeGoneError
 from firedesk.events import Event
 from firedesk.wire.plug_registers import TOTAL_BANDWIDTH
 
@@ -46,6 +46,8 @@ class Backplane:
         self.was_reset: Event[[]] = Event()
 
     def node_id(self, unit: "VirtualUnit") -> int:
+        if unit not in self.units:
+            raise NodeGoneError
         return LOCAL_BUS | self.units.index(unit)
 
     def unit_at(self, node_id: int) -> "VirtualUnit | None":

@@ -4,10 +4,11 @@ from dataclasses import astuple, dataclass
 
 from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
 from firedesk.wire import bridgeco
-from firedesk.wire.bridgeco import Info, ListedBlock, PlugAddress
+from firedesk.wire.bridgeco import Info, ListedBlock
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import AUDIO_0, Code, Ctype, Opcode, Outcome, Subunit
 from firedesk.wire.info_block import with_length
+from firedesk.wire.plugs import LINK_SIZE, PlugAddress
 from firedesk.wire.stream_format import MIDI
 
 _LINE, _MIDI = 0x03, 0x0A
@@ -57,7 +58,7 @@ class BridgeCoCommands:
             case Info.CHANNEL_NAME if 1 <= number <= len(channels):
                 return bytes([number]) + _text(channels[number - 1])
             case Info.INPUT:
-                return plug.source.link if plug.source else b"\xff" * bridgeco.LINK_SIZE
+                return plug.source.link if plug.source else b"\xff" * LINK_SIZE
             case Info.OUTPUTS:
                 fed = [
                     at.link

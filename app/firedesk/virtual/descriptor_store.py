@@ -2,7 +2,7 @@
 
 from firedesk.wire import descriptor_access as access
 from firedesk.wire.cursor import Cursor
-from firedesk.wire.descriptor_access import Descriptor, read_specifier
+from firedesk.wire.descriptor_access import Descriptor, read_request, read_specifier
 from firedesk.wire.frame import Code, Outcome, Subunit
 
 
@@ -28,8 +28,7 @@ class DescriptorStore:
 
     def read(self, subunit: Subunit, operands: bytes) -> Outcome:
         cursor = Cursor(operands, [])
-        descriptor = read_specifier(cursor, subunit)
-        _, length, address = (cursor.uint(2, "the part to read") for _ in range(3))
+        descriptor, length, address = read_request(cursor, subunit)
         if descriptor not in self.contents:
             return None
         if descriptor not in self.opened:

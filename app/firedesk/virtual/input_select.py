@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from firedesk.errors import FiredeskError
 from firedesk.virtual.plugs import Plugs
 from firedesk.virtual.unit import VirtualUnit
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Code, Ctype, Opcode, Outcome, Subunit
 from firedesk.wire.plug_registers import S400
-from firedesk.wire.signal_source import EXTERNAL, Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 
 
 @dataclass
@@ -38,7 +37,7 @@ class InputSelect:
             PlugAddress(False, Plug(Subunit.from_byte(owner), number))
         )
         source = destination and destination.source and destination.source.plug
-        if talker and source and source.subunit == UNIT and source.number < EXTERNAL:
+        if talker and source and source.is_stream:
             with suppress(FiredeskError):
                 if self._connect(source.number, talker, output, range(64)):
                     return Code.ACCEPTED, bytes(

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 
 from firedesk.events import Event
 from firedesk.wire import stream_format
-from firedesk.wire.bridgeco import PlugAddress, PlugType
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Code, Ctype, Opcode, Outcome, Subunit
-from firedesk.wire.signal_source import ANY_STREAM, EXTERNAL, NO_PLUG, Plug
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress, PlugType
+from firedesk.wire.signal_source import ANY_STREAM, NO_PLUG, parse_ends
 
 _RATE_CONTROL_NO = 0x02
 _RATE_CODES = {rate: code for code, rate in stream_format.RATES.items()}
@@ -68,8 +68,7 @@ class Plugs:
         return (Code.STABLE, bytes([0, *counts])) if own else None
 
     def _signal_source(self, ctype: int, operands: bytes) -> Outcome:
-        ends = Cursor(operands, []).take(5, "SIGNAL SOURCE")[1:]
-        source, destination = (Plug(Subunit.from_byte(ends[n]), ends[n + 1]) for n in (0, 2))
+        source, destination = parse_ends(operands)
         wanted = None if source.number == NO_PLUG else PlugAddress.of_source(source)
         if ctype != Ctype.STATUS and destination == Plug(UNIT, ANY_STREAM):
             destination = self._any_stream(wanted) or destination
@@ -98,7 +97,7 @@ class Plugs:
             return Code.STABLE, bytes(
                 [number, 0x90, stream_format.SFC_RATES.index(self.rate), 0xFF, 0xFF]
             )
-        wanted = dict(enumerate(stream_format.SFC_RATES)).get(code, 0)
+        wanted = stream_format.rate_of(code) or 0
         if family != 0x90 or wanted not in self.rates:
             return None
         if ctype == Ctype.CONTROL and wanted != self.rate:

@@ -10,7 +10,12 @@ from firedesk.virtual.twin_controls import twin_subunit
 from firedesk.virtual.unit import VirtualUnit, question
 from firedesk.wire.config_rom import build_config_rom
 from firedesk.wire.cursor import Cursor, WireError
-from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor, descriptor_size, read_specifier
+from firedesk.wire.descriptor_access import (
+    IDENTIFIER,
+    Descriptor,
+    descriptor_size,
+    read_request,
+)
 from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Subunit, SubunitType
 from firedesk.wire.general import subunit_info
 
@@ -58,8 +63,7 @@ def _recorded_descriptors(dump: Dump) -> tuple[dict[Descriptor, bytes], int]:
         if response[2] == Opcode.READ_DESCRIPTOR and response[0] in (Code.ACCEPTED, Code.STABLE):
             with suppress(WireError):
                 cursor = Cursor(response[HEADER_SIZE:], [])
-                descriptor = read_specifier(cursor, Subunit.from_byte(response[1]))
-                _, length, address = (cursor.uint(2, "a recorded read") for _ in range(3))
+                descriptor, length, address = read_request(cursor, Subunit.from_byte(response[1]))
                 chunks[descriptor][address] = cursor.peek(length)
     contents = {}
     for descriptor, parts in chunks.items():

@@ -17,6 +17,7 @@ from firedesk.wire.controls import (
     GAIN,
     INPUT,
     MODE,
+    RANGE_ATTRIBUTES,
     RATIO,
     Attribute,
     ControlKind,
@@ -30,7 +31,6 @@ from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Response, Subu
 from firedesk.wire.function_block import ALL, VOID, BlockOperands
 
 _Exchanges = list[tuple[bytes, bytes]]
-_RANGE = (Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.RESOLUTION)
 _NEUTRAL: dict[ControlKind, Value] = {GAIN: SILENCE, MODE: 1, RATIO: 1.0}
 
 
@@ -151,11 +151,11 @@ def _fill_in(registers: list[Register]) -> None:
     ranges = {
         (register.place[:3], attribute): register.attributes[attribute]
         for register in registers
-        for attribute in _RANGE
+        for attribute in RANGE_ATTRIBUTES
         if attribute in register.attributes
     }
     for register in registers:
-        for attribute in _RANGE:
+        for attribute in RANGE_ATTRIBUTES:
             if (key := (register.place[:3], attribute)) in ranges:
                 register.attributes.setdefault(attribute, ranges[key])
         kind = register.address.kind

@@ -5,13 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.coding import Coding, Number, Value
-from firedesk.wire.controls import CONFIGURATION, Attribute, ControlKind, Scope
+from firedesk.wire.controls import CONFIGURATION, COUNTED_ATTRIBUTES, Attribute, ControlKind, Scope
 from firedesk.wire.cursor import Cursor, WireError
 from firedesk.wire.equalizer import BITMAPS_SIZE, BandOrder
 from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
 from firedesk.wire.function_block import ALL, MASTER, VOID, BlockOperands, block_identifier
-
-_COUNTED = (Attribute.DURATION, Attribute.MOVE, Attribute.DELTA)
 
 
 @dataclass(frozen=True)
@@ -38,7 +36,11 @@ class ControlAddress:
 
     def coding(self, attribute: int = Attribute.CURRENT) -> Coding:
         coding = self.kind.coding
-        return coding.steps if attribute in _COUNTED and isinstance(coding, Number) else coding
+        return (
+            coding.steps
+            if attribute in COUNTED_ATTRIBUTES and isinstance(coding, Number)
+            else coding
+        )
 
     def status(self, attribute: Attribute = Attribute.CURRENT) -> Command:
         return self.command(Ctype.STATUS, attribute, self.blank())

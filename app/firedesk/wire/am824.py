@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-LINEAR, HIGH_PRECISION, MIDI, TIMECODE, SAMPLE_COUNT = 0x40, 0x60, 0x80, 0x88, 0x8C
+LINEAR, MIDI, TIMECODE, SAMPLE_COUNT = 0x40, 0x80, 0x88, 0x8C
 ANCILLARY_NO_DATA = 0xCF
 MIDI_PORTS = 8
 #: In the label of IEC 60958 data: its preambles, its parity and its channel status bit.

@@ -7,8 +7,6 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from firedesk.wire.stream_format import SFC_RATES
-
 CYCLES_PER_SECOND, TICKS_PER_CYCLE = 8000, 3072
 TICKS_PER_SECOND = CYCLES_PER_SECOND * TICKS_PER_CYCLE
 #: A time stamp has four bits for its cycle.
@@ -42,10 +40,6 @@ class EventType(IntEnum):
     PACK = 1
     FLOAT = 2
     GENERIC = 3
-
-
-def syt_interval(rate: int) -> int:
-    return 8 << max(SFC_RATES.index(rate) - 1, 0) // 2
 
 
 @dataclass(frozen=True)

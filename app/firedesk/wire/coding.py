@@ -109,3 +109,13 @@ class Number:
 
 
 Coding = Switch | Number
+
+
+def format_value(value: Value | None, unit: str = "") -> str:
+    """In a form that can be typed in again."""
+    if value is None:
+        return "unknown"
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    number = f"{round(value, 3) + 0:.10g}"
+    return f"{number} {unit}".rstrip()

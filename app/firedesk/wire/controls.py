@@ -20,6 +20,11 @@ class Attribute(IntEnum):
     DELTA = 0x19
 
 
+RANGE_ATTRIBUTES = (Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.RESOLUTION)
+#: Their values are numbers of steps, and have no unit.
+COUNTED_ATTRIBUTES = (Attribute.DURATION, Attribute.MOVE, Attribute.DELTA)
+
+
 class Scope(Enum):
     """What picks one control among those of its kind in a block."""
 

@@ -6,11 +6,11 @@ from contextlib import suppress
 from firedesk.wire import bridgeco, music_commands, rate, stream_format
 from firedesk.wire.address import address_of
 from firedesk.wire.block_details import BlockType, Process
-from firedesk.wire.bridgeco import Info, PlugAddress
-from firedesk.wire.coding import Value
-from firedesk.wire.controls import EQ, Attribute, kinds_of
+from firedesk.wire.bridgeco import Info
+from firedesk.wire.coding import format_value
+from firedesk.wire.controls import COUNTED_ATTRIBUTES, EQ, Attribute, kinds_of
 from firedesk.wire.cursor import Cursor, WireError
-from firedesk.wire.descriptor_access import CLOSE, read_specifier
+from firedesk.wire.descriptor_access import CLOSE, read_request, read_specifier
 from firedesk.wire.frame import (
     HEADER_SIZE,
     UNIT,
@@ -22,7 +22,8 @@ from firedesk.wire.frame import (
     SubunitType,
 )
 from firedesk.wire.function_block import ALL, BlockOperands, block_identifier
-from firedesk.wire.signal_source import NO_PLUG, Plug
+from firedesk.wire.plugs import PlugAddress
+from firedesk.wire.signal_source import NO_PLUG, parse_ends
 
 #: The process or CODEC type of a block, given its identifier, if that is known.
 Subtypes = Callable[[str], int | None]
@@ -60,12 +61,10 @@ def _details(subunit: Subunit, frame: Response) -> str:
         descriptor = read_specifier(cursor, subunit)
         return f"({'close' if cursor.uint(1, what) == CLOSE else 'open'}) {descriptor.name}"
     if opcode == Opcode.READ_DESCRIPTOR:
-        descriptor = read_specifier(cursor, subunit)
-        _, length, address = (cursor.uint(2, what) for _ in range(3))
+        descriptor, length, address = read_request(cursor, subunit)
         return f"{descriptor.name}, {length} bytes at {address}"
     if opcode == Opcode.SIGNAL_SOURCE:
-        _, *ends = cursor.take(5, what)
-        source, target = (Plug(Subunit.from_byte(ends[n]), ends[n + 1]) for n in (0, 2))
+        source, target = parse_ends(frame.operands)
         answer = f" = {PlugAddress.of_source(source)}" if source.number < NO_PLUG else ""
         return f"of {PlugAddress.of_destination(target)}{answer}"
     if opcode == Opcode.PLUG_INFO and cursor.peek(1) == bytes([bridgeco.EXTENDED]):
@@ -122,12 +121,6 @@ def _function_block(subunit: Subunit, frame: Response, subtypes: Subtypes) -> st
         return f"{block}/{kind.name}{attribute}, several at once"
     if frame.code not in _CARRIES_A_VALUE:
         return f"{address}{attribute}"
-    counted = said.attribute in (Attribute.DELTA, Attribute.MOVE, Attribute.DURATION)
-    value = _value(address.parse(frame), "" if counted else kind.coding.unit)
+    counted = said.attribute in COUNTED_ATTRIBUTES
+    value = format_value(address.parse(frame), "" if counted else kind.coding.unit)
     return f"{address}{attribute} = {value}"
-
-
-def _value(value: Value | None, unit: str) -> str:
-    if value is None or isinstance(value, bool):
-        return {None: "unknown", True: "on", False: "off"}[value]
-    return f"{value:g} {unit}".rstrip()

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firedesk.wire.cursor import Cursor
+from firedesk.wire.cursor import Cursor, Flaw
 from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
 
 IDENTIFIER = b"\x00"
@@ -11,6 +11,7 @@ LIST_BY_ID = 0x10
 
 CLOSE, OPEN_FOR_READING = 0x00, 0x01
 COMPLETE, MORE_REMAINS, ASKED_TOO_MUCH = 0x10, 0x11, 0x12
+MAX_FLAWS_SHOWN = 20
 
 
 @dataclass(frozen=True)
@@ -65,3 +66,17 @@ def descriptor_size(start: bytes) -> int | None:
 def read_specifier(cursor: Cursor, subunit: Subunit) -> Descriptor:
     size = 3 if cursor.peek(1) == bytes([LIST_BY_ID]) else 1
     return Descriptor(subunit, cursor.take(size, "the descriptor specifier"))
+
+
+def read_request(cursor: Cursor, subunit: Subunit) -> tuple[Descriptor, int, int]:
+    """From READ DESCRIPTOR's operands: the descriptor, the length and the address."""
+    descriptor = read_specifier(cursor, subunit)
+    _, length, address = (cursor.uint(2, "the part to read") for _ in range(3))
+    return descriptor, length, address
+
+
+def describe_flaws(descriptor: Descriptor, flaws: list[Flaw]) -> list[str]:
+    lines = [f"{descriptor}: {flaw}" for flaw in dict.fromkeys(flaws)]
+    if len(lines) > MAX_FLAWS_SHOWN:
+        lines[MAX_FLAWS_SHOWN:] = [f"{descriptor}: {len(lines) - MAX_FLAWS_SHOWN} more flaws"]
+    return lines

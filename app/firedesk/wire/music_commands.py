@@ -109,9 +109,9 @@ def ask_places(subunit: Subunit, of_outputs: bool, plugs: Iterable[MusicPlugId])
     return _batch(Ctype.STATUS, subunit, _configure_opcode(of_outputs), steps, (1, 2, 3))
 
 
-def ask_plug_at(subunit: Subunit, of_outputs: bool, type: int, place: Place) -> Command:
+def ask_input_at(subunit: Subunit, type: int, place: Place) -> Command:
     steps = [Subcommand(BLANK, MusicPlugId(type, NO_ID), place)]
-    return _batch(Ctype.STATUS, subunit, _configure_opcode(of_outputs), steps, (1, 4, 5, 6))
+    return _batch(Ctype.STATUS, subunit, Opcode.DESTINATION_PLUG_CONFIGURE, steps, (1, 4, 5, 6))
 
 
 def parse_subcommands(operands: bytes) -> list[Subcommand]:

@@ -19,9 +19,14 @@ def speed_of(master: bytes) -> int:
     return min(master[0] >> 6, S400)
 
 
+def syt_interval(rate: int) -> int:
+    """The blocks from one time stamp to the next, which are also those of a full packet."""
+    return 8 if rate <= 48000 else 16 if rate <= 96000 else 32
+
+
 def payload_quadlets(positions: int, rate: int) -> int:
     """Of a full packet, with its CIP header."""
-    return 2 + positions * (8 if rate <= 48000 else 16 if rate <= 96000 else 32)
+    return 2 + positions * syt_interval(rate)
 
 
 def bandwidth(quadlets: int, speed: int, overhead_id: int = 0) -> int:

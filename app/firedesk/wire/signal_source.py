@@ -1,24 +1,11 @@
 """SIGNAL SOURCE, for routes inside a unit, and INPUT SELECT, for a stream from another."""
 
-from dataclasses import dataclass
-
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Command, Ctype, Opcode, Response, Subunit
 from firedesk.wire.general import MAX_PLUGS
+from firedesk.wire.plugs import EXTERNAL, Plug
 
-EXTERNAL = 0x80  # added to the number of a unit plug that is a jack
 NO_PLUG, ANY_STREAM = 0xFE, 0x7F
-
-
-@dataclass(frozen=True, order=True)
-class Plug:
-    """A plug's address. Whether it is an input or an output follows from where it is used."""
-
-    subunit: Subunit
-    number: int
-
-    def __bytes__(self) -> bytes:
-        return bytes([self.subunit.byte, self.number])
 
 
 def signal_source(destination: Plug) -> Command:
@@ -48,9 +35,10 @@ def route(source: Plug | None, destination: Plug, ctype: Ctype = Ctype.CONTROL) 
     )
 
 
-def parse_destination(response: Response) -> Plug:
-    owner, number = Cursor(response.operands, []).take(5, "the SIGNAL SOURCE response")[3:]
-    return Plug(Subunit.from_byte(owner), number)
+def parse_ends(operands: bytes) -> tuple[Plug, Plug]:
+    """The source and the destination, of a command or a response."""
+    _, *ends = Cursor(operands, []).take(5, "SIGNAL SOURCE")
+    return Plug(Subunit.from_byte(ends[0]), ends[1]), Plug(Subunit.from_byte(ends[2]), ends[3])
 
 
 def input_select(node_id: int, output_plug: int, destination: Plug) -> Command:

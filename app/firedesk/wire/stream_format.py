@@ -3,10 +3,10 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Command, Ctype, Opcode, Response
 from firedesk.wire.music_status import MusicPlugType
+from firedesk.wire.plugs import PlugAddress
 
 #: The standard's, then BeBoB's. Their frames are the same.
 OPCODES = (Opcode.STREAM_FORMAT, Opcode.BEBOB_STREAM_FORMAT)
@@ -60,7 +60,7 @@ class StreamFormat:
         totals: Counter[str] = Counter()
         for count, code in self.parts:
             totals[_CONTENTS.get(code, f"of format {code:02X}")] += count
-        rate = [f"{self.rate / 1000:g} kHz"] if self.rate else []
+        rate = [in_khz(self.rate)] if self.rate else []
         return ", ".join(rate + [f"{count} {what}" for what, count in totals.items()])
 
 
@@ -77,10 +77,19 @@ def signal_format(is_output: bool, ctype: Ctype = Ctype.STATUS, rate: int | None
     )
 
 
+def rate_of(sfc: int) -> int | None:
+    """None for a reserved code."""
+    return SFC_RATES[sfc] if sfc < len(SFC_RATES) else None
+
+
+def in_khz(rate: float) -> str:
+    return f"{rate / 1000:g} kHz"
+
+
 def parse_rate(response: Response) -> int | None:
     """None while it is changing."""
     _, family, code = Cursor(response.operands, []).take(3, "the signal format")
-    return dict(enumerate(SFC_RATES)).get(code & 7) if family == 0x90 else None
+    return rate_of(code & 7) if family == 0x90 else None
 
 
 def ask_format(opcode: int, address: PlugAddress, index: int | None = None) -> Command:

@@ -8,13 +8,12 @@ from firedesk.console.patchbay.streams import Streams, card_of
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
-from firedesk.device.patching.sockets import Socket, type_name
+from firedesk.device.sockets import Socket, type_name
 from firedesk.device.topology.names import plain_name
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.controls import INPUT
 from firedesk.wire.music_commands import Place
 from firedesk.wire.music_status import MusicPlugType
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.stream_format import plug_type
 
 INSIDE = "Inside"

@@ -13,10 +13,10 @@ from firedesk.console.settings import Key, Part, Remote, Settings, wiring_settin
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.patching.patches import PatchError, Places
-from firedesk.device.patching.sockets import Socket, type_name
+from firedesk.device.sockets import Socket, type_name
 from firedesk.errors import FiredeskError
 from firedesk.wire.music_commands import Place
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug
 from firedesk.wire.stream_format import plug_type
 
 #: An output, and the input that is to take it.

@@ -11,14 +11,14 @@ from firedesk.device.device import Device
 from firedesk.device.link import Link
 from firedesk.device.patching.connection import Connection
 from firedesk.device.patching.patches import PatchError
-from firedesk.device.patching.sockets import Socket
+from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, disconnect_all
 from firedesk.wire import plug_registers
 from firedesk.wire.coding import Value
 from firedesk.wire.frame import UNIT
 from firedesk.wire.music_commands import Place
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug
 
 
 @dataclass(eq=False)

@@ -7,7 +7,7 @@ from firedesk.console.console import Console
 from firedesk.console.patchbay.patchbay import Patchbay
 from firedesk.console.scenes.differences import Differences
 from firedesk.console.settings import Key, Part, Remote, Setting, Settings, control_settings
-from firedesk.device.controls.values import format_value
+from firedesk.wire.coding import format_value
 
 
 def present_settings(console: Console, patchbay: Patchbay) -> Settings:

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Mapping
 from contextlib import ExitStack, asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from firedesk.bus.queue import Priority
 from firedesk.device.clock.sources import ClockFacts
@@ -20,7 +20,7 @@ from firedesk.wire.address import ControlAddress
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import CLOCK_RATE, CLOCK_SOURCE, Attribute, ControlKind
 from firedesk.wire.frame import UNIT, Ctype
-from firedesk.wire.stream_format import signal_format
+from firedesk.wire.stream_format import in_khz, signal_format
 
 #: Seconds that a BeBoB unit needs after a change of rate.
 BEBOB_REST = 0.3
@@ -56,13 +56,11 @@ class Clock:
         return None if index is None else self.facts.sources[int(index)]
 
     def take(self, facts: ClockFacts, graph: Graph, controls: list[Control]) -> None:
-        self.facts = facts
-        self.selectors = {
-            control.plan.node_id: control
-            for control in controls
-            if control.plan.node_id in graph
-            and graph[control.plan.node_id].hints.role is Role.CLOCK
-        }
+        named = {id for source in facts.sources for id in source.selectors}
+        named |= {node.id for node in graph if node.hints.role is Role.CLOCK}
+        self.selectors = {c.plan.node_id: c for c in controls if c.plan.node_id in named}
+        sources = (s for s in facts.sources if s.selectors.keys() <= self.selectors.keys())
+        self.facts = facts = replace(facts, sources=tuple(sources))
         for selector in self.selectors.values():
             selector.guard = self.undisturbed
         if facts.sources:
@@ -74,7 +72,7 @@ class Clock:
             rates = sorted({*facts.rates, *filter(None, [facts.rate])})
             plan = _plan(
                 CLOCK_RATE,
-                {rate: f"{rate / 1000:g} kHz" for rate in rates},
+                {rate: in_khz(rate) for rate in rates},
                 len(rates) > 1 and not self._rate_is_fixed,
             )
             self.rate = self.rate or RateControl(plan, self)

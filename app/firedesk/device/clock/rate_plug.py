@@ -8,14 +8,13 @@ from itertools import product
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import NoAnswerError, Priority
 from firedesk.device.clock.controls import Clock
-from firedesk.device.link import UNANSWERED, optional
-from firedesk.device.survey.music import in_batches
+from firedesk.device.link import UNANSWERED, in_batches, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import rate
-from firedesk.wire.frame import Command
+from firedesk.wire.frame import Command, Response
+from firedesk.wire.plugs import Plug
 from firedesk.wire.rate import ANY, Combination, Flow, Subfunction, Sync
-from firedesk.wire.signal_source import Plug
 
 #: Seconds between FLOW CONTROL commands: as a rule, and at the least. The target allows five.
 KEEP_ALIVE, SHORTEST_GAP = 2.0, 1.0
@@ -39,7 +38,7 @@ class RatePlug:
         #: A receiver's buffer decides the flow.
         self.is_steered = False
         self.changed: Event[[]] = Event()
-        self._clock, self._link = clock, clock.link
+        self.clock, self._link = clock, clock.link
         self._sync_before: int = Sync.INTERNAL
         self._at = plug.subunit, plug.number
         self._keeper: asyncio.Task[None] | None = None
@@ -124,8 +123,8 @@ class RatePlug:
 
     async def configure(self, base: int) -> None:
         async with self._undisturbed():
-            output = self._clock.routes.stream_from(self.plug)
-            if output is not None and self._clock.streams.channel((True, output)) is not None:
+            output = self.clock.routes.stream_from(self.plug)
+            if output is not None and self.clock.streams.channel((True, output)) is not None:
                 raise RateError("Its bandwidth is for the present speed. Stop the stream first.")
             await self._ask(rate.configure_base(*self._at, base))
         await self.read()
@@ -183,16 +182,14 @@ class RatePlug:
                 raise RateError("The plug has gone back to its own clock.")
         elif response.operands[1:2] == bytes([rate.NOT_NOW]):
             self.wanted_flow = Flow.STANDARD
-            self._link.change_failed.emit(
-                RateError(f"{rate.result_in_words(response).capitalize()}.")
-            )
+            self._link.change_failed.emit(_refusal(response))
         elif not self._must_reselect:
-            raise RateError(f"{rate.result_in_words(response).capitalize()}.")
+            raise _refusal(response)
 
     def _selecting(self, sync: int) -> Command:
         if sync != Sync.EXTERNAL:
             return rate.select_sync(*self._at, Sync(sync))
-        for plug in self._clock.routes.sync_plugs:
+        for plug in self.clock.routes.sync_plugs:
             if plug.subunit == self.plug.subunit:
                 return rate.select_sync(*self._at, Sync.EXTERNAL, plug.number)
         raise RateError("The device names no plug at which an external clock arrives.")
@@ -201,7 +198,7 @@ class RatePlug:
     async def _undisturbed(self) -> AsyncIterator[None]:
         async with AsyncExitStack() as held:
             try:
-                await held.enter_async_context(self._clock.undisturbed())
+                await held.enter_async_context(self.clock.undisturbed())
             except FiredeskError as error:
                 raise RateError(f"The stream cannot be changed: {error}.") from error
             yield
@@ -213,7 +210,7 @@ class RatePlug:
 
     async def _ask(self, command: Command) -> None:
         if not command.succeeded(response := await self._link.queue.submit(command, Priority.USER)):
-            raise RateError(f"{rate.result_in_words(response).capitalize()}.")
+            raise _refusal(response)
 
     async def _among(self, combinations: list[Combination]) -> set[Combination]:
         had: set[Combination] = set()
@@ -221,3 +218,8 @@ class RatePlug:
             bits = rate.parse_result(await self._link.ask(rate.inquire(*self._at, batch)))
             had.update(combination for bit, combination in enumerate(batch) if bits >> bit & 1)
         return had
+
+
+def _refusal(response: Response) -> RateError:
+    words = rate.result_in_words(response)
+    return RateError(f"{words[0].upper()}{words[1:]}.")

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from firedesk.device.graph import Graph
 from firedesk.device.profiles.profile import ClockSource, Profile
 from firedesk.device.survey import Survey
-from firedesk.wire.bridgeco import PlugAddress
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,6 @@ def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
 
 def _name(plug: Plug, graph: Graph) -> str:
     address = PlugAddress.of_source(plug)
-    if address.is_stream:
+    if plug.is_stream:
         return f"Stream {plug.number}"
     return graph[str(address)].name if not address.is_output else "Internal"

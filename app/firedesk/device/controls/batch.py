@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from contextlib import suppress
 
 from firedesk.bus.queue import Priority, RefusedError
-from firedesk.device.controls.control import RANGE_ATTRIBUTES, Control
+from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
 from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import AllForm, BandAddress
 from firedesk.wire.coding import Value
-from firedesk.wire.controls import GAIN, Attribute
+from firedesk.wire.controls import GAIN, RANGE_ATTRIBUTES, Attribute
 from firedesk.wire.frame import Response
 from firedesk.wire.function_block import MAX_DATA_SIZE
 

@@ -9,17 +9,15 @@ from dataclasses import dataclass, field, replace
 from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.relative import RelativeDrive
-from firedesk.device.controls.values import BadValueError, format_value, parse_value
+from firedesk.device.controls.values import BadValueError, parse_value
 from firedesk.device.link import UNANSWERED, Link, Topic, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.address import ControlAddress, HalfAddress
-from firedesk.wire.coding import Value
-from firedesk.wire.controls import MODE, Attribute, ControlKind
+from firedesk.wire.coding import Value, format_value
+from firedesk.wire.controls import MODE, RANGE_ATTRIBUTES, Attribute, ControlKind
 from firedesk.wire.cursor import WireError
 from firedesk.wire.frame import Code, Ctype, Response
-
-RANGE_ATTRIBUTES = (Attribute.MINIMUM, Attribute.MAXIMUM, Attribute.RESOLUTION)
 
 _REPEATS_DIE_DOWN = 0.15  # seconds; a unit has been seen to repeat each response after 85 ms
 _GREY_AFTER_SILENCE = 3.0

@@ -4,8 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from firedesk.device.controls.values import format_value
-from firedesk.wire.coding import SILENCE, Coding, Number, Value
+from firedesk.wire.coding import SILENCE, Coding, Number, Value, format_value
 
 _SHOWN_PRECISION = 0.0005  # limits are shown to three places, and typing what is shown must work
 
@@ -62,7 +61,7 @@ class Limits:
         if not low - _SHOWN_PRECISION <= value <= high + _SHOWN_PRECISION:
             return None
         if coding.step == 1:
-            return int(value) if coding.unit or value == int(value) else None
+            return round(value) if coding.unit or value == int(value) else None
         return float(min(max(value, low), high))
 
     def _ends(self, coding: Number) -> tuple[float, float]:

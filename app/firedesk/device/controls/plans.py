@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from firedesk.device.controls.control import ControlPlan
 from firedesk.device.graph import Channel, Graph, Kind, Node
-from firedesk.device.survey import AudioSurvey, Route
+from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.audio import described_blocks
 from firedesk.device.topology.names import source_name
 from firedesk.wire.address import ConfigurationAddress, ControlAddress, address_of
@@ -54,7 +54,7 @@ def plan_controls(
                 replace(_plan(subunit, block, node, INPUT), choices=_source_names(graph, node))
             )
         elif node.kind is Kind.FEATURE:
-            plans += _feature(subunit, block, node, _guesses(audio.route, thorough))
+            plans += _feature(subunit, block, node, _guesses(audio.origin, thorough))
         elif node.kind is Kind.MIXER:
             plans.append(replace(_plan(subunit, block, node, ENABLE), doubtful=True))
             plans += _crosspoints(subunit, block, node, graph, warnings)
@@ -96,9 +96,9 @@ def _plan(subunit: Subunit, block: Block, node: Node, kind: ControlKind, *path: 
     )
 
 
-def _guesses(route: Route, thorough: bool) -> tuple[ControlKind, ...]:
+def _guesses(origin: Origin, thorough: bool) -> tuple[ControlKind, ...]:
     """Bitmaps understate, and BridgeCo's commands name no controls at all."""
-    if route is not Route.BRIDGECO:
+    if origin is not Origin.BRIDGECO:
         return MUTE, VOLUME
     return kinds_of(BlockType.FEATURE, None) if thorough else (MUTE, VOLUME, BALANCE)
 

@@ -1,4 +1,4 @@
-"""Values as people type and read them."""
+"""Values as people type them."""
 
 import math
 import re
@@ -31,13 +31,3 @@ def parse_value(text: str, coding: Coding) -> Value | None:
     if coding.unit == "dB/dB":
         word = word.removesuffix(":1")
     return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else None
-
-
-def format_value(value: Value | None, unit: str = "") -> str:
-    """In a form that `parse_value` reads back."""
-    if value is None:
-        return "unknown"
-    if isinstance(value, bool):
-        return "on" if value else "off"
-    number = f"{round(value, 3) + 0:g}"
-    return f"{number} {unit}".rstrip()

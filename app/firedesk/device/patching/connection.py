@@ -12,7 +12,8 @@ from firedesk.device.patching.stream_plugs import StreamPlug
 from firedesk.errors import FiredeskError
 from firedesk.wire import plug_registers
 from firedesk.wire.plug_registers import PlugRegister
-from firedesk.wire.signal_source import Plug, input_select, parse_input_select
+from firedesk.wire.plugs import Plug
+from firedesk.wire.signal_source import input_select, parse_input_select
 
 #: Seconds after a bus reset in which those who own a stream claim it again.
 _OWNERS_FIRST = 1.1
@@ -90,8 +91,9 @@ async def clear_leftovers(device: Device) -> None:
     """Takes away the counts that a Firedesk has left when it crashed. A bus reset does so too."""
     if device.node.isochronous.is_real:
         for left in leftovers(device.identity.guid):
-            if left.generation == (end := End(device, left.plug, left.generation)).generation:
-                await end.leave(left.channel)
+            end = End(device, left.plug, left.generation)
+            if left.generation == end.generation and await end.leave(left.channel) is None:
+                return  # its note stays, for the next start
 
 
 class Outlet:

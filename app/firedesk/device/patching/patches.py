@@ -6,9 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from firedesk.bus.queue import Priority
-from firedesk.device.link import Link
-from firedesk.device.patching.sockets import Socket, type_name
-from firedesk.device.survey.music import in_batches, read_places
+from firedesk.device.link import Link, in_batches
+from firedesk.device.sockets import Socket, type_name
+from firedesk.device.survey.music import read_places
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import music_commands as wire
@@ -64,9 +64,7 @@ class Patches:
 
     async def input_at(self, subunit: Subunit, type: int, place: Place) -> list[Socket]:
         """As the device itself says. It names one at most."""
-        found = wire.parse_places(
-            await self._link.ask(wire.ask_plug_at(subunit, False, type, place))
-        )
+        found = wire.parse_places(await self._link.ask(wire.ask_input_at(subunit, type, place)))
         return [s for s in self.inputs if s.subunit == subunit and found.get(s.plug)]
 
     async def apply(self, wanted: Places) -> None:
@@ -116,7 +114,7 @@ class Patches:
         failure = None
         try:
             for subunit, sockets in self._by_subunit(changes).items():
-                for batch in in_batches(sockets):
+                for batch in in_batches(sockets, wire.MAX_SUBCOMMANDS):
                     steps = [_step(socket, changes[socket.id]) for socket in batch]
                     await self._send(
                         subunit, steps, [f"{s.id} = {changes[s.id] or 'nothing'}" for s in batch]

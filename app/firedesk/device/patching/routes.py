@@ -9,13 +9,11 @@ from firedesk.device.survey import Survey
 from firedesk.device.survey.clock import is_routable
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 from firedesk.wire.signal_source import (
     ANY_STREAM,
-    EXTERNAL,
-    Plug,
-    parse_destination,
+    parse_ends,
     parse_signal_source,
     route,
     signal_source,
@@ -76,6 +74,7 @@ class Routes:
         source = parse_signal_source(response)
         if source != self.sources.get(destination):
             self.sources = {d: s for d, s in (self.sources | {destination: source}).items() if s}
+            self.destinations[destination] = None
             self._link.memory.forget()
             self.changed.emit()
         return source
@@ -95,7 +94,7 @@ class Routes:
     async def send_to_bus(self, source: Plug) -> int:
         """Returns the output plug that the unit has chosen."""
         response = await self._link.queue.ask(route(source, Plug(UNIT, ANY_STREAM)), Priority.USER)
-        if (chosen := parse_destination(response)).number >= ANY_STREAM:
+        if (chosen := parse_ends(response.operands)[1]).number >= ANY_STREAM:
             raise FiredeskError("the device does not say which output plug it has chosen")
         self.sources[chosen], self.destinations[chosen] = source, None
         self._link.memory.forget()
@@ -104,13 +103,9 @@ class Routes:
 
     def stream_from(self, source: Plug) -> int | None:
         """The output plug by which a subunit's source plug reaches the bus."""
-        ends = (d for d, s in self.sources.items() if s == source and _is_stream(d))
+        ends = (d for d, s in self.sources.items() if s == source and d.is_stream)
         return next((end.number for end in ends), None)
 
     def stream_into(self, destination: Plug) -> int | None:
         source = self.sources.get(destination)
-        return source.number if source and _is_stream(source) else None
-
-
-def _is_stream(plug: Plug) -> bool:
-    return plug.subunit == UNIT and plug.number < EXTERNAL
+        return source.number if source and source.is_stream else None

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from firedesk.bus.protocol import Allocation, NoSuchRegisterError, NotDeliveredError, TransferError
+from firedesk.bus.queue import Timing
 from firedesk.device.link import Link
 from firedesk.device.survey import Survey
 from firedesk.device.survey.formats import stream_plugs
@@ -15,7 +16,7 @@ from firedesk.wire import plug_registers
 from firedesk.wire.frame import UNIT
 from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plug_registers import PlugRegister, register_address
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug
 from firedesk.wire.stream_format import AUDIO, MIDI, StreamFormat, plug_type
 
 #: Whether it is an output, and its number.
@@ -105,7 +106,7 @@ class StreamPlugs:
                     register_address(*plug), old.value, new.value
                 )
             except NotDeliveredError:
-                await asyncio.sleep(0.02)
+                await asyncio.sleep(Timing.pause)
                 continue
             except TransferError:  # it may have arrived all the same
                 if await self.read(plug) == new:

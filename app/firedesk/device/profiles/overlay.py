@@ -6,7 +6,7 @@ from dataclasses import replace
 from firedesk.device.controls.control import ControlPlan
 from firedesk.device.graph import Graph, Hints, Node
 from firedesk.device.profiles.profile import BlockProfile, Profile
-from firedesk.device.survey import AudioSurvey, Route, Survey
+from firedesk.device.survey import AudioSurvey, Origin, Survey
 from firedesk.wire.address import ControlAddress
 from firedesk.wire.audio_identifier import Block, Configuration
 from firedesk.wire.block_details import BlockType, Process, ProcessingDetails
@@ -23,8 +23,10 @@ class Overlay:
         self._warnings = warnings
         if self._blocks and not any(audio.subunit == AUDIO_0 for audio in survey.audio):
             blocks = Configuration(0, None, (), tuple(map(_as_described, profile.blocks)))
-            survey.audio.insert(0, AudioSurvey(AUDIO_0, (blocks,), blocks, (), Route.PROFILE))
-        self._route = next((a.route for a in survey.audio if a.subunit == AUDIO_0), Route.PROFILE)
+            survey.audio.insert(0, AudioSurvey(AUDIO_0, (blocks,), blocks, (), Origin.PROFILE))
+        self._origin = next(
+            (a.origin for a in survey.audio if a.subunit == AUDIO_0), Origin.PROFILE
+        )
 
     def name(self, graph: Graph) -> Graph:
         for id in [id for id in self._blocks if id not in graph]:
@@ -42,7 +44,7 @@ class Overlay:
             own = by_node[id]
             if block.rows:
                 own.clear()
-            elif self._route is Route.PROFILE:  # nothing here is worth a guess
+            elif self._origin is Origin.PROFILE:  # nothing here is worth a guess
                 own = by_node[id] = {key: plan for key, plan in own.items() if not plan.doubtful}
             for listed in _listed(block, graph[id], own):
                 own[str(listed.address)] = listed
@@ -75,7 +77,7 @@ class Overlay:
             facts += (("Disputed", f"{block.doubt} {outcome}"),)
             hints = Hints() if reported else replace(hints, name=f"{hints.name} (?)")
         # A name from the text database is the maker's own, and stays the block's name.
-        keeps_label = self._route is Route.DESCRIPTORS and node.label
+        keeps_label = self._origin is Origin.DESCRIPTORS and node.label
         label = node.label if keeps_label or not hints.name else hints.name
         return replace(node, label=label, hints=hints, facts=facts)
 

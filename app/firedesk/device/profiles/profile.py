@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, TypeVar
 
 from firedesk.device.controls.values import parse_value
@@ -12,7 +13,7 @@ from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
 from firedesk.wire.frame import MUSIC_0, UNIT
 from firedesk.wire.general import MAX_PLUGS
-from firedesk.wire.signal_source import EXTERNAL, Plug
+from firedesk.wire.plugs import EXTERNAL, Plug
 from firedesk.wire.text import plain_text
 
 VERSION = 1
@@ -54,6 +55,12 @@ class Dangers:
         stricter = {name: max(value, getattr(other, name)) for name, value in vars(self).items()}
         stricter["only_commands"] = self.only_commands or other.only_commands
         stricter["never_commands"] = self.never_commands + other.never_commands
+        if self.only_commands and other.only_commands:
+            pairs = product(self.only_commands, other.only_commands)
+            if shared := [max(a, b) for a, b in pairs if a.startswith(b) or b.startswith(a)]:
+                stricter["only_commands"] = tuple(dict.fromkeys(shared))
+            else:  # an empty list would allow everything
+                stricter["never_commands"] = (b"",)
         return Dangers(**stricter)
 
 

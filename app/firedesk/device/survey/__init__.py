@@ -4,21 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from firedesk.device.patching.sockets import Socket
+from firedesk.device.sockets import Socket
 from firedesk.wire.audio_identifier import Configuration
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import Subunit
 from firedesk.wire.general import PlugCounts
-from firedesk.wire.music_identifier import MusicIdentifier
 from firedesk.wire.music_status import MusicStatus
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.stream_format import StreamFormat
 
 #: What is being done, and how far that step has come, from 0 to 1.
 Progress = Callable[[str, float], None]
 
 
-class Route(Enum):
+class Origin(Enum):
     """Where the knowledge of a subunit's blocks came from."""
 
     DESCRIPTORS = auto()
@@ -28,13 +26,13 @@ class Route(Enum):
 
 @dataclass(frozen=True)
 class AudioSurvey:
-    """Whatever the route, the blocks are in the shape of the identifier descriptor's."""
+    """Whatever their origin, the blocks are in the shape of the identifier descriptor's."""
 
     subunit: Subunit
     configurations: tuple[Configuration, ...]
     active: Configuration
     texts: tuple[str, ...]
-    route: Route = Route.DESCRIPTORS
+    origin: Origin = Origin.DESCRIPTORS
 
     def text(self, position: int) -> str:
         return self.texts[position] if position < len(self.texts) else ""
@@ -43,7 +41,6 @@ class AudioSurvey:
 @dataclass(frozen=True)
 class MusicSurvey:
     subunit: Subunit
-    identifier: MusicIdentifier | None
     status: MusicStatus
     sockets: tuple[Socket, ...] = ()
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from firedesk.bus.queue import NoAnswerError
 from firedesk.device.link import UNANSWERED, Link
-from firedesk.device.survey import AudioSurvey, PlugNotes, Route, Survey
+from firedesk.device.survey import AudioSurvey, Origin, PlugNotes, Survey
 from firedesk.wire import audio_identifier as described
 from firedesk.wire import bridgeco
 from firedesk.wire.block_details import (
@@ -18,10 +18,10 @@ from firedesk.wire.block_details import (
     ProcessingDetails,
     Purpose,
 )
-from firedesk.wire.bridgeco import Info, ListedBlock, PlugAddress
+from firedesk.wire.bridgeco import Info, ListedBlock
 from firedesk.wire.cluster import MAX_CHANNELS, Cluster, Layout
 from firedesk.wire.frame import Response, Subunit
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 
 MAX_PAGES = 52  # 255 blocks
 MAX_BLOCK_INPUTS = 64
@@ -58,7 +58,7 @@ class BridgeCo:
         only = described.Configuration(0, None, outputs, tuple(blocks))
         shared = {name for name, count in Counter(names).items() if count > 1 and name}
         texts = (f"{n} {b.id}" if n in shared else n for n, b in zip(names, listed, strict=True))
-        return AudioSurvey(subunit, (only,), only, tuple(texts), Route.BRIDGECO)
+        return AudioSurvey(subunit, (only,), only, tuple(texts), Origin.BRIDGECO)
 
     async def source_of(self, destination: Plug) -> Plug | None:
         address = PlugAddress.of_destination(destination)
@@ -136,7 +136,7 @@ class BridgeCo:
         number: int | None = None,
     ) -> _Answer | None:
         try:
-            return parse(await self._link.ask(address.ask(info, number), {info: 4}))
+            return parse(await self._link.ask(bridgeco.ask_plug(address, info, number), {info: 4}))
         except UNANSWERED as error:
             warning = f"BridgeCo plug info ({info.name.lower()}): {error}"
             if isinstance(error, NoAnswerError) and warning not in self._survey.warnings:

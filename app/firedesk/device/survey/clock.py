@@ -6,9 +6,10 @@ from firedesk.bus.queue import Priority
 from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
 from firedesk.device.survey import Survey
 from firedesk.wire import bridgeco
-from firedesk.wire.bridgeco import Info, PlugAddress, PlugType
+from firedesk.wire.bridgeco import Info
 from firedesk.wire.frame import MUSIC_0, UNIT, Ctype
-from firedesk.wire.signal_source import EXTERNAL, Plug, route
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress, PlugType
+from firedesk.wire.signal_source import route
 from firedesk.wire.stream_format import SFC_RATES, parse_rate, signal_format
 
 
@@ -78,7 +79,7 @@ async def _sync_plugs(link: Link, survey: Survey, is_output: bool, by_bridgeco: 
     for number in range(counts.outputs if is_output else counts.inputs):
         with suppress(*UNANSWERED):
             address = PlugAddress(is_output, Plug(MUSIC_0, number))
-            response = await link.ask(address.ask(Info.TYPE), optional("plug types"))
+            response = await link.ask(bridgeco.ask_plug(address, Info.TYPE), optional("plug types"))
             if bridgeco.parse_number(response) == PlugType.SYNC:
                 found.append(address.plug)
     return found

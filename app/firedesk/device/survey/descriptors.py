@@ -9,7 +9,7 @@ from firedesk.bus.queue import RefusedError
 from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.cursor import Flaw, WireError
-from firedesk.wire.descriptor_access import Descriptor, descriptor_size
+from firedesk.wire.descriptor_access import Descriptor, describe_flaws, descriptor_size
 from firedesk.wire.frame import Subunit
 from firedesk.wire.identifier import IdentifierHeader
 from firedesk.wire.text_database import ENGLISH_LIST, parse_text_list
@@ -18,7 +18,6 @@ CHUNK_SIZE = 128
 MAX_DESCRIPTOR_SIZE = 0x10000  # READ DESCRIPTOR has a 16-bit address
 MAX_CHUNKS = 4096
 MAX_TEXT_LISTS = 32
-MAX_FLAWS_SHOWN = 20
 
 _REOPENINGS = 25
 _Parsed = TypeVar("_Parsed")
@@ -106,10 +105,3 @@ class DescriptorReader:
             if not chunk or len(data) == size:
                 return
         raise WireError(f"it takes more than {MAX_CHUNKS} reads")
-
-
-def describe_flaws(descriptor: Descriptor, flaws: list[Flaw]) -> list[str]:
-    lines = [f"{descriptor}: {flaw}" for flaw in dict.fromkeys(flaws)]
-    if len(lines) > MAX_FLAWS_SHOWN:
-        lines[MAX_FLAWS_SHOWN:] = [f"{descriptor}: {len(lines) - MAX_FLAWS_SHOWN} more flaws"]
-    return lines

@@ -4,9 +4,8 @@ from contextlib import suppress
 
 from firedesk.device.link import UNANSWERED, Link, optional
 from firedesk.device.survey import PlugNotes, Survey
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT, Command
-from firedesk.wire.signal_source import Plug
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.stream_format import StreamFormat, ask_format, parse_format
 
 MAX_FORMATS = 64

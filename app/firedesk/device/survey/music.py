@@ -3,37 +3,29 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import TypeVar
 
-from firedesk.device.link import UNANSWERED, Link, optional
-from firedesk.device.patching.sockets import Socket, described_sockets
+from firedesk.device.link import UNANSWERED, Link, in_batches, optional
+from firedesk.device.sockets import Socket, described_sockets
 from firedesk.device.survey import MusicSurvey, Survey
-from firedesk.device.survey.descriptors import describe_flaws
 from firedesk.wire import music_commands as wire
 from firedesk.wire.cursor import Flaw
-from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
-from firedesk.wire.frame import UNIT, Subunit
+from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor, describe_flaws
+from firedesk.wire.frame import Subunit
 from firedesk.wire.music_commands import MusicPlugId, Place
 from firedesk.wire.music_status import MusicPlugType
-from firedesk.wire.signal_source import EXTERNAL
-from firedesk.wire.stream_format import SFC_RATES
+from firedesk.wire.stream_format import in_khz, rate_of
 
 MAX_SOCKETS = 4096  # of one type, each way
 
 _NO_COMMANDS = "the device has fixed routing, and takes no command to change it"
 _AUDIO_LABELS = {0x00: "IEC 60958", 0x40: "24-bit", 0x41: "20-bit", 0x42: "16-bit"}
-_Item = TypeVar("_Item")
-
-
-def in_batches(items: Sequence[_Item], size: int = wire.MAX_SUBCOMMANDS) -> list[Sequence[_Item]]:
-    return [items[first : first + size] for first in range(0, len(items), size)]
 
 
 async def read_places(
     link: Link, subunit: Subunit, of_outputs: bool, plugs: Sequence[MusicPlugId]
 ) -> dict[MusicPlugId, Place | None]:
     places: dict[MusicPlugId, Place | None] = {}
-    for batch in in_batches(plugs):
+    for batch in in_batches(plugs, wire.MAX_SUBCOMMANDS):
         places |= wire.parse_places(await link.ask(wire.ask_places(subunit, of_outputs, batch)))
     return places
 
@@ -64,9 +56,7 @@ class MusicReader:
         streaming = {
             source.number
             for destination, source in self._survey.routes.items()
-            if source.subunit == self._subunit
-            and destination.subunit == UNIT
-            and destination.number < EXTERNAL
+            if source.subunit == self._subunit and destination.is_stream
         }
         sockets: dict[str, Socket] = {}
         flaws = [
@@ -133,10 +123,8 @@ class MusicReader:
 
 
 def _audio(fdf: int, label: int) -> str:
-    rate = dict(enumerate(SFC_RATES)).get(fdf & 7)
-    return _AUDIO_LABELS.get(label, f"AM824 label {label:02X}") + (
-        f", {rate / 1000:g} kHz" if rate else ""
-    )
+    coding, rate = _AUDIO_LABELS.get(label, f"AM824 label {label:02X}"), rate_of(fdf & 7)
+    return f"{coding}, {in_khz(rate)}" if rate else coding
 
 
 def _directions(bits: int, _: int, words: tuple[str, str] = ("receives", "transmits")) -> str:

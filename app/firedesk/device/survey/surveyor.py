@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from firedesk.bus.queue import NoAnswerError
 from firedesk.device.link import UNANSWERED, Link, optional
-from firedesk.device.survey import AudioSurvey, MusicSurvey, Progress, Route, Survey
+from firedesk.device.survey import AudioSurvey, MusicSurvey, Origin, Progress, Survey
 from firedesk.device.survey.bridgeco import BridgeCo
 from firedesk.device.survey.clock import find_clock_plugs, find_rates, read_rate
 from firedesk.device.survey.descriptors import DescriptorReader
@@ -16,13 +16,13 @@ from firedesk.errors import FiredeskError
 from firedesk.wire import general, stream_format
 from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.audio_identifier import Configuration, parse_audio_identifier
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Subunit, SubunitType
 from firedesk.wire.general import PlugCounts
 from firedesk.wire.music_identifier import parse_music_identifier
 from firedesk.wire.music_status import MusicStatus, parse_music_status
-from firedesk.wire.signal_source import EXTERNAL, Plug, parse_signal_source, signal_source
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
+from firedesk.wire.signal_source import parse_signal_source, signal_source
 
 
 class Surveyor:
@@ -73,7 +73,7 @@ class Surveyor:
 
     @property
     def _by_bridgeco(self) -> bool:
-        return any(audio.route is Route.BRIDGECO for audio in self._survey.audio)
+        return any(audio.origin is Origin.BRIDGECO for audio in self._survey.audio)
 
     def _advance(self, done: float) -> None:
         self._progress(self._step, done)
@@ -171,9 +171,10 @@ class Surveyor:
     async def _music(self, subunit: Subunit) -> None:
         self._begin("Reading the music plugs")
         read = self._descriptors.read
-        identifier = await read(Descriptor(subunit, IDENTIFIER), parse_music_identifier, True)
+        # Nothing in the identifier is needed, but dumps hold it and its flaws are warned of.
+        await read(Descriptor(subunit, IDENTIFIER), parse_music_identifier, True)
         status = await read(Descriptor(subunit, MUSIC_STATUS), parse_music_status, True)
-        self._survey.music.append(MusicSurvey(subunit, identifier, status or MusicStatus()))
+        self._survey.music.append(MusicSurvey(subunit, status or MusicStatus()))
 
     async def _routes(self) -> None:
         self._begin("Tracing connections")

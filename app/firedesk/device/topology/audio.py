@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from firedesk.device.graph import Graph, Kind, Node
-from firedesk.device.survey import AudioSurvey, Route
-from firedesk.device.survey.descriptors import describe_flaws
+from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.channels import ChannelResolver, Channels
 from firedesk.device.topology.plugs import subunit_input, subunit_output
 from firedesk.wire.audio_identifier import DESTINATION_PLUG, Block, Link
@@ -19,7 +18,7 @@ from firedesk.wire.block_details import (
 )
 from firedesk.wire.capabilities import facts
 from firedesk.wire.cursor import Flaw
-from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
+from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor, describe_flaws
 from firedesk.wire.function_block import block_identifier
 
 _BLOCKS: dict[int, tuple[Kind, str]] = {
@@ -52,7 +51,7 @@ def audio_nodes(
     wiring = _Wiring(audio)
     nodes = wiring.nodes()
     wiring.find_loops(Graph(nodes.values()))
-    if audio.route is Route.DESCRIPTORS:
+    if audio.origin is Origin.DESCRIPTORS:
         warnings += describe_flaws(Descriptor(audio.subunit, IDENTIFIER), wiring.flaws)
     else:
         warnings += (f"{audio.subunit}: {flaw.text}" for flaw in wiring.flaws)

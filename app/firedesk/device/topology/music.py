@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 from firedesk.device.graph import Channel, Kind, Node
-from firedesk.device.patching.sockets import Socket, type_name
+from firedesk.device.sockets import Socket, type_name
 from firedesk.device.survey import MusicSurvey
 from firedesk.device.topology.plugs import subunit_input, subunit_output
 from firedesk.wire.music_status import MusicPlugType, SubunitPlug

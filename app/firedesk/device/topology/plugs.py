@@ -5,9 +5,8 @@ from dataclasses import replace
 
 from firedesk.device.graph import Channel, Kind, Node
 from firedesk.device.survey import PlugNotes, Survey
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.frame import UNIT, Subunit
-from firedesk.wire.signal_source import EXTERNAL, Plug
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 
 
 def subunit_input(subunit: Subunit, number: int) -> Node:
@@ -89,15 +88,16 @@ def bridge_music_subunits(nodes: dict[str, Node]) -> None:
 def _source(plug: Plug) -> Node:
     if plug.subunit != UNIT:
         return subunit_output(plug.subunit, plug.number)
-    if plug.number >= EXTERNAL:
-        return Node(f"ext/in/{plug.number - EXTERNAL}", Kind.JACK_IN, "Input jack")
-    return Node(f"iso/in/{plug.number}", Kind.STREAM_IN, "Playback stream")
+    id = str(PlugAddress.of_source(plug))
+    if plug.is_stream:
+        return Node(id, Kind.STREAM_IN, "Playback stream")
+    return Node(id, Kind.JACK_IN, "Input jack")
 
 
 def _destination(plug: Plug) -> Node:
     if plug.subunit != UNIT:
         return subunit_input(plug.subunit, plug.number)
-    if plug.number >= EXTERNAL:
-        id = f"ext/out/{plug.number - EXTERNAL}"
-        return Node(id, Kind.JACK_OUT, "Output jack", sources=(None,))
-    return Node(f"iso/out/{plug.number}", Kind.STREAM_OUT, "Capture stream", sources=(None,))
+    id = str(PlugAddress.of_destination(plug))
+    if plug.is_stream:
+        return Node(id, Kind.STREAM_OUT, "Capture stream", sources=(None,))
+    return Node(id, Kind.JACK_OUT, "Output jack", sources=(None,))

@@ -71,8 +71,6 @@ class ClockSpec:
     #: It loses so many cycles, every so many seconds.
     dropout_cycles: int = 0
     dropout_period: float = 20
-    #: From the cycle master. If None, the units are one chain.
-    hops: int | None = None
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from firedesk.virtual.defined.music_plugs import (
     sync_plug,
 )
 from firedesk.wire import music_status as status
-from firedesk.wire.bridgeco import PlugType
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import MUSIC_0
 from firedesk.wire.info_block import build_info_block, build_name_block, with_length
+from firedesk.wire.plugs import PlugType
 from firedesk.wire.stream_format import SFC_RATES
 
 _TRANSMISSION = bytes.fromhex("02 03 ffffffff")

@@ -16,13 +16,12 @@ from firedesk.virtual.music_subunit import MusicSubunit
 from firedesk.virtual.rate_target import RateTarget
 from firedesk.virtual.unit import VirtualUnit, question
 from firedesk.wire import general, plug_registers, registers
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.config_rom import build_config_rom
 from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MUSIC_0, UNIT, Code
 from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plug_registers import PlugRegister
+from firedesk.wire.plugs import Plug, PlugAddress
 from firedesk.wire.rate import Flow, Sync
-from firedesk.wire.signal_source import Plug
 from firedesk.wire.stream_format import SFC_RATES
 
 if TYPE_CHECKING:

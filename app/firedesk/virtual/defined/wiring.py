@@ -5,9 +5,9 @@ from firedesk.virtual.defined.music_plugs import second_stream_plug, stream_part
 from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
 from firedesk.wire import bridgeco, stream_format
 from firedesk.wire.block_details import Purpose
-from firedesk.wire.bridgeco import ListedBlock, PlugAddress, PlugType
+from firedesk.wire.bridgeco import ListedBlock
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Opcode, Subunit
-from firedesk.wire.signal_source import EXTERNAL, Plug
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress, PlugType
 
 _PURPOSES = {Purpose.INPUT_TRIM: bridgeco.INPUT_GAIN, Purpose.OUTPUT_TRIM: bridgeco.OUTPUT_VOLUME}
 

@@ -13,12 +13,11 @@ from firedesk.virtual.sound.blocks import Block
 from firedesk.virtual.sound.signals import looped, make_signal, side_by_side
 from firedesk.virtual.sound.transmitter import Schedule, Transmitter
 from firedesk.wire import am824, stream_format
-from firedesk.wire.bridgeco import PlugAddress
 from firedesk.wire.cip import Packets, Quadlets, Samples
 from firedesk.wire.frame import AUDIO_0
 from firedesk.wire.function_block import block_identifier
+from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 from firedesk.wire.rate import Sync
-from firedesk.wire.signal_source import EXTERNAL, Plug
 
 #: Sound is made in slices of so many cycles, which are 40 ms.
 SLICE_CYCLES = 320
@@ -42,10 +41,9 @@ class Slice:
 class Sound:
     def __init__(self, unit: DefinedUnit) -> None:
         self._unit, self._spec = unit, unit.definition
-        hops = self._spec.clock.hops
         self.transmitter = Transmitter(
             self._spec.clock,
-            (unit.backplane.node_id(unit) & 0x3F) + 1 if hops is None else hops,
+            (unit.backplane.node_id(unit) & 0x3F) + 1,  # its hops from the cycle master
             self._spec.guid,
             self._spec.stream.blocking,
         )

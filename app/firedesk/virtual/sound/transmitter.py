@@ -9,6 +9,7 @@ from firedesk.virtual.defined.definition import ClockSpec
 from firedesk.virtual.sound.cycle_timer import CycleTimer
 from firedesk.wire import cip
 from firedesk.wire.cip import Integers, Packets, Quadlets, Timebase
+from firedesk.wire.plug_registers import syt_interval
 from firedesk.wire.stream_format import SFC_RATES
 
 #: DEFAULT_TRANSFER_DELAY, in ticks.
@@ -80,7 +81,7 @@ class Transmitter:
         """`ppm` takes the place of its own clock's."""
         ppm = self.ppm_at(start) if ppm is None else ppm
         per_cycle = rate * multiple * (1 + ppm / 1e6) / cip.CYCLES_PER_SECOND
-        interval = cip.syt_interval(rate) * multiple
+        interval = syt_interval(rate) * multiple
         unit = interval if self._is_blocking else 1
         if start != self._cycle or self._sent % unit:  # nobody was listening meanwhile
             self._sampled = start * per_cycle
@@ -90,7 +91,7 @@ class Transmitter:
         stamped = -(-bounds[:-1] // interval) * interval
         times = (start + (stamped - self._sampled) / per_cycle) * cip.TICKS_PER_CYCLE
         ticks = self._timer.read(times + self._wobble(times)) + _TRANSFER_DELAY
-        ticks += self._is_blocking * cip.TICKS_PER_SECOND * cip.syt_interval(rate) // rate
+        ticks += self._is_blocking * cip.TICKS_PER_SECOND * syt_interval(rate) // rate
         cycle_parts, offsets = np.divmod(ticks, cip.TICKS_PER_CYCLE)
         syts = np.where(stamped < bounds[1:], (cycle_parts & 15) << 12 | offsets, cip.NO_SYT)
         self._cycle, self._sent = start + cycles, int(bounds[-1])

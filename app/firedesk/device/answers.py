@@ -51,22 +51,22 @@ class Memory:
     def forget(self) -> None:
         self._answers, self._from_disk, self._to_check = {}, set(), {}
 
-    def load(self, guid: str, firmware: str) -> None:
-        """A file that is missing, damaged or for other firmware is simply of no use."""
+    def load(self, guid: str, state: str) -> None:
+        """`state` is its chip, ROM and rate. A file of another, or a damaged one, is of no use."""
         with suppress(OSError, ValueError, TypeError, KeyError, AttributeError, RecursionError):
             with cache_file(guid).open("rb") as file:
                 stored = json.loads(file.read(MAX_BYTES))
-            if (stored["version"], stored["firmware"]) == (VERSION, firmware):
+            if (stored["version"], stored["firmware"]) == (VERSION, state):
                 answers = {key: bytes.fromhex(text) for key, text in stored["answers"].items()}
                 if stored["check"] == _checksum(answers):
                     self._answers, self._from_disk = answers, set(answers)
 
-    def save(self, guid: str, firmware: str) -> None:
+    def save(self, guid: str, state: str) -> None:
         confirmed = {key: data for key, data in self._answers.items() if key not in self._from_disk}
         answers = {key: data.hex() for key, data in confirmed.items()}
         stored = {
             "version": VERSION,
-            "firmware": firmware,
+            "firmware": state,
             "answers": answers,
             "check": _checksum(confirmed),
         }
