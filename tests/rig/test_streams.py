@@ -9,8 +9,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from platformdirs import user_config_path
 from pytest import approx
 
+from firedesk.text_files import write_atomically
 from tests.rig.conftest import output
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
@@ -113,6 +115,12 @@ def pipewire(monkeypatch):
         wait_until(Path(folder, "bus").exists)
         held.enter_context(running("pipewire"))
         wait_until(Path(folder, "pipewire-0").exists)
+        # It must leave this computer's own cards alone, and its Bluetooth part needs logind.
+        for name, script in {
+            "main.lua.d/60-no-cards.lua": "alsa_monitor.enabled = false",
+            "bluetooth.lua.d/90-enable-all.lua": "",
+        }.items():
+            write_atomically(user_config_path("wireplumber") / name, script)
         held.enter_context(running("wireplumber"))
         yield
 
