@@ -1,4 +1,5 @@
 import asyncio
+import statistics
 import tempfile
 from itertools import pairwise
 from pathlib import Path
@@ -81,8 +82,15 @@ async def bus_log(times):
         return perf_counter() - start - 0.3
 
 
+async def one_round(work):
+    """Ten usual runs surround the large one, so that a machine's quick spells favour neither."""
+    times = [await work(size) for size in (*[1] * 5, 10, *[1] * 5)]
+    large = times.pop(5)
+    return large / statistics.mean(times), large
+
+
 async def tenfold():
-    """Ten times the size against the usual (the best of 3 each)"""
+    """Ten times the size against the usual (the median of 3 rounds)"""
     rows = []
     for name, work in {
         "240 blocks against 24: open, read, Mixer and Signal flow": blocks,
@@ -90,6 +98,7 @@ async def tenfold():
         "80,000 packets of a FireBug log against 8,000: analyze": stream_log,
         "5,000 commands in the bus log against 500: show and filter": bus_log,
     }.items():
-        small, large = [min([await work(times) for _ in range(3)]) for times in (1, 10)]
-        rows.append((name, f"{large / small:.1f} x ({large:.2f} s)"))
+        await work(1)  # the first run pays for imports
+        ratio, large = sorted([await one_round(work) for _ in range(3)])[1]
+        rows.append((name, f"{ratio:.1f} x ({large:.2f} s)"))
     return rows
