@@ -47,15 +47,14 @@ def started(command, environment=None):
             yield process
         finally:
             os.killpg(process.pid, signal.SIGTERM)
+            wait_until(lambda: not resident(process.pid))  # children save their files as they go
 
 
 def resident(session):
     """In MB, without D-Bus itself."""
-    lines = subprocess.check_output(["ps", "-o", "rss=,comm=", "-s", str(session)], text=True)
-    return (
-        sum(int(rss) for rss, name in map(str.split, lines.splitlines()) if name[:4] != "dbus")
-        / 1024
-    )
+    listing = ["ps", "-o", "rss=,comm=", "-s", str(session)]
+    lines = subprocess.run(listing, capture_output=True, text=True).stdout.splitlines()
+    return sum(int(rss) for rss, name, *_ in map(str.split, lines) if name[:4] != "dbus") / 1024
 
 
 def launch(mixer, home):
