@@ -53,6 +53,8 @@ class MeterBars(LiveWidget):
         self._kinds = [_NO_DATA] * len(bars)
         #: For each bar: the pixels of its peak, its RMS and its hold, and whether it has clipped.
         self._levels = [(0, 0, 0, False)] * len(bars)
+        #: Moving a rectangle costs far less than making one.
+        self._covers = [(QRect(), QRect(), QRect()) for _ in bars]
         self._face: QPixmap | None = None
         self._pixels = [0] * len(_HEIGHTS)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -96,8 +98,8 @@ class MeterBars(LiveWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         well, dark, dim, lamps = self.well, [], [], []
         top, span = well.top(), well.height()
-        for bar, kind, (peak, body, hold, clipped) in zip(
-            self.bars, self._kinds, self._levels, strict=True
+        for bar, kind, (peak, body, hold, clipped), (above, under_hold, crest) in zip(
+            self.bars, self._kinds, self._levels, self._covers, strict=True
         ):
             left, width = bar.left, bar.width
             if clipped:
@@ -105,12 +107,15 @@ class MeterBars(LiveWidget):
             if kind == _NO_DATA:
                 continue
             if hold > peak + 2:  # the face shows through, as the line
-                dark.append(QRect(left, top, width, span - hold))
-                dark.append(QRect(left, top + span - hold + 2, width, hold - peak - 2))
+                above.setRect(left, top, width, span - hold)
+                under_hold.setRect(left, top + span - hold + 2, width, hold - peak - 2)
+                dark.append(under_hold)
             else:
-                dark.append(QRect(left, top, width, span - peak))
+                above.setRect(left, top, width, span - peak)
+            dark.append(above)
             if peak > body:
-                dim.append(QRect(left, top + span - peak, width, peak - body))
+                crest.setRect(left, top + span - peak, width, peak - body)
+                dim.append(crest)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._face or self._make_face())
             painter.setPen(Qt.PenStyle.NoPen)
