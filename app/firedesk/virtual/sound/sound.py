@@ -1,6 +1,7 @@
 """A defined unit's signals, from its jacks and streams through its blocks to its packets."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -70,13 +71,7 @@ class Sound:
             self._build(*wanted)
         schedule = self._schedule(number * SLICE_CYCLES)
         played = self._played(schedule)
-        named = self._arrivals(number, schedule, played)
-
-        def signal_of(name: str) -> Samples:
-            if name not in named:
-                named[name] = self._blocks[name].run(signal_of)
-            return named[name]
-
+        signal_of = partial(self._signal, self._arrivals(number, schedule, played))
         signals = {id: signal_of(name) for id, name in self._names.items()}
         outputs = self._configuration.outputs
         captured = dict(zip(self._spec.capture, map(signal_of, outputs), strict=False))
@@ -88,6 +83,12 @@ class Sound:
         rows = self._labelled(signals["iso/out/0"], schedule.first)
         node = unit.backplane.node_id(unit) if unit in unit.backplane.units else _NO_CHANNEL
         return Slice(schedule.filled(rows, channel, node), signals, schedule.first)
+
+    def _signal(self, named: dict[str, Samples], name: str) -> Samples:
+        """No closure: one that called itself would keep every slice until the collector came."""
+        if name not in named:
+            named[name] = self._blocks[name].run(partial(self._signal, named))
+        return named[name]
 
     def _build(self, rate: int, active: int) -> None:
         spec, bank = self._spec, self._unit.audio[AUDIO_0].banks[active]
