@@ -189,7 +189,8 @@ class Keeper:
 
     def _note_seen(self, *keys: Key) -> None:
         if self._device and self._agreed_in == _generation(self._device) and not self.is_restoring:
-            if not self.saved.is_overlaid_elsewhere():
+            # Asking opens a file, which is too slow for each step of a drag.
+            if not (self._dirty.issuperset(keys) or self.saved.is_overlaid_elsewhere()):
                 self._dirty.update(keys)
                 self._save_soon()
         elif self._agreed_in is not None and not self.is_restoring:

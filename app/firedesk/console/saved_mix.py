@@ -20,11 +20,13 @@ class SavedMix:
         self.failed: Event[[str]] = Event()
         folder = user_state_path("firedesk") / ("mixes" if is_real else "virtual-mixes")
         self.path = folder / f"{identity.guid}.toml"
-        self._file = StoredFile(self.path, parse_scene, "The mix", MAX_BYTES)
+        self._file = StoredFile(self.path, self._parse, "The mix", MAX_BYTES)
         self._identity = identity
         self._overlay_lock: ExitStack | None = None
         self._stamp = self._read_stamp()
         self._said: str | None = None
+        #: The text that was last written. Parsing it again at each save would hold up a drag.
+        self._written: dict[str, Scene] = {}
 
     @property
     def problem(self) -> str | None:
@@ -43,7 +45,9 @@ class SavedMix:
                 return
             identity, is_current = self._identity, self._stamp == self._read_stamp()
             entry = Entry(identity.guid, identity.model_id, identity.model, settings)
-            self._file.save(format_scene(Scene("Last mix", (entry,))))
+            text = format_scene(scene := Scene("Last mix", (entry,)))
+            self._written = {text: scene}
+            self._file.save(text)
             if is_current:
                 self._stamp = self._read_stamp()
         self._tell()
@@ -80,6 +84,9 @@ class SavedMix:
             return False
         with self._lock_file("overlay") as lock:
             return lock is not None and not _try_to_lock(lock)
+
+    def _parse(self, text: str) -> Scene:
+        return self._written.get(text) or parse_scene(text)
 
     def _tell(self) -> None:
         if self.problem not in (None, self._said):
