@@ -38,7 +38,9 @@ def pytest_pyfunc_call(pyfuncitem):
             await test(**arguments)
 
     if "qt_loop" in pyfuncitem.funcargs:
-        pyfuncitem.funcargs["qt_loop"].run_until_complete(watched())
+        # As in the program. Qt's timers also fire during teardown, and ask for the loop.
+        asyncio.set_event_loop(loop := pyfuncitem.funcargs["qt_loop"])
+        loop.run_until_complete(watched())
     else:
         with asyncio.Runner(loop_factory=async_solipsism.EventLoop) as runner:
             runner.run(watched())
