@@ -1,5 +1,8 @@
 """The program as installed, with no flag, through the system's libhinawa and emulated /dev/fw*."""
 
+import subprocess
+import sys
+
 import pytest
 
 from tests.rig.conftest import output
@@ -79,3 +82,26 @@ def test_no_device(run):
         assert output(run(bus, "list", "--json")) == []
         finished = run(bus, "show")
     assert (finished.returncode, "No FireWire device" in finished.stderr) == (1, True)
+
+
+END_THE_SOURCE = """
+import asyncio
+from firedesk.bus.hinawa.bus import HinawaBus
+
+async def main():
+    (node,) = await (bus := HinawaBus()).scan()
+    node.gone.connect((gone := asyncio.Event()).set)
+    node._handle._library.call("g_source_destroy", node._handle._source)
+    node._handle._library.call("g_main_context_wakeup", node._handle._context)
+    await asyncio.wait_for(gone.wait(), 20)
+    print((await bus.scan())[0] is not node)
+    await bus.close()
+
+asyncio.run(main())
+"""
+
+
+def test_a_node_whose_events_end_without_a_signal_is_opened_afresh():
+    with Bus(UnitNode(desk())) as bus:
+        command = [sys.executable, "-c", END_THE_SOURCE]
+        assert subprocess.check_output(command, env=bus.environ(), text=True) == "True\n"

@@ -85,6 +85,7 @@ class HinawaNode:
             return await asyncio.wrap_future(self._writer.submit(request))
         except HinawaError as error:
             if error.disconnected or not self.connected:
+                self._lose()
                 raise NodeGoneError from error
             if error.no_register:
                 raise NoSuchRegisterError(str(error)) from error

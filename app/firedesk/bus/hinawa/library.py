@@ -147,7 +147,9 @@ class NodeHandle:
         self._context = library.new("g_main_context_new")
         library.call("g_source_attach", self._source, self._context)
         self._running = True
-        self._thread = threading.Thread(target=self._dispatch, name="hinawa", daemon=True)
+        self._thread = threading.Thread(
+            target=self._dispatch, args=(gone,), name="hinawa", daemon=True
+        )
         self._thread.start()
 
     def write_command(self, frame: bytes) -> None:
@@ -205,9 +207,13 @@ class NodeHandle:
         signal = ctypes.CFUNCTYPE(c_uint, c_void_p, *route, c_void_p, c_uint, c_void_p)
         self._connect(fcp, "requested2", signal(requested))
 
-    def _dispatch(self) -> None:
+    def _dispatch(self, gone: Callable[[], object]) -> None:
         while self._running:
             self._library.call("g_main_context_iteration", self._context, True)
+            # A node that goes between a poll and its read ends the source without any signal.
+            if self._library.call("g_source_is_destroyed", self._source, result=c_int):
+                gone()
+                return
 
     def _request(self, code: int, address: int, length: int, data: bytes) -> bytes:
         library = self._library
