@@ -16,11 +16,11 @@ from pathlib import Path
 import qasync
 from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 
-from firedesk.console.options import OptionStore
-from firedesk.console.patchbay.jacks import music_jack
 from firedesk.device.device import Device
 from firedesk.device.graph import Kind
 from firedesk.dump import read_dump
+from firedesk.patchbay.jacks import music_jack
+from firedesk.storage.options import OptionStore
 from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
 from firedesk.virtual.twin import make_twin
@@ -32,7 +32,7 @@ from firedesk_ui.window.workspace import Workspace
 
 async def _settled(window: MainWindow) -> None:
     await asyncio.sleep(0.1)
-    while not window.findChild(Workspace) or any(s.progress for s in window.studio.slots):  # noqa: ASYNC110
+    while not window.findChild(Workspace) or any(s.progress for s in window.studio.units):  # noqa: ASYNC110
         await asyncio.sleep(0.05)
 
 
@@ -50,11 +50,11 @@ async def _patch(window: MainWindow, talker: Device, listener: Device) -> None:
 
 async def _store_and_change(window: MainWindow) -> None:
     studio, dice = window.studio, random.Random(1)
-    memory, slot = studio.memory, studio.slots[0]
+    scenes, studio_unit = studio.scenes, studio.units[0]
     for key, name in enumerate(("Tracking", "Vocal overdub", "Playback for the band"), 1):
-        scene = await memory.capture(name, studio.slots if key < 3 else [slot], key < 3)
-        memory.library.store(replace(scene, key=key))
-        for strip in dice.sample(slot.console.strips, 4) if slot.console else ():
+        scene = await scenes.capture(name, studio.units if key < 3 else [studio_unit], key < 3)
+        scenes.library.store(replace(scene, key=key))
+        for strip in dice.sample(studio_unit.console.strips, 4) if studio_unit.console else ():
             for fader in strip.faders[:1]:
                 await fader.set(dice.randint(-24, -6))
                 await asyncio.sleep(0.7)

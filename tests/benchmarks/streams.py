@@ -5,9 +5,9 @@ from time import perf_counter, process_time, thread_time
 
 import numpy as np
 
-from firedesk.console.metering.bridge import Group
-from firedesk.console.metering.meters import Meters
+from firedesk.console.meter_bridge import Group
 from firedesk.device.graph import Point
+from firedesk.metering.meters import Meters
 from firedesk.stream.analyzer import Analyzer
 from firedesk.virtual.defined import virtual_studio
 from firedesk_ui.meters.bars import MeterBars

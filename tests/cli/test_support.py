@@ -5,9 +5,9 @@ import json
 import pytest
 
 from firedesk.__main__ import main
-from firedesk.bus.hinawa.library import Library
-from firedesk.console.studio import Studio
+from firedesk.bus.hinawa.library import HinawaLibrary
 from firedesk.dump import read_dump
+from firedesk.studio.studio import Studio
 from firedesk.virtual.bus import VirtualBus
 from tests.support.units import Tap, desk, interfere, silence
 
@@ -66,13 +66,13 @@ async def test_a_dump_only_looks_and_says_what_it_lacks(tmp_path, silent_on, not
     studio = Studio(bus := VirtualBus([]))
     bus.nodes = [tap := Tap(interfere(desk(), silent_on, silence) if note else desk())]
     await studio.scan()
-    dump = await studio.slots[0].save_dump(tmp_path / "d")
+    dump = await studio.units[0].save_dump(tmp_path / "d")
     assert (tap.writes, read_dump(tmp_path / "d").config_rom) == ([], tap.config_rom)
     assert note in (tmp_path / "d/discovery.fcp").read_text() if note else dump.notes == []
 
 
 def test_the_doctor_without_the_library(capsys, monkeypatch):
-    monkeypatch.setattr(Library, "load", lambda: None)
+    monkeypatch.setattr(HinawaLibrary, "load", lambda: None)
     assert main(["doctor"]) == 1
     said = capsys.readouterr()
     assert ("apt install libhinawa2" in said.out, said.err) == (True, "firedesk: 1 problem found\n")

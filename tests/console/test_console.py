@@ -129,10 +129,10 @@ async def test_solo_restores_the_earlier_mutes_exactly():
 
 
 async def test_solo_is_undone_on_quit():
-    slot, _ = await started(unit := desk(), delay=0.01)
+    studio_unit, _ = await started(unit := desk(), delay=0.01)
     before = mutes(unit)
-    slot.console.solo.set(slot.console.strips[VOCAL], True)
-    await slot.close()
+    studio_unit.console.solo.set(studio_unit.console.strips[VOCAL], True)
+    await studio_unit.close()
     assert mutes(unit) == before
 
 

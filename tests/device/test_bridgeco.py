@@ -6,7 +6,7 @@ import json
 import pytest
 
 from firedesk.console.console import Console
-from firedesk.device.answers import cache_file
+from firedesk.device.discovery_cache import cache_file
 from firedesk.device.graph import BLOCKS
 from firedesk.wire import registers
 from tests.support.units import (

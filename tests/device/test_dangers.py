@@ -50,17 +50,17 @@ async def test_a_bootloader_gets_nothing(rom):
 
 @pytest.mark.parametrize("rom", [FW_1814, PROJECTMIX])
 async def test_a_unit_that_freezes_gets_only_its_one_safe_selector(rom):
-    slot, tap = await started(obliging(rom))
+    studio_unit, tap = await started(obliging(rom))
     await asyncio.sleep(1)
     asked = len(tap.sent)
     await asyncio.sleep(10)
-    await slot.device.control("audio0/selector/4/input").set(1)
+    await studio_unit.device.control("audio0/selector/4/input").set(1)
     with pytest.raises(ForbiddenError):
-        await slot.device.link.queue.submit(general.unit_info())
+        await studio_unit.device.link.queue.submit(general.unit_info())
     assert {frame.hex(" ")[:17] for frame in tap.sent} == {"01 08 b8 80 04 10", "00 08 b8 80 04 10"}
     assert (len(tap.sent), tap.reads) == (asked + 2, [])
-    assert "protocol of its own" in slot.device.notes[1]
-    await slot.close()
+    assert "protocol of its own" in studio_unit.device.notes[1]
+    await studio_unit.close()
 
 
 async def test_a_unit_that_needs_its_driver_is_left_alone_without_it():
@@ -78,15 +78,15 @@ async def test_a_unit_that_needs_its_driver_is_left_alone_without_it():
     "make", [obliging, lambda rom: posing(stagebox(), rom), lambda rom: posing(desk(), rom)]
 )
 async def test_crosspoints_are_never_read_on_models_that_it_overloads(rom, make):
-    slot, tap = await started(make(rom))
+    studio_unit, tap = await started(make(rom))
     await asyncio.sleep(10)
-    crosspoint = slot.device.control("audio0/processing/1/gain/0/1/1")
+    crosspoint = studio_unit.device.control("audio0/processing/1/gain/0/1/1")
     assert crosspoint.value is None
     await asyncio.gather(crosspoint.set(0), return_exceptions=True)
     assert [f.hex(" ") for f in tap.sent if f[2:4] == b"\xb8\x82"] == [
         "00 08 b8 82 01 10 04 00 01 01 03 02 00 00 00 00"
     ]
-    await slot.close()
+    await studio_unit.close()
 
 
 async def test_the_ensemble_gets_no_vendor_command():
@@ -118,12 +118,12 @@ async def test_nothing_is_sent_for_100_ms_after_anyone_changes_the_format():
 async def test_an_unlisted_oxfw970_is_not_polled(chip, polled):
     unit = desk()
     unit.memory[registers.OXFW_ID] = bytes.fromhex(chip)
-    slot, tap = await started(unit)
+    studio_unit, tap = await started(unit)
     await asyncio.sleep(1)
     tap.sent.clear()
     await asyncio.sleep(5)
     assert bool(tap.sent) == polled
-    await slot.close()
+    await studio_unit.close()
 
 
 async def test_old_phase88_firmware_is_warned_of():

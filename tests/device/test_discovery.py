@@ -95,7 +95,7 @@ async def test_the_active_configuration_is_the_one_shown():
 async def test_a_mixers_bitmap_has_a_row_for_each_input_channel():
     mixer = block("82 01", ["f000", "f001"], "02 00", "01 0001 86")
     device, _ = await opened(described(audio_identifier(configuration(mixer))))
-    assert [c.path for c in device.controls.values() if c.plan.writable] == [
+    assert [c.path for c in device.controls.values() if c.description.writable] == [
         (0, 1, 1),
         (1, 1, 2),
         (1, 2, 1),
@@ -242,7 +242,7 @@ def test_any_damage_still_gives_a_whole_graph_and_a_console(descriptor, data):
         device, tap = runner.run(opened(unit))
     assert tap.writes == []
     assert live_edges(device) <= set(device.graph.edges)
-    assert all(control.plan.node_id in device.graph for control in block_controls(device).values())
+    assert all(control.node_id in device.graph for control in block_controls(device).values())
     strips = Console(device).strips
     assert len({strip.id for strip in strips}) == len(strips)
 
@@ -259,7 +259,7 @@ def crosspoint_answers(*paths):
 
 async def test_set_padding_shows_that_a_mixers_bitmap_counts_from_the_other_end():
     device, _ = await opened(mixer_with("0b"))
-    assert [c.path for c in device.controls.values() if c.plan.writable] == [
+    assert [c.path for c in device.controls.values() if c.description.writable] == [
         (0, 1, 1),
         (0, 1, 2),
         (0, 2, 2),
@@ -269,7 +269,9 @@ async def test_set_padding_shows_that_a_mixers_bitmap_counts_from_the_other_end(
 async def test_an_input_of_unknown_width_makes_the_bitmap_doubtful():
     answers = crosspoint_answers((1, 1, 1), (1, 2, 2))
     device, _ = await opened(mixer_with("69", ["8109", "f001"], exchanges=answers))
-    assert {(1, 1, 1), (1, 2, 2)} <= {c.path for c in device.controls.values() if c.plan.writable}
+    assert {(1, 1, 1), (1, 2, 2)} <= {
+        c.path for c in device.controls.values() if c.description.writable
+    }
 
 
 async def test_a_destination_plug_may_be_wider_than_the_master_cluster():

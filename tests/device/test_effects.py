@@ -24,7 +24,7 @@ async def test_the_rack_has_every_kind_of_control_and_each_can_be_moved():
         assert device.warnings == ()
         for control in block_controls(device).values():
             seen.add(control.kind.name)
-            if control.plan.writable and control not in device.configuration_controls:
+            if control.description.writable and control not in device.configuration_controls:
                 ends = [*control.choices] or [control.range.minimum, control.range.maximum]
                 wanted = not control.value if ends[0] is None else ends[ends[0] == control.value]
                 await control.set(wanted)

@@ -1,7 +1,7 @@
 import pytest
 
 from firedesk.bus.protocol import TransferError
-from firedesk.device.patching.connection import clear_leftovers
+from firedesk.device.connection import clear_leftovers
 from firedesk.device.patching.ledger import Note, has_notes
 from firedesk.device.patching.patches import PatchError
 from firedesk.virtual.faults import Faults

@@ -4,7 +4,7 @@ import pytest
 
 from firedesk.console.console import Console
 from firedesk.device.identity import identify
-from firedesk.device.profiles.library import built_in_profiles, user_folder
+from firedesk.device.profiles.lookup import built_in_profiles, user_folder
 from firedesk.device.profiles.profile import parse_profile
 from firedesk.wire.coding import SILENCE
 from tests.support.units import (
@@ -67,7 +67,7 @@ async def test_a_unit_that_describes_nothing_gets_all_of_its_profile_on_the_desk
     }
     # The FW 410's phones mix has no strips to feed it, and is in the matrix alone.
     on_desk |= set(device.controls_of("audio0/processing/7"))
-    assert {control.plan.node_id for control in on_desk} == {
+    assert {control.node_id for control in on_desk} == {
         f"audio0/{b.type.name.lower()}/{b.id}" for b in profile.blocks
     }
     assert on_desk == set(block_controls(device).values())

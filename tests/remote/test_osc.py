@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from firedesk.__main__ import main
-from firedesk.console.scenes.library import Library
+from firedesk.storage.scene_library import SceneLibrary
 from tests.support.programs import free_port, need, running, wait_until
 
 KICK = "/audio0/feature/1/volume/1"
@@ -109,7 +109,7 @@ def test_each_kind_of_value_and_another_device(client):
 
 
 def test_a_scene_is_recalled_by_name_or_key_without_its_clock(client):
-    (folder := Library().folder).mkdir(parents=True)
+    (folder := SceneLibrary().folder).mkdir(parents=True)
     (folder / "Quiet.toml").write_text(
         f'key = 2\n[controls]\n"{KICK[1:]}" = -40\n"clock/rate" = 96000'
     )

@@ -17,8 +17,8 @@ from firedesk.__main__ import main
 from firedesk.bus.hinawa.library import NodeHandle
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.slider import Slider
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.window.main_window import MainWindow
-from firedesk_ui.window.studio_page import StudioPage
 from firedesk_ui.window.workspace import Workspace
 from tests.ui.user import LEFT, PLAIN, User, until
 
@@ -28,15 +28,24 @@ ROOT = Path(__file__).resolve().parents[2]
 class RemoteUser(User):
     """Its methods take and give only what JSON can carry."""
 
-    def slot(self, guid):
-        return next(slot for slot in self.window.studio.slots if slot.identity.guid == guid)
+    def studio_unit(self, guid):
+        return next(
+            studio_unit
+            for studio_unit in self.window.studio.units
+            if studio_unit.identity.guid == guid
+        )
 
     async def open(self, guid):
-        await until(lambda: guid in [slot.identity.guid for slot in self.window.studio.slots])
-        self.window.devices.choose(self.slot(guid))
+        await until(
+            lambda: guid in [studio_unit.identity.guid for studio_unit in self.window.studio.units]
+        )
+        self.window.devices.choose(self.studio_unit(guid))
 
     def listed(self):
-        return [[slot.identity.guid, slot.present] for slot in self.window.devices.slots]
+        return [
+            [studio_unit.identity.guid, studio_unit.present]
+            for studio_unit in self.window.devices.units
+        ]
 
     async def wait_for_notice(self, words):
         def texts():
@@ -84,8 +93,8 @@ class RemoteUser(User):
 
     def timing(self):
         (page,) = self.all(StudioPage)
-        watch = page.streams.chosen
-        return watch and [watch.name, watch.source, page.verdict.text, page.figures.facts]
+        stream = page.streams.chosen
+        return stream and [stream.name, stream.source, page.verdict.text, page.figures.facts]
 
     async def wait_for_offers(self, count):
         def offers():
@@ -94,7 +103,7 @@ class RemoteUser(User):
         await until(lambda: len(offers()) == count)
 
     def always_restore(self, guid):
-        self.slot(guid).preferences.set_restore(True)
+        self.studio_unit(guid).preferences.set_restore(True)
 
     def crash(self):
         print("null", flush=True)

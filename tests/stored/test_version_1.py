@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pytest
 
-from firedesk.console.options import Options, OptionStore
-from firedesk.console.preferences import Preferences
-from firedesk.console.scenes.recall import Manner
 from firedesk.device.identity import identify
+from firedesk.recall.recaller import RecallOptions
+from firedesk.storage.options import Options, OptionStore
+from firedesk.storage.preferences import Preferences
 from firedesk.stream.files import analyze
 from tests.support.studio import open_studio, place_in
 from tests.support.units import interface, opened, posing, rack, twin, value_in
@@ -36,8 +36,8 @@ def document(name):
 
 async def test_the_scene_of_a_device(cleanups):
     studio, (device,), _ = await open_studio(cleanups, unit := rack())
-    studio.slots[0].preferences.set_strip("audio0/in/1", safe=False, name="")
-    (plan,) = await studio.memory.recall(studio.memory.library.find(2), None, Manner())
+    studio.units[0].preferences.set_strip("audio0/in/1", safe=False, name="")
+    (plan,) = await studio.scenes.recall(studio.scenes.library.find(2), None, RecallOptions())
     assert_holds(unit, document("Rack.toml")["controls"])
     assert (list(plan.skipped()), device.graph["audio0/in/2"].sources) == ([], ("ext/in/2",))
     assert Preferences(RACK).of_strip("audio0/in/1").name == "Flügel"
@@ -45,14 +45,16 @@ async def test_the_scene_of_a_device(cleanups):
 
 async def test_the_scene_of_a_studio(cleanups):
     studio, _, _ = await open_studio(cleanups, interface(), unit := rack())
-    (plan,) = await studio.memory.recall(studio.memory.library.find("Studio"), None, Manner())
+    (plan,) = await studio.scenes.recall(
+        studio.scenes.library.find("Studio"), None, RecallOptions()
+    )
     assert_holds(unit, document("Studio.toml")["devices"][RACK]["controls"])
     assert (list(plan.skipped()), place_in(unit, 0)) == ([], "4:1")
 
 
 async def test_the_saved_mix(cleanups):
     studio, _, _ = await open_studio(cleanups, unit := rack())
-    await studio.memory.settle()
+    await studio.scenes.settle()
     assert_holds(unit, document(f"virtual-mixes/{RACK}.toml")["controls"])
 
 

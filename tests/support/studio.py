@@ -2,8 +2,8 @@
 
 import asyncio
 
-from firedesk.console.patchbay.jacks import music_jack
-from firedesk.console.studio import Studio
+from firedesk.patchbay.jacks import music_jack
+from firedesk.studio.studio import Studio
 from firedesk.virtual.bus import VirtualBus
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, MUSIC_0
@@ -17,9 +17,9 @@ async def open_studio(cleanups, *units):
     bus.nodes = taps = [Tap(unit, 0.001) for unit in units]
     await studio.scan()
     cleanups.push_async_callback(studio.close)
-    for slot in studio.slots:
-        slot.start()
-    while any(slot.progress for slot in studio.slots):  # noqa: ASYNC110
+    for studio_unit in studio.units:
+        studio_unit.start()
+    while any(studio_unit.progress for studio_unit in studio.units):  # noqa: ASYNC110
         await asyncio.sleep(0.1)
     for tap in taps:
         tap.sent.clear()
@@ -88,9 +88,9 @@ def settings_in(unit):
 async def until_open(studio):
     """After a device has come back."""
     await studio.scan()
-    while any(slot.progress for slot in studio.slots):  # noqa: ASYNC110
+    while any(studio_unit.progress for studio_unit in studio.units):  # noqa: ASYNC110
         await asyncio.sleep(0.1)
-    await studio.memory.settle()
+    await studio.scenes.settle()
 
 
 async def power_cycle(studio, number=0):

@@ -2,11 +2,11 @@
 
 import asyncio
 
-from firedesk.console.slot import Slot
 from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import identify
-from firedesk.device.link import Link
+from firedesk.device.link import DeviceLink
 from firedesk.dump import Dump, read_dump
+from firedesk.studio.unit import StudioUnit
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import DefinedUnit
 from firedesk.virtual.defined.definition import parse_definition
@@ -172,19 +172,19 @@ class Tap(VirtualNode):
 
 async def started(unit, delay=0.0, visible=None):
     """A slot that keeps the given controls, or all of them, up to date; and its tap."""
-    slot = Slot(tap := Tap(unit, delay), identify(unit.config_rom))
-    slot.visible = lambda: [
-        c for id, c in slot.device.controls.items() if not visible or id in visible
+    studio_unit = StudioUnit(tap := Tap(unit, delay), identify(unit.config_rom))
+    studio_unit.visible = lambda: [
+        c for id, c in studio_unit.device.controls.items() if not visible or id in visible
     ]
-    slot.start()
-    while slot.progress:  # noqa: ASYNC110
+    studio_unit.start()
+    while studio_unit.progress:  # noqa: ASYNC110
         await asyncio.sleep(0.01)
-    return slot, tap
+    return studio_unit, tap
 
 
 async def open_device(node, progress=lambda *_: None, **options):
     identity = identify(node.config_rom)
-    return await discover(Link(make_queue(node, identity)), identity, progress, **options)
+    return await discover(DeviceLink(make_queue(node, identity)), identity, progress, **options)
 
 
 async def opened(unit, delay=0.0):

@@ -14,7 +14,7 @@ from firedesk_ui.meters.bars import DERIVED, NO_DATA
 from firedesk_ui.meters.bridge import MidiLight
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.theme import COLOURS
-from firedesk_ui.window.studio_page import StudioPage
+from firedesk_ui.widgets.studio_page import StudioPage
 from tests.support.streams import as_firebug, stream
 from tests.support.units import desk, interface, stagebox, twin
 from tests.ui.user import LEFT, until
@@ -69,7 +69,7 @@ async def test_no_data_silence_and_derived_levels_all_look_different(open_window
     await until(lambda: bars.meters[0].latest < -200)
     bars.meters[0].lose()
     await until(lambda: set(column_of(bars)) == {COLOURS.meter})
-    user.window.devices.choose(user.window.studio.slots[1])
+    user.window.devices.choose(user.window.studio.units[1])
     await user.wait_for_device()
     bars = user.find("Line In 1/2 meter")
     await until(lambda: user.window.status.meter_source.text() == "Meters: no data")
@@ -111,7 +111,7 @@ async def test_the_bridge_and_the_glows(open_window):
 @pytest.mark.parametrize("hide", ["Doctor", "Matrix", "minimise"])
 async def test_hidden_meters_stop_their_sources(open_window, hide):
     user = await open_window(desk())
-    meters = user.window.studio.slots[0].signals.meters
+    meters = user.window.studio.units[0].meter_sources.meters
     await until(lambda: meters.is_wanted)
     user.window.showMinimized() if hide == "minimise" else await user.click(hide)
     await until(lambda: not meters.is_wanted)

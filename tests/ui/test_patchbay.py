@@ -20,7 +20,7 @@ async def open_page(open_window, name, *units):
     await until(
         lambda: (
             len(user.window.studio.devices()) == len(units)
-            and not any(s.progress for s in user.window.studio.slots)
+            and not any(s.progress for s in user.window.studio.units)
         )
     )
     await asyncio.sleep(0.05)

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLabel
 
-from firedesk.console.options import OptionStore
-from firedesk.remote import NO_AUTHENTICATION
+from firedesk.remote.osc import NO_AUTHENTICATION
+from firedesk.storage.options import OptionStore
 from firedesk_ui.support.bus_log import BusLogPanel
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.table import Table
@@ -96,7 +96,7 @@ async def test_a_unit_that_is_switched_off_and_on_is_offered_its_mix(open_window
     await user.click("Restore")
     await until(lambda: not user.all(QCheckBox))
     assert value_in(user.window.studio.bus.nodes[0].unit, "audio0/feature/1/mute/0") is True
-    assert user.window.studio.slots[0].preferences.restore
+    assert user.window.studio.units[0].preferences.restore
 
 
 async def test_names_stay_text_in_every_export(open_window, tmp_path):
@@ -127,7 +127,7 @@ async def test_names_stay_text_in_every_export(open_window, tmp_path):
 
 async def test_the_theme_and_the_layout_are_remembered(open_window):
     user = await open_window(desk(), rack())
-    user.window.devices.choose(user.window.studio.slots[1])
+    user.window.devices.choose(user.window.studio.units[1])
     await user.wait_for_device()
     await user.click("Matrix")
     await user.click("Bus log")

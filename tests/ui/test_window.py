@@ -62,7 +62,7 @@ async def test_a_device_that_comes_back_opens_in_the_view_that_it_left(open_wind
     await user.wait_for_device()
     assert user.all(Workspace)[0].view_name == "Submix"
     assert user.slider("Bass to Cue Mix").isVisible()
-    assert [s.identity.model for s in user.window.devices.slots] == [
+    assert [s.identity.model for s in user.window.devices.units] == [
         "Virtual Desk",
         "Virtual Interface",
     ]

@@ -54,7 +54,7 @@ class User:
 
     async def wait_for_device(self):
         await until(
-            lambda: self.all(Workspace) and not any(s.progress for s in self.window.studio.slots)
+            lambda: self.all(Workspace) and not any(s.progress for s in self.window.studio.units)
         )
         await asyncio.sleep(0.01)
         await self.see()

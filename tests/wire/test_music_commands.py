@@ -6,7 +6,7 @@ from firedesk.virtual.music_subunit import MusicSubunit
 from firedesk.wire import music_commands as wire
 from firedesk.wire import plug_registers, signal_source
 from firedesk.wire.frame import MUSIC_0, UNIT, Match, Response
-from firedesk.wire.music_commands import MusicPlugId, Place, Subcommand, Subfunction
+from firedesk.wire.music_commands import MusicPlugId, PatchSubfunction, Place, Subcommand
 from firedesk.wire.plug_registers import PlugRegister
 from firedesk.wire.plugs import Plug
 from firedesk.wire.signal_source import ANY_STREAM
@@ -83,7 +83,7 @@ def test_annex_a_frame_by_frame():
         0,
         2,
     )
-    connect = Subcommand(Subfunction.CONNECT, plug, Place(4, 5))
+    connect = Subcommand(PatchSubfunction.CONNECT, plug, Place(4, 5))
     assert same(wire.configure(MUSIC_0, [connect]), "00 60 40 01 ff ff  00 00 0102 04 05 ff")
 
 
@@ -91,14 +91,20 @@ def test_annex_a_frame_by_frame():
     ("step", "text"),
     [
         (
-            Subcommand(Subfunction.CHANGE_CONNECTION, MusicPlugId(MIDI, 3), Place(1, 8, 7)),
+            Subcommand(PatchSubfunction.CHANGE_CONNECTION, MusicPlugId(MIDI, 3), Place(1, 8, 7)),
             "01 01 0003 01 08 07",
         ),
-        (Subcommand(Subfunction.CONNECT, MusicPlugId(0x02, 0), Place(0, 9)), "00 02 0000 00 09 ff"),
-        (Subcommand(Subfunction.CONNECT, MusicPlugId(SYNC, 0), Place(1)), "00 80 0000 01 ff ff"),
-        (Subcommand(Subfunction.DISCONNECT, MusicPlugId(0x03, 1)), "02 03 0001 ff ff ff"),
-        (Subcommand(Subfunction.DISCONNECT_ALL), "03 ff ffff ff ff ff"),
-        (Subcommand(Subfunction.DEFAULT_CONFIGURE), "04 ff ffff ff ff ff"),
+        (
+            Subcommand(PatchSubfunction.CONNECT, MusicPlugId(0x02, 0), Place(0, 9)),
+            "00 02 0000 00 09 ff",
+        ),
+        (
+            Subcommand(PatchSubfunction.CONNECT, MusicPlugId(SYNC, 0), Place(1)),
+            "00 80 0000 01 ff ff",
+        ),
+        (Subcommand(PatchSubfunction.DISCONNECT, MusicPlugId(0x03, 1)), "02 03 0001 ff ff ff"),
+        (Subcommand(PatchSubfunction.DISCONNECT_ALL), "03 ff ffff ff ff ff"),
+        (Subcommand(PatchSubfunction.DEFAULT_CONFIGURE), "04 ff ffff ff ff ff"),
     ],
 )
 def test_subcommands(step, text):
@@ -106,7 +112,7 @@ def test_subcommands(step, text):
 
 
 def test_72_subcommands_fill_a_frame():
-    steps = [Subcommand(Subfunction.DISCONNECT_ALL)] * 73
+    steps = [Subcommand(PatchSubfunction.DISCONNECT_ALL)] * 73
     assert len(wire.configure(MUSIC_0, steps[:72]).frame) == 512
     with pytest.raises(ValueError, match="73"):
         wire.configure(MUSIC_0, steps)

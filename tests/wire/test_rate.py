@@ -4,7 +4,7 @@ import pytest
 
 from firedesk.wire import rate
 from firedesk.wire.frame import MUSIC_0, Response
-from firedesk.wire.rate import ANY, Flow, Subfunction, Sync
+from firedesk.wire.rate import ANY, Flow, RateSubfunction, Sync
 from tests.support.units import desk
 
 CLAIM, RELEASE, FAST, STANDARD = (
@@ -57,7 +57,7 @@ def test_annex_b_frame_by_frame():
         rate.configure_base(MUSIC_0, 0, 3), "00 60 b3 01 ff 00 00 03", "09 60 b3 01 00 00 00 03"
     )
     exchange(
-        rate.ask_state(MUSIC_0, 0, Subfunction.SYNC_SELECT),
+        rate.ask_state(MUSIC_0, 0, RateSubfunction.SYNC_SELECT),
         "01 60 b3 00 ff 00 00 ff ff",
         "0c 60 b3 00 08 00 00 00 fe",
     )
@@ -72,7 +72,7 @@ def test_annex_b_frame_by_frame():
     exchange(*claim)
     target.stream(False)
     exchange(
-        rate.ask_state(MUSIC_0, 0, Subfunction.FLOW_CONTROL),
+        rate.ask_state(MUSIC_0, 0, RateSubfunction.FLOW_CONTROL),
         "01 60 b3 02 ff 00 00 ff",
         "0c 60 b3 02 01 00 00 00",
     )

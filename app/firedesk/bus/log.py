@@ -5,7 +5,7 @@ from collections import deque
 from dataclasses import dataclass
 from enum import Enum
 
-from firedesk.bus.protocol import HostState, Node
+from firedesk.bus.protocol import BusNode, HostState
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 
@@ -19,7 +19,7 @@ class Way(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class LogEntry:
     time: float
     guid: str
     way: Way
@@ -31,16 +31,16 @@ class Entry:
 
 class BusLog:
     def __init__(self) -> None:
-        self.entries: deque[Entry] = deque(maxlen=MAX_ENTRIES)
-        self.added: Event[[Entry]] = Event()
+        self.entries: deque[LogEntry] = deque(maxlen=MAX_ENTRIES)
+        self.added: Event[[LogEntry]] = Event()
 
-    def add(self, entry: Entry) -> None:
+    def add(self, entry: LogEntry) -> None:
         self.entries.append(entry)
         self.added.emit(entry)
 
 
 class LoggedNode:
-    def __init__(self, node: Node, guid: str, log: BusLog) -> None:
+    def __init__(self, node: BusNode, guid: str, log: BusLog) -> None:
         self.location, self.config_rom = node.location, node.config_rom
         self.responded, self.bus_reset, self.gone = node.responded, node.bus_reset, node.gone
         self.isochronous, self.exclusive = node.isochronous, node.exclusive
@@ -56,7 +56,7 @@ class LoggedNode:
 
     async def send(self, frame: bytes) -> None:
         self._sent_at = time.time()
-        self._log.add(Entry(self._sent_at, self._guid, Way.COMMAND, frame))
+        self._log.add(LogEntry(self._sent_at, self._guid, Way.COMMAND, frame))
         try:
             await self._node.send(frame)
         except FiredeskError as error:
@@ -90,7 +90,7 @@ class LoggedNode:
     def _heard(self, frame: bytes) -> None:
         now = time.time()
         delay = None if self._sent_at is None else now - self._sent_at
-        self._log.add(Entry(now, self._guid, Way.RESPONSE, frame, delay=delay))
+        self._log.add(LogEntry(now, self._guid, Way.RESPONSE, frame, delay=delay))
 
     def _note(self, text: str) -> None:
-        self._log.add(Entry(time.time(), self._guid, Way.NOTE, note=text))
+        self._log.add(LogEntry(time.time(), self._guid, Way.NOTE, note=text))

@@ -141,7 +141,7 @@ class HostState:
     alsa_id: str = ""
 
 
-class Node(Protocol):
+class BusNode(Protocol):
     """A device on the bus. Its events fire on the asyncio loop."""
 
     @property
@@ -203,7 +203,7 @@ class Bus(Protocol):
     library: str
     controllers: list[str]
 
-    async def scan(self) -> Sequence[Node | LockedNode]:
+    async def scan(self) -> Sequence[BusNode | LockedNode]:
         """The nodes present now, without host controllers. Raises BusUnavailableError.
 
         A node that stays as it was is the same object from one scan to the next.

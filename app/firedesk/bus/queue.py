@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
-from firedesk.bus.protocol import Node, NodeGoneError, NotDeliveredError, TransferError
+from firedesk.bus.protocol import BusNode, NodeGoneError, NotDeliveredError, TransferError
 from firedesk.errors import FiredeskError
 from firedesk.wire import stream_format
 from firedesk.wire.frame import Code, Command, Ctype, Match, Response
@@ -34,7 +34,7 @@ class Priority(IntEnum):
 
 
 @dataclass(frozen=True)
-class Timing:
+class QueueTimes:
     """In seconds. The standard allows 100 ms for a response, and sets no limit after INTERIM."""
 
     response: float = 0.2
@@ -93,12 +93,12 @@ class _Job:
 class CommandQueue:
     def __init__(
         self,
-        node: Node,
-        timing: Timing | None = None,
+        node: BusNode,
+        timing: QueueTimes | None = None,
         is_safe: Callable[[bytes], bool] = lambda _: True,
     ) -> None:
         self.node = node
-        self._timing = timing or Timing()
+        self._timing = timing or QueueTimes()
         self._lanes: dict[Priority, dict[Hashable, _Job]] = {priority: {} for priority in Priority}
         self._inbox: asyncio.Queue[bytes | _Setback | Exception] | None = None
         self._worker: asyncio.Task[None] | None = None

@@ -5,13 +5,13 @@ import click
 from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
 from firedesk.cli.patch import place_json
 from firedesk.cli.session import Session
-from firedesk.console.slot import Slot
-from firedesk.console.studio import NO_DEVICE, Studio
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
 from firedesk.device.device import Device
-from firedesk.device.graph import BLOCKS, Kind, Node
+from firedesk.device.graph import BLOCKS, GraphNode, Kind
 from firedesk.device.topology.names import plain_name
+from firedesk.studio.studio import NO_DEVICE, Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk.wire.coding import Number, format_value
 
 
@@ -21,16 +21,16 @@ from firedesk.wire.coding import Number, format_value
 def list_devices(session: Session, as_json: bool) -> None:
     """List the devices on the bus. Sends them nothing."""
 
-    async def scan(studio: Studio) -> list[Slot]:
-        return studio.slots
+    async def scan(studio: Studio) -> list[StudioUnit]:
+        return studio.units
 
-    slots = session.with_studio(scan)
+    units = session.with_studio(scan)
     if as_json:
-        print_json([_slot_json(slot) for slot in slots])
-    elif not slots:
+        print_json([_unit_json(unit) for unit in units])
+    elif not units:
         print_text(str(NO_DEVICE))
     else:
-        print_table(("GUID", "Vendor", "Model", "Family", "State"), map(_slot_row, slots))
+        print_table(("GUID", "Vendor", "Model", "Family", "State"), map(_unit_row, units))
 
 
 @click.command()
@@ -74,26 +74,26 @@ def show(session: Session, as_json: bool) -> None:
         print_text(f"Warning: {warning}")
 
 
-def _slot_json(slot: Slot) -> dict[str, object]:
-    identity = slot.identity
+def _unit_json(unit: StudioUnit) -> dict[str, object]:
+    identity = unit.identity
     return {
         "guid": identity.guid,
         "vendor": identity.vendor,
         "model": identity.model,
         "model_id": identity.model_id,
         "family": identity.family,
-        "supported": slot.refusal is None,
-        "reason": slot.refusal,
+        "supported": unit.refusal is None,
+        "reason": unit.refusal,
     }
 
 
-def _slot_row(slot: Slot) -> tuple[str, ...]:
-    identity = slot.identity
-    state = slot.refusal or "Supported"
+def _unit_row(unit: StudioUnit) -> tuple[str, ...]:
+    identity = unit.identity
+    state = unit.refusal or "Supported"
     return identity.guid, identity.vendor, identity.model, identity.family, state
 
 
-def _node_json(node: Node) -> dict[str, object]:
+def _node_json(node: GraphNode) -> dict[str, object]:
     return {
         "id": node.id,
         "name": node.name,
@@ -106,7 +106,7 @@ def _node_json(node: Node) -> dict[str, object]:
     }
 
 
-def _node_row(node: Node) -> tuple[str, ...]:
+def _node_row(node: GraphNode) -> tuple[str, ...]:
     sources = ", ".join(source or "-" for source in node.sources)
     facts = (f"{heading}: {text}" for heading, text in node.facts)
     return node.id, node.name, "; ".join(filter(None, (sources, *facts)))
@@ -124,18 +124,18 @@ def _control_json(control: Control) -> dict[str, object]:
         "max": json_value(reported.maximum),
         "step": reported.step,
         "choices": {format_value(value): name for value, name in choices.items()} or None,
-        "writable": control.plan.writable,
-        "readable": control.plan.readable,
+        "writable": control.description.writable,
+        "readable": control.description.readable,
         "problem": control.problem,
     }
 
 
 def _control_row(control: Control) -> tuple[str, ...]:
     coding, choices = control.kind.coding, control.choices
-    note = control.problem or ("" if control.plan.writable else "read-only")
-    note = note or ("" if control.plan.readable else "write-only")
+    note = control.problem or ("" if control.description.writable else "read-only")
+    note = note or ("" if control.description.readable else "write-only")
     if control.value is not None:
         note = choices.get(control.value, note)
     reported = control.range not in (None, Range()) or choices or not isinstance(coding, Number)
-    allowed = str(control.limits) if reported and control.plan.writable else ""
+    allowed = str(control.limits) if reported and control.description.writable else ""
     return control.id, format_value(control.value, coding.unit), allowed, note

@@ -8,12 +8,12 @@ import click
 from firedesk.cli.assignments import split_assignments
 from firedesk.cli.output import json_option, print_json, print_table, print_text
 from firedesk.cli.session import Session, hold_streams
-from firedesk.console.patchbay.jacks import music_jack
-from firedesk.console.settings import PLACE_LIMITS, parse_place
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
+from firedesk.device.settings import PLACE_LIMITS, parse_place
 from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
+from firedesk.patchbay.jacks import music_jack
+from firedesk.studio.studio import Studio
 from firedesk.wire.music_commands import Place
 
 _REMOTE = re.compile(r"(.+):(music\d/[^:]+)")

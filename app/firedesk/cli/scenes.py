@@ -9,13 +9,13 @@ from platformdirs import user_state_path
 
 from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
 from firedesk.cli.session import Session, hold_streams
-from firedesk.console.options import MAX_FADE
-from firedesk.console.scenes.plan import Plan
-from firedesk.console.scenes.recall import CutShortError, Manner
-from firedesk.console.scenes.scene import Entry, Scene, read_scene, write_scene
-from firedesk.console.settings import Setting
-from firedesk.console.studio import Studio
+from firedesk.device.settings import Setting
 from firedesk.errors import FiredeskError
+from firedesk.recall.plan import RecallPlan
+from firedesk.recall.recaller import CutShortError, RecallOptions
+from firedesk.storage.options import MAX_FADE
+from firedesk.storage.scene import Scene, SceneEntry, read_scene, write_scene
+from firedesk.studio.studio import Studio
 
 _file = click.argument("file", type=click.Path(path_type=Path, readable=False))
 _with_clock = click.option("--with-clock", is_flag=True, help="Set the clock and the rate too.")
@@ -42,9 +42,9 @@ def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
         raise FiredeskError(f"{error} Only a scene is replaced, so it was left alone.") from error
 
     async def capture(studio: Studio) -> Scene:
-        usable = studio.usable_slots()
-        slots = usable if is_studio and usable else [studio.choose(session.device)]
-        return await studio.memory.capture(file.stem, slots, is_studio)
+        usable = studio.usable_units()
+        units = usable if is_studio and usable else [studio.choose(session.device)]
+        return await studio.scenes.capture(file.stem, units, is_studio)
 
     write_scene(captured := session.with_studio(capture), file)
     count = sum(len(entry.settings) for entry in captured.entries)
@@ -70,13 +70,15 @@ def recall(
     wanted = read_scene(file)
 
     async def run(studio: Studio) -> None:
-        slot = None
+        unit = None
         if not wanted.is_studio:
             with suppress(FiredeskError):
-                slot = None if session.device else studio.memory.fitting(wanted)
-            slot = slot or studio.choose(session.device)
+                unit = None if session.device else studio.scenes.fitting(wanted)
+            unit = unit or studio.choose(session.device)
         try:
-            plans = await studio.memory.recall(wanted, slot, Manner(with_clock, fade), dry_run)
+            plans = await studio.scenes.recall(
+                wanted, unit, RecallOptions(with_clock, fade), dry_run
+            )
         except CutShortError as error:
             raise FiredeskError(_how_to_go_on(error)) from error
         _print(plans, as_json)
@@ -92,20 +94,20 @@ def recall(
 def restore(session: Session, with_clock: bool, as_json: bool) -> None:
     """Give each device the mix that it last had."""
 
-    async def run(studio: Studio) -> list[Plan]:
-        usable = studio.usable_slots()
-        slots = usable if usable and not session.device else [studio.choose(session.device)]
+    async def run(studio: Studio) -> list[RecallPlan]:
+        usable = studio.usable_units()
+        units = usable if usable and not session.device else [studio.choose(session.device)]
         plans, failures = [], []
-        for slot in slots:
+        for unit in units:
             try:
-                if slot.keeper.saved.read():
-                    plans += await studio.memory.restore(slot, with_clock)
-                elif problem := slot.keeper.saved.problem or slot.refusal:
+                if unit.autosave.saved.read():
+                    plans += await studio.scenes.restore(unit, with_clock)
+                elif problem := unit.autosave.saved.problem or unit.refusal:
                     failures.append(problem)
             except FiredeskError as error:
-                failures.append(f"{slot.identity.model}: {str(error).rstrip('.')}.")
+                failures.append(f"{unit.identity.model}: {str(error).rstrip('.')}.")
         if failures or not plans:
-            names = ", ".join(slot.identity.model for slot in slots)
+            names = ", ".join(unit.identity.model for unit in units)
             raise FiredeskError(" ".join(failures) or f"No mix has been saved for {names}.")
         return plans
 
@@ -116,7 +118,7 @@ def _how_to_go_on(error: CutShortError) -> str:
     applied = ", ".join(key.id for keys in error.applied.values() for key in keys)
     text = f"The recall was cut short: {error}{f': {applied}' if applied else ''}."
     text += " Run it again to finish."
-    entries = tuple(Entry(guid, "", "", settings) for guid, settings in error.before.items())
+    entries = tuple(SceneEntry(guid, "", "", settings) for guid, settings in error.before.items())
     with suppress(FiredeskError):
         write_scene(
             Scene("Before", entries, True),
@@ -126,7 +128,7 @@ def _how_to_go_on(error: CutShortError) -> str:
     return text
 
 
-def _print(plans: Sequence[Plan], as_json: bool) -> None:
+def _print(plans: Sequence[RecallPlan], as_json: bool) -> None:
     changes = [change for plan in plans for change in plan.changes()]
     done = {key.id for _, key, *_ in changes}
     skipped = [

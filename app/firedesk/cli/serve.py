@@ -6,9 +6,9 @@ from contextlib import ExitStack, closing, suppress
 import click
 
 from firedesk.cli.session import Session, until_interrupted
-from firedesk.console.options import Options
-from firedesk.console.studio import Studio
 from firedesk.errors import FiredeskError
+from firedesk.storage.options import Options
+from firedesk.studio.studio import Studio
 
 #: Seconds between two looks at what has been changed on the devices themselves.
 LOOK_PERIOD = 10.0
@@ -29,12 +29,12 @@ def serve(session: Session, osc: int | None, osc_address: str) -> None:
     """Stay running, and give each device its saved mix when it is switched on."""
 
     async def run(studio: Studio) -> None:
-        studio.memory.always_restores = True
-        for event in (studio.failed, studio.memory.announced):
+        studio.scenes.always_restores = True
+        for event in (studio.failed, studio.scenes.announced):
             event.connect(_say)
         with ExitStack() as held:
             if osc:
-                from firedesk.remote.server import OscServer
+                from firedesk.remote.osc.server import OscServer
 
                 server = held.enter_context(
                     closing(OscServer(studio, osc_address, osc, session.device))
@@ -49,9 +49,9 @@ def serve(session: Session, osc: int | None, osc_address: str) -> None:
 async def _keep_reading(studio: Studio) -> None:
     while True:
         await asyncio.sleep(LOOK_PERIOD)
-        for slot in studio.slots:
+        for unit in studio.units:
             with suppress(FiredeskError):
-                await slot.look_at_everything()
+                await unit.look_at_everything()
 
 
 def _say(text: str) -> None:

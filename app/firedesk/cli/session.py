@@ -10,9 +10,9 @@ from typing import TypeVar
 import click
 
 from firedesk.bus.protocol import Bus
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
+from firedesk.studio.studio import Studio
 
 _Result = TypeVar("_Result")
 

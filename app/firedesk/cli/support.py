@@ -7,8 +7,8 @@ import click
 
 from firedesk.cli.output import json_option, print_json, print_text
 from firedesk.cli.session import Session
-from firedesk.console.doctor import Finding, Verdict, examine
 from firedesk.errors import FiredeskError
+from firedesk.studio.doctor import Finding, Severity, examine
 from firedesk.words import counted
 
 
@@ -20,8 +20,8 @@ def doctor(session: Session, as_json: bool) -> None:
     findings = session.with_studio(examine, needs_bus=False)
     if as_json:
         print_json([_finding_json(finding) for finding in findings])
-    for slot, group in groupby(() if as_json else findings, lambda finding: finding.slot):
-        identity = slot.identity if slot else None
+    for unit, group in groupby(() if as_json else findings, lambda finding: finding.unit):
+        identity = unit.identity if unit else None
         print_text(
             f"\n{identity.vendor} {identity.model} ({identity.guid})"
             if identity
@@ -31,7 +31,7 @@ def doctor(session: Session, as_json: bool) -> None:
             print_text(f"  {finding.verdict.value:8} {finding.check:12} {finding.text}")
             if finding.remedy:
                 print_text(f"  {'':21} {finding.remedy}")
-    if count := sum(finding.verdict is Verdict.PROBLEM for finding in findings):
+    if count := sum(finding.verdict is Severity.PROBLEM for finding in findings):
         raise FiredeskError(f"{counted(count, 'problem')} found")
 
 
@@ -53,7 +53,7 @@ def dump(session: Session, path: Path, as_json: bool) -> None:
 
 def _finding_json(finding: Finding) -> dict[str, object]:
     return {
-        "guid": finding.slot.identity.guid if finding.slot else None,
+        "guid": finding.unit.identity.guid if finding.unit else None,
         "check": finding.check,
         "state": finding.verdict.value,
         "text": finding.text,

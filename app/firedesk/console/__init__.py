@@ -1,1 +1,1 @@
-"""What an engineer sees: the studio, and each device as strips."""
+"""A device as a desk: its strips and mixes, links, solo and the monitors."""

@@ -3,21 +3,21 @@
 import asyncio
 
 from firedesk.console.levels import Levels
-from firedesk.console.metering.meters import Meters
 from firedesk.console.monitors import Monitors, likely_monitors
-from firedesk.console.overlay import Overlay
+from firedesk.console.overlay import MonitoringSwitches
 from firedesk.console.pan import Balance
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
-from firedesk.console.preferences import Preferences
-from firedesk.console.settings import Key, Part, Settings
 from firedesk.console.solo import Solo
 from firedesk.console.strips import Mix, Strip, StripBuilder
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
+from firedesk.device.settings import Key, Part, Settings
 from firedesk.events import Event
+from firedesk.metering.meters import Meters
+from firedesk.storage.preferences import Preferences
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
 
@@ -35,9 +35,9 @@ class Console:
         self.levels = Levels(self.strips, self.preferences, self.name_of, self.parameter)
         self.solo = Solo(device.graph, self.strips)
         self.monitors = Monitors(lambda: list(filter(self.is_monitor, self.strips)))
-        self.overlay = Overlay()
+        self.overlay = MonitoringSwitches()
         #: Somebody has changed the overlay, which was this.
-        self.overlaid: Event[[Overlay]] = Event()
+        self.overlaid: Event[[MonitoringSwitches]] = Event()
         for event in (self.solo.changed, self.monitors.changed):
             event.connect(self._note_overlay)
         self._is_carrying_on = False
@@ -47,9 +47,9 @@ class Console:
         #: Equal for two consoles of a device that would look the same.
         self.layout = (
             [
-                (control.id, control.plan.choices)
+                (control.id, control.description.choices)
                 for control in device.controls.values()
-                if control.plan.node_id != "clock"
+                if control.node_id != "clock"
             ],
             [(s.id, s.name, s.section, [mix.name for mix in s.sends]) for s in self.strips],
         )
@@ -67,7 +67,7 @@ class Console:
         self._is_carrying_on = False
         self.levels.enable_groups(earlier.levels.groups_enabled)
 
-    def lay(self, overlay: Overlay) -> None:
+    def lay(self, overlay: MonitoringSwitches) -> None:
         if overlay.soloed != self.overlay.soloed:
             self.solo.set_only([strip for strip in self.solo.strips if strip.id in overlay.soloed])
         else:
@@ -75,7 +75,7 @@ class Console:
 
     def _note_overlay(self) -> None:
         before, soloed = self.overlay, frozenset(strip.id for strip in self.solo.soloed)
-        self.overlay = Overlay(soloed, self.monitors.dimmed, self.monitors.muted)
+        self.overlay = MonitoringSwitches(soloed, self.monitors.dimmed, self.monitors.muted)
         if self.overlay != before and not self._is_carrying_on:
             self.overlaid.emit(before)
 
@@ -122,8 +122,11 @@ class Console:
 
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""
-        graph, id = self.device.graph, control.plan.node_id
-        name, label = graph[id].name.split() if id in graph else [], control.plan.label.split()
+        graph, id = self.device.graph, control.node_id
+        name, label = (
+            graph[id].name.split() if id in graph else [],
+            control.description.label.split(),
+        )
         return " ".join(name + label[name[-1:] == label[:1] :])  # not "Main EQ EQ 63 Hz"
 
     def parameter(self, control: Control, name: str = "", *others: Control) -> Parameter:
@@ -133,7 +136,7 @@ class Console:
             return Balance(name, controls)
         if control.is_on_off:
             return OnOff(name, controls)
-        is_output = control.plan.node_id in self._output_blocks
+        is_output = control.node_id in self._output_blocks
         return Together(name, controls, is_output) if others else Single(name, control, is_output)
 
     def mute(self, strip: Strip) -> Mute | None:

@@ -7,9 +7,9 @@ from functools import partial
 from firedesk.console.gang import Gang, Ganged, as_one
 from firedesk.console.pan import Balance, Pan, PannedLevel, Panner
 from firedesk.console.parameter import Parameter
-from firedesk.console.preferences import Preferences
 from firedesk.console.strips import Controls, Mix, Strip
 from firedesk.device.controls.control import Control
+from firedesk.storage.preferences import Preferences
 
 
 class Levels:

@@ -8,13 +8,13 @@ from typing import NamedTuple
 _is_laying: ContextVar[bool] = ContextVar("is_laying", default=False)
 
 
-class Overlay(NamedTuple):
+class MonitoringSwitches(NamedTuple):
     #: The identifiers of strips.
     soloed: frozenset[str] = frozenset()
     dimmed: bool = False
     muted: bool = False
 
-    def change_from(self, before: "Overlay") -> str:
+    def change_from(self, before: "MonitoringSwitches") -> str:
         if self.soloed != before.soloed:
             return "Solo" if self.soloed > before.soloed else "Solo off"
         name, is_on = (

@@ -35,7 +35,7 @@ class Parameter(ABC):
         for control in self.controls:
             if problem := control.problem or control.write_problem:
                 return problem
-            if not control.plan.writable:
+            if not control.description.writable:
                 return "it is read-only"
             if not control.was_read or control.range is None:
                 return "it has not been read yet"

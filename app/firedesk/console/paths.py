@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from firedesk.device.device import Device
-from firedesk.device.graph import BLOCKS, UNIT_OUTPUTS, Edge, Kind, Node, Role, is_inner_plug
+from firedesk.device.graph import BLOCKS, UNIT_OUTPUTS, Edge, GraphNode, Kind, Role, is_inner_plug
 from firedesk.device.topology.names import signal_name
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import GAIN
@@ -38,13 +38,13 @@ _PURPOSES = {Purpose.INPUT_TRIM: Section.INPUTS, Purpose.OUTPUT_TRIM: Section.OU
 @dataclass
 class Path:
     #: The node that it is known by: its head, or its output jack.
-    anchor: Node
+    anchor: GraphNode
     name: str
     section: Section
     #: In signal order. Includes the head, if that is a block.
-    blocks: list[Node]
+    blocks: list[GraphNode]
     #: Where it enters mixers, with the blocks on the way to each.
-    to_mixers: dict[Edge, list[Node]] = field(default_factory=dict)
+    to_mixers: dict[Edge, list[GraphNode]] = field(default_factory=dict)
     pair_names: tuple[str, ...] = ()
 
 
@@ -56,7 +56,7 @@ class PathFinder:
             node
             for node in graph.of_kind(Kind.MIXER)
             if len(graph.edges_into(node.id)) > 1
-            or any(control.plan.writable for control in device.controls_of(node.id, GAIN))
+            or any(control.description.writable for control in device.controls_of(node.id, GAIN))
         ]
         self._mixer_ids = {node.id for node in self.mixers}
         self._claimed: set[str] = set()
@@ -75,13 +75,13 @@ class PathFinder:
                 paths.append(self._head_path(node))
         return _joined_by_name([_as_hinted(path) for path in paths + outputs])
 
-    def _is_head(self, node: Node) -> bool:
+    def _is_head(self, node: GraphNode) -> bool:
         if node.kind not in BLOCKS:
             return node.kind is Kind.SUBUNIT_IN and node.id.startswith("audio")
         return node.id in self._mixer_ids or len(set(filter(None, node.sources))) != 1
 
-    def _output_path(self, jack: Node) -> Path:
-        blocks: list[Node] = []
+    def _output_path(self, jack: GraphNode) -> Path:
+        blocks: list[GraphNode] = []
         node = jack
         while not self._is_head(node) and (source := next(filter(None, node.sources), None)):
             node = self._graph[source]
@@ -94,10 +94,10 @@ class PathFinder:
         name = jack.name if jack.label or not blocks else blocks[-1].name
         return Path(jack, name, Section.OUTPUTS, blocks)
 
-    def _head_path(self, head: Node) -> Path:
+    def _head_path(self, head: GraphNode) -> Path:
         path = Path(head, "", self._section(head), [head] if head.kind in BLOCKS else [])
         self._claimed.add(head.id)
-        frontier: deque[tuple[Node, list[Node]]] = deque([(head, [])])
+        frontier: deque[tuple[GraphNode, list[GraphNode]]] = deque([(head, [])])
         while frontier:
             node, way = frontier.popleft()
             for edge in self._graph.edges_out_of(node.id):
@@ -124,7 +124,7 @@ class PathFinder:
             return signal_name(head.label)
         return named[0] if named else (path.blocks[0] if path.blocks else head).name
 
-    def _section(self, head: Node) -> Section:
+    def _section(self, head: GraphNode) -> Section:
         graph = self._graph
         if head.id in self._mixer_ids:
             return Section.OUTPUTS

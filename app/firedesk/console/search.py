@@ -10,7 +10,7 @@ MAX_RESULTS = 200
 
 
 @dataclass(frozen=True)
-class Entry:
+class SearchEntry:
     control: Control
     title: str
     words: str
@@ -20,15 +20,17 @@ class Search:
     def __init__(self, console: Console) -> None:
         self._entries = []
         for control in console.device.controls.values():
-            title, strip = console.title(control), console.strip_of(control.plan.node_id)
+            title, strip = console.title(control), console.strip_of(control.node_id)
             also = f"{strip.name} {console.name_of(strip)}" if strip else ""
-            self._entries.append(Entry(control, title, f"{title} {also} {control.id}".casefold()))
+            self._entries.append(
+                SearchEntry(control, title, f"{title} {also} {control.id}".casefold())
+            )
 
-    def find(self, text: str) -> list[Entry]:
+    def find(self, text: str) -> list[SearchEntry]:
         """Those with every word; first those with them in the title, whole and in order."""
         words = text.casefold().split()
 
-        def distance(entry: Entry) -> tuple[int, int, int]:
+        def distance(entry: SearchEntry) -> tuple[int, int, int]:
             title = entry.title.casefold().split()
             in_order = sum(pair in pairwise(title) for pair in pairwise(words))
             missing = sum(word not in " ".join(title) for word in words)

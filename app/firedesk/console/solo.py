@@ -30,7 +30,7 @@ class Solo:
             for strip in strips
             if strip.section in (Section.INPUTS, Section.PLAYBACK)
             and strip.mutes
-            and not _is_recorded_after(graph, strip.mutes[0].plan.node_id)
+            and not _is_recorded_after(graph, strip.mutes[0].node_id)
         ]
         self._before: dict[Control, bool] = {}
         #: Each mute, as it last set it.

@@ -7,7 +7,7 @@ from firedesk.console.paths import Path, PathFinder, Section
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import channel_label
 from firedesk.device.device import Device
-from firedesk.device.graph import Kind, Node, Point
+from firedesk.device.graph import GraphNode, Kind, Point
 from firedesk.device.topology.names import plain_name
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.cluster import MAX_CHANNELS
@@ -26,7 +26,7 @@ class Mix:
 
     id: str
     name: str
-    node: Node
+    node: GraphNode
     outputs: Channels
 
 
@@ -47,7 +47,7 @@ class Strip:
     name: str
     section: Section
     #: Its function blocks, in signal order.
-    blocks: tuple[Node, ...]
+    blocks: tuple[GraphNode, ...]
     sources: Controls = ()
     trim: Controls = ()
     #: One for each channel, or one for all. Empty if a send serves as the fader.
@@ -59,7 +59,7 @@ class Strip:
     #: The first is to the strip's own mix.
     sends: dict[Mix, Send] = field(default_factory=dict)
     #: Its tone, dynamics and effects: the blocks with more to adjust than a strip has room for.
-    inserts: tuple[Node, ...] = ()
+    inserts: tuple[GraphNode, ...] = ()
     #: Volumes that are really switches, and the on/off crosspoints into each mix, by caption.
     switches: dict[str, Control] = field(default_factory=dict)
     assigns: dict[str, Control] = field(default_factory=dict)
@@ -91,7 +91,7 @@ class StripBuilder:
             node.id: {
                 c.path: c
                 for c in device.controls_of(node.id, GAIN)
-                if c.plan.writable and not c.choices
+                if c.description.writable and not c.choices
             }
             for node in self._finder.mixers
         }
@@ -102,7 +102,7 @@ class StripBuilder:
         strips = [strip for path in self._finder.paths() for strip in self._strips_of(path)]
         return sorted(strips, key=lambda strip: list(Section).index(strip.section))
 
-    def _mixes_of(self, mixer: Node) -> Iterator[Mix]:
+    def _mixes_of(self, mixer: GraphNode) -> Iterator[Mix]:
         count = len(mixer.channels)
         parts = _pairs(count) if self._crosspoints[mixer.id] else [_all(count)]
         for part in parts:
@@ -149,7 +149,7 @@ class StripBuilder:
 
     def _points(self, path: Path, controls: Controls, part: Channels) -> tuple[Point, ...]:
         """After the fader and the mute, or for an output, at its very end."""
-        owners = {control.plan.node_id for control in controls}
+        owners = {control.node_id for control in controls}
         is_output = path.anchor.kind is Kind.JACK_OUT
         passed = [node for node in path.blocks if is_output or node.id in owners]
         node = (passed or [path.anchor, *self._main_way(path)])[-1]
@@ -167,16 +167,16 @@ class StripBuilder:
         """A pair goes by its first channel. Where the wiring is unknown, it goes by its name."""
         rows = {(edge.target, edge.plug, *part[:1]) for edge in path.to_mixers}
         return {
-            control.plan.headings[1]: control
+            control.description.headings[1]: control
             for control in self._on_off
             if (
-                (control.plan.node_id, *control.path[:2]) in rows
+                (control.node_id, *control.path[:2]) in rows
                 if rows
-                else control.plan.headings[0] == name.removesuffix(" (?)")
+                else control.description.headings[0] == name.removesuffix(" (?)")
             )
         }
 
-    def _is_insert(self, node: Node) -> bool:
+    def _is_insert(self, node: GraphNode) -> bool:
         return any(c.kind not in ON_THE_STRIP for c in self._device.controls_of(node.id))
 
     def _balance(self, path: Path, part: Channels, whole: bool) -> Controls:
@@ -187,13 +187,13 @@ class StripBuilder:
                 return found
         return ()
 
-    def _main_way(self, path: Path) -> list[Node]:
+    def _main_way(self, path: Path) -> list[GraphNode]:
         """The blocks on the way to the first mixer that the signal reaches."""
         order = [node.id for node in self._finder.mixers]
         first = min(path.to_mixers, key=lambda edge: order.index(edge.target), default=None)
         return path.to_mixers[first] if first else path.blocks
 
-    def _trim_and_fader(self, path: Path) -> tuple[Node | None, Node | None]:
+    def _trim_and_fader(self, path: Path) -> tuple[GraphNode | None, GraphNode | None]:
         volumes = [n for n in self._main_way(path) if self._on(n, VOLUME, range(MAX_CHANNELS + 1))]
         trims = [
             node
@@ -207,7 +207,7 @@ class StripBuilder:
             return None, trims[0]
         return (trims[0] if trims else None), None
 
-    def _mutes(self, path: Path, fader: Node | None, part: Channels, whole: bool) -> Controls:
+    def _mutes(self, path: Path, fader: GraphNode | None, part: Channels, whole: bool) -> Controls:
         for node in filter(None, (fader, *reversed(self._main_way(path)))):
             channels = _all(len(node.channels)) if whole else part
             own, master = self._on(node, MUTE, channels), self._on(node, MUTE, (0,))
@@ -228,9 +228,7 @@ class StripBuilder:
                 # Where the mixer is a fixed sum, the last volume on the way is the send.
                 volumes = [levels for node in way if (levels := self._levels(node, part))]
                 if send or volumes:
-                    after_mute = any(
-                        c.plan.node_id == n.id for c in mutes for n in (path.anchor, *way)
-                    )
+                    after_mute = any(c.node_id == n.id for c in mutes for n in (path.anchor, *way))
                     points = tuple(Point(edge.source, n - 1) for n in arriving[:MOST_METERS])
                     send = send or Send(volumes[-1], points=points)
                     yield mix, replace(send, after_mute=after_mute)
@@ -248,12 +246,12 @@ class StripBuilder:
         points = tuple(Point.after_crosspoint(control.id) for control in controls[:2])
         return Send(tuple(controls[:2]), panned, points=points) if controls else None
 
-    def _levels(self, node: Node | None, part: Channels) -> Controls:
+    def _levels(self, node: GraphNode | None, part: Channels) -> Controls:
         """Per channel for mono and stereo, and otherwise the master."""
         own, master = self._on(node, VOLUME, part), self._on(node, VOLUME, (0,))
         return own if 0 < len(own) <= 2 and len(own) == len(part) else master or own[:2]
 
-    def _on(self, node: Node | None, kind: ControlKind, channels: Sequence[int]) -> Controls:
+    def _on(self, node: GraphNode | None, kind: ControlKind, channels: Sequence[int]) -> Controls:
         controls = self._device.controls_of(node.id, kind) if node else []
         return tuple(
             control for control in controls if control.path[0] in channels and not control.choices

@@ -4,7 +4,7 @@ from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.device.discovery import discover
 from firedesk.device.identity import Identity
-from firedesk.device.link import Link
+from firedesk.device.link import DeviceLink
 from firedesk.device.survey import Progress
 from firedesk.dump import Dump
 from firedesk.errors import FiredeskError
@@ -17,7 +17,7 @@ async def capture(queue: CommandQueue, identity: Identity, dump: Dump, progress:
     def record(command: Command, response: Response) -> None:
         dump.exchanges.append((command.frame, response.frame))
 
-    link = Link(queue)
+    link = DeviceLink(queue)
     link.uses_all_forms = False  # a twin learns its controls one by one
     link.exchanged.connect(record)
     try:

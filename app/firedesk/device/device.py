@@ -17,7 +17,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import OrderedChange
 from firedesk.device.graph import Graph
 from firedesk.device.identity import Identity
-from firedesk.device.link import UNANSWERED, Link
+from firedesk.device.link import UNANSWERED, DeviceLink
 from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
 from firedesk.device.patching.stream_plugs import StreamPlugs
@@ -63,7 +63,7 @@ class Device:
     """One configuration of a unit. When it `is_outdated`, `rediscovered` gives its successor."""
 
     def __init__(
-        self, identity: Identity, link: Link, findings: Findings, discoverer: Discoverer
+        self, identity: Identity, link: DeviceLink, findings: Findings, discoverer: Discoverer
     ) -> None:
         self.identity = identity
         self.link, self.node = link, link.queue.node
@@ -123,7 +123,7 @@ class Device:
         """The unit has gone over to another configuration."""
         return any(
             control.value in control.choices
-            and control.value != self._findings.configurations[control.plan.node_id]
+            and control.value != self._findings.configurations[control.node_id]
             for control in self.configuration_controls
         )
 
@@ -137,7 +137,7 @@ class Device:
 
     async def rediscovered(self, progress: Progress = lambda *_: None) -> "Device":
         await self.settle()
-        self.link.memory.forget()
+        self.link.cache.forget()
         self.link.forgive()
         findings = await self._discoverer.run(progress, self._findings.survey.is_thorough)
         successor = Device(self.identity, self.link, findings, self._discoverer)
@@ -172,12 +172,12 @@ class Device:
         """Asks for what was left for later, or went unanswered, and checks what was remembered."""
         silences = self.link.unanswered if again else self._earlier_silences
         if again:
-            self.link.memory.forget()
+            self.link.cache.forget()
         if again or not self._findings.survey.is_thorough:
             await self._ask_all(progress)
         progress("Checking what was remembered", 1.0)
         with suppress(*UNANSWERED):
-            if not await self.link.memory.is_still_true():
+            if not await self.link.cache.is_still_true():
                 for control in self.controls.values():
                     control.forgive(with_range=True)
                 await self._ask_all(progress)
@@ -211,7 +211,7 @@ class Device:
         self.link.forgive()
         for control in self.controls.values():
             control.forgive()
-            if not control.plan.readable:
+            if not control.description.readable:
                 control.report(None)
         await self.routes.read_again()
         with suppress(*UNANSWERED):
@@ -289,7 +289,7 @@ class Device:
         }
         self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
         for control in controls:
-            self._by_node[control.plan.node_id].append(control)
+            self._by_node[control.node_id].append(control)
 
     def _grouped(self, controls: Iterable[Control]) -> dict[Batch, list[Control]]:
         groups: dict[Batch, list[Control]] = {}

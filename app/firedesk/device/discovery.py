@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from contextlib import suppress
 
-from firedesk.bus.protocol import Node, TransferError
-from firedesk.bus.queue import CommandQueue, Timing
+from firedesk.bus.protocol import BusNode, TransferError
+from firedesk.bus.queue import CommandQueue, QueueTimes
 from firedesk.device.clock.sources import clock_facts
 from firedesk.device.controls.confirm import confirm
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import plan_controls
 from firedesk.device.device import Device, Findings
 from firedesk.device.identity import Identity
-from firedesk.device.link import Link
-from firedesk.device.profiles.overlay import Overlay
+from firedesk.device.link import DeviceLink
+from firedesk.device.profiles.merger import ProfileMerger
 from firedesk.device.survey import Progress, Survey
 from firedesk.device.survey.surveyor import Surveyor
 from firedesk.device.topology import build_graph
@@ -27,17 +27,19 @@ _CHIP_REGISTERS = {
 }
 
 
-def make_queue(node: Node, identity: Identity) -> CommandQueue:
+def make_queue(node: BusNode, identity: Identity) -> CommandQueue:
     """It lets nothing through that is known to harm the model."""
     if identity.refusal:
         raise FiredeskError(identity.refusal)
     dangers = identity.profile.dangers
-    patience = max(Timing.response, dangers.timeout_ms / 1000)
-    return CommandQueue(node, Timing(patience, spacing=dangers.spacing_ms / 1000), dangers.allows)
+    patience = max(QueueTimes.response, dangers.timeout_ms / 1000)
+    return CommandQueue(
+        node, QueueTimes(patience, spacing=dangers.spacing_ms / 1000), dangers.allows
+    )
 
 
 async def discover(
-    link: Link,
+    link: DeviceLink,
     identity: Identity,
     progress: Progress,
     *,
@@ -64,7 +66,7 @@ async def discover(
     return Device(identity, link, findings, discovery)
 
 
-async def _find_chip(link: Link, identity: Identity) -> Chip | None:
+async def _find_chip(link: DeviceLink, identity: Identity) -> Chip | None:
     """BeBoB and OXFW units look alike in their ROMs."""
     for family, (address, size, parse) in _CHIP_REGISTERS.items():
         if identity.family not in (family, "avc") or identity.profile.dangers.only_commands:
@@ -76,7 +78,9 @@ async def _find_chip(link: Link, identity: Identity) -> Chip | None:
 
 
 class Discovery:
-    def __init__(self, identity: Identity, link: Link, chip: Chip | None, cached: bool) -> None:
+    def __init__(
+        self, identity: Identity, link: DeviceLink, chip: Chip | None, cached: bool
+    ) -> None:
         self._identity, self._link, self._cached = identity, link, cached
         self.chip = chip
         self._key: str | None = None
@@ -93,7 +97,7 @@ class Discovery:
             survey = await Surveyor(link, family, thorough, progress).run(self._recall)
         thorough = survey.is_thorough
         warnings = [*identity.profile_problems, *self._firmware_warnings()]
-        overlay = Overlay(profile, survey, warnings)
+        overlay = ProfileMerger(profile, survey, warnings)
         graph = overlay.name(build_graph(survey, warnings))
         plans = [
             p for audio in survey.audio for p in plan_controls(audio, graph, thorough, warnings)
@@ -121,15 +125,15 @@ class Discovery:
 
     def remember(self) -> None:
         if self._cached and self._key:
-            self._link.memory.save(self._identity.guid, self._key)
+            self._link.cache.save(self._identity.guid, self._key)
 
     def _recall(self, rate: int | None) -> None:
         """What a unit says of itself holds for one firmware, at one rate."""
         key = f"{self.chip}; {self._link.queue.node.config_rom.hex()}; {rate}"
         if self._key is None and self._cached:
-            self._link.memory.load(self._identity.guid, key)
+            self._link.cache.load(self._identity.guid, key)
         elif key != self._key:
-            self._link.memory.forget()
+            self._link.cache.forget()
         self._key = key
 
     def _firmware_warnings(self) -> list[str]:

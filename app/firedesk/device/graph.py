@@ -61,7 +61,7 @@ class Hints:
 
 
 @dataclass(frozen=True)
-class Node:
+class GraphNode:
     id: str
     kind: Kind
     #: What it is, in words: "Selector", "Reverb", "MIDI plug".
@@ -109,7 +109,7 @@ class Point(NamedTuple):
 class Graph:
     """Every source that a node lists is itself a node."""
 
-    def __init__(self, nodes: Iterable[Node]) -> None:
+    def __init__(self, nodes: Iterable[GraphNode]) -> None:
         self._nodes = {node.id: node for node in nodes}
         self.edges = tuple(
             Edge(source, node.id, plug)
@@ -123,13 +123,13 @@ class Graph:
             self._into[edge.target].append(edge)
             self._out_of[edge.source].append(edge)
 
-    def __getitem__(self, id: str) -> Node:
+    def __getitem__(self, id: str) -> GraphNode:
         return self._nodes[id]
 
     def __contains__(self, id: object) -> bool:
         return id in self._nodes
 
-    def __iter__(self) -> Iterator[Node]:
+    def __iter__(self) -> Iterator[GraphNode]:
         return iter(self._nodes.values())
 
     def with_sources(self, sources: Mapping[str, str | None]) -> "Graph":
@@ -137,7 +137,7 @@ class Graph:
         known = {id: (source if source in self else None,) for id, source in sources.items()}
         return Graph(replace(n, sources=known[n.id]) if n.id in known else n for n in self)
 
-    def of_kind(self, *kinds: Kind) -> list[Node]:
+    def of_kind(self, *kinds: Kind) -> list[GraphNode]:
         return [node for node in self if node.kind in kinds]
 
     def edges_into(self, id: str) -> list[Edge]:
@@ -146,17 +146,24 @@ class Graph:
     def edges_out_of(self, id: str) -> list[Edge]:
         return self._out_of[id]
 
-    def upstream(self, id: str, through: Callable[[Node], bool] = lambda _: True) -> list[Node]:
+    def upstream(
+        self, id: str, through: Callable[[GraphNode], bool] = lambda _: True
+    ) -> list[GraphNode]:
         """What feeds a node, nearest first. The walk passes only nodes that `through` allows."""
         return self._walk(id, lambda at: [edge.source for edge in self._into[at]], through)
 
-    def downstream(self, id: str, through: Callable[[Node], bool] = lambda _: True) -> list[Node]:
+    def downstream(
+        self, id: str, through: Callable[[GraphNode], bool] = lambda _: True
+    ) -> list[GraphNode]:
         return self._walk(id, lambda at: [edge.target for edge in self._out_of[at]], through)
 
     def _walk(
-        self, start: str, neighbours: Callable[[str], list[str]], through: Callable[[Node], bool]
-    ) -> list[Node]:
-        found: dict[str, Node] = {}
+        self,
+        start: str,
+        neighbours: Callable[[str], list[str]],
+        through: Callable[[GraphNode], bool],
+    ) -> list[GraphNode]:
+        found: dict[str, GraphNode] = {}
         frontier = deque([start])
         while frontier:
             for id in neighbours(frontier.popleft()):
@@ -167,5 +174,5 @@ class Graph:
         return list(found.values())
 
 
-def is_inner_plug(node: Node) -> bool:
+def is_inner_plug(node: GraphNode) -> bool:
     return node.kind in INNER_PLUGS

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firedesk.device.profiles.library import find_profile
+from firedesk.device.profiles.lookup import find_profile
 from firedesk.device.profiles.profile import Profile
 from firedesk.wire.config_rom import AVC_SPECIFIER, AVC_VERSION, ConfigRom, parse_config_rom
 

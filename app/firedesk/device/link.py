@@ -12,10 +12,10 @@ from firedesk.bus.queue import (
     ForbiddenError,
     NoAnswerError,
     Priority,
+    QueueTimes,
     RefusedError,
-    Timing,
 )
-from firedesk.device.answers import Memory
+from firedesk.device.discovery_cache import DiscoveryCache
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.controls import Attribute
@@ -42,12 +42,12 @@ def not_implemented(error: Exception) -> bool:
     return isinstance(error, RefusedError) and error.code == Code.NOT_IMPLEMENTED
 
 
-class Link:
+class DeviceLink:
     """Each silence costs three time-outs, which a mixer of 4,096 crosspoints cannot afford."""
 
     def __init__(self, queue: CommandQueue) -> None:
         self.queue = queue
-        self.memory = Memory()
+        self.cache = DiscoveryCache()
         self.uses_all_forms = True
         #: How many questions have gone without an answer.
         self.unanswered = 0
@@ -94,7 +94,7 @@ class Link:
             response = Response(await fetch())
         else:
             lasts = partial(_lasts, command)
-            response = Response(await self.memory.recall(command.frame.hex(), fetch, lasts))
+            response = Response(await self.cache.recall(command.frame.hex(), fetch, lasts))
         if not command.succeeded(response):
             raise RefusedError(response)
         return response
@@ -127,7 +127,7 @@ class Link:
             except TransferError as error:
                 if (tries := tries + 1) == _READ_TRIES or isinstance(error, NoSuchRegisterError):
                     raise
-            await asyncio.sleep(Timing.pause)
+            await asyncio.sleep(QueueTimes.pause)
 
     def forgive(self) -> None:
         self._silences.clear()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.graph import UNIT_OUTPUTS, Edge, Kind, Node
+from firedesk.device.graph import UNIT_OUTPUTS, Edge, GraphNode, Kind
 from firedesk.wire.coding import SILENCE
 from firedesk.wire.controls import GAIN, INPUT, MUTE, VOLUME
 
@@ -23,7 +23,7 @@ def live_edges(device: Device) -> set[Edge]:
     return fed & heard
 
 
-def selected_upstream(device: Device, end: Node) -> Node:
+def selected_upstream(device: Device, end: GraphNode) -> GraphNode:
     """Follows the selectors from a node back to the mixer or the input that it hears."""
     node, passed = end, set()
     while node.id not in passed and (node is end or node.kind is not Kind.MIXER):
@@ -35,7 +35,7 @@ def selected_upstream(device: Device, end: Node) -> Node:
 
 
 def _reach(
-    nodes: Iterable[Node],
+    nodes: Iterable[GraphNode],
     open_edges: set[Edge],
     edges_at: Callable[[str], list[Edge]],
     far_end: Callable[[Edge], str],
@@ -50,7 +50,7 @@ def _reach(
     return reached
 
 
-def _open_plugs(device: Device, node: Node) -> set[object]:
+def _open_plugs(device: Device, node: GraphNode) -> set[object]:
     every: set[object] = set(range(len(node.sources)))
     if node.kind is Kind.SELECTOR:
         return {control.value for control in device.controls_of(node.id, INPUT)}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.graph import BLOCKS, Kind, Node, Point
+from firedesk.device.graph import BLOCKS, GraphNode, Kind, Point
 from firedesk.device.sockets import Socket
 from firedesk.wire.controls import BALANCE, ENABLE, GAIN, INPUT, MUTE, VOLUME
 from firedesk.wire.music_status import MusicPlugType
@@ -124,7 +124,7 @@ class Recipes:
         is_bypassed = any(control.kind is ENABLE and control.value is False for control in controls)
         return {before: 1.0} if node.kind is Kind.EFFECT and is_bypassed else None
 
-    def _crosspoints(self, mixer: Node, output: int) -> dict[Point, float] | None:
+    def _crosspoints(self, mixer: GraphNode, output: int) -> dict[Point, float] | None:
         """A fixed sum does not tell its gains, and a channel's own balance not its law."""
         column = [c for c in self._device.controls_of(mixer.id, GAIN) if c.path[2] == output]
         above = self._device.graph.upstream(mixer.id, lambda node: node.kind is Kind.FEATURE)
@@ -143,7 +143,7 @@ class Recipes:
         if crosspoint.value is None or crosspoint.choices:
             return None
         plug, channel, _ = crosspoint.path
-        source = self._device.graph[crosspoint.plan.node_id].sources[plug]
+        source = self._device.graph[crosspoint.node_id].sources[plug]
         return {Point(source or "", channel - 1): 10 ** (crosspoint.value / 20)}
 
 

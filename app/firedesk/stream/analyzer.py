@@ -9,7 +9,7 @@ from firedesk.stream.contents import Contents, Heard, MidiPort, Sequence
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.framing import Format, Framer
 from firedesk.stream.incidents import Incident, Incidents, Trouble
-from firedesk.stream.timing import Figures, Timing, Window
+from firedesk.stream.timing import Figures, StampAnalyzer, Window
 from firedesk.wire.cip import Packets, Words
 
 _NO_NODE = 0x3F
@@ -71,7 +71,7 @@ class _Stretch:
     """All that has come in one format."""
 
     format: Format
-    timing: Timing
+    timing: StampAnalyzer
     contents: Contents
     is_blocking: bool | None = None
 
@@ -123,7 +123,9 @@ class Analyzer:
         stretches = self._stretches
         if len(stretches) >= MAX_FORMATS:
             del stretches[min(stretches, key=lambda each: stretches[each].timing.seconds)]
-        stretches[format] = _Stretch(format, Timing(format, self._incidents), Contents(format))
+        stretches[format] = _Stretch(
+            format, StampAnalyzer(format, self._incidents), Contents(format)
+        )
         return stretches[format]
 
     def _report(self, stretch: _Stretch | None, is_final: bool, waited: float) -> Report:

@@ -54,7 +54,7 @@ class Window:
         return jitter.spectrum(self.errors[start:end], self.stamps_per_second)
 
 
-class Timing:
+class StampAnalyzer:
     """For one format."""
 
     def __init__(self, format: Format, incidents: Incidents) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import astuple, dataclass
 
-from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
+from firedesk.virtual.plugs import ChannelRun, Plugs, VirtualPlug
 from firedesk.wire import bridgeco
 from firedesk.wire.bridgeco import Info, ListedBlock
 from firedesk.wire.cursor import Cursor
@@ -72,7 +72,7 @@ class BridgeCoCommands:
         return None
 
 
-def _positions(parts: list[Part]) -> bytes:
+def _positions(parts: list[ChannelRun]) -> bytes:
     data, position = [len(parts)], 0
     for names in (part.channels for part in parts):
         data.append(len(names))

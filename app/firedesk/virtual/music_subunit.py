@@ -6,7 +6,14 @@ from dataclasses import dataclass, field, replace
 from firedesk.wire import music_commands as wire
 from firedesk.wire.cursor import Cursor, WireError
 from firedesk.wire.frame import MAX_FRAME_SIZE, MUSIC_0, Code, Ctype, Opcode, Outcome, Subunit
-from firedesk.wire.music_commands import BLANK, MusicPlugId, Place, Result, Subcommand, Subfunction
+from firedesk.wire.music_commands import (
+    BLANK,
+    MusicPlugId,
+    PatchSubfunction,
+    Place,
+    Result,
+    Subcommand,
+)
 from firedesk.wire.music_status import MusicPlugType
 
 Places = dict[MusicPlugId, Place | None]
@@ -54,21 +61,21 @@ class MusicSubunit:
         return Code.ACCEPTED, bytes([len(steps), result, done]) + operands[3:]
 
     def _do(self, step: Subcommand) -> Result:
-        if step.code not in tuple(Subfunction):
+        if step.code not in tuple(PatchSubfunction):
             return Result.UNKNOWN_SUBFUNCTION
-        if step.code == Subfunction.DISCONNECT_ALL:
+        if step.code == PatchSubfunction.DISCONNECT_ALL:
             self.inputs = dict.fromkeys(self.inputs)
-        elif step.code == Subfunction.DEFAULT_CONFIGURE:
+        elif step.code == PatchSubfunction.DEFAULT_CONFIGURE:
             self.inputs = dict(self.defaults)
         elif step.plug is None or step.plug.type not in tuple(MusicPlugType):
             return Result.UNKNOWN_TYPE
         elif step.plug not in self.inputs:
             return Result.NO_MUSIC_PLUG
-        elif step.code == Subfunction.DISCONNECT:
+        elif step.code == PatchSubfunction.DISCONNECT:
             self.inputs[step.plug] = None
         elif step.place is None or step.place.plug >= self.destination_plugs:
             return Result.NO_SUBUNIT_PLUG
-        elif step.code == Subfunction.CONNECT and self.inputs[step.plug]:
+        elif step.code == PatchSubfunction.CONNECT and self.inputs[step.plug]:
             return Result.ALREADY_CONNECTED
         else:
             self.inputs[step.plug] = step.place

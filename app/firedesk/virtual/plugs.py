@@ -14,7 +14,7 @@ _RATE_CODES = {rate: code for code, rate in stream_format.RATES.items()}
 
 
 @dataclass(frozen=True)
-class Part:
+class ChannelRun:
     """A run of a plug's channels that have one format."""
 
     name: str
@@ -27,12 +27,12 @@ class Part:
 class VirtualPlug:
     type: PlugType
     name: str
-    parts: tuple[Part, ...]
+    parts: tuple[ChannelRun, ...]
     source: PlugAddress | None = None
     #: What it can be switched to.
     options: tuple[PlugAddress | None, ...] = ()
 
-    def parts_at(self, rate: int) -> list[Part]:
+    def parts_at(self, rate: int) -> list[ChannelRun]:
         return [part for part in self.parts if rate <= part.highest_rate]
 
 

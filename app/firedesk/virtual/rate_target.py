@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from firedesk.wire import rate
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Code, Ctype, Opcode, Outcome, Subunit
-from firedesk.wire.rate import ANY, Combination, Flow, Subfunction, Sync
+from firedesk.wire.rate import ANY, Combination, Flow, RateSubfunction, Sync
 
 RESELECT_TIME, PRESENCE_TIME = 10.0, 5.0
 _NOBODY = 0xFFFF
@@ -61,9 +61,9 @@ class RateTarget:
         subfunction, cursor = operands[0], Cursor(operands[4:], [])
         if ctype == Ctype.STATUS and (state := self._status(subfunction)):
             return Code.STABLE, bytes([subfunction, state[0], 0, self.plug, *state[1:]])
-        if ctype != Ctype.CONTROL or subfunction not in tuple(Subfunction):
+        if ctype != Ctype.CONTROL or subfunction not in tuple(RateSubfunction):
             return None
-        if subfunction == Subfunction.CAPABILITY_INQUIRY:
+        if subfunction == RateSubfunction.CAPABILITY_INQUIRY:
             code, result = self._inquire(cursor)
         else:
             code, result = self._control(subfunction, cursor)
@@ -73,13 +73,13 @@ class RateTarget:
         sending = self.is_sending()
         in_sync = rate.IN_SYNC if self.is_locked() else rate.OUT_OF_SYNC
         states: dict[int, tuple[int, ...]] = {
-            Subfunction.SYNC_SELECT: (
+            RateSubfunction.SYNC_SELECT: (
                 in_sync if sending else rate.STOPPED,
                 self.sync,
                 self.destination,
             ),
-            Subfunction.BASE_CONFIGURE: (sending, self.base),
-            Subfunction.FLOW_CONTROL: (not sending, self.flow),
+            RateSubfunction.BASE_CONFIGURE: (sending, self.base),
+            RateSubfunction.FLOW_CONTROL: (not sending, self.flow),
         }
         return states.get(subfunction)
 
@@ -96,19 +96,21 @@ class RateTarget:
         alone[subfunction] = wanted[subfunction] = state
         if state == ANY or not self._has(*alone):
             return Code.NOT_IMPLEMENTED, ANY
-        if subfunction == Subfunction.SYNC_SELECT and state != Sync.FLOW_CONTROL:
+        if subfunction == RateSubfunction.SYNC_SELECT and state != Sync.FLOW_CONTROL:
             wanted[2] = Flow.STANDARD
         if not self._has(*wanted):
             return Code.REJECTED, rate.INVALID
         if self.reserved_by not in (None, self.sender()):
             return Code.REJECTED, ANY
         claim = self._claim
-        reselecting = subfunction == Subfunction.SYNC_SELECT and claim and claim.owner == _NOBODY
+        reselecting = (
+            subfunction == RateSubfunction.SYNC_SELECT and claim and claim.owner == _NOBODY
+        )
         if claim and claim.owner != self.sender() and not reselecting:
             return Code.REJECTED, rate.UNAVAILABLE
-        if subfunction == Subfunction.SYNC_SELECT:
+        if subfunction == RateSubfunction.SYNC_SELECT:
             self._select(state, cursor.uint(1, "the destination plug"))
-        elif subfunction == Subfunction.BASE_CONFIGURE:
+        elif subfunction == RateSubfunction.BASE_CONFIGURE:
             if self.is_sending() and state != self.base:
                 return Code.REJECTED, rate.NOT_NOW
             self.base = state

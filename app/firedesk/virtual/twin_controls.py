@@ -7,7 +7,7 @@ from dataclasses import replace
 from firedesk.virtual.audio_subunit import AudioSubunit
 from firedesk.virtual.registers import Bank, Register, bank_of, place_of
 from firedesk.wire.address import BandAddress, ControlAddress, address_of
-from firedesk.wire.audio_identifier import Block, Configuration, Link, parse_audio_identifier
+from firedesk.wire.audio_identifier import Block, BlockSource, Configuration, parse_audio_identifier
 from firedesk.wire.block_details import BlockType, FeatureDetails, Process, ProcessingDetails
 from firedesk.wire.cluster import set_bits
 from firedesk.wire.coding import SILENCE, Number, Value
@@ -93,7 +93,7 @@ def _declared(subunit: Subunit, configuration: Configuration, block: Block) -> I
                     yield register(kind, *([channel] if kind.scope is Scope.CHANNEL else []))
 
 
-def _width(configuration: Configuration, start: Block | Link | None) -> int:
+def _width(configuration: Configuration, start: Block | BlockSource | None) -> int:
     """How many channels leave a block or a destination plug."""
     blocks = {(block.type, block.id): block for block in configuration.blocks}
     if start is None:

@@ -11,7 +11,7 @@ DESTINATION_PLUG, NOT_CONNECTED = 0xF0, 0xFE
 
 
 @dataclass(frozen=True)
-class Link:
+class BlockSource:
     """The function block or subunit destination plug that feeds something."""
 
     offset: int
@@ -26,7 +26,7 @@ class Block:
     id: int
     name_position: int
     #: By input plug; None where not connected.
-    sources: tuple[Link | None, ...]
+    sources: tuple[BlockSource | None, ...]
     cluster: Cluster | None
     details: Details | None
 
@@ -43,7 +43,7 @@ class Configuration:
     id: int
     master_cluster: Cluster | None
     #: What feeds each source plug of the subunit.
-    outputs: tuple[Link | None, ...]
+    outputs: tuple[BlockSource | None, ...]
     blocks: tuple[Block, ...]
 
 
@@ -101,6 +101,6 @@ def _read_cluster_section(body: Cursor) -> Cluster | None:
     return None
 
 
-def _read_links(body: Cursor, what: str) -> tuple[Link | None, ...]:
-    links = [Link(body.offset, *body.take(2, what)) for _ in range(body.uint(1, what))]
+def _read_links(body: Cursor, what: str) -> tuple[BlockSource | None, ...]:
+    links = [BlockSource(body.offset, *body.take(2, what)) for _ in range(body.uint(1, what))]
     return tuple(None if link.type == NOT_CONNECTED else link for link in links)

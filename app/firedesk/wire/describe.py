@@ -86,7 +86,9 @@ def _details(subunit: Subunit, frame: Response) -> str:
     if opcode == Opcode.RATE:
         subfunction, _, _, number, state = cursor.take(5, what)
         outcome = f": {rate.result_in_words(frame)}" if frame.code >= Code.NOT_IMPLEMENTED else ""
-        return f"{rate.Subfunction(subfunction).name} of plug {number}, state {state:02X}{outcome}"
+        return (
+            f"{rate.RateSubfunction(subfunction).name} of plug {number}, state {state:02X}{outcome}"
+        )
     if opcode == Opcode.DESTINATION_PLUG_CONFIGURE and frame.code == Code.ACCEPTED:
         result, done = music_commands.parse_outcome(frame)
         failure = f", then {music_commands.result_in_words(result)}" if result else ""

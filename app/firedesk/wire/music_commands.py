@@ -15,7 +15,7 @@ SUBCOMMAND = struct.Struct(">BBHBBB")
 LISTED_PLUG, PLUG_COUNTS, PLUG_FORMAT = (struct.Struct(f) for f in (">BHBB", ">BHH", ">HBB"))
 
 
-class Subfunction(IntEnum):
+class PatchSubfunction(IntEnum):
     CONNECT = 0
     CHANGE_CONNECTION = 1
     DISCONNECT = 2

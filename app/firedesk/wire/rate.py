@@ -17,7 +17,7 @@ IN_SYNC, OUT_OF_SYNC, STOPPED, SUSPENDED = 0x00, 0x01, 0x08, 0x09
 Combination = tuple[int, int, int]
 
 
-class Subfunction(IntEnum):
+class RateSubfunction(IntEnum):
     SYNC_SELECT = 0x00
     BASE_CONFIGURE = 0x01
     FLOW_CONTROL = 0x02
@@ -39,45 +39,45 @@ class Flow(IntEnum):
 _REFUSALS: dict[object, str] = {
     INVALID: "the plug cannot combine that with its other settings",
     UNAVAILABLE: "another controller has the flow control of the plug",
-    (Subfunction.BASE_CONFIGURE, NOT_NOW): "the speed cannot change while the plug is sending",
-    (Subfunction.FLOW_CONTROL, NOT_NOW): "the flow cannot change while the plug is not sending",
+    (RateSubfunction.BASE_CONFIGURE, NOT_NOW): "the speed cannot change while the plug is sending",
+    (RateSubfunction.FLOW_CONTROL, NOT_NOW): "the flow cannot change while the plug is not sending",
     ANY: "the device gives no reason",
 }
 _STATES: dict[tuple[int, int], str] = {
-    (Subfunction.SYNC_SELECT, IN_SYNC): "in sync",
-    (Subfunction.SYNC_SELECT, OUT_OF_SYNC): "out of sync",
-    (Subfunction.SYNC_SELECT, STOPPED): "stopped",
-    (Subfunction.SYNC_SELECT, SUSPENDED): "suspended by an error",
-    (Subfunction.BASE_CONFIGURE, 0): "its speed can be changed",
-    (Subfunction.BASE_CONFIGURE, 1): "its speed is fixed while it is sending",
-    (Subfunction.FLOW_CONTROL, 0): "its flow can be controlled",
-    (Subfunction.FLOW_CONTROL, 1): "its flow cannot be controlled until it is sending",
+    (RateSubfunction.SYNC_SELECT, IN_SYNC): "in sync",
+    (RateSubfunction.SYNC_SELECT, OUT_OF_SYNC): "out of sync",
+    (RateSubfunction.SYNC_SELECT, STOPPED): "stopped",
+    (RateSubfunction.SYNC_SELECT, SUSPENDED): "suspended by an error",
+    (RateSubfunction.BASE_CONFIGURE, 0): "its speed can be changed",
+    (RateSubfunction.BASE_CONFIGURE, 1): "its speed is fixed while it is sending",
+    (RateSubfunction.FLOW_CONTROL, 0): "its flow can be controlled",
+    (RateSubfunction.FLOW_CONTROL, 1): "its flow cannot be controlled until it is sending",
 }
 
 
 def select_sync(
     subunit: Subunit, plug: int, sync: Sync, destination: int = NO_DESTINATION
 ) -> Command:
-    return _command(Ctype.CONTROL, subunit, Subfunction.SYNC_SELECT, plug, sync, destination)
+    return _command(Ctype.CONTROL, subunit, RateSubfunction.SYNC_SELECT, plug, sync, destination)
 
 
 def configure_base(subunit: Subunit, plug: int, base: int) -> Command:
-    return _command(Ctype.CONTROL, subunit, Subfunction.BASE_CONFIGURE, plug, base)
+    return _command(Ctype.CONTROL, subunit, RateSubfunction.BASE_CONFIGURE, plug, base)
 
 
 def control_flow(subunit: Subunit, plug: int, flow: Flow) -> Command:
-    return _command(Ctype.CONTROL, subunit, Subfunction.FLOW_CONTROL, plug, flow)
+    return _command(Ctype.CONTROL, subunit, RateSubfunction.FLOW_CONTROL, plug, flow)
 
 
-def ask_state(subunit: Subunit, plug: int, subfunction: Subfunction) -> Command:
-    blanks = [ANY] * (2 if subfunction is Subfunction.SYNC_SELECT else 1)
+def ask_state(subunit: Subunit, plug: int, subfunction: RateSubfunction) -> Command:
+    blanks = [ANY] * (2 if subfunction is RateSubfunction.SYNC_SELECT else 1)
     return _command(Ctype.STATUS, subunit, subfunction, plug, *blanks)
 
 
 def inquire(subunit: Subunit, plug: int, combinations: Sequence[Combination]) -> Command:
     states = (state for combination in combinations for state in combination)
     return _command(
-        Ctype.CONTROL, subunit, Subfunction.CAPABILITY_INQUIRY, plug, len(combinations), *states
+        Ctype.CONTROL, subunit, RateSubfunction.CAPABILITY_INQUIRY, plug, len(combinations), *states
     )
 
 
@@ -103,7 +103,7 @@ def result_in_words(response: Response) -> str:
 
 
 def _command(
-    ctype: Ctype, subunit: Subunit, subfunction: Subfunction, plug: int, *states: int
+    ctype: Ctype, subunit: Subunit, subfunction: RateSubfunction, plug: int, *states: int
 ) -> Command:
     operands = bytes([subfunction, ANY, SOURCE_PLUG, plug, *states])
     last = len(operands) if ctype is Ctype.CONTROL else 4

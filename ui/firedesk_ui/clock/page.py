@@ -5,13 +5,13 @@ from contextlib import suppress
 
 from PySide6.QtWidgets import QFrame, QWidget
 
-from firedesk.console.clocking import clock_warnings, following, lock_state
 from firedesk.console.parameter import Single
-from firedesk.console.studio import Studio
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.studio.clocking import clock_warnings, following, lock_state
+from firedesk.studio.studio import Studio
 from firedesk.wire.coding import Value
 from firedesk.wire.plug_registers import payload_quadlets
 from firedesk_ui.clock.rate_plug import RatePlugRow
@@ -29,8 +29,8 @@ from firedesk_ui.widgets.layout import (
     row,
     scrolling,
 )
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import LEFT, Caption, label
-from firedesk_ui.window.studio_page import StudioPage
 
 _LOCKS = {
     True: ("Locked", "playback"),
@@ -102,7 +102,8 @@ class ClockPage(StudioPage):
     def refresh(self) -> None:
         devices, streams = self.studio.devices(), self.studio.patchbay.streams
         wanted = [
-            (d, [c.plan for c in d.clock.controls], list(d.rate_plugs or ())) for d in devices
+            (d, [c.description for c in d.clock.controls], list(d.rate_plugs or ()))
+            for d in devices
         ]
         if wanted != self._built_for:
             self._built_for = wanted

@@ -4,24 +4,24 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QWidget
 
-from firedesk.console.history import History
-from firedesk.console.history_feed import set_rate_state
 from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.device import Device
-from firedesk.wire.rate import Flow, Subfunction, Sync
+from firedesk.recall.history import History
+from firedesk.recall.history_feed import set_rate_state
+from firedesk.wire.rate import Flow, RateSubfunction, Sync
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.layout import STRETCH, captioned, column, row
 from firedesk_ui.widgets.text import label
 
-_NAMES: dict[Subfunction, dict[int, str]] = {
-    Subfunction.SYNC_SELECT: {
+_NAMES: dict[RateSubfunction, dict[int, str]] = {
+    RateSubfunction.SYNC_SELECT: {
         Sync.INTERNAL: "Internal",
         Sync.EXTERNAL: "External",
         Sync.FLOW_CONTROL: "Flow control",
     },
-    Subfunction.BASE_CONFIGURE: {base: f"×{base + 1}" for base in range(16)},
-    Subfunction.FLOW_CONTROL: {
+    RateSubfunction.BASE_CONFIGURE: {base: f"×{base + 1}" for base in range(16)},
+    RateSubfunction.FLOW_CONTROL: {
         Flow.STANDARD: "Standard",
         Flow.FAST: "Fast (+1 %)",
         Flow.SLOW: "Slow (−1 %)",
@@ -54,14 +54,14 @@ class RatePlugRow(QWidget):
             for each in sorted({state, *plug.offered(subfunction)}):
                 menu.addItem(_NAMES[subfunction].get(each, f"State {each:02X}"), each)
             menu.setCurrentIndex(menu.findData(state))
-            is_steered = subfunction is Subfunction.FLOW_CONTROL and plug.is_steered
+            is_steered = subfunction is RateSubfunction.FLOW_CONTROL and plug.is_steered
             menu.setEnabled(not (plug.is_anothers or is_steered) and menu.count() > 1)
         owner = "Another controller has its flow control. " if plug.is_anothers else ""
         if plug.is_steered:
             owner += "The receiver's buffer steers its flow. "
         self._remark.setText(f"{owner}The stream is {'; '.join(plug.remarks.values())}.")
 
-    def _choose(self, subfunction: Subfunction, index: int) -> None:
+    def _choose(self, subfunction: RateSubfunction, index: int) -> None:
         state = self._menus[subfunction].itemData(index)
         title = f"{self._device.identity.model} {_TITLES[subfunction].lower()}"
         tasks.start(

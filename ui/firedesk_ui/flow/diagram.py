@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firedesk.device.graph import Edge, Graph, Kind, Node, is_inner_plug
+from firedesk.device.graph import Edge, Graph, GraphNode, Kind, is_inner_plug
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Wire:
 
 @dataclass(frozen=True)
 class Diagram:
-    nodes: list[Node]
+    nodes: list[GraphNode]
     wires: list[Wire]
 
 
@@ -39,7 +39,7 @@ def make_diagram(graph: Graph, with_plugs: bool) -> Diagram:
     return Diagram([node for node in graph if node.id not in hidden], wires)
 
 
-def _can_fold(graph: Graph, node: Node) -> bool:
+def _can_fold(graph: Graph, node: GraphNode) -> bool:
     """A plug stays where a block's signal begins or ends at it."""
     if not is_inner_plug(node):
         return False

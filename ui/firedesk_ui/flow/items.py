@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsPathItem, QStyleOptionGraphicsItem, QWidget
 
-from firedesk.device.graph import Kind, Node
+from firedesk.device.graph import GraphNode, Kind
 from firedesk_ui.flow.diagram import Wire
 from firedesk_ui.meters.glow import halo
 from firedesk_ui.theme import COLOURS, faded, font, icon_renderer
@@ -27,18 +27,18 @@ _PADDING, _ICON = 7, 12
 _MAX_TEXT_WIDTH = 240
 
 
-def node_width(node: Node) -> float:
+def node_width(node: GraphNode) -> float:
     name = wrapped_width(node.name, QFontMetricsF(font(12, bold=True)))
     kind = QFontMetricsF(font(10)).horizontalAdvance(_kind_line(node)) + _ICON + 4
     return round(min(max(name, kind), _MAX_TEXT_WIDTH)) + 2 * _PADDING + 1
 
 
-def _kind_line(node: Node) -> str:
+def _kind_line(node: GraphNode) -> str:
     return node.id.removeprefix("audio0/")
 
 
 class NodeItem(QGraphicsItem):
-    def __init__(self, node: Node, box: QRectF) -> None:
+    def __init__(self, node: GraphNode, box: QRectF) -> None:
         super().__init__()
         self.node = node
         self.box = box

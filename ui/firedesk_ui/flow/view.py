@@ -3,10 +3,10 @@
 from PySide6.QtGui import QShowEvent
 
 from firedesk.console.console import Console
-from firedesk.console.metering.meter import Meter
-from firedesk.console.metering.meters import Meters
-from firedesk.device.graph import Kind, Node, Point
+from firedesk.device.graph import GraphNode, Kind, Point
 from firedesk.device.live_paths import live_edges
+from firedesk.metering.meter import Meter
+from firedesk.metering.meters import Meters
 from firedesk.wire.controls import INPUT, MUTE
 from firedesk_ui.flow.canvas import ZOOM_STEP, Canvas
 from firedesk_ui.flow.diagram import Wire, make_diagram
@@ -92,7 +92,7 @@ class FlowView(LiveWidget):
         if self.isVisible():
             self.canvas.show_live(live_edges(self._device))
 
-    def _inspect(self, node: Node | None) -> None:
+    def _inspect(self, node: GraphNode | None) -> None:
         if node:
             self._inspector.show_node(node)
         else:

@@ -9,7 +9,7 @@ from firedesk.console.console import Console
 from firedesk.console.parameter import Parameter
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import channel_label
-from firedesk.device.graph import Node
+from firedesk.device.graph import GraphNode
 from firedesk.wire.address import BandAddress
 from firedesk.wire.coding import Switch
 from firedesk.wire.controls import (
@@ -44,7 +44,9 @@ from firedesk_ui.widgets.value_field import ValueField
 
 
 class BlockEditor(QWidget):
-    def __init__(self, console: Console, node: Node, wanted: Control | None, faders: bool) -> None:
+    def __init__(
+        self, console: Console, node: GraphNode, wanted: Control | None, faders: bool
+    ) -> None:
         """Opens on the channel of the `wanted` control. `faders` adds its volumes and mutes."""
         super().__init__()
         self._console, self._node = console, node
@@ -100,7 +102,7 @@ class BlockEditor(QWidget):
             label = first.kind.label
             if hertz := _hertz(first):
                 bands[hertz] = parameter
-            elif not first.plan.writable and first.kind.selector:
+            elif not first.description.writable and first.kind.selector:
                 readouts.append(row(Caption(label, align=LEFT), Readout(parameter)))
             elif isinstance(first.kind.coding, Switch) or first.is_on_off:
                 switches.append(SwitchButton(parameter, label.upper()))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 
 from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
-from firedesk.device.graph import Kind, Node
+from firedesk.device.graph import GraphNode, Kind
 from firedesk.wire.address import BandAddress
 from firedesk_ui.inspector.editors import BlockEditor
 from firedesk_ui.theme import COLOURS
@@ -42,7 +42,7 @@ class Inspector(QFrame):
         self.setFixedWidth(WIDTH)
         self.hide()
 
-    def show_node(self, node: Node, wanted: Control | None = None) -> None:
+    def show_node(self, node: GraphNode, wanted: Control | None = None) -> None:
         """The `wanted` control gets the keyboard."""
         graph = self._console.device.graph
         sources = [graph[source].name if source else "Not connected" for source in node.sources]
@@ -56,7 +56,9 @@ class Inspector(QFrame):
         if wanted:
             self._focus(wanted)
 
-    def show_blocks(self, title: str, subtitle: str, nodes: Sequence[Node], faders: bool) -> None:
+    def show_blocks(
+        self, title: str, subtitle: str, nodes: Sequence[GraphNode], faders: bool
+    ) -> None:
         items: list[Item] = []
         for node in nodes:
             name = Caption(node.name, size=12, bold=True, colour=COLOURS.text, align=LEFT)
@@ -78,7 +80,7 @@ class Inspector(QFrame):
         if event.isAccepted():
             self.dismiss()
 
-    def _block(self, node: Node, wanted: Control | None, faders: bool) -> list[Item]:
+    def _block(self, node: GraphNode, wanted: Control | None, faders: bool) -> list[Item]:
         facts = [
             label(f"{title}: {text}", size=11, tone="dim", wrap=True) for title, text in node.facts
         ]

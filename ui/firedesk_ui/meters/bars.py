@@ -16,10 +16,10 @@ from PySide6.QtGui import (
     QResizeEvent,
 )
 
-from firedesk.console.metering.meter import BOTTOM, Meter, height
-from firedesk.console.metering.meters import Meters
 from firedesk.console.scale import readout
 from firedesk.device.graph import Point
+from firedesk.metering.meter import BOTTOM, Meter, height
+from firedesk.metering.meters import Meters
 from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.theme import COLOURS, METER_COLOURS, faded
 from firedesk_ui.widgets.text import plain_tooltip

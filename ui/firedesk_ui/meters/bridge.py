@@ -8,21 +8,21 @@ from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QWidget
 
 from firedesk.console.console import Console
-from firedesk.console.metering.bridge import Group, groups, midi_ports
-from firedesk.console.metering.meter import Meter, height
-from firedesk.console.metering.meters import Meters
+from firedesk.console.meter_bridge import Group, groups, midi_ports
 from firedesk.console.scale import readout
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
 from firedesk.events import Event
+from firedesk.metering.meter import Meter, height
+from firedesk.metering.meters import Meters
+from firedesk.studio.studio import Studio
 from firedesk_ui.meters.bars import Bar, MeterBars
 from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.meters.sources import SourceLabel
 from firedesk_ui.theme import COLOURS, font, section_colour
 from firedesk_ui.widgets.buttons import seconds_menu, tool_button
 from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, page_header, row, scrolling
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import label, wrapped
-from firedesk_ui.window.studio_page import StudioPage
 
 HOLDS = (0.0, 0.5, 1.5, 4.0, 10.0)
 _SCALE_WIDTH, _CELL, _BAR, _SECTION_GAP = 24, 62, 12, 12
@@ -192,10 +192,10 @@ class BridgePage(StudioPage):
         self.setLayout(column(header, self._body, spacing=0))
 
     def events_of(self, device: Device) -> Iterator[Event[[]]]:
-        yield from (slot.changed for slot in self.studio.slots if slot.device is device)
+        yield from (unit.changed for unit in self.studio.units if unit.device is device)
 
     def refresh(self) -> None:
-        wanted = [(s.console, groups(s.console)) for s in self.studio.slots if s.console]
+        wanted = [(s.console, groups(s.console)) for s in self.studio.units if s.console]
         if wanted != self._built_for:
             self._built_for = wanted
             layout = column(spacing=6, margins=8)
@@ -207,5 +207,5 @@ class BridgePage(StudioPage):
             self._body.setWidget(holder(layout))
 
     def _reset(self) -> None:
-        for slot in self.studio.slots:
-            slot.signals.meters.reset()
+        for unit in self.studio.units:
+            unit.meter_sources.meters.reset()

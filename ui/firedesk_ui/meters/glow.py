@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from firedesk.console.metering.meter import Meter, height
+from firedesk.metering.meter import Meter, height
 
 STEPS = 5
 #: A glow is brought up to date once in so many frames.

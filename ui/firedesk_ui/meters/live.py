@@ -7,9 +7,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from firedesk.console.metering.meter import STALE
-from firedesk.console.metering.meters import Meters
 from firedesk.events import disconnect_all
+from firedesk.metering.meter import STALE
+from firedesk.metering.meters import Meters
 
 _FRAME_MS = 16
 

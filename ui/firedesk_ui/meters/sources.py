@@ -6,9 +6,9 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLabel
 
-from firedesk.console.metering.meter import STALE
-from firedesk.console.metering.meters import Meters
 from firedesk.events import disconnect_all
+from firedesk.metering.meter import STALE
+from firedesk.metering.meters import Meters
 from firedesk_ui.theme import font
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 

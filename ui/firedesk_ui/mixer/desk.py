@@ -110,7 +110,7 @@ class Desk(QScrollArea):
         width = 120
         graph = self._console.device.graph
         for strip in strips:
-            sources = [(plain_name(graph[c.plan.node_id]), " source", c) for c in strip.sources]
+            sources = [(plain_name(graph[c.node_id]), " source", c) for c in strip.sources]
             for name, word, control in sources + [(n, "", c) for n, c in strip.switches.items()]:
                 caption = Caption(name, bold=True, colour=COLOURS.text, align=LEFT)
                 menu = switch_or_menu(self._console.parameter(control, name + word), "ON")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QLayout, QPushButton
 from firedesk.console.console import Console
 from firedesk.console.strips import ON_THE_STRIP, Strip
 from firedesk.device.controls.control import Control
-from firedesk.device.graph import Kind, Node
+from firedesk.device.graph import GraphNode, Kind
 from firedesk.wire.controls import BASS, ENABLE, EQ, MID, RATIO, THRESHOLD, TREBLE
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.widgets.binding import until_destroyed
@@ -18,7 +18,7 @@ _TITLES = {"EQ": "Tone", "DYN": "Dynamics", "FX": "Effects", "DEC": "Decoder", "
 
 
 def insert_buttons(console: Console, inspector: Inspector, strip: Strip) -> QLayout | None:
-    sorts: dict[str, list[Node]] = {}
+    sorts: dict[str, list[GraphNode]] = {}
     for node in strip.inserts:
         sorts.setdefault(_sort(node, console.device.controls_of(node.id)), []).append(node)
     name, buttons = console.name_of(strip), []
@@ -37,7 +37,7 @@ def insert_buttons(console: Console, inspector: Inspector, strip: Strip) -> QLay
     return in_rows(buttons, min(len(buttons), 2), spacing=3)
 
 
-def _sort(node: Node, controls: list[Control]) -> str:
+def _sort(node: GraphNode, controls: list[Control]) -> str:
     kinds = {control.kind for control in controls}
     if kinds & {BASS, MID, TREBLE, EQ}:
         return "EQ"

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QInputDialog, QMenu, QWidget
 
 from firedesk.console.console import Console
 from firedesk.console.paths import Section
-from firedesk.console.preferences import COLOUR_NAMES, GROUPS
 from firedesk.console.strips import Strip
+from firedesk.storage.preferences import COLOUR_NAMES, GROUPS
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.theme import STRIP_COLOURS
 from firedesk_ui.widgets.buttons import add_check

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QWidget
 
 from firedesk.console.console import Console
-from firedesk.device.graph import Kind, Node
+from firedesk.device.graph import GraphNode, Kind
 from firedesk.wire.controls import GAIN, INPUT
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.desk import Desk
@@ -58,7 +58,7 @@ def matrix_view(console: Console, inspector: Inspector) -> QWidget:
     return MatrixView(console, mixers)
 
 
-def _side_by_side(console: Console, mixers: list[Node]) -> QWidget:
+def _side_by_side(console: Console, mixers: list[GraphNode]) -> QWidget:
     cards = []
     for node in mixers:
         matrix = Matrix(console, node)
@@ -109,7 +109,7 @@ class SubmixView(QWidget):
 
 
 class MatrixView(QWidget):
-    def __init__(self, console: Console, mixers: list[Node]) -> None:
+    def __init__(self, console: Console, mixers: list[GraphNode]) -> None:
         super().__init__()
         self._console, self._mixers = console, mixers
         chooser = Chooser("Mixer", [node.name for node in mixers])

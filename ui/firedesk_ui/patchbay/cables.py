@@ -11,14 +11,14 @@ from PySide6.QtGui import (
     QPen,
 )
 
-from firedesk.console.metering.meters import Meters
-from firedesk.console.patchbay.jacks import Cable, Jack
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
+from firedesk.metering.meters import Meters
+from firedesk.patchbay.jacks import Cable, Jack
+from firedesk.studio.studio import Studio
 from firedesk_ui.meters.glow import FRAMES_PER_STEP, STEPS, glow_of, halo
 from firedesk_ui.meters.live import LiveWidget
-from firedesk_ui.patchbay.bay import Bay, colour_of
 from firedesk_ui.patchbay.jack_list import JackList
+from firedesk_ui.patchbay.model import PatchbayModel, colour_of
 from firedesk_ui.theme import COLOURS, faded
 from firedesk_ui.widgets.layout import STRETCH, row
 
@@ -30,12 +30,12 @@ _MOST_THICK = 48
 class CableView(LiveWidget):
     frames_per_step = FRAMES_PER_STEP
 
-    def __init__(self, bay: Bay, studio: Studio) -> None:
+    def __init__(self, model: PatchbayModel, studio: Studio) -> None:
         super().__init__()
-        self._bay, self._studio = bay, studio
+        self._model, self._studio = model, studio
         #: By input, for the cables that are drawn thick.
         self.glows: dict[Jack, int] = {}
-        self.outputs, self.inputs = JackList(bay, True), JackList(bay, False)
+        self.outputs, self.inputs = JackList(model, True), JackList(model, False)
         self._dragged: list[Jack] = []
         self._pressed_at: QPoint | None = None
         self._hand = QPoint()
@@ -47,16 +47,16 @@ class CableView(LiveWidget):
             side.selectionModel().selectionChanged.connect(self.update)
             side.installEventFilter(self)
         self.outputs.viewport().installEventFilter(self)
-        bay.rearranged.connect(lambda: self._take(rearranged=True))
-        bay.repatched.connect(lambda: self._take(rearranged=False))
+        model.rearranged.connect(lambda: self._take(rearranged=True))
+        model.repatched.connect(lambda: self._take(rearranged=False))
 
     def meters_shown(self) -> list[Meters]:
-        return [slot.signals.meters for slot in self._studio.slots]
+        return [unit.meter_sources.meters for unit in self._studio.units]
 
     def advance(self, now: float) -> None:
-        meters = {s.device: s.signals.meters for s in self._studio.slots if s.device}
+        meters = {s.device: s.meter_sources.meters for s in self._studio.units if s.device}
         glows = {
-            input: _glow_of(input, self._bay.layout.cables.get(input), meters, now)
+            input: _glow_of(input, self._model.layout.cables.get(input), meters, now)
             for input in self.glows
         }
         if glows != self.glows:
@@ -79,7 +79,7 @@ class CableView(LiveWidget):
         outputs, inputs, height = self.outputs, self.inputs, self.height()
         chosen = {*outputs.chosen, *inputs.chosen}
         shown = []
-        for input, cable in self._bay.layout.cables.items():
+        for input, cable in self._model.layout.cables.items():
             if input in inputs.places and cable.output in outputs.places:
                 ends = outputs.middle_of(cable.output), inputs.middle_of(input)
                 if in_view := sum(0 <= end <= height for end in ends):
@@ -130,9 +130,9 @@ class CableView(LiveWidget):
                 Qt.FocusReason.TabFocusReason
             )
         elif key in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and input and self.outputs.chosen:
-            self._bay.connect_jacks(self.outputs.chosen, input)
+            self._model.connect_jacks(self.outputs.chosen, input)
         elif key in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace) and self.inputs.hasFocus():
-            self._bay.disconnect_jacks(self.inputs.chosen)
+            self._model.disconnect_jacks(self.inputs.chosen)
         elif key == Qt.Key.Key_Escape and self._dragged:
             self._let_go()
         else:
@@ -164,7 +164,7 @@ class CableView(LiveWidget):
             dragged, target = self._dragged, self._input_under_hand()
             self._let_go()
             if dragged and target:
-                self._bay.connect_jacks(dragged, target)
+                self._model.connect_jacks(dragged, target)
             return bool(dragged)
         return False
 
@@ -182,7 +182,9 @@ class CableView(LiveWidget):
         self._light([])
 
     def _light(self, outputs: list[Jack]) -> None:
-        self.inputs.lights = (lambda input: self._bay.is_legal(outputs, input)) if outputs else None
+        self.inputs.lights = (
+            (lambda input: self._model.is_legal(outputs, input)) if outputs else None
+        )
         self.inputs.viewport().update()
         self.update()
 

@@ -13,8 +13,8 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from firedesk.console.patchbay.jacks import Jack, refusal
-from firedesk_ui.patchbay.bay import Bay, Row, colour_of
+from firedesk.patchbay.jacks import Jack, refusal
+from firedesk_ui.patchbay.model import JackRow, PatchbayModel, colour_of
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
@@ -24,28 +24,31 @@ _HEADING = 190
 
 
 class _Cells(QAbstractTableModel):
-    def __init__(self, bay: Bay) -> None:
-        super().__init__(bay)
-        self._bay = bay
+    def __init__(self, model: PatchbayModel) -> None:
+        super().__init__(model)
+        self._model = model
 
     def jacks(self, index: Index) -> tuple[Jack, Jack] | None:
         if not index.isValid():
             return None
-        output, input = self._bay.outputs[index.column()].jack, self._bay.inputs[index.row()].jack
+        output, input = (
+            self._model.outputs[index.column()].jack,
+            self._model.inputs[index.row()].jack,
+        )
         return (output, input) if output and input else None
 
     def rowCount(self, parent: Index | None = None) -> int:
-        return len(self._bay.inputs)
+        return len(self._model.inputs)
 
     def columnCount(self, parent: Index | None = None) -> int:
-        return len(self._bay.outputs)
+        return len(self._model.outputs)
 
     def data(self, index: Index, role: int = 0) -> Any:
         if role not in (Qt.ItemDataRole.ToolTipRole, Qt.ItemDataRole.AccessibleTextRole) or not (
             pair := self.jacks(index)
         ):
             return None
-        cable = self._bay.layout.cables.get(pair[1])
+        cable = self._model.layout.cables.get(pair[1])
         state = refusal(*pair) or "not connected"
         if cable and cable.output == pair[0]:
             state = f"fixed, because {cable.fixed}" if cable.fixed else "connected"
@@ -54,9 +57,9 @@ class _Cells(QAbstractTableModel):
 
 
 class _Headings(QHeaderView):
-    def __init__(self, bay: Bay, orientation: Qt.Orientation, grid: QTableView) -> None:
+    def __init__(self, model: PatchbayModel, orientation: Qt.Orientation, grid: QTableView) -> None:
         super().__init__(orientation, grid)
-        self._bay, self._grid = bay, grid
+        self._model, self._grid = model, grid
         self._of_outputs = orientation == Qt.Orientation.Horizontal
         self._fonts = font(11), font(11, bold=True)
         self.setMinimumSectionSize(CELL)
@@ -67,7 +70,7 @@ class _Headings(QHeaderView):
         return QSize(_HEADING, 130)
 
     def paintSection(self, painter: QPainter, rect: QRect, place: int) -> None:
-        row = (self._bay.outputs if self._of_outputs else self._bay.inputs)[place]
+        row = (self._model.outputs if self._of_outputs else self._model.inputs)[place]
         current = self._grid.currentIndex()
         is_current = place == (current.column() if self._of_outputs else current.row())
         painter.save()
@@ -97,12 +100,12 @@ class _Headings(QHeaderView):
 class GridView(QTableView):
     """A click, Enter or Space makes or breaks a patch. With Shift, a click patches the diagonal."""
 
-    def __init__(self, bay: Bay) -> None:
+    def __init__(self, model: PatchbayModel) -> None:
         super().__init__(showGrid=False)
-        self._bay = bay
-        self._cells = _Cells(bay)
-        self.setHorizontalHeader(_Headings(bay, Qt.Orientation.Horizontal, self))
-        self.setVerticalHeader(_Headings(bay, Qt.Orientation.Vertical, self))
+        self._model = model
+        self._cells = _Cells(model)
+        self.setHorizontalHeader(_Headings(model, Qt.Orientation.Horizontal, self))
+        self.setVerticalHeader(_Headings(model, Qt.Orientation.Vertical, self))
         self.setModel(self._cells)
         self.setAccessibleName("Patch grid")
         self.setTabKeyNavigation(False)
@@ -110,15 +113,15 @@ class GridView(QTableView):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
-        bay.rearranged.connect(self._rearrange)
-        bay.repatched.connect(self.viewport().update)
+        model.rearranged.connect(self._rearrange)
+        model.repatched.connect(self.viewport().update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area = event.rect().translated(self.horizontalOffset(), self.verticalOffset())
-        columns = _within(self._bay.outputs, area.left(), area.right())
+        columns = _within(self._model.outputs, area.left(), area.right())
         possible, made = [], []
-        for y, input in _within(self._bay.inputs, area.top(), area.bottom()):
-            cable = self._bay.layout.cables.get(input)
+        for y, input in _within(self._model.inputs, area.top(), area.bottom()):
+            cable = self._model.layout.cables.get(input)
             for x, output in columns:
                 if cable and cable.output.key == output.key and cable.output == output:
                     made.append(
@@ -146,8 +149,10 @@ class GridView(QTableView):
         super().mousePressEvent(event)
         first = self._cells.jacks(anchor)
         if first and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            rows = self._bay.outputs[anchor.column() : index.column() + 1]
-            self._bay.connect_jacks([row.jack for row in rows if row.jack] or [first[0]], first[1])
+            rows = self._model.outputs[anchor.column() : index.column() + 1]
+            self._model.connect_jacks(
+                [row.jack for row in rows if row.jack] or [first[0]], first[1]
+            )
         elif event.button() == Qt.MouseButton.LeftButton:
             self._toggle(index)
 
@@ -164,11 +169,11 @@ class GridView(QTableView):
 
     def _toggle(self, index: QModelIndex) -> None:
         if pair := self._cells.jacks(index):
-            cable = self._bay.layout.cables.get(pair[1])
+            cable = self._model.layout.cables.get(pair[1])
             if cable and cable.output == pair[0]:
-                self._bay.disconnect_jacks([pair[1]])
+                self._model.disconnect_jacks([pair[1]])
             else:
-                self._bay.connect_jacks([pair[0]], pair[1])
+                self._model.connect_jacks([pair[0]], pair[1])
 
     def _rearrange(self) -> None:
         bars = {bar: bar.value() for bar in (self.horizontalScrollBar(), self.verticalScrollBar())}
@@ -180,7 +185,7 @@ class GridView(QTableView):
             bar.setValue(value)
 
 
-def _within(rows: list[Row], start: int, end: int) -> list[tuple[int, Jack]]:
+def _within(rows: list[JackRow], start: int, end: int) -> list[tuple[int, Jack]]:
     first = max(start // CELL, 0)
     return [
         (place * CELL, row.jack)

@@ -19,8 +19,8 @@ from PySide6.QtWidgets import (
     QStyleOptionViewItem,
 )
 
-from firedesk.console.patchbay.jacks import Jack
-from firedesk_ui.patchbay.bay import Bay, Row, colour_of
+from firedesk.patchbay.jacks import Jack
+from firedesk_ui.patchbay.model import JackRow, PatchbayModel, colour_of
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
@@ -33,9 +33,9 @@ _Align = Qt.AlignmentFlag
 
 
 class _Rows(QAbstractListModel):
-    def __init__(self, bay: Bay, owner: "JackList") -> None:
+    def __init__(self, model: PatchbayModel, owner: "JackList") -> None:
         super().__init__(owner)
-        self._bay, self._owner = bay, owner
+        self._model, self._owner = model, owner
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self._owner.rows)
@@ -48,24 +48,24 @@ class _Rows(QAbstractListModel):
         if role == Qt.ItemDataRole.DisplayRole:
             return row.title
         if row.jack and role == Qt.ItemDataRole.AccessibleTextRole:
-            return self._bay.describe(row.jack).replace("\n", ", ")
+            return self._model.describe(row.jack).replace("\n", ", ")
         if row.jack and role == Qt.ItemDataRole.ToolTipRole:
-            return plain_tooltip(self._bay.describe(row.jack))
+            return plain_tooltip(self._model.describe(row.jack))
         return None
 
 
 class JackList(QListView):
-    def __init__(self, bay: Bay, of_outputs: bool) -> None:
+    def __init__(self, model: PatchbayModel, of_outputs: bool) -> None:
         super().__init__(uniformItemSizes=True)
         self.of_outputs = of_outputs
-        self.rows: Sequence[Row] = ()
+        self.rows: Sequence[JackRow] = ()
         self.places: dict[Jack, int] = {}
         #: Whether a jack is lit as a target, or dimmed as none. None while nothing is dragged.
         self.lights: Callable[[Jack], bool] | None = None
         self.connected: set[Jack] = set()
-        self._bay = bay
-        self._model = _Rows(bay, self)
-        self.setModel(self._model)
+        self._model = model
+        self._listed = _Rows(model, self)
+        self.setModel(self._listed)
         self.setItemDelegate(_Painter(self))
         self.setAccessibleName("Outputs" if of_outputs else "Inputs")
         self.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
@@ -96,17 +96,17 @@ class JackList(QListView):
     def take_rows(self, rearranged: bool) -> None:
         current, scrolled = self.current, self.verticalScrollBar().value()
         if rearranged:
-            self._model.beginResetModel()
-        self.rows = self._bay.outputs if self.of_outputs else self._bay.inputs
+            self._listed.beginResetModel()
+        self.rows = self._model.outputs if self.of_outputs else self._model.inputs
         self.places = {row.jack: place for place, row in enumerate(self.rows) if row.jack}
-        cables = self._bay.layout.cables
+        cables = self._model.layout.cables
         self.connected = (
             {cable.output for cable in cables.values()} if self.of_outputs else set(cables)
         )
         if rearranged:
-            self._model.endResetModel()
+            self._listed.endResetModel()
             if current in self.places:
-                self.setCurrentIndex(self._model.index(self.places[current]))
+                self.setCurrentIndex(self._listed.index(self.places[current]))
             self.verticalScrollBar().setValue(scrolled)
         self.viewport().update()
 

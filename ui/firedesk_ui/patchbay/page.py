@@ -6,21 +6,21 @@ from functools import partial
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QMenu, QProgressBar, QStackedWidget
 
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
 from firedesk.events import Event
+from firedesk.studio.studio import Studio
 from firedesk.wire.controls import CLOCK_RATE, INPUT
 from firedesk.wire.plug_registers import TOTAL_BANDWIDTH
-from firedesk_ui.patchbay.bay import Bay
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.patchbay.grid import GridView
+from firedesk_ui.patchbay.model import PatchbayModel
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.buttons import menu_button, tool_button
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.dialogs import confirm
 from firedesk_ui.widgets.layout import STRETCH, column, page_header, toolbar
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import label
-from firedesk_ui.window.studio_page import StudioPage
 
 _HINTS = (
     "Drag from an output to an input. Shift+click takes a range. Delete unplugs. Dashed is fixed",
@@ -31,24 +31,24 @@ _HINTS = (
 class PatchbayPage(StudioPage):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self.bay = bay = Bay(studio.patchbay, self)
+        self.model = model = PatchbayModel(studio.patchbay, self)
         views, chooser = QStackedWidget(), Chooser("View", ["Cables", "Grid"])
-        views.addWidget(cables := CableView(bay, studio))
-        views.addWidget(GridView(bay))
+        views.addWidget(cables := CableView(model, studio))
+        views.addWidget(GridView(model))
         hint = label(_HINTS[0], size=11, tone="dim")
         chooser.chosen.connect(views.setCurrentIndex)
         chooser.chosen.connect(lambda index: hint.setText(_HINTS[index]))
         cables.inputs.selectionModel().currentChanged.connect(
-            lambda: hint.setText(bay.why_fixed(cables.inputs.current) or _HINTS[0])
+            lambda: hint.setText(model.why_fixed(cables.inputs.current) or _HINTS[0])
         )
         pairs = tool_button("link", "Stereo pairs", text=True)
         pairs.setCheckable(True)
-        pairs.toggled.connect(lambda on: setattr(bay, "in_pairs", on))
+        pairs.toggled.connect(lambda on: setattr(model, "in_pairs", on))
         search = QLineEdit(placeholderText="Search (Ctrl+F)", clearButtonEnabled=True)
         search.setAccessibleName("Search the patchbay")
         search.setFixedWidth(200)
         search.setTextMargins(6, 0, 0, 0)
-        search.textChanged.connect(bay.search)
+        search.textChanged.connect(model.search)
         QShortcut(QKeySequence("Ctrl+F"), self, search.setFocus)
         more = menu_button("settings", "Patchbay actions", self._fill, text=False)
         self._share = label("", size=11, tone="dim")
@@ -65,7 +65,7 @@ class PatchbayPage(StudioPage):
         yield from (c.changed for c in device.controls.values() if c.kind in (INPUT, CLOCK_RATE))
 
     def refresh(self) -> None:
-        self.bay.refresh()
+        self.model.refresh()
         used = self.studio.patchbay.streams.bandwidth()
         self._meter.setValue(min(used, TOTAL_BANDWIDTH))
         self._share.setText(f"Bus bandwidth {used / TOTAL_BANDWIDTH:.0%}")

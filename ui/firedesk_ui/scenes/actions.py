@@ -8,11 +8,11 @@ from pathlib import Path
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
-from firedesk.console.scenes.recall import Manner
-from firedesk.console.scenes.scene import KEYS, Scene, format_scene
-from firedesk.console.slot import Slot
-from firedesk.console.studio import Studio
 from firedesk.errors import FiredeskError
+from firedesk.recall.recaller import RecallOptions
+from firedesk.storage.scene import KEYS, Scene, format_scene
+from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.complaint import complain, inform
 from firedesk_ui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, confirm
@@ -22,9 +22,9 @@ from firedesk_ui.widgets.saving import save
 class SceneActions:
     def __init__(self, studio: Studio, window: QWidget) -> None:
         self._studio, self._window = studio, window
-        self._memory, self._library = studio.memory, studio.memory.library
+        self._scenes, self._library = studio.scenes, studio.scenes.library
 
-    def bind_keys(self, shown: Callable[[], Slot | None]) -> None:
+    def bind_keys(self, shown: Callable[[], StudioUnit | None]) -> None:
         """`shown` gives the device on screen, for a scene that would fit several."""
         for key in range(1, KEYS + 1):
             for keys, action in (
@@ -33,12 +33,12 @@ class SceneActions:
             ):
                 QShortcut(QKeySequence(keys), self._window, action).setAutoRepeat(False)
 
-    def recall(self, scene: Scene, slot: Slot | None, with_clock: bool = False) -> None:
+    def recall(self, scene: Scene, unit: StudioUnit | None, with_clock: bool = False) -> None:
         window = self._window.window()  # another theme replaces all the rest
 
         async def run() -> None:
-            manner = Manner(with_clock, self._studio.options.now.fade)
-            plans = await self._memory.recall(scene, slot, manner)
+            manner = RecallOptions(with_clock, self._studio.options.now.fade)
+            plans = await self._scenes.recall(scene, unit, manner)
             text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
             skipped = len(list(plans[-1].skipped()))
             inform(window, text + (f", {skipped} left out" if skipped else "") + ".")
@@ -46,18 +46,18 @@ class SceneActions:
         tasks.start(self._window, run())
 
     def store(self, key: int | None = None) -> None:
-        slots = self._studio.usable_slots()
+        units = self._studio.usable_units()
         holder = self._library.find(key) if key else None
         name, scope = QLineEdit(holder.name if holder else self._library.free_name()), QComboBox()
         name.selectAll()
-        scope.addItems(["The whole studio", *(slot.identity.model for slot in slots)])
+        scope.addItems(["The whole studio", *(unit.identity.model for unit in units)])
 
         (keys := QComboBox()).addItems(["None", *(f"F{n}" for n in range(1, KEYS + 1))])
         keys.setCurrentIndex(key or 0)
 
         def store() -> None:
             key = keys.currentIndex() or None
-            chosen = slots[scope.currentIndex() - 1 :][:1] if scope.currentIndex() else slots
+            chosen = units[scope.currentIndex() - 1 :][:1] if scope.currentIndex() else units
             work = partial(self._capture, name.text(), chosen, not scope.currentIndex(), key)
             if earlier := self._library.find(name.text()):
                 confirm(self._window, "Replace a scene", f"Replace {earlier.name}?", work)
@@ -66,17 +66,17 @@ class SceneActions:
 
         ask(self._window, "Store a scene", {"Name": name, "Of": scope, "Key": keys}, store)
 
-    def update(self, scene: Scene, slot: Slot | None) -> None:
-        if slot:
-            slots = [slot]
+    def update(self, scene: Scene, unit: StudioUnit | None) -> None:
+        if unit:
+            units = [unit]
         else:
-            targets, absent = self._memory.targets(scene, None)
+            targets, absent = self._scenes.targets(scene, None)
             if absent:
                 raise FiredeskError(
                     f"Connect {', '.join(absent)} first, or its share would be lost."
                 )
-            slots = [each for each in self._studio.usable_slots() if each.identity.guid in targets]
-        work = partial(self._capture, scene.name, slots, scene.is_studio, scene.key)
+            units = [each for each in self._studio.usable_units() if each.identity.guid in targets]
+        work = partial(self._capture, scene.name, units, scene.is_studio, scene.key)
         confirm(self._window, "Update a scene", f"Replace {scene.name} with the present mix?", work)
 
     def rename(self, scene: Scene) -> None:
@@ -121,23 +121,25 @@ class SceneActions:
         except FiredeskError as error:
             complain(self._window, str(error))
 
-    def _recall_key(self, key: int, shown: Callable[[], Slot | None]) -> None:
+    def _recall_key(self, key: int, shown: Callable[[], StudioUnit | None]) -> None:
         if scene := self._library.find(key):
             self.attempt(
                 lambda: self.recall(
-                    scene, None if scene.is_studio else self._memory.fitting(scene, shown())
+                    scene, None if scene.is_studio else self._scenes.fitting(scene, shown())
                 )
             )
         else:
             inform(self._window, f"No scene is on F{key}. Shift+F{key} stores one.")
 
-    def _capture(self, name: str, slots: list[Slot], is_studio: bool, key: int | None) -> None:
+    def _capture(
+        self, name: str, units: list[StudioUnit], is_studio: bool, key: int | None
+    ) -> None:
         window = self._window.window()
 
         async def run() -> None:
-            if not slots:
+            if not units:
                 raise FiredeskError("There is no device to store a scene of.")
-            scene = await self._memory.capture(name, slots, is_studio)
+            scene = await self._scenes.capture(name, units, is_studio)
             inform(window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
 
         tasks.start(self._window, run())

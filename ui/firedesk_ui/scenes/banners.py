@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QWidget
 
-from firedesk.console.scenes.memory import Unfinished
-from firedesk.console.slot import Slot
-from firedesk.console.studio import Studio
+from firedesk.recall.scenes import Unfinished
+from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk.words import counted
 from firedesk_ui.scenes.changes import Changes
 from firedesk_ui.widgets import tasks
@@ -22,10 +22,10 @@ from firedesk_ui.widgets.text import label
 class Banners(QWidget):
     def __init__(self, studio: Studio) -> None:
         super().__init__()
-        self._studio, self._memory = studio, studio.memory
+        self._studio, self._scenes = studio, studio.scenes
         self._body = QWidget()
         self.setLayout(column(self._body))
-        until_destroyed(self, [self._memory.changed.connect(coalesced(self, self._refresh))])
+        until_destroyed(self, [self._scenes.changed.connect(coalesced(self, self._refresh))])
         self._refresh()
 
     def _refresh(self) -> None:
@@ -34,44 +34,44 @@ class Banners(QWidget):
         self.setHidden(not banners)
 
     def _banners(self) -> Iterator[QWidget]:
-        memory = self._memory
-        if cut := memory.unfinished:
+        scenes = self._scenes
+        if cut := scenes.unfinished:
             yield _banner(
                 f"The recall of {cut.scene.name} was cut short: {cut.error}.",
                 {
-                    "Finish": lambda: tasks.start(self, memory.finish()),
-                    "Undo it": lambda: tasks.start(self, memory.take_back()),
+                    "Finish": lambda: tasks.start(self, scenes.finish()),
+                    "Undo it": lambda: tasks.start(self, scenes.take_back()),
                     "Show what was applied": partial(self._show_applied, cut),
-                    "Leave it": memory.dismiss,
+                    "Leave it": scenes.dismiss,
                 },
             )
-        for slot in (slot for slot in self._studio.slots if slot.keeper.offer):
+        for unit in (unit for unit in self._studio.units if unit.autosave.offer):
             always = QCheckBox("Always restore")
-            always.setChecked(slot.preferences.restore)
-            count = counted(slot.keeper.offer, "setting")
+            always.setChecked(unit.preferences.restore)
+            count = counted(unit.autosave.offer, "setting")
             yield _banner(
-                f"{slot.identity.model} differs from its saved mix in {count}.",
+                f"{unit.identity.model} differs from its saved mix in {count}.",
                 {
-                    "Restore": partial(self._restore, slot, always),
-                    "Show": partial(self._show_offer, slot),
-                    "Keep as it is": slot.keeper.keep_present,
+                    "Restore": partial(self._restore, unit, always),
+                    "Show": partial(self._show_offer, unit),
+                    "Keep as it is": unit.autosave.keep_present,
                 },
                 always,
             )
 
-    def _restore(self, slot: Slot, always: QCheckBox) -> None:
-        if always.isChecked() != slot.preferences.restore:
-            slot.preferences.set_restore(always.isChecked())
-        tasks.start(self, self._memory.restore(slot))
+    def _restore(self, unit: StudioUnit, always: QCheckBox) -> None:
+        if always.isChecked() != unit.preferences.restore:
+            unit.preferences.set_restore(always.isChecked())
+        tasks.start(self, self._scenes.restore(unit))
 
-    def _show_offer(self, slot: Slot) -> None:
-        (changes := Changes("Saved")).show_plan(self._memory.preview_restore(slot))
-        title = f"The saved mix of {slot.identity.model}"
+    def _show_offer(self, unit: StudioUnit) -> None:
+        (changes := Changes("Saved")).show_plan(self._scenes.preview_restore(unit))
+        title = f"The saved mix of {unit.identity.model}"
         show_dialog(self.window(), title, column(changes, margins=12), 720, 460)
 
     def _show_applied(self, cut: Unfinished) -> None:
         table = Table("Applied", ("Device", "Setting", "State"))
-        names = {slot.identity.guid: slot.identity.model for slot in self._studio.slots}
+        names = {unit.identity.guid: unit.identity.model for unit in self._studio.units}
         applied = {(guid, key) for guid, keys in cut.error.applied.items() for key in keys}
         table.show_rows(
             [

@@ -5,7 +5,7 @@ from itertools import islice
 
 from PySide6.QtWidgets import QWidget
 
-from firedesk.console.scenes.plan import Plan
+from firedesk.recall.plan import RecallPlan
 from firedesk.words import counted
 from firedesk_ui.widgets.layout import column, panel
 from firedesk_ui.widgets.table import Table
@@ -28,7 +28,7 @@ class Changes(QWidget):
         )
         self.show_problem("")
 
-    def show_plan(self, plan: Plan) -> None:
+    def show_plan(self, plan: RecallPlan) -> None:
         changes = [
             (each.console.device.identity.model, title, now, then)
             for each, _, title, now, then in islice(plan.changes(), _MOST_ROWS)

@@ -6,7 +6,7 @@ from datetime import datetime
 from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QFrame, QHeaderView, QTreeWidgetItem
 
-from firedesk.console.studio import Studio
+from firedesk.studio.studio import Studio
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed

@@ -6,13 +6,13 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QMenu, QStackedWidget
 
-from firedesk.console.scenes.recall import Manner
-from firedesk.console.scenes.scene import KEYS, Scene
-from firedesk.console.slot import Slot
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.recall.recaller import RecallOptions
+from firedesk.storage.scene import KEYS, Scene
+from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.scenes.actions import SceneActions
 from firedesk_ui.scenes.changes import Changes
 from firedesk_ui.scenes.sheet import fill_sheet_menu
@@ -27,9 +27,9 @@ from firedesk_ui.widgets.buttons import (
 )
 from firedesk_ui.widgets.layout import STRETCH, column, holder, page_header, panel, row
 from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.table import Table
 from firedesk_ui.widgets.text import LEFT, Caption, label
-from firedesk_ui.window.studio_page import StudioPage
 
 _FADES = (0.0, 0.5, 1.0, 2.0, 5.0, 10.0)
 _INTRODUCTION = (
@@ -43,9 +43,9 @@ class ScenesPage(StudioPage):
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
-        self._library, self._actions = studio.memory.library, SceneActions(studio, self)
+        self._library, self._actions = studio.scenes.library, SceneActions(studio, self)
         self._scenes: list[Scene] = []
-        self._fitting: list[Slot] = []
+        self._fitting: list[StudioUnit] = []
         self.list = Table("Scenes", ("Key", "Scene", "Of"))
         self.list.currentItemChanged.connect(lambda *_: self.refresh_soon())
         self.changes = Changes("In the scene")
@@ -90,13 +90,13 @@ class ScenesPage(StudioPage):
     def events_of(self, device: Device) -> Iterator[Event[[]]]:
         yield device.rewired
         yield from (control.changed for control in device.controls.values())
-        for slot in (slot for slot in self.studio.slots if slot.device is device):
-            yield from (slot.changed, slot.preferences.changed)
+        for unit in (unit for unit in self.studio.units if unit.device is device):
+            yield from (unit.changed, unit.preferences.changed)
 
     async def look(self) -> None:
-        for slot in self.studio.slots:
+        for unit in self.studio.units:
             with suppress(FiredeskError):
-                await slot.look_at_everything()
+                await unit.look_at_everything()
         self.refresh_soon()
 
     def refresh(self) -> None:
@@ -108,15 +108,15 @@ class ScenesPage(StudioPage):
             self._title.set_text(scene.name)
             self._show_targets(scene)
             try:
-                manner = Manner(self._with_clock.isChecked())
-                self.changes.show_plan(self.studio.memory.preview(scene, self._slot, manner))
+                manner = RecallOptions(self._with_clock.isChecked())
+                self.changes.show_plan(self.studio.scenes.preview(scene, self._unit, manner))
                 self._recall.setEnabled(True)
             except FiredeskError as error:
                 self.changes.show_problem(str(error))
                 self._recall.setEnabled(False)
 
     @property
-    def _slot(self) -> Slot | None:
+    def _unit(self) -> StudioUnit | None:
         return self._fitting[self._target.currentIndex()] if self._fitting else None
 
     def _show_list(self) -> None:
@@ -130,7 +130,7 @@ class ScenesPage(StudioPage):
             self.list.setCurrentItem(item)
 
     def _show_targets(self, scene: Scene) -> None:
-        fitting = [] if scene.is_studio else self.studio.memory.alike(scene)
+        fitting = [] if scene.is_studio else self.studio.scenes.alike(scene)
         if fitting != self._fitting:
             self._fitting = fitting
             self._target.clear()
@@ -139,7 +139,7 @@ class ScenesPage(StudioPage):
 
     def _recall_chosen(self) -> None:
         if scene := self.chosen:
-            self._actions.recall(scene, self._slot, self._with_clock.isChecked())
+            self._actions.recall(scene, self._unit, self._with_clock.isChecked())
             self._with_clock.setChecked(False)
 
     def _fill_menu(self, menu: QMenu) -> None:
@@ -151,7 +151,7 @@ class ScenesPage(StudioPage):
             add_check(
                 keys, f"F{key}" if key else "None", key == scene.key, lambda _, put=put: put()
             )
-        update = partial(actions.update, scene, self._slot)
+        update = partial(actions.update, scene, self._unit)
         menu.addAction("Update from the present mix…", partial(actions.attempt, update))
         menu.addAction("Rename…", partial(actions.rename, scene))
         menu.addAction("Export…", partial(actions.export, scene))

@@ -11,8 +11,8 @@ from PySide6.QtCore import QBuffer, QLocale, QMarginsF, QSizeF
 from PySide6.QtGui import QFont, QPageLayout, QPageSize, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QMenu, QWidget
 
-from firedesk.console.sheet import Row, as_csv, studio_rows
-from firedesk.console.studio import Studio
+from firedesk.studio.recall_sheet import SheetRow, as_csv, studio_rows
+from firedesk.studio.studio import Studio
 from firedesk_ui.theme import font
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.dialogs import ask_where_to_save
@@ -27,10 +27,10 @@ _STYLE = """
 
 
 def fill_sheet_menu(studio: Studio, widget: QWidget, menu: QMenu) -> None:
-    async def write(render: Callable[[list[Row]], str | bytes], path: Path) -> None:
+    async def write(render: Callable[[list[SheetRow]], str | bytes], path: Path) -> None:
         save(widget, path, render(await studio_rows(studio)))
 
-    def ask(render: Callable[[list[Row]], str | bytes], suffix: str) -> None:
+    def ask(render: Callable[[list[SheetRow]], str | bytes], suffix: str) -> None:
         name = f"recall-sheet-{datetime.now().astimezone():%Y-%m-%d}{suffix}"
         ask_where_to_save(
             widget, "Save a recall sheet", name, lambda to: tasks.start(widget, write(render, to))
@@ -40,7 +40,7 @@ def fill_sheet_menu(studio: Studio, widget: QWidget, menu: QMenu) -> None:
     menu.addAction("As CSV…", partial(ask, as_csv, ".csv"))
 
 
-def as_pdf(rows: list[Row]) -> bytes:
+def as_pdf(rows: list[SheetRow]) -> bytes:
     (buffer := QBuffer()).open(QBuffer.OpenModeFlag.WriteOnly)
     writer, sizes = QPdfWriter(buffer), QPageSize.PageSizeId
     is_letter = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
@@ -58,7 +58,7 @@ def as_pdf(rows: list[Row]) -> bytes:
     return bytes(buffer.data().data())
 
 
-def _as_html(rows: list[Row]) -> str:
+def _as_html(rows: list[SheetRow]) -> str:
     parts = [f"<body><h1>Recall sheet</h1><p>{datetime.now().astimezone():%Y-%m-%d %H:%M}</p>"]
     for (device, guid), own in groupby(rows, lambda row: (row.device, row.guid)):
         parts.append(f"<h2>{html.escape(device)}</h2><p>{guid}</p><table width=100% cellspacing=0>")

@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from firedesk.bus.log import MAX_ENTRIES, Entry, Way
-from firedesk.console.log_lines import as_trace, line_of
-from firedesk.console.studio import Studio
+from firedesk.bus.log import MAX_ENTRIES, LogEntry, Way
+from firedesk.studio.log_lines import as_trace, line_of
+from firedesk.studio.studio import Studio
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.dialogs import ask_where_to_save
@@ -39,12 +39,12 @@ _SLICE = 500
 class LogModel(QAbstractTableModel):
     def __init__(self, studio: Studio, parent: QWidget) -> None:
         super().__init__(parent)
-        self.entries: list[Entry] = []
+        self.entries: list[LogEntry] = []
         self.line = lru_cache(maxsize=1024)(lambda entry: line_of(entry, studio))
         self._fixed = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
         self._fixed.setPixelSize(11)
 
-    def extend(self, entries: list[Entry]) -> None:
+    def extend(self, entries: list[LogEntry]) -> None:
         if entries:
             self.beginInsertRows(
                 QModelIndex(), len(self.entries), len(self.entries) + len(entries) - 1
@@ -90,7 +90,7 @@ class BusLogPanel(QWidget):
     def __init__(self, studio: Studio, close: Callable[[], object]) -> None:
         super().__init__()
         self._studio = studio
-        self._waiting: deque[Entry] = deque(maxlen=MAX_ENTRIES)
+        self._waiting: deque[LogEntry] = deque(maxlen=MAX_ENTRIES)
         self._stop_listening: Callable[[], object] = lambda: None
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._take_some)
@@ -144,7 +144,7 @@ class BusLogPanel(QWidget):
             headings.resizeSection(place, width)
         return table
 
-    def _arrive(self, entry: Entry) -> None:
+    def _arrive(self, entry: LogEntry) -> None:
         self._waiting.append(entry)
         if not self._timer.isActive():
             self._timer.start(100)

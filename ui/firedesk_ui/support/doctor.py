@@ -5,8 +5,8 @@ from itertools import groupby
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QLayout, QPushButton
 
-from firedesk.console.doctor import Finding, Verdict, examine
-from firedesk.console.studio import Studio
+from firedesk.studio.doctor import Finding, Severity, examine
+from firedesk.studio.studio import Studio
 from firedesk.words import counted
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
@@ -20,13 +20,13 @@ from firedesk_ui.widgets.layout import (
     panel,
     scrolling,
 )
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import LEFT, Caption, label
-from firedesk_ui.window.studio_page import StudioPage
 
 _MARKS = {
-    Verdict.OK: ("OK", "playback"),
-    Verdict.NOTE: ("NOTE", "routing"),
-    Verdict.PROBLEM: ("PROBLEM", "danger"),
+    Severity.OK: ("OK", "playback"),
+    Severity.NOTE: ("NOTE", "routing"),
+    Severity.PROBLEM: ("PROBLEM", "danger"),
 }
 _TOP = Qt.AlignmentFlag.AlignTop
 
@@ -51,14 +51,14 @@ class DoctorPage(StudioPage):
     async def _show(self) -> None:
         findings = await examine(self.studio)
         cards: list[Item] = []
-        for slot, group in groupby(findings, lambda finding: finding.slot):
-            title = f"{slot.identity.vendor} {slot.identity.model}" if slot else "This computer"
+        for unit, group in groupby(findings, lambda finding: finding.unit):
+            title = f"{unit.identity.vendor} {unit.identity.model}" if unit else "This computer"
             card = column(
                 label(title, size=13, bold=True), _table(list(group)), spacing=10, margins=14
             )
             cards.append(panel("card", card))
         self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
-        count = sum(finding.verdict is Verdict.PROBLEM for finding in findings)
+        count = sum(finding.verdict is Severity.PROBLEM for finding in findings)
         self._summary.setText(
             f"{counted(count, 'problem')} found" if count else "No problems found"
         )

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QWidget
 
-from firedesk.console.metering.watch import Watch
-from firedesk.console.slot import Slot
-from firedesk.console.studio import Studio
 from firedesk.device.device import Device
+from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.stream.summary import window_as_csv
+from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.buttons import add_check
 from firedesk_ui.widgets.dialogs import ask_what_to_open, ask_where_to_save, confirm
@@ -24,42 +24,44 @@ RECEIVE_WARNING = (
 
 
 def fill_sources(menu: QMenu, page: QWidget, studio: Studio) -> None:
-    watches = studio.watches
-    for slot in studio.slots:
-        if slot.present and (device := slot.device) and (True, 0) in device.streams.formats:
+    streams = studio.analyzed_streams
+    for unit in studio.units:
+        if unit.present and (device := unit.device) and (True, 0) in device.streams.formats:
             text = f"Receive from {device.identity.model}".replace("&", "&&")
-            add_check(menu, text, slot.signals.is_receiving, partial(_receive, page, slot, device))
+            add_check(
+                menu, text, unit.meter_sources.is_receiving, partial(_receive, page, unit, device)
+            )
     menu.addSeparator()
     add_check(
         menu,
         "Trace beside a running DAW (asks for a password)",
-        watches.is_tracing,
-        lambda on: tasks.start(page, watches.trace() if on else watches.stop_tracing()),
+        streams.is_tracing,
+        lambda on: tasks.start(page, streams.trace() if on else streams.stop_tracing()),
     ).setEnabled(studio.bus.is_real)
     menu.addAction(
         "Open a log or a recording…",
         lambda: ask_what_to_open(
             page,
             "Open a log or a recording",
-            lambda path: tasks.start(page, watches.open_file(path)),
+            lambda path: tasks.start(page, streams.open_file(path)),
         ),
     )
-    if watches.progress:
-        menu.addAction("Stop reading the file", watches.stop_reading)
+    if streams.progress:
+        menu.addAction("Stop reading the file", streams.stop_reading)
 
 
-def fill_saving(menu: QMenu, page: QWidget, watch: Watch | None) -> None:
-    if watch is None:
+def fill_saving(menu: QMenu, page: QWidget, stream: AnalyzedStream | None) -> None:
+    if stream is None:
         menu.addAction("There is no stream to save").setEnabled(False)
         return
-    window = watch.report and watch.report.window
+    window = stream.report and stream.report.window
 
     def offer(text: str, suffix: str, action: Callable[[Path], object], can: object) -> None:
-        ask = partial(ask_where_to_save, page, text, watch.name + suffix, action)
+        ask = partial(ask_where_to_save, page, text, stream.name + suffix, action)
         menu.addAction(f"{text}…", lambda: ask()).setEnabled(bool(can))
 
     def record(as_sound: bool, path: Path) -> None:
-        tasks.start(page, watch.record(path, as_sound))
+        tasks.start(page, stream.record(path, as_sound))
 
     picture = png_of(page)  # now, before a dialog is in the way and the plots have moved on
     offer(
@@ -70,17 +72,21 @@ def fill_saving(menu: QMenu, page: QWidget, watch: Watch | None) -> None:
     )
     offer("Export a picture as PNG", ".png", lambda path: save(page, path, picture), True)
     menu.addSeparator()
-    if watch.recording:
-        menu.addAction("Stop recording", lambda: tasks.start(page, watch.stop_recording()))
+    if stream.recording:
+        menu.addAction("Stop recording", lambda: tasks.start(page, stream.stop_recording()))
     else:
-        has_sound = watch.report and any(sequence.level for sequence in watch.report.sequences)
-        offer("Record the sound as WAV", ".wav", partial(record, True), watch.is_live and has_sound)
-        offer("Record the packets", ".pcap", partial(record, False), watch.is_live)
+        has_sound = stream.report and any(sequence.level for sequence in stream.report.sequences)
+        offer(
+            "Record the sound as WAV", ".wav", partial(record, True), stream.is_live and has_sound
+        )
+        offer("Record the packets", ".pcap", partial(record, False), stream.is_live)
 
 
-def _receive(page: QWidget, slot: Slot, device: Device, on: bool) -> None:
+def _receive(page: QWidget, unit: StudioUnit, device: Device, on: bool) -> None:
     if on:
         text = RECEIVE_WARNING.format(device.identity.model)
-        confirm(page, "Receive", text, lambda: tasks.start(page, slot.signals.receive(device)))
+        confirm(
+            page, "Receive", text, lambda: tasks.start(page, unit.meter_sources.receive(device))
+        )
     else:
-        tasks.start(page, slot.signals.stop_receiving())
+        tasks.start(page, unit.meter_sources.stop_receiving())

@@ -5,7 +5,7 @@ from datetime import datetime
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QListWidget
 
-from firedesk.console.metering.watch import Watch
+from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.stream import summary
 from firedesk.stream.incidents import Incident
 from firedesk.stream.verdict import WHAT_IS_MEASURED
@@ -16,7 +16,7 @@ from firedesk_ui.widgets.text import label
 _ROWS = 12
 
 
-class Figures(QFrame):
+class FiguresPanel(QFrame):
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("card")
@@ -43,14 +43,14 @@ class Figures(QFrame):
     def facts(self) -> dict[str, str]:
         return {name.text(): text.text() for name, text in self._rows if name.text()}
 
-    def show_watch(self, watch: Watch) -> None:
+    def show_stream(self, stream: AnalyzedStream) -> None:
         facts, lines = [], []
-        if report := watch.report:
-            facts = [*summary.timing_facts(report, watch.nodes), *summary.stream_facts(report)]
+        if report := stream.report:
+            facts = [*summary.timing_facts(report, stream.nodes), *summary.stream_facts(report)]
             if report.quirks:
                 facts.append(("Quirks", "\n".join(q.value for q in report.quirks)))
             lines = [_line(incident) for incident in reversed(report.incidents)]
-        if flow := watch.flow:
+        if flow := stream.flow:
             faults = f"{flow.underruns} times empty, {flow.overruns} full"
             facts.append(("Flow buffer", f"{1000 * flow.fill:.0f} ms; {faults}"))
         for labels, texts in zip(self._rows, [*facts, *[("", "")] * _ROWS], strict=False):

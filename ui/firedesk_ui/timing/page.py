@@ -4,20 +4,20 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QProgressBar, QStackedWidget
 
-from firedesk.console.metering.meters import Meters
-from firedesk.console.studio import Studio
+from firedesk.metering.meters import Meters
+from firedesk.studio.studio import Studio
 from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.timing.actions import fill_saving, fill_sources
-from firedesk_ui.timing.contents import Contents
-from firedesk_ui.timing.figures import Figures
+from firedesk_ui.timing.contents import ContentsPanel
+from firedesk_ui.timing.figures import FiguresPanel
 from firedesk_ui.timing.plots import Plots
 from firedesk_ui.timing.stream_list import StreamList, colour_of, verdict_on
 from firedesk_ui.widgets.buttons import menu_button, tool_button
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.layout import STRETCH, column, holder, page_header, panel, row
 from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import LEFT, Caption, label
-from firedesk_ui.window.studio_page import StudioPage
 
 _NO_STREAM = (
     "Linux lets only one program receive a stream. Under Sources, trace the packets of a running "
@@ -46,7 +46,7 @@ class TimingPage(StudioPage):
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.streams, self.plots = StreamList(), Plots()
-        self.figures, self.contents = Figures(), Contents()
+        self.figures, self.contents = FiguresPanel(), ContentsPanel()
         self.verdict = Caption("", size=13, bold=True, align=LEFT)
         self._recording = label("", size=11, tone="danger")
         self._progress = QProgressBar(textVisible=False, maximum=1000)
@@ -86,29 +86,29 @@ class TimingPage(StudioPage):
         self._show()
 
     async def look(self) -> None:
-        for watch in self.studio.watches.all() if not self._pause.isChecked() else ():
-            await watch.refresh()
+        for stream in self.studio.analyzed_streams.all() if not self._pause.isChecked() else ():
+            await stream.refresh()
         self._show()
 
     def _all_meters(self) -> list[Meters]:
-        return [slot.signals.meters for slot in self.studio.slots]
+        return [unit.meter_sources.meters for unit in self.studio.units]
 
     def _show(self, again: bool = False) -> None:
-        progress = self.studio.watches.progress
+        progress = self.studio.analyzed_streams.progress
         self._progress.setVisible(progress is not None)
         self._progress.setValue(round(1000 * progress[1]) if progress else 0)
-        self.streams.show_watches(self.studio.watches.all())
-        watch = self.streams.chosen
-        self._body.setCurrentIndex(watch is not None)
-        if watch is None:
+        self.streams.show_streams(self.studio.analyzed_streams.all())
+        stream = self.streams.chosen
+        self._body.setCurrentIndex(stream is not None)
+        if stream is None:
             return
-        self._recording.setText(f"Recording {watch.recording.name}" if watch.recording else "")
-        if again or self._shown is not (watch.report or watch):
-            self._shown, verdict = watch.report or watch, verdict_on(watch)
+        self._recording.setText(f"Recording {stream.recording.name}" if stream.recording else "")
+        if again or self._shown is not (stream.report or stream):
+            self._shown, verdict = stream.report or stream, verdict_on(stream)
             self.verdict.colour = colour_of(verdict.health)
             self.verdict.set_text(verdict.text)
             if self._views.currentWidget() is self.contents:
-                self.contents.show_watch(watch)
+                self.contents.show_stream(stream)
             else:
-                self.figures.show_watch(watch)
-                self.plots.show_report(watch.report, watch.flow)
+                self.figures.show_stream(stream)
+                self.plots.show_report(stream.report, stream.flow)

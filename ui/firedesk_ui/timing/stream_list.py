@@ -4,16 +4,16 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from firedesk.console.metering.watch import Watch
+from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.stream.verdict import Health, Verdict, judge
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.text import plain_tooltip
 
 
-def verdict_on(watch: Watch) -> Verdict:
-    if watch.report is None:
+def verdict_on(stream: AnalyzedStream) -> Verdict:
+    if stream.report is None:
         return Verdict(Health.UNKNOWN, "No packets have come yet.")
-    return judge(watch.report, watch.nodes, watch.is_live)
+    return judge(stream.report, stream.nodes, stream.is_live)
 
 
 def colour_of(health: Health) -> str:
@@ -28,24 +28,24 @@ class StreamList(QListWidget):
         self.setObjectName("choices")
         self.setAccessibleName("Streams")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.watches: list[Watch] = []
+        self.streams: list[AnalyzedStream] = []
 
     @property
-    def chosen(self) -> Watch | None:
-        return self.watches[self.currentRow()] if self.currentRow() >= 0 else None
+    def chosen(self) -> AnalyzedStream | None:
+        return self.streams[self.currentRow()] if self.currentRow() >= 0 else None
 
-    def show_watches(self, watches: list[Watch]) -> None:
+    def show_streams(self, streams: list[AnalyzedStream]) -> None:
         """One that the user has just asked for is chosen."""
-        if watches != self.watches:
-            new = [w for w in watches if w not in self.watches and w.is_on_request]
-            chosen = next((w for w in (*new, self.chosen, *watches) if w in watches), None)
+        if streams != self.streams:
+            new = [w for w in streams if w not in self.streams and w.is_on_request]
+            chosen = next((w for w in (*new, self.chosen, *streams) if w in streams), None)
             self.clear()
-            self.watches = watches
-            for watch in watches:
-                QListWidgetItem(f"{watch.name}\n{watch.source}", self)
-            self.setCurrentRow(watches.index(chosen) if chosen else -1)
-        for number, watch in enumerate(watches):
-            verdict, item = verdict_on(watch), self.item(number)
+            self.streams = streams
+            for stream in streams:
+                QListWidgetItem(f"{stream.name}\n{stream.source}", self)
+            self.setCurrentRow(streams.index(chosen) if chosen else -1)
+        for number, stream in enumerate(streams):
+            verdict, item = verdict_on(stream), self.item(number)
             if item.data(Qt.ItemDataRole.AccessibleDescriptionRole) != verdict.health.value:
                 item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, verdict.health.value)
                 item.setIcon(_lamp(colour_of(verdict.health)))

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QInputEvent, QKeyEvent, QWheelEvent
 
-from firedesk.console.history import gesture
 from firedesk.console.parameter import Parameter
+from firedesk.recall.history import gesture
 
 _FINE = 0.1
 _NOTCH = 120

@@ -32,7 +32,7 @@ from firedesk.console.scale import readout
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.plans import channel_label, mixer_input_label
 from firedesk.device.controls.values import BadValueError
-from firedesk.device.graph import Node
+from firedesk.device.graph import GraphNode
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN
 from firedesk_ui.theme import COLOURS, faded, font
@@ -57,19 +57,21 @@ _SWITCH_KEYS: dict[int, bool] = {
 class MatrixModel(QAbstractTableModel):
     """A row for each input channel, and a column for each output."""
 
-    def __init__(self, console: Console, mixer: Node, view: QTableView) -> None:
+    def __init__(self, console: Console, mixer: GraphNode, view: QTableView) -> None:
         super().__init__(view)
         self._console, self._view = console, view
         crosspoints = console.device.controls_of(mixer.id, GAIN)
         self._inputs = list(dict.fromkeys(control.path[:2] for control in crosspoints))
-        if not any(control.plan.headings[0] for control in crosspoints):  # else as in the profile
+        if not any(
+            control.description.headings[0] for control in crosspoints
+        ):  # else as in the profile
             self._inputs.sort()
         self._outputs = sorted({control.path[2] for control in crosspoints})
         rows = {input: row for row, input in enumerate(self._inputs)}
         columns = {output: column for column, output in enumerate(self._outputs)}
         self.controls = {(rows[c.path[:2]], columns[c.path[2]]): c for c in crosspoints}
-        row_names = {c.path[:2]: c.plan.headings[0] for c in crosspoints}
-        column_names = {c.path[2]: c.plan.headings[1] for c in crosspoints}
+        row_names = {c.path[:2]: c.description.headings[0] for c in crosspoints}
+        column_names = {c.path[2]: c.description.headings[1] for c in crosspoints}
         self._headings = {
             Qt.Orientation.Horizontal: [
                 column_names[n] or channel_label(mixer.channels, n) for n in self._outputs
@@ -176,7 +178,7 @@ def _cell_picture(
 class Matrix(QTableView):
     """Drag a cell or type into it. The arrows move between cells, and with Alt, move the level."""
 
-    def __init__(self, console: Console, mixer: Node) -> None:
+    def __init__(self, console: Console, mixer: GraphNode) -> None:
         super().__init__(showGrid=False, wordWrap=False)
         self.setTabKeyNavigation(False)
         self.cells = MatrixModel(console, mixer, self)

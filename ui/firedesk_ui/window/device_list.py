@@ -13,8 +13,8 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.bus.protocol import LockedNode
-from firedesk.console.slot import Slot
 from firedesk.events import disconnect_all
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
@@ -25,30 +25,30 @@ class DeviceList(QListWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.slots: list[Slot] = []
+        self.units: list[StudioUnit] = []
         self._disconnects: list[Callable[[], object]] = []
         self.setAccessibleName("Devices")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setItemDelegate(_Painter(self))
         self.currentRowChanged.connect(self._row_changed)
 
-    def show_slots(self, slots: list[Slot]) -> None:
+    def show_units(self, units: list[StudioUnit]) -> None:
         disconnect_all(self._disconnects)
         self.blockSignals(True)
         self.clear()
-        self.slots = list(slots)
-        for slot in slots:
-            identity = slot.identity
+        self.units = list(units)
+        for unit in units:
+            identity = unit.identity
             item = QListWidgetItem(identity.model, self)
             item.setToolTip(plain_tooltip(f"{identity.vendor} {identity.model}\n{identity.guid}"))
-            self._disconnects.append(slot.changed.connect(self.viewport().update))
+            self._disconnects.append(unit.changed.connect(self.viewport().update))
         self.blockSignals(False)
 
-    def choose(self, slot: Slot) -> None:
+    def choose(self, unit: StudioUnit) -> None:
         self.blockSignals(True)
-        self.setCurrentRow(self.slots.index(slot))
+        self.setCurrentRow(self.units.index(unit))
         self.blockSignals(False)
-        self.chosen.emit(slot)
+        self.chosen.emit(unit)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         if self.currentRow() >= 0:  # otherwise Qt would choose the first, and so leave the page
@@ -56,23 +56,23 @@ class DeviceList(QListWidget):
 
     def _row_changed(self, row: int) -> None:
         if row >= 0:
-            self.chosen.emit(self.slots[row])
+            self.chosen.emit(self.units[row])
 
 
-def _state(slot: Slot) -> tuple[str, str]:
-    if not slot.present:
+def _state(unit: StudioUnit) -> tuple[str, str]:
+    if not unit.present:
         return "Disconnected", COLOURS.line
-    if slot.identity.in_bootloader:
+    if unit.identity.in_bootloader:
         return "Starting up", COLOURS.accent
-    if isinstance(slot.node, LockedNode):
+    if isinstance(unit.node, LockedNode):
         return "No permission", COLOURS.danger
-    if slot.refusal:
+    if unit.refusal:
         return "Not available", COLOURS.faint
-    if slot.failure:
+    if unit.failure:
         return "Not responding", COLOURS.danger
-    if slot.progress:
+    if unit.progress:
         return "Reading…", COLOURS.accent
-    return slot.identity.vendor, COLOURS.playback if slot.device else COLOURS.faint
+    return unit.identity.vendor, COLOURS.playback if unit.device else COLOURS.faint
 
 
 class _Painter(QStyledItemDelegate):
@@ -84,8 +84,8 @@ class _Painter(QStyledItemDelegate):
         return QSize(0, 50)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        slot = self._devices.slots[index.row()]
-        state, lamp = _state(slot)
+        unit = self._devices.units[index.row()]
+        state, lamp = _state(unit)
         card = QRectF(option.rect).adjusted(1, 2, -1, -2)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -98,7 +98,7 @@ class _Painter(QStyledItemDelegate):
         painter.setBrush(QColor(lamp))
         painter.drawEllipse(QPointF(card.left() + 12, card.top() + 15), 3.5, 3.5)
         for text, face, colour, baseline in (
-            (slot.identity.model, font(12, bold=True), COLOURS.text, 19),
+            (unit.identity.model, font(12, bold=True), COLOURS.text, 19),
             (state, font(11), COLOURS.dim, 36),
         ):
             painter.setFont(face)

@@ -5,18 +5,18 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QWidget
 
 from firedesk.console.console import Console
-from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.support.dump import save_dump
 from firedesk_ui.widgets.buttons import add_check
 from firedesk_ui.widgets.dialogs import confirm
 
 
 class DeviceMenu(QMenu):
-    def __init__(self, console: Console, slot: Slot, parent: QWidget) -> None:
+    def __init__(self, console: Console, unit: StudioUnit, parent: QWidget) -> None:
         super().__init__(parent)
         self._console = console
-        self._slot = slot
+        self._unit = unit
         self._window = parent
         self.aboutToShow.connect(self._fill)
 
@@ -47,8 +47,8 @@ class DeviceMenu(QMenu):
         add_check(
             self, "Restore its mix without asking", preferences.restore, preferences.set_restore
         )
-        self.addAction("Read everything again\tCtrl+Shift+R", self._slot.ask_again)
-        self.addAction("Save a dump…", partial(save_dump, self._window, self._slot))
+        self.addAction("Read everything again\tCtrl+Shift+R", self._unit.ask_again)
+        self.addAction("Save a dump…", partial(save_dump, self._window, self._unit))
         node = console.device.node
         if node.power_switch:
             self.addAction("Switch off and on", node.power_switch)

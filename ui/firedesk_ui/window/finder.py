@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDialog, QHeaderView, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from firedesk.console.console import Console
-from firedesk.console.search import Entry, Search
+from firedesk.console.search import Search, SearchEntry
 from firedesk_ui.theme import COLOURS, faded
 from firedesk_ui.widgets.labelled import value_in_words
 from firedesk_ui.widgets.layout import column
@@ -19,7 +19,7 @@ class Finder(QDialog):
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setWindowTitle("Find a control")
         self._console, self._search = console, Search(console)
-        self._entries: list[Entry] = []
+        self._entries: list[SearchEntry] = []
         field = QLineEdit(placeholderText="Any words of its name, such as: vocal threshold")
         field.setAccessibleName("Find a control")
         field.setProperty("role", "search")

@@ -8,9 +8,9 @@ from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow
 
 from firedesk.bus.protocol import Bus
-from firedesk.console.metering.meter import Meter
-from firedesk.console.studio import Studio
 from firedesk.errors import FiredeskError
+from firedesk.metering.meter import Meter
+from firedesk.studio.studio import Studio
 from firedesk_ui.theme import apply_theme
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
@@ -49,7 +49,7 @@ class MainWindow(QMainWindow):
 
     async def shut_down(self) -> None:
         """Lets the last moves reach the device."""
-        self.studio.watches.stop_reading()
+        self.studio.analyzed_streams.stop_reading()
         await tasks.all_finished()
         await self._close_studio()
 
@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
             self,
             [
                 studio.failed.connect(self.status.say),
-                studio.memory.announced.connect(lambda text: self.status.say(text, False)),
+                studio.scenes.announced.connect(lambda text: self.status.say(text, False)),
                 studio.options.changed.connect(self._follow_options_soon),
             ],
         )
@@ -128,19 +128,19 @@ class MainWindow(QMainWindow):
     async def _scan(self, wanted: str | None = None) -> None:
         studio = self.studio
         await studio.scan()
-        if not studio.slots:
+        if not studio.units:
             self._view.show_studio()
         elif wanted:
             try:
                 self.devices.choose(studio.choose(wanted))
             except FiredeskError as error:
                 self.status.say(str(error))
-        if self._view.slot:
-            self._view.slot.start()
+        if self._view.unit:
+            self._view.unit.start()
         if not self._watching:
             self._watching = asyncio.ensure_future(studio.watch())
             self._follow_options()
-            if studio.slots and not wanted and studio.options.now.page:
+            if studio.units and not wanted and studio.options.now.page:
                 self._view.toggle_page(studio.options.now.page)
 
     async def _open_demo(self) -> None:

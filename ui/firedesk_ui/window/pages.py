@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from importlib import import_module
 
-from firedesk.console.studio import Studio
-from firedesk_ui.window.studio_page import StudioPage
+from firedesk.studio.studio import Studio
+from firedesk_ui.widgets.studio_page import StudioPage
 
 
 @dataclass(frozen=True)

@@ -4,16 +4,16 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
-from firedesk.console.studio import Studio
 from firedesk.errors import FiredeskError
-from firedesk.remote import NO_AUTHENTICATION, is_loopback
+from firedesk.remote.osc import NO_AUTHENTICATION, is_loopback
+from firedesk.studio.studio import Studio
 from firedesk_ui.widgets.buttons import set_style_flag
 from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.dialogs import ask
 from firedesk_ui.widgets.text import label
 
 if TYPE_CHECKING:
-    from firedesk.remote.server import OscServer
+    from firedesk.remote.osc.server import OscServer
 
 
 class RemoteControl:
@@ -33,7 +33,7 @@ class RemoteControl:
             return
         self.close()
         if wanted:
-            from firedesk.remote.server import OscServer
+            from firedesk.remote.osc.server import OscServer
 
             try:
                 self.server, self._wanted = OscServer(self._studio, *wanted), wanted

@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QToolButton
 
 from firedesk import __version__
-from firedesk.console.studio import Studio
+from firedesk.studio.studio import Studio
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import add_check, menu_button, tool_button

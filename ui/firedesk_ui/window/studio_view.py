@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
-from firedesk.console.slot import Slot
-from firedesk.console.studio import NO_DEVICE, Studio
+from firedesk.studio.studio import NO_DEVICE, Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.scenes.actions import SceneActions
 from firedesk_ui.scenes.banners import Banners
 from firedesk_ui.scenes.history_panel import HistoryPanel
@@ -14,11 +14,11 @@ from firedesk_ui.support.bus_log import BusLogPanel
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.layout import column, row
 from firedesk_ui.widgets.notice import Notice
+from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.window.device_page import DevicePage
 from firedesk_ui.window.pages import PAGES
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
-from firedesk_ui.window.studio_page import StudioPage
 
 
 class StudioView(QWidget):
@@ -31,11 +31,11 @@ class StudioView(QWidget):
     ) -> None:
         """`remedies` are offered while there is no device."""
         super().__init__()
-        self.slot: Slot | None = None
+        self.unit: StudioUnit | None = None
         self.sidebar = sidebar
         self._studio, self._status, self._remedies = studio, status, remedies
         self._page_name = ""
-        self._device_pages: dict[Slot, DevicePage] = {}
+        self._device_pages: dict[StudioUnit, DevicePage] = {}
         self._studio_pages: dict[str, StudioPage] = {}
         self._notice, self._stack = QWidget(), QStackedWidget()
         self._stack.addWidget(self._notice)
@@ -57,9 +57,9 @@ class StudioView(QWidget):
             panel.setVisible(is_on)
             button.toggled.connect(panel.setVisible)
         panes.setSizes([2000, 1000])
-        sidebar.devices.chosen.connect(self._show_slot)
+        sidebar.devices.chosen.connect(self._show_unit)
         sidebar.page_clicked.connect(self.toggle_page)
-        SceneActions(studio, self).bind_keys(lambda: self.slot)
+        SceneActions(studio, self).bind_keys(lambda: self.unit)
         self._stop_listening = studio.changed.connect(self.show_studio)
         until_destroyed(self, [self.stop])
 
@@ -70,10 +70,10 @@ class StudioView(QWidget):
             "log": self.sidebar.log.isChecked(),
             "history": self.sidebar.history.isChecked(),
         }
-        if self.slot in self._device_pages:
+        if self.unit in self._device_pages:
             layout |= {
-                "device": self.slot.identity.guid,
-                "view": self._device_pages[self.slot].view,
+                "device": self.unit.identity.guid,
+                "view": self._device_pages[self.unit].view,
             }
         return layout
 
@@ -84,19 +84,19 @@ class StudioView(QWidget):
 
     def show_studio(self) -> None:
         """A device that arrives never takes the window away from one that is in use."""
-        slots, last = self._studio.slots, self._studio.options.now.device
-        for slot in [slot for slot in self._device_pages if slot not in slots]:
-            self._device_pages.pop(slot).deleteLater()
-        self.sidebar.devices.show_slots(slots)
+        units, last = self._studio.units, self._studio.options.now.device
+        for unit in [unit for unit in self._device_pages if unit not in units]:
+            self._device_pages.pop(unit).deleteLater()
+        self.sidebar.devices.show_units(units)
         if self._page_name:
             return
-        if slots:
+        if units:
             ranks = {
-                s: (bool(s.refusal), s is not self.slot, s.identity.guid != last) for s in slots
+                s: (bool(s.refusal), s is not self.unit, s.identity.guid != last) for s in units
             }
-            self.sidebar.devices.choose(min(slots, key=ranks.__getitem__))
+            self.sidebar.devices.choose(min(units, key=ranks.__getitem__))
         else:
-            problem, self.slot = self._studio.problem or NO_DEVICE, None
+            problem, self.unit = self._studio.problem or NO_DEVICE, None
             self._notice.deleteLater()
             self._notice = Notice("device", problem.cause, problem.remedy, self._remedies)
             self._stack.setCurrentIndex(self._stack.addWidget(self._notice))
@@ -113,15 +113,15 @@ class StudioView(QWidget):
             self._stack.setCurrentWidget(self._studio_pages[name])
             self._mark_page(name)
 
-    def _show_slot(self, slot: Slot) -> None:
-        self.slot, options = slot, self._studio.options.now
-        slot.start()
-        if slot not in self._device_pages:
-            view = options.view if slot.identity.guid == options.device else ""
-            self._device_pages[slot] = page = DevicePage(slot, view)
-            until_destroyed(page, [slot.changed.connect(self._show_progress)])
+    def _show_unit(self, unit: StudioUnit) -> None:
+        self.unit, options = unit, self._studio.options.now
+        unit.start()
+        if unit not in self._device_pages:
+            view = options.view if unit.identity.guid == options.device else ""
+            self._device_pages[unit] = page = DevicePage(unit, view)
+            until_destroyed(page, [unit.changed.connect(self._show_progress)])
             self._stack.addWidget(page)
-        self._stack.setCurrentWidget(self._device_pages[slot])
+        self._stack.setCurrentWidget(self._device_pages[unit])
         self._mark_page("")
         self._show_progress()
 
@@ -130,13 +130,13 @@ class StudioView(QWidget):
         for name, button in self.sidebar.pages.items():
             button.setChecked(name == shown)
         self._status.meter_source.follow(
-            self.slot.signals.meters if self.slot and not shown else None
+            self.unit.meter_sources.meters if self.unit and not shown else None
         )
         if shown:
             self.sidebar.devices.setCurrentRow(-1)
 
     def _show_progress(self) -> None:
         """Until the device is open, its page shows the progress instead."""
-        slot = self.slot
-        self.window().setWindowTitle(f"{slot.identity.model} – Firedesk" if slot else "Firedesk")
-        self._status.show_progress(slot.progress if slot and slot.console else None)
+        unit = self.unit
+        self.window().setWindowTitle(f"{unit.identity.model} – Firedesk" if unit else "Firedesk")
+        self._status.show_progress(unit.progress if unit and unit.console else None)

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.console.console import Console
-from firedesk.console.slot import Slot
 from firedesk.device.controls.control import Control
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.views import matrix_view, mixer_view, submix_view
 from firedesk_ui.theme import COLOURS
@@ -43,7 +43,9 @@ _VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
 
 
 class Workspace(QWidget):
-    def __init__(self, console: Console, slot: Slot, view: str, choices: dict[str, str]) -> None:
+    def __init__(
+        self, console: Console, unit: StudioUnit, view: str, choices: dict[str, str]
+    ) -> None:
         super().__init__()
         self.console, self._choices = console, choices
         self.inspector = Inspector(console)
@@ -58,18 +60,18 @@ class Workspace(QWidget):
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
 
-        self._menu = DeviceMenu(console, slot, self)
+        self._menu = DeviceMenu(console, unit, self)
         settings = tool_button("settings", "Device settings")
         settings.setMenu(self._menu)
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
         find.setShortcut(QKeySequence("Ctrl+F"))
-        QShortcut(QKeySequence("Ctrl+Shift+R"), self, slot.ask_again)
+        QShortcut(QKeySequence("Ctrl+Shift+R"), self, unit.ask_again)
 
         identity, left = console.device.identity, Qt.AlignmentFlag.AlignLeft
         names = column(
             Caption(identity.model, size=15, bold=True, colour=COLOURS.text, align=left),
-            Caption(f"{identity.vendor} · {slot.node.location}", align=left),
+            Caption(f"{identity.vendor} · {unit.node.location}", align=left),
             spacing=0,
         )
         header = row(
@@ -119,7 +121,7 @@ class Workspace(QWidget):
     def _reveal(self, control: Control) -> None:
         graph = self.console.device.graph
         self.activateWindow()
-        if control.plan.node_id in graph:
-            self.inspector.show_node(graph[control.plan.node_id], control)
+        if control.node_id in graph:
+            self.inspector.show_node(graph[control.node_id], control)
         else:
             self._menu.popup(self.mapToGlobal(self.rect().center()))

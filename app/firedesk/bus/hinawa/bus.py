@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from firedesk.bus.hinawa import alsa, kernel
 from firedesk.bus.hinawa.isochronous import KernelIsochronous
-from firedesk.bus.hinawa.library import HinawaError, Library, NodeHandle
+from firedesk.bus.hinawa.library import HinawaError, HinawaLibrary, NodeHandle
 from firedesk.bus.protocol import (
     BusUnavailableError,
     HostState,
@@ -110,13 +110,13 @@ class HinawaBus:
     def __init__(self) -> None:
         self.library = ""
         self.controllers: list[str] = []
-        self._library: Library | None = None
+        self._library: HinawaLibrary | None = None
         self._nodes: dict[str, HinawaNode] = {}
         #: Files that are not held open, each with its last change. None is a controller's.
         self._others: dict[str, tuple[float, LockedNode | None]] = {}
 
     async def scan(self) -> list[HinawaNode | LockedNode]:
-        library = self._library = self._library or Library.load()
+        library = self._library = self._library or HinawaLibrary.load()
         if library is None:
             raise NoLibraryError(
                 "The libhinawa library is not installed.",
@@ -146,7 +146,7 @@ class HinawaBus:
         while self._nodes:
             await self._nodes.popitem()[1].close()
 
-    def _open(self, library: Library, path: str) -> None:
+    def _open(self, library: HinawaLibrary, path: str) -> None:
         changed_at = kernel.changed_at(path)
         try:
             with ExitStack() as unless_kept:

@@ -46,13 +46,13 @@ class _GError(ctypes.Structure):
     _fields_ = (("domain", c_uint32), ("code", c_int), ("message", c_char_p))
 
 
-class Library:
+class HinawaLibrary:
     def __init__(self, version: int, handle: ctypes.CDLL) -> None:
         self.version = version
         self._handle = handle  # its symbols include GLib's
 
     @classmethod
-    def load(cls) -> "Library | None":
+    def load(cls) -> "HinawaLibrary | None":
         for version, soname in SONAMES.items():
             try:
                 return cls(version, ctypes.CDLL(soname))
@@ -84,7 +84,7 @@ class Library:
 class NodeHandle:
     """An open /dev/fw* file. Callbacks run on a thread of its own, which only carries bytes."""
 
-    def __init__(self, library: Library, path: str) -> None:
+    def __init__(self, library: HinawaLibrary, path: str) -> None:
         self._library = library
         self._closed = False
         self._from_own_card = True

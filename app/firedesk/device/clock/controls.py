@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 
 from firedesk.bus.queue import Priority
 from firedesk.device.clock.sources import ClockFacts
-from firedesk.device.controls.control import Control, ControlPlan
+from firedesk.device.controls.control import Control, ControlDescription
 from firedesk.device.controls.values import parse_value
 from firedesk.device.graph import Graph, Role
-from firedesk.device.link import Link
+from firedesk.device.link import DeviceLink
 from firedesk.device.patching.routes import Routes
 from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.profiles.profile import ClockSource
@@ -35,7 +35,12 @@ class _Address(ControlAddress):
 
 class Clock:
     def __init__(
-        self, link: Link, routes: Routes, streams: StreamPlugs, family: str, rate_is_fixed: bool
+        self,
+        link: DeviceLink,
+        routes: Routes,
+        streams: StreamPlugs,
+        family: str,
+        rate_is_fixed: bool,
     ) -> None:
         self.link, self.routes, self.streams, self.family = link, routes, streams, family
         self.facts = ClockFacts((), None, ())
@@ -58,7 +63,7 @@ class Clock:
     def take(self, facts: ClockFacts, graph: Graph, controls: list[Control]) -> None:
         named = {id for source in facts.sources for id in source.selectors}
         named |= {node.id for node in graph if node.hints.role is Role.CLOCK}
-        self.selectors = {c.plan.node_id: c for c in controls if c.plan.node_id in named}
+        self.selectors = {c.node_id: c for c in controls if c.node_id in named}
         sources = (s for s in facts.sources if s.selectors.keys() <= self.selectors.keys())
         self.facts = facts = replace(facts, sources=tuple(sources))
         for selector in self.selectors.values():
@@ -67,7 +72,7 @@ class Clock:
             names: dict[float, str] = {n: source.name for n, source in enumerate(facts.sources)}
             plan = _plan(CLOCK_SOURCE, names, writable=len(names) > 1)
             self.source = self.source or SourceControl(plan, self)
-            self.source.plan = plan
+            self.source.description = plan
         if facts.rate or self.rate:
             rates = sorted({*facts.rates, *filter(None, [facts.rate])})
             plan = _plan(
@@ -76,7 +81,7 @@ class Clock:
                 len(rates) > 1 and not self._rate_is_fixed,
             )
             self.rate = self.rate or RateControl(plan, self)
-            self.rate.plan = plan
+            self.rate.description = plan
             self.rate.report(facts.rate)
 
     @asynccontextmanager
@@ -96,8 +101,8 @@ class Clock:
                 self._held.close()
 
 
-def _plan(kind: ControlKind, choices: Mapping[float, str], writable: bool) -> ControlPlan:
-    return ControlPlan(
+def _plan(kind: ControlKind, choices: Mapping[float, str], writable: bool) -> ControlDescription:
+    return ControlDescription(
         _Address(UNIT, 0, 0, kind), "clock", kind.label, writable=writable, choices=choices
     )
 
@@ -105,7 +110,7 @@ def _plan(kind: ControlKind, choices: Mapping[float, str], writable: bool) -> Co
 class _ClockControl(Control):
     may_notify = False
 
-    def __init__(self, plan: ControlPlan, clock: Clock) -> None:
+    def __init__(self, plan: ControlDescription, clock: Clock) -> None:
         super().__init__(plan, clock.link)
         self._clock = clock
         self.guard = clock.undisturbed

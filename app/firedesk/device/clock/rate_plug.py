@@ -14,7 +14,7 @@ from firedesk.events import Event
 from firedesk.wire import rate
 from firedesk.wire.frame import Command, Response
 from firedesk.wire.plugs import Plug
-from firedesk.wire.rate import ANY, Combination, Flow, Subfunction, Sync
+from firedesk.wire.rate import ANY, Combination, Flow, RateSubfunction, Sync
 
 #: Seconds between FLOW CONTROL commands: as a rule, and at the least. The target allows five.
 KEEP_ALIVE, SHORTEST_GAP = 2.0, 1.0
@@ -30,8 +30,8 @@ class RatePlug:
         #: A state that the plug does not have at all is ANY.
         self.supported: set[Combination] = set()
         #: For each subfunction that it has: its state, and how it stands, in words.
-        self.states: dict[Subfunction, int] = {}
-        self.remarks: dict[Subfunction, str] = {}
+        self.states: dict[RateSubfunction, int] = {}
+        self.remarks: dict[RateSubfunction, str] = {}
         #: None unless it is sending, and tells.
         self.is_in_sync: bool | None = None
         self.wanted_flow = Flow.STANDARD
@@ -51,17 +51,19 @@ class RatePlug:
 
     @property
     def is_anothers(self) -> bool:
-        return self.states.get(Subfunction.SYNC_SELECT) == Sync.FLOW_CONTROL and not self.is_ours
+        return (
+            self.states.get(RateSubfunction.SYNC_SELECT) == Sync.FLOW_CONTROL and not self.is_ours
+        )
 
     @property
     def speed(self) -> int:
-        base = self.states.get(Subfunction.BASE_CONFIGURE, 0)
+        base = self.states.get(RateSubfunction.BASE_CONFIGURE, 0)
         return 1 + base if base in rate.BASES else 1
 
-    def offered(self, subfunction: Subfunction) -> list[int]:
+    def offered(self, subfunction: RateSubfunction) -> list[int]:
         """The states that go with the plug's present ones. A new sync state resets the flow."""
-        present = [self.states.get(each, ANY) for each in list(Subfunction)[:3]]
-        present[subfunction] = present[Subfunction.FLOW_CONTROL] = ANY
+        present = [self.states.get(each, ANY) for each in list(RateSubfunction)[:3]]
+        present[subfunction] = present[RateSubfunction.FLOW_CONTROL] = ANY
         fitting = (
             c
             for c in self.supported
@@ -83,24 +85,24 @@ class RatePlug:
 
     async def read(self) -> None:
         before = dict(self.states), dict(self.remarks)
-        for subfunction in list(Subfunction)[:3] if not self.states else list(self.states):
+        for subfunction in list(RateSubfunction)[:3] if not self.states else list(self.states):
             with suppress(*UNANSWERED):
                 response = await self._link.ask(
                     rate.ask_state(*self._at, subfunction), optional("RATE")
                 )
                 self.states[subfunction] = rate.parse_state(response)
                 self.remarks[subfunction] = rate.result_in_words(response)
-                if subfunction is Subfunction.SYNC_SELECT:
+                if subfunction is RateSubfunction.SYNC_SELECT:
                     self.is_in_sync = {rate.IN_SYNC: True, rate.OUT_OF_SYNC: False}.get(
                         rate.parse_result(response)
                     )
         if before != (self.states, self.remarks):
             self.changed.emit()
 
-    async def change(self, subfunction: Subfunction, state: int) -> None:
-        if subfunction is Subfunction.SYNC_SELECT:
+    async def change(self, subfunction: RateSubfunction, state: int) -> None:
+        if subfunction is RateSubfunction.SYNC_SELECT:
             await self.select(Sync(state))
-        elif subfunction is Subfunction.BASE_CONFIGURE:
+        elif subfunction is RateSubfunction.BASE_CONFIGURE:
             await self.configure(state)
         else:
             self.steer(Flow(state))
@@ -109,7 +111,7 @@ class RatePlug:
         await self.read()
         if self.is_anothers:
             raise RateError("Another controller has the flow control of this plug.")
-        before = self.states.get(Subfunction.SYNC_SELECT)
+        before = self.states.get(RateSubfunction.SYNC_SELECT)
         try:
             async with self._undisturbed():
                 await self._ask(self._selecting(sync))
@@ -178,7 +180,7 @@ class RatePlug:
         )
         if command.succeeded(response):
             await self.read()
-            if self.states.get(Subfunction.SYNC_SELECT, Sync.FLOW_CONTROL) != Sync.FLOW_CONTROL:
+            if self.states.get(RateSubfunction.SYNC_SELECT, Sync.FLOW_CONTROL) != Sync.FLOW_CONTROL:
                 raise RateError("The plug has gone back to its own clock.")
         elif response.operands[1:2] == bytes([rate.NOT_NOW]):
             self.wanted_flow = Flow.STANDARD

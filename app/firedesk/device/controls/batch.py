@@ -8,7 +8,7 @@ from contextlib import suppress
 from firedesk.bus.queue import Priority, RefusedError
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
-from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import AllForm, BandAddress
 from firedesk.wire.coding import Value
@@ -20,10 +20,10 @@ from firedesk.wire.function_block import MAX_DATA_SIZE
 class Batch:
     """The controls of one kind in one block, or the bands of one equalizer."""
 
-    def __init__(self, controls: list[Control], link: Link) -> None:
+    def __init__(self, controls: list[Control], link: DeviceLink) -> None:
         self.controls = controls
         self._link = link
-        self._writable = [control for control in controls if control.plan.writable]
+        self._writable = [control for control in controls if control.description.writable]
         whole = _fits(controls) and controls[0].kind is GAIN and self._writable != controls
         self._read_at_once = controls if whole else self._writable
         self._read_form = AllForm(tuple(c.address for c in self._read_at_once), with_fixed=whole)
@@ -103,15 +103,15 @@ class Batch:
         return command.succeeded(response)  # if not, going one by one finds which it objects to
 
 
-def make_batches(controls: Iterable[Control], link: Link) -> list[Batch]:
+def make_batches(controls: Iterable[Control], link: DeviceLink) -> list[Batch]:
     """Every control is in exactly one, even if alone."""
     groups: defaultdict[object, list[Control]] = defaultdict(list)
     for control in controls:
         key: object = control
         if isinstance(control.address, BandAddress) or control.kind.half is not None:
-            key = control.plan.node_id, control.kind.selector, control.path
+            key = control.node_id, control.kind.selector, control.path
         elif control.kind.has_all_form and link.uses_all_forms:
-            key = control.plan.node_id, control.kind
+            key = control.node_id, control.kind
         groups[key].append(control)
     for group in groups.values():
         if group[0].kind.half is not None and len(group) == 2:

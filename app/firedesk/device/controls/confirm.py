@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import groupby
 
-from firedesk.device.controls.control import Control, ControlPlan
-from firedesk.device.link import UNANSWERED, Link
+from firedesk.device.controls.control import Control, ControlDescription
+from firedesk.device.link import UNANSWERED, DeviceLink
 from firedesk.device.survey import Progress
 from firedesk.wire.address import BandAddress
 from firedesk.wire.block_details import BlockType
@@ -18,8 +18,8 @@ MAX_PROBES = 8192
 
 
 async def confirm(
-    plans: list[ControlPlan],
-    link: Link,
+    plans: list[ControlDescription],
+    link: DeviceLink,
     known: Mapping[str, Control],
     progress: Progress,
     warnings: list[str],
@@ -38,19 +38,19 @@ async def confirm(
             confirmed += [band for control in alike for band in await _bands(control, link)]
         else:
             confirmed += await _those_that_answer(alike, link)
-            if kind is GAIN and alike[0].plan.doubtful:
+            if kind is GAIN and alike[0].description.doubtful:
                 confirmed += await _further_inputs(alike, link)
     return [known.get(control.id, control) for control in confirmed]
 
 
-def _control(plan: ControlPlan, link: Link, known: Mapping[str, Control]) -> Control:
+def _control(plan: ControlDescription, link: DeviceLink, known: Mapping[str, Control]) -> Control:
     control = known.get(str(plan.address)) or Control(plan, link)
-    control.plan = plan  # with more known of the graph, its names may be better
+    control.description = plan  # with more known of the graph, its names may be better
     return control
 
 
-async def _those_that_answer(alike: list[Control], link: Link) -> list[Control]:
-    doubtful = [control for control in alike if control.plan.doubtful]
+async def _those_that_answer(alike: list[Control], link: DeviceLink) -> list[Control]:
+    doubtful = [control for control in alike if control.description.doubtful]
     found = any([await _answers(control, link) for control in filter(_is_scout, doubtful)])
     answering = {control for control in doubtful if found and await _answers(control, link)}
     first = alike[0]
@@ -58,13 +58,13 @@ async def _those_that_answer(alike: list[Control], link: Link) -> list[Control]:
     kept = [c for c in alike if c in answering or _exists(c) or (likely and c.answers_oddly)]
     # An effect's bitmap does not say whether a control is on the master or on each channel.
     effect = first.address.block_type == BlockType.PROCESSING and first.kind.scope is Scope.CHANNEL
-    if effect and found and not first.plan.doubtful:
+    if effect and found and not first.description.doubtful:
         await first.read()
         return kept if first.readable or not first.problem else kept[1:]
     return kept
 
 
-async def _answers(control: Control, link: Link) -> bool:
+async def _answers(control: Control, link: DeviceLink) -> bool:
     """That it does is remembered, so that the next start need not wait for its value."""
 
     async def ask() -> bytes:
@@ -72,47 +72,51 @@ async def _answers(control: Control, link: Link) -> bool:
             await control.read()
         return b"\1" if control.problem is None else b""
 
-    if control.plan.fallback:  # only asking shows which of its two addresses it has
+    if control.description.fallback:  # only asking shows which of its two addresses it has
         return bool(await ask())
-    return bool(await link.memory.recall(f"answers {control.id}", ask, bool))
+    return bool(await link.cache.recall(f"answers {control.id}", ask, bool))
 
 
 def _is_scout(control: Control) -> bool:
     """If no scout of a kind answers, the rest are not asked: a mixer is then a fixed sum."""
     if control.kind is GAIN:
         return control.path[1] == 1
-    return control.plan.hinted or control.kind in (MUTE, VOLUME) or control.path <= (1,)
+    return control.description.hinted or control.kind in (MUTE, VOLUME) or control.path <= (1,)
 
 
 def _exists(control: Control) -> bool:
     """One that the descriptor may have declared stays, greyed, unless it is NOT IMPLEMENTED."""
     answered = control.was_read and control.problem is None
-    return answered or not control.plan.doubtful or (control.plan.hinted and control.readable)
+    return (
+        answered
+        or not control.description.doubtful
+        or (control.description.hinted and control.readable)
+    )
 
 
-async def _further_inputs(crosspoints: list[Control], link: Link) -> list[Control]:
+async def _further_inputs(crosspoints: list[Control], link: DeviceLink) -> list[Control]:
     """No descriptor says how wide a destination plug is, so ask on past the last known channel."""
     found: list[Control] = []
     for _, group in groupby(crosspoints, lambda control: control.path[0]):
         of_plug = list(group)
         row = [control for control in of_plug if control.path[1] == of_plug[-1].path[1]]
         while any(map(_exists, row)) and row[0].path[1] < MAX_CHANNELS and len(found) < MAX_PROBES:
-            row = [Control(_next_channel(control.plan), link) for control in row]
+            row = [Control(_next_channel(control.description), link) for control in row]
             for control in row:
                 await control.read()
             found += filter(_exists, row)
     return found
 
 
-def _next_channel(plan: ControlPlan) -> ControlPlan:
+def _next_channel(plan: ControlDescription) -> ControlDescription:
     plug, channel, output = plan.address.path
     address = replace(plan.address, path=(plug, channel + 1, output))
     return replace(plan, address=address, label=f"Input {plug} channel {channel + 1} to {output}")
 
 
-async def _bands(equalizer: Control, link: Link) -> list[Control]:
+async def _bands(equalizer: Control, link: DeviceLink) -> list[Control]:
     """Only STATUS tells which bands an equalizer has."""
-    plan, whole = equalizer.plan, equalizer.address
+    plan, whole = equalizer.description, equalizer.address
     address = BandAddress(whole.subunit, whole.block_type, whole.block_id, EQ, whole.path, hertz=0)
     try:
         response = await link.ask(address.status(), equalizer.topic())

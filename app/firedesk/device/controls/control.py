@@ -10,7 +10,7 @@ from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.relative import RelativeDrive
 from firedesk.device.controls.values import BadValueError, parse_value
-from firedesk.device.link import UNANSWERED, Link, Topic, not_implemented, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, Topic, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.address import ControlAddress, HalfAddress
@@ -24,7 +24,7 @@ _GREY_AFTER_SILENCE = 3.0
 
 
 @dataclass(frozen=True)
-class ControlPlan:
+class ControlDescription:
     """What is known about a control before the device is asked."""
 
     address: ControlAddress
@@ -54,8 +54,8 @@ class MoveFailedError(FiredeskError):
 class Control:
     may_notify = True
 
-    def __init__(self, plan: ControlPlan, link: Link) -> None:
-        self.plan = plan
+    def __init__(self, plan: ControlDescription, link: DeviceLink) -> None:
+        self.description = plan
         self.id = str(plan.address)
         self.address = plan.address
         self.changed: Event[[]] = Event()
@@ -93,6 +93,10 @@ class Control:
         return f"<{self.id}={self.value}>"
 
     @property
+    def node_id(self) -> str:
+        return self.description.node_id
+
+    @property
     def kind(self) -> ControlKind:
         return self.address.kind
 
@@ -108,7 +112,7 @@ class Control:
     @property
     def choices(self) -> Mapping[float, str]:
         """The spec counts modes from 0 in one place and from 1 in another. The device decides."""
-        choices, reported = self.plan.choices, self.range or Range()
+        choices, reported = self.description.choices, self.range or Range()
         from_zero = (
             self._has_been_zero or reported.minimum == 0 or reported.maximum == len(choices) - 1
         )
@@ -123,7 +127,7 @@ class Control:
     @property
     def is_on_off(self) -> bool:
         """It is a level on the wire, but really a switch."""
-        return sorted(name.lower() for name in self.plan.choices.values()) == ["off", "on"]
+        return sorted(name.lower() for name in self.description.choices.values()) == ["off", "on"]
 
     @property
     def steps_only(self) -> bool:
@@ -151,8 +155,8 @@ class Control:
             self.report(await self._ask(Attribute.CURRENT, priority, insist))
         except FiredeskError as error:
             self.answers_oddly = isinstance(error, RefusedError) and error.code not in tuple(Code)
-            if not_implemented(error) and self.plan.fallback not in (None, self.address):
-                self.address = self.plan.fallback or self.address
+            if not_implemented(error) and self.description.fallback not in (None, self.address):
+                self.address = self.description.fallback or self.address
                 await self.read(priority, insist)
             elif not_implemented(error) and not self.was_read:
                 self.readable = False
@@ -176,15 +180,18 @@ class Control:
         if (
             Attribute.DEFAULT in self.kind.attributes
             and self.default is None
-            and self.plan.readable
+            and self.description.readable
         ):
             with suppress(*UNANSWERED):
                 self.default = await self._ask(Attribute.DEFAULT, priority)
 
     def topic(self, attribute: Attribute = Attribute.CURRENT) -> Topic:
         """Silence on a guess, or on a range, says nothing about a declared control's value."""
-        guess, is_value = self.plan.doubtful and self.value is None, attribute is Attribute.CURRENT
-        sort, block = (self.kind, is_value, guess), self.plan.node_id
+        guess, is_value = (
+            self.description.doubtful and self.value is None,
+            attribute is Attribute.CURRENT,
+        )
+        sort, block = (self.kind, is_value, guess), self.node_id
         if guess or not is_value:
             return {sort: 6, (sort, block): 3}
         first_values: Topic = {} if self._link.has_told_a_value else {"values": 12}
@@ -200,7 +207,7 @@ class Control:
 
     async def _takes_only_steps(self, priority: Priority) -> bool:
         """Whether a declared control that will not tell its value can be nudged all the same."""
-        if self.plan.doubtful or not self.plan.writable or not self._relative.methods:
+        if self.description.doubtful or not self.description.writable or not self._relative.methods:
             return False
         for attribute in (Attribute.CURRENT, *self._relative.methods):
             inquiry = replace(self.address.control(0, attribute), ctype=Ctype.SPECIFIC_INQUIRY)
@@ -219,7 +226,7 @@ class Control:
     def parse(self, text: str) -> Value:
         """A typed value, checked. A list also takes the name of a choice."""
         word = text.strip()
-        if self.steps_only or not self.plan.writable:
+        if self.steps_only or not self.description.writable:
             return self.check(0)  # which says why not
         named: dict[str, Value | None] = {name.casefold(): n for n, name in self.choices.items()}
         value = parse_value(word, self.kind.coding)
@@ -232,7 +239,7 @@ class Control:
 
     def check(self, value: Value) -> Value:
         """Returns the value as the control's own type, or raises BadValueError."""
-        if not self.plan.writable:
+        if not self.description.writable:
             raise BadValueError(self.id, "is read-only")
         if self.steps_only:
             raise BadValueError(self.id, "has no value, and takes only up or down")

@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firedesk.device.controls.control import ControlPlan
-from firedesk.device.graph import Channel, Graph, Kind, Node
+from firedesk.device.controls.control import ControlDescription
+from firedesk.device.graph import Channel, Graph, GraphNode, Kind
 from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.audio import described_blocks
 from firedesk.device.topology.names import source_name
@@ -39,14 +39,16 @@ _NO_CLAIMS = Claims(frozenset(), frozenset())
 
 def plan_controls(
     audio: AudioSurvey, graph: Graph, thorough: bool, warnings: list[str]
-) -> list[ControlPlan]:
+) -> list[ControlDescription]:
     subunit = audio.subunit
-    plans: list[ControlPlan] = []
+    plans: list[ControlDescription] = []
     if len(audio.configurations) > 1:
         ids = (each.id for each in audio.configurations if each.id != 0xFFFF)
         choices: dict[float, str] = {id: f"Configuration {id}" for id in ids}
         address = ConfigurationAddress(subunit)
-        plans.append(ControlPlan(address, str(subunit), CONFIGURATION.label, choices=choices))
+        plans.append(
+            ControlDescription(address, str(subunit), CONFIGURATION.label, choices=choices)
+        )
     for id, block in described_blocks(audio).items():
         node = graph[id]
         if node.kind is Kind.SELECTOR and node.sources:
@@ -75,7 +77,7 @@ def channel_label(channels: tuple[Channel, ...], number: int) -> str:
     return str(number)
 
 
-def mixer_input_label(graph: Graph, mixer: Node, plug: int, channel: int) -> str:
+def mixer_input_label(graph: Graph, mixer: GraphNode, plug: int, channel: int) -> str:
     source = mixer.sources[plug]
     channels = graph[source].channels if source else ()
     name = _source_name(graph, source)
@@ -84,14 +86,16 @@ def mixer_input_label(graph: Graph, mixer: Node, plug: int, channel: int) -> str
     )
 
 
-def _plan(subunit: Subunit, block: Block, node: Node, kind: ControlKind, *path: int) -> ControlPlan:
+def _plan(
+    subunit: Subunit, block: Block, node: GraphNode, kind: ControlKind, *path: int
+) -> ControlDescription:
     mode_size = block.details.mode_size if isinstance(block.details, ProcessingDetails) else 1
     address = address_of(subunit, block.type, block.id, kind, *path, mode_size=mode_size)
     on_channel = path and path != (MASTER,) and len(node.channels) > 1
     label = f"{kind.label} {channel_label(node.channels, path[0])}" if on_channel else kind.label
     channelless = block.type == BlockType.PROCESSING and not path
     fallback = replace(address, no_channel=MASTER) if channelless else None
-    return ControlPlan(
+    return ControlDescription(
         address, node.id, label, writable=kind.writable, choices=kind.choices, fallback=fallback
     )
 
@@ -104,8 +108,8 @@ def _guesses(origin: Origin, thorough: bool) -> tuple[ControlKind, ...]:
 
 
 def _feature(
-    subunit: Subunit, block: Block, node: Node, guesses: tuple[ControlKind, ...]
-) -> Iterator[ControlPlan]:
+    subunit: Subunit, block: Block, node: GraphNode, guesses: tuple[ControlKind, ...]
+) -> Iterator[ControlDescription]:
     bitmaps = block.details.bitmaps if isinstance(block.details, FeatureDetails) else ()
     claims = dict(enumerate(read_claims(bitmaps, defined_bits(block.type, None))))
     for kind in kinds_of(block.type, None):
@@ -117,7 +121,7 @@ def _feature(
                 yield replace(plan, doubtful=not certain, hinted=kind.bit in claim.doubtful)
 
 
-def _effect(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]:
+def _effect(subunit: Subunit, block: Block, node: GraphNode) -> Iterator[ControlDescription]:
     """There are few of them, so whatever the descriptor does not promise is asked for."""
     details, claim = block.details, _NO_CLAIMS
     promised = promised_controls(details) if isinstance(details, CodecDetails) else set()
@@ -138,8 +142,8 @@ def _effect(subunit: Subunit, block: Block, node: Node) -> Iterator[ControlPlan]
 
 
 def _crosspoints(
-    subunit: Subunit, block: Block, node: Node, graph: Graph, warnings: list[str]
-) -> Iterator[ControlPlan]:
+    subunit: Subunit, block: Block, node: GraphNode, graph: Graph, warnings: list[str]
+) -> Iterator[ControlDescription]:
     inputs = [
         (plug, channel)
         for plug, source in enumerate(node.sources)
@@ -160,7 +164,7 @@ def _crosspoints(
     for row, (plug, channel) in enumerate(inputs):
         start = mixer_input_label(graph, node, plug, channel)
         for output in outputs:
-            yield ControlPlan(
+            yield ControlDescription(
                 ControlAddress(subunit, block.type, block.id, GAIN, (plug, channel, output)),
                 node.id,
                 f"{start} to {channel_label(node.channels, output)}",
@@ -179,7 +183,7 @@ def _programmable(bitmap: bytes, count: int) -> frozenset[int] | None:
     return read_claims([bitmap], count)[0].certain or None
 
 
-def _source_names(graph: Graph, selector: Node) -> dict[float, str]:
+def _source_names(graph: Graph, selector: GraphNode) -> dict[float, str]:
     names = selector.hints.input_names or [_source_name(graph, s) for s in selector.sources]
     totals = Counter(names)
     return {n: f"{name} ({n})" if totals[name] > 1 else name for n, name in enumerate(names)}

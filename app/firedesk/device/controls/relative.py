@@ -9,7 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from firedesk.bus.queue import Priority, RefusedError
-from firedesk.device.link import UNANSWERED, Link, not_implemented
+from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import ControlAddress
 from firedesk.wire.coding import Number
@@ -21,7 +21,7 @@ _ASSUMED_DURATION = 0.1
 
 
 class RelativeDrive:
-    def __init__(self, address: ControlAddress, link: Link) -> None:
+    def __init__(self, address: ControlAddress, link: DeviceLink) -> None:
         self._address = address
         self._link = link
         #: Those that the device has not turned down, the preferred one first.

@@ -6,14 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from firedesk.bus.queue import Priority
-from firedesk.device.link import Link, in_batches
+from firedesk.device.link import DeviceLink, in_batches
 from firedesk.device.sockets import Socket, type_name
 from firedesk.device.survey.music import read_places
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import music_commands as wire
 from firedesk.wire.frame import Subunit
-from firedesk.wire.music_commands import Place, Subcommand, Subfunction
+from firedesk.wire.music_commands import PatchSubfunction, Place, Subcommand
 from firedesk.wire.music_status import MusicPlugType
 
 #: By the identifier of a music input plug. None is no connection.
@@ -25,7 +25,7 @@ class PatchError(FiredeskError):
 
 
 class Patches:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: DeviceLink) -> None:
         self.sockets: dict[str, Socket] = {}
         self.changed: Event[[]] = Event()
         self._link = link
@@ -86,12 +86,12 @@ class Patches:
             self._announce(ids)
 
     async def disconnect_all(self) -> None:
-        await self._for_all(Subfunction.DISCONNECT_ALL)
+        await self._for_all(PatchSubfunction.DISCONNECT_ALL)
 
     async def restore_defaults(self) -> None:
-        await self._for_all(Subfunction.DEFAULT_CONFIGURE)
+        await self._for_all(PatchSubfunction.DEFAULT_CONFIGURE)
 
-    async def _for_all(self, subfunction: Subfunction) -> None:
+    async def _for_all(self, subfunction: PatchSubfunction) -> None:
         if not self.places:
             reason = next(
                 (socket.fixed for socket in self.inputs), "the device has no music input plugs"
@@ -156,7 +156,9 @@ class Patches:
 
 def _step(socket: Socket, place: Place | None) -> Subcommand:
     if place is None:
-        return Subcommand(Subfunction.DISCONNECT, socket.plug)
+        return Subcommand(PatchSubfunction.DISCONNECT, socket.plug)
     return Subcommand(
-        Subfunction.CHANGE_CONNECTION if socket.place else Subfunction.CONNECT, socket.plug, place
+        PatchSubfunction.CHANGE_CONNECTION if socket.place else PatchSubfunction.CONNECT,
+        socket.plug,
+        place,
     )

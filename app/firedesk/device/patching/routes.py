@@ -4,7 +4,7 @@ from contextlib import suppress
 from functools import partial
 
 from firedesk.bus.queue import Priority
-from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, optional
 from firedesk.device.survey import Survey
 from firedesk.device.survey.clock import is_routable
 from firedesk.errors import FiredeskError
@@ -21,7 +21,7 @@ from firedesk.wire.signal_source import (
 
 
 class Routes:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: DeviceLink) -> None:
         #: The source of each connected destination.
         self.sources: dict[Plug, Plug] = {}
         #: For each destination that `explore` has found to have a choice.
@@ -75,7 +75,7 @@ class Routes:
         if source != self.sources.get(destination):
             self.sources = {d: s for d, s in (self.sources | {destination: source}).items() if s}
             self.destinations[destination] = None
-            self._link.memory.forget()
+            self._link.cache.forget()
             self.changed.emit()
         return source
 
@@ -97,7 +97,7 @@ class Routes:
         if (chosen := parse_ends(response.operands)[1]).number >= ANY_STREAM:
             raise FiredeskError("the device does not say which output plug it has chosen")
         self.sources[chosen], self.destinations[chosen] = source, None
-        self._link.memory.forget()
+        self._link.cache.forget()
         self.changed.emit()
         return chosen.number
 

@@ -6,8 +6,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from firedesk.bus.protocol import Allocation, NoSuchRegisterError, NotDeliveredError, TransferError
-from firedesk.bus.queue import Timing
-from firedesk.device.link import Link
+from firedesk.bus.queue import QueueTimes
+from firedesk.device.link import DeviceLink
 from firedesk.device.survey import Survey
 from firedesk.device.survey.formats import stream_plugs
 from firedesk.errors import FiredeskError
@@ -48,7 +48,7 @@ class Holdings:
 
 
 class StreamPlugs:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: DeviceLink) -> None:
         self.formats: dict[StreamPlug, StreamFormat | None] = {}
         #: As last read. Those that cannot be read are left out.
         self.registers: dict[StreamPlug, PlugRegister] = {}
@@ -106,7 +106,7 @@ class StreamPlugs:
                     register_address(*plug), old.value, new.value
                 )
             except NotDeliveredError:
-                await asyncio.sleep(Timing.pause)
+                await asyncio.sleep(QueueTimes.pause)
                 continue
             except TransferError:  # it may have arrived all the same
                 if await self.read(plug) == new:

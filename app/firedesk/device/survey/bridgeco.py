@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import TypeVar
 
 from firedesk.bus.queue import NoAnswerError
-from firedesk.device.link import UNANSWERED, Link
+from firedesk.device.link import UNANSWERED, DeviceLink
 from firedesk.device.survey import AudioSurvey, Origin, PlugNotes, Survey
 from firedesk.wire import audio_identifier as described
 from firedesk.wire import bridgeco
@@ -31,7 +31,7 @@ _Answer = TypeVar("_Answer")
 
 
 class BridgeCo:
-    def __init__(self, link: Link, survey: Survey, progress: Callable[[float], None]) -> None:
+    def __init__(self, link: DeviceLink, survey: Survey, progress: Callable[[float], None]) -> None:
         self._link = link
         self._survey = survey
         self._progress = progress
@@ -118,11 +118,13 @@ class BridgeCo:
             details = ProcessingDetails(Process.MIXER, b"")
         return described.Block(0, entry.type, entry.id, index, sources, cluster, details)
 
-    async def _inner_source(self, address: PlugAddress) -> described.Link | None:
+    async def _inner_source(self, address: PlugAddress) -> described.BlockSource | None:
         source = await self._ask(address, Info.INPUT, bridgeco.parse_input)
         if source is None or source.plug.subunit != address.plug.subunit:
             return None
-        return described.Link(0, *source.block or (described.DESTINATION_PLUG, source.plug.number))
+        return described.BlockSource(
+            0, *source.block or (described.DESTINATION_PLUG, source.plug.number)
+        )
 
     async def _channel_count(self, address: PlugAddress) -> int:
         count = await self._ask(address, Info.CHANNELS, bridgeco.parse_number) or 0

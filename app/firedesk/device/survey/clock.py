@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from firedesk.bus.queue import Priority
-from firedesk.device.link import UNANSWERED, Link, not_implemented, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented, optional
 from firedesk.device.survey import Survey
 from firedesk.wire import bridgeco
 from firedesk.wire.bridgeco import Info
@@ -14,7 +14,7 @@ from firedesk.wire.stream_format import SFC_RATES, parse_rate, signal_format
 
 
 async def read_rate(
-    link: Link, priority: Priority = Priority.NORMAL, insist: bool = False
+    link: DeviceLink, priority: Priority = Priority.NORMAL, insist: bool = False
 ) -> int | None:
     """A unit may have a stream in one direction only."""
     try:
@@ -25,7 +25,7 @@ async def read_rate(
         return parse_rate(await link.ask(signal_format(True), optional("rate"), priority, insist))
 
 
-async def find_rates(link: Link, survey: Survey) -> list[int]:
+async def find_rates(link: DeviceLink, survey: Survey) -> list[int]:
     """From the format list. Without one, each rate is inquired after."""
     for is_output in (False, True):
         notes = survey.notes.get(PlugAddress(is_output, Plug(UNIT, 0)))
@@ -41,7 +41,7 @@ async def find_rates(link: Link, survey: Survey) -> list[int]:
 
 
 async def is_routable(
-    link: Link, source: Plug, destination: Plug, priority: Priority = Priority.NORMAL
+    link: DeviceLink, source: Plug, destination: Plug, priority: Priority = Priority.NORMAL
 ) -> bool:
     with suppress(*UNANSWERED):
         await link.ask(
@@ -53,7 +53,7 @@ async def is_routable(
     return False
 
 
-async def find_clock_plugs(link: Link, survey: Survey, by_bridgeco: bool) -> None:
+async def find_clock_plugs(link: DeviceLink, survey: Survey, by_bridgeco: bool) -> None:
     """The clock is whatever feeds the music subunit's first sync plug."""
     survey.sync_plugs = await _sync_plugs(link, survey, False, by_bridgeco)
     if not survey.sync_plugs:
@@ -68,7 +68,9 @@ async def find_clock_plugs(link: Link, survey: Survey, by_bridgeco: bool) -> Non
     ]
 
 
-async def _sync_plugs(link: Link, survey: Survey, is_output: bool, by_bridgeco: bool) -> list[Plug]:
+async def _sync_plugs(
+    link: DeviceLink, survey: Survey, is_output: bool, by_bridgeco: bool
+) -> list[Plug]:
     statuses = [music.status for music in survey.music if music.subunit == MUSIC_0]
     described = [
         plug for s in statuses for plug in (s.source_plugs if is_output else s.destination_plugs)

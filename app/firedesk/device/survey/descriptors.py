@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from firedesk.bus.queue import RefusedError
-from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.cursor import Flaw, WireError
 from firedesk.wire.descriptor_access import Descriptor, describe_flaws, descriptor_size
@@ -24,7 +24,9 @@ _Parsed = TypeVar("_Parsed")
 
 
 class DescriptorReader:
-    def __init__(self, link: Link, warnings: list[str], progress: Callable[[float], None]) -> None:
+    def __init__(
+        self, link: DeviceLink, warnings: list[str], progress: Callable[[float], None]
+    ) -> None:
         self._link = link
         self._warnings = warnings
         self._progress = progress
@@ -39,7 +41,7 @@ class DescriptorReader:
         flaws: list[Flaw] = []
         try:
             fetch = partial(self._fetch_whole, descriptor, flaws)
-            data = await self._link.memory.recall(str(descriptor), fetch, lambda _: not flaws)
+            data = await self._link.cache.recall(str(descriptor), fetch, lambda _: not flaws)
         except UNANSWERED as error:
             if not (may_be_absent and isinstance(error, RefusedError)):
                 self._warnings.append(f"{descriptor}: cannot be opened: {error}")

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, optional
 from firedesk.device.survey import PlugNotes, Survey
 from firedesk.wire.frame import UNIT, Command
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -17,7 +17,7 @@ def stream_plugs(survey: Survey) -> list[PlugAddress]:
     return [PlugAddress(side, Plug(UNIT, n)) for side, count in sides for n in range(count)]
 
 
-async def read_formats(link: Link, survey: Survey, opcodes: list[int]) -> None:
+async def read_formats(link: DeviceLink, survey: Survey, opcodes: list[int]) -> None:
     """`opcodes` are tried in turn, until one tells something."""
     for address in stream_plugs(survey):
         notes = survey.notes.setdefault(address, PlugNotes())
@@ -34,5 +34,5 @@ async def read_formats(link: Link, survey: Survey, opcodes: list[int]) -> None:
                 break
 
 
-async def _ask(link: Link, command: Command) -> StreamFormat | None:
+async def _ask(link: DeviceLink, command: Command) -> StreamFormat | None:
     return parse_format(await link.ask(command, optional("formats")))

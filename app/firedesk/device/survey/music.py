@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from firedesk.device.link import UNANSWERED, Link, in_batches, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, in_batches, optional
 from firedesk.device.sockets import Socket, described_sockets
 from firedesk.device.survey import MusicSurvey, Survey
 from firedesk.wire import music_commands as wire
@@ -22,7 +22,7 @@ _AUDIO_LABELS = {0x00: "IEC 60958", 0x40: "24-bit", 0x41: "20-bit", 0x42: "16-bi
 
 
 async def read_places(
-    link: Link, subunit: Subunit, of_outputs: bool, plugs: Sequence[MusicPlugId]
+    link: DeviceLink, subunit: Subunit, of_outputs: bool, plugs: Sequence[MusicPlugId]
 ) -> dict[MusicPlugId, Place | None]:
     places: dict[MusicPlugId, Place | None] = {}
     for batch in in_batches(plugs, wire.MAX_SUBCOMMANDS):
@@ -31,7 +31,7 @@ async def read_places(
 
 
 class MusicReader:
-    def __init__(self, link: Link, survey: Survey, music: MusicSurvey) -> None:
+    def __init__(self, link: DeviceLink, survey: Survey, music: MusicSurvey) -> None:
         self._link, self._survey, self._music = link, survey, music
         self._subunit = music.subunit
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from firedesk.bus.queue import NoAnswerError
-from firedesk.device.link import UNANSWERED, Link, optional
+from firedesk.device.link import UNANSWERED, DeviceLink, optional
 from firedesk.device.survey import AudioSurvey, MusicSurvey, Origin, Progress, Survey
 from firedesk.device.survey.bridgeco import BridgeCo
 from firedesk.device.survey.clock import find_clock_plugs, find_rates, read_rate
@@ -26,7 +26,7 @@ from firedesk.wire.signal_source import parse_signal_source, signal_source
 
 
 class Surveyor:
-    def __init__(self, link: Link, family: str, thorough: bool, progress: Progress) -> None:
+    def __init__(self, link: DeviceLink, family: str, thorough: bool, progress: Progress) -> None:
         """Unless `thorough`, it asks only for what the first screen needs."""
         self._link = link
         self._family = family
@@ -45,7 +45,7 @@ class Surveyor:
         with suppress(*UNANSWERED):
             survey.rate = await read_rate(self._link)
         on_rate(survey.rate)
-        self._thorough |= self._link.memory.is_stocked
+        self._thorough |= self._link.cache.is_stocked
         for subunit in (UNIT, *subunits):
             await self._count_plugs(subunit)
         for subunit in subunits:

@@ -1,6 +1,6 @@
 """Turns a survey into a graph. No I/O."""
 
-from firedesk.device.graph import Channel, Graph, Node
+from firedesk.device.graph import Channel, Graph, GraphNode
 from firedesk.device.survey import Survey
 from firedesk.device.topology.audio import audio_nodes
 from firedesk.device.topology.music import music_nodes
@@ -15,7 +15,7 @@ from firedesk.device.topology.plugs import (
 
 
 def build_graph(survey: Survey, warnings: list[str]) -> Graph:
-    nodes: dict[str, Node] = {node.id: node for node in counted_plugs(survey)}
+    nodes: dict[str, GraphNode] = {node.id: node for node in counted_plugs(survey)}
     for music in survey.music:
         nodes |= music_nodes(music)
     for audio in survey.audio:

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from firedesk.device.graph import Graph, Kind, Node
+from firedesk.device.graph import Graph, GraphNode, Kind
 from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.channels import ChannelResolver, Channels
 from firedesk.device.topology.plugs import subunit_input, subunit_output
-from firedesk.wire.audio_identifier import DESTINATION_PLUG, Block, Link
+from firedesk.wire.audio_identifier import DESTINATION_PLUG, Block, BlockSource
 from firedesk.wire.block_details import (
     BlockType,
     Codec,
@@ -46,7 +46,7 @@ _CODECS: dict[int, str] = {
 
 def audio_nodes(
     audio: AudioSurvey, arriving: dict[int, Channels], warnings: list[str]
-) -> dict[str, Node]:
+) -> dict[str, GraphNode]:
     """`arriving` has the channels known to reach each destination plug."""
     wiring = _Wiring(audio)
     nodes = wiring.nodes()
@@ -71,7 +71,7 @@ def described_blocks(audio: AudioSurvey) -> dict[str, Block]:
 class _Wiring:
     def __init__(self, audio: AudioSurvey) -> None:
         self._audio = audio
-        self._inputs: dict[str, Node] = {}
+        self._inputs: dict[str, GraphNode] = {}
         self.blocks = described_blocks(audio)
         self.flaws = [
             Flaw(block.offset, f"{self._id(block)} is described twice")
@@ -81,7 +81,7 @@ class _Wiring:
         links = [*audio.active.outputs, *(s for b in self.blocks.values() for s in b.sources)]
         self._used = {self._id(link) for link in links if link}
 
-    def nodes(self) -> dict[str, Node]:
+    def nodes(self) -> dict[str, GraphNode]:
         nodes = [self._block_node(id, block) for id, block in self.blocks.items()]
         for number, link in enumerate(self._audio.active.outputs):
             plug = subunit_output(self._audio.subunit, number)
@@ -98,7 +98,7 @@ class _Wiring:
                 reported |= below & {node.id for node in graph.upstream(id)}
                 self.flaws.append(Flaw(block.offset, f"{id} is part of a loop that feeds itself"))
 
-    def _id(self, target: Block | Link) -> str:
+    def _id(self, target: Block | BlockSource) -> str:
         return block_identifier(self._audio.subunit, target.type, target.id)
 
     def _with_all_above(self, id: str) -> set[str]:
@@ -109,7 +109,7 @@ class _Wiring:
                 waiting += (self._id(link) for link in self.blocks[id].sources if link)
         return found
 
-    def _block_node(self, id: str, block: Block) -> Node:
+    def _block_node(self, id: str, block: Block) -> GraphNode:
         kind, type_name = _BLOCKS.get(block.type, (Kind.UNKNOWN_BLOCK, "Block"))
         details = block.details
         if isinstance(details, ProcessingDetails):
@@ -117,7 +117,7 @@ class _Wiring:
             kind = Kind.MIXER if details.process == Process.MIXER else kind
         elif isinstance(details, CodecDetails):
             type_name = _CODECS.get(details.codec, type_name)
-        return Node(
+        return GraphNode(
             id,
             kind,
             type_name,
@@ -127,7 +127,7 @@ class _Wiring:
             facts=facts(details),
         )
 
-    def _follow(self, link: Link | None, owner: str = "") -> str | None:
+    def _follow(self, link: BlockSource | None, owner: str = "") -> str | None:
         if link is None:
             return None
         if link.type == DESTINATION_PLUG:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from firedesk.device.graph import Channel, Kind, Node
+from firedesk.device.graph import Channel, GraphNode, Kind
 from firedesk.device.sockets import Socket, type_name
 from firedesk.device.survey import MusicSurvey
 from firedesk.device.topology.plugs import subunit_input, subunit_output
@@ -11,7 +11,7 @@ from firedesk.wire.music_status import MusicPlugType, SubunitPlug
 from firedesk.wire.stream_format import MIDI
 
 
-def music_nodes(music: MusicSurvey) -> dict[str, Node]:
+def music_nodes(music: MusicSurvey) -> dict[str, GraphNode]:
     subunit, status = music.subunit, music.status
     names = {
         (plug.id, socket.plug.number): socket.label
@@ -25,7 +25,7 @@ def music_nodes(music: MusicSurvey) -> dict[str, Node]:
     feeding: defaultdict[str, list[str]] = defaultdict(list)
     for socket in music.sockets:
         start, end = _ends(socket)
-        nodes[socket.id] = Node(
+        nodes[socket.id] = GraphNode(
             socket.id,
             Kind.MUSIC_PLUG,
             f"{type_name(socket.plug.type)} plug",
@@ -39,7 +39,7 @@ def music_nodes(music: MusicSurvey) -> dict[str, Node]:
     return nodes | {id: replace(nodes[id], sources=tuple(ids)) for id, ids in feeding.items()}
 
 
-def _ends(socket: Socket) -> tuple[Node | None, Node | None]:
+def _ends(socket: Socket) -> tuple[GraphNode | None, GraphNode | None]:
     """The destination plug that feeds it, and the source plug that it feeds."""
     start, end = (socket.inner, socket.place) if socket.is_output else (socket.place, socket.inner)
     subunit = socket.subunit
@@ -48,7 +48,7 @@ def _ends(socket: Socket) -> tuple[Node | None, Node | None]:
     ) if end else None
 
 
-def _describe(node: Node, plug: SubunitPlug, names: dict[tuple[str, int], str]) -> Node:
+def _describe(node: GraphNode, plug: SubunitPlug, names: dict[tuple[str, int], str]) -> GraphNode:
     channels = tuple(
         Channel(names.get((node.id, signal.music_plug), ""))
         for cluster in plug.clusters

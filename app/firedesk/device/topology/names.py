@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from firedesk.device.graph import BLOCKS, Graph, Kind, Node
+from firedesk.device.graph import BLOCKS, Graph, GraphNode, Kind
 
 #: Words that say what a block is, rather than which signal it handles.
 _BLOCK_WORDS = re.compile(
@@ -21,11 +21,11 @@ def signal_name(label: str) -> str:
     return " ".join(_RUN_TOGETHER.sub(" ", words).split()) or label
 
 
-def plain_name(node: Node) -> str:
+def plain_name(node: GraphNode) -> str:
     return node.hints.name or signal_name(node.name)
 
 
-def source_name(graph: Graph, node: Node) -> str:
+def source_name(graph: Graph, node: GraphNode) -> str:
     """For a menu. "Channel 1/2" says little until it says that it comes from the computer."""
     inherited = label_upstream(graph, node) if len(node.sources) == 1 else ""
     if node.hints.name:
@@ -51,7 +51,7 @@ def name_plugs(graph: Graph) -> Graph:
     return _relabelled(graph, labels)
 
 
-def _input_label(graph: Graph, jack: Node) -> str:
+def _input_label(graph: Graph, jack: GraphNode) -> str:
     """The name under which it is recorded, or else that of the first block on its way."""
     along = graph.downstream(jack.id, lambda node: _passes_one_signal(graph, node))
     recorded = [node for node in along if node.kind is Kind.SUBUNIT_IN and node.label]
@@ -59,13 +59,13 @@ def _input_label(graph: Graph, jack: Node) -> str:
     return recorded[0].label if recorded else signal_name(blocks[0].label) if blocks else ""
 
 
-def _passes_one_signal(graph: Graph, node: Node) -> bool:
+def _passes_one_signal(graph: Graph, node: GraphNode) -> bool:
     if node.kind is Kind.SELECTOR:  # it is only this jack's signal if there is no other to choose
         return len(graph.edges_into(node.id)) == 1
     return node.kind not in (Kind.MIXER, Kind.MUSIC_PLUG)
 
 
-def label_upstream(graph: Graph, end: Node) -> str:
+def label_upstream(graph: Graph, end: GraphNode) -> str:
     """The nearest name on the one path that leads to a node."""
     along = graph.upstream(end.id, lambda node: len(node.sources) == 1)
     named = next((node for node in along if node.label), None)

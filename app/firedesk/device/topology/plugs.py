@@ -3,25 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firedesk.device.graph import Channel, Kind, Node
+from firedesk.device.graph import Channel, GraphNode, Kind
 from firedesk.device.survey import PlugNotes, Survey
 from firedesk.wire.frame import UNIT, Subunit
 from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 
 
-def subunit_input(subunit: Subunit, number: int) -> Node:
-    return Node(f"{subunit}/in/{number}", Kind.SUBUNIT_IN, "Destination plug", sources=(None,))
+def subunit_input(subunit: Subunit, number: int) -> GraphNode:
+    return GraphNode(f"{subunit}/in/{number}", Kind.SUBUNIT_IN, "Destination plug", sources=(None,))
 
 
-def subunit_output(subunit: Subunit, number: int) -> Node:
-    return Node(f"{subunit}/out/{number}", Kind.SUBUNIT_OUT, "Source plug")
+def subunit_output(subunit: Subunit, number: int) -> GraphNode:
+    return GraphNode(f"{subunit}/out/{number}", Kind.SUBUNIT_OUT, "Source plug")
 
 
 def source_id(plug: Plug) -> str:
     return _source(plug).id
 
 
-def counted_plugs(survey: Survey) -> Iterator[Node]:
+def counted_plugs(survey: Survey) -> Iterator[GraphNode]:
     for subunit, counts in survey.plugs.items():
         # Signals start at a unit's inputs, but at a subunit's outputs.
         sources, destinations = range(counts.outputs), range(counts.inputs)
@@ -35,7 +35,9 @@ def counted_plugs(survey: Survey) -> Iterator[Node]:
         yield from (_destination(Plug(subunit, number)) for number in destinations)
 
 
-def connect_plugs(nodes: dict[str, Node], routes: dict[Plug, Plug], warnings: list[str]) -> None:
+def connect_plugs(
+    nodes: dict[str, GraphNode], routes: dict[Plug, Plug], warnings: list[str]
+) -> None:
     for destination, source in routes.items():
         start, end = _source(source), _destination(destination)
         if start.id not in nodes:
@@ -44,7 +46,7 @@ def connect_plugs(nodes: dict[str, Node], routes: dict[Plug, Plug], warnings: li
         nodes[end.id] = replace(nodes.get(end.id, end), sources=(start.id,))
 
 
-def add_notes(nodes: dict[str, Node], all_notes: dict[PlugAddress, PlugNotes]) -> None:
+def add_notes(nodes: dict[str, GraphNode], all_notes: dict[PlugAddress, PlugNotes]) -> None:
     for address, notes in all_notes.items():
         starts_signals = address.is_output != (address.plug.subunit == UNIT)
         plug = (_source if starts_signals else _destination)(address.plug)
@@ -67,7 +69,7 @@ def add_notes(nodes: dict[str, Node], all_notes: dict[PlugAddress, PlugNotes]) -
         )
 
 
-def bridge_music_subunits(nodes: dict[str, Node]) -> None:
+def bridge_music_subunits(nodes: dict[str, GraphNode]) -> None:
     """Without music plugs to say so, a music subunit is taken to unpack and pack the streams."""
     if any(node.kind is Kind.MUSIC_PLUG for node in nodes.values()):
         return
@@ -85,19 +87,19 @@ def bridge_music_subunits(nodes: dict[str, Node]) -> None:
             nodes[plug.id] = replace(plug, sources=played)
 
 
-def _source(plug: Plug) -> Node:
+def _source(plug: Plug) -> GraphNode:
     if plug.subunit != UNIT:
         return subunit_output(plug.subunit, plug.number)
     id = str(PlugAddress.of_source(plug))
     if plug.is_stream:
-        return Node(id, Kind.STREAM_IN, "Playback stream")
-    return Node(id, Kind.JACK_IN, "Input jack")
+        return GraphNode(id, Kind.STREAM_IN, "Playback stream")
+    return GraphNode(id, Kind.JACK_IN, "Input jack")
 
 
-def _destination(plug: Plug) -> Node:
+def _destination(plug: Plug) -> GraphNode:
     if plug.subunit != UNIT:
         return subunit_input(plug.subunit, plug.number)
     id = str(PlugAddress.of_destination(plug))
     if plug.is_stream:
-        return Node(id, Kind.STREAM_OUT, "Capture stream", sources=(None,))
-    return Node(id, Kind.JACK_OUT, "Output jack", sources=(None,))
+        return GraphNode(id, Kind.STREAM_OUT, "Capture stream", sources=(None,))
+    return GraphNode(id, Kind.JACK_OUT, "Output jack", sources=(None,))

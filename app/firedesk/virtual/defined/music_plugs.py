@@ -10,7 +10,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from firedesk.virtual.defined.definition import Definition, channel_names
-from firedesk.virtual.plugs import Part
+from firedesk.virtual.plugs import ChannelRun
 from firedesk.wire import stream_format
 from firedesk.wire.music_commands import MusicPlugId, Place
 from firedesk.wire.music_status import MusicPlugType
@@ -20,15 +20,15 @@ from firedesk.wire.music_status import MusicPlugType
 class DefinedPlug:
     id: MusicPlugId
     name: str
-    part: Part
+    part: ChannelRun
     place: Place
     #: The subunit plug at its other end, and its channel there.
     inner: tuple[int, int] | None = None
 
 
-def stream_parts(unit: Definition, is_output: bool) -> tuple[Part, ...]:
+def stream_parts(unit: Definition, is_output: bool) -> tuple[ChannelRun, ...]:
     audio = (
-        Part(
+        ChannelRun(
             name,
             tuple(channel_names(name, width)),
             highest_rate=unit.highest_rates.get(name, 192000),
@@ -40,14 +40,14 @@ def stream_parts(unit: Definition, is_output: bool) -> tuple[Part, ...]:
         ("Time code", stream_format.TIMECODE): unit.music.timecode,
         ("Sample count", stream_format.SAMPLE_COUNT): unit.music.timecode,
     }
-    return *audio, *(Part(name, (name,), code) for (name, code), has in others.items() if has)
+    return *audio, *(ChannelRun(name, (name,), code) for (name, code), has in others.items() if has)
 
 
 def music_plugs(unit: Definition, is_output: bool, rate: int) -> list[DefinedPlug]:
     plugs, position, numbers = [], 0, Counter[int]()
 
     def add(
-        type: int, name: str, part: Part, place: Place, inner: tuple[int, int] | None = None
+        type: int, name: str, part: ChannelRun, place: Place, inner: tuple[int, int] | None = None
     ) -> None:
         plugs.append(DefinedPlug(MusicPlugId(type, numbers[type]), name, part, place, inner))
         numbers[type] += 1
@@ -68,7 +68,7 @@ def music_plugs(unit: Definition, is_output: bool, rate: int) -> list[DefinedPlu
                 )
             position += 1
     if unit.music.patchable:
-        add(MusicPlugType.SYNC, "Sync", Part("Sync", ("Sync",), stream_format.SYNC), Place(0))
+        add(MusicPlugType.SYNC, "Sync", ChannelRun("Sync", ("Sync",), stream_format.SYNC), Place(0))
     return plugs
 
 

@@ -2,7 +2,7 @@
 
 from firedesk.virtual.defined.definition import Definition, channel_names
 from firedesk.virtual.defined.music_plugs import second_stream_plug, stream_parts, sync_plug
-from firedesk.virtual.plugs import Part, Plugs, VirtualPlug
+from firedesk.virtual.plugs import ChannelRun, Plugs, VirtualPlug
 from firedesk.wire import bridgeco, stream_format
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.bridgeco import ListedBlock
@@ -73,7 +73,7 @@ class Wiring:
             return
         internal = _out(MUSIC_0, sync_plug(unit, True))
         destination = _in(MUSIC_0, sync_plug(unit, False))
-        sync = Part("Sync", ("Sync",), stream_format.SYNC)
+        sync = ChannelRun("Sync", ("Sync",), stream_format.SYNC)
         self._chain(PlugType.SYNC, "Sync", (sync,), None, internal, destination)
         streams = (at for at in self.plugs.by_address if at.is_stream and not at.is_output)
         jacks = [self._jacks[name] for name in unit.clock_inputs]
@@ -82,14 +82,14 @@ class Wiring:
             self.plugs.by_address[jack].type = PlugType.DIGITAL
 
     def _signal(self, name: str, signal: str, start: PlugAddress | None, *way: PlugAddress) -> None:
-        part = Part(name, tuple(channel_names(name, self._first.widths[signal])))
+        part = ChannelRun(name, tuple(channel_names(name, self._first.widths[signal])))
         self._chain(PlugType.ANALOG, name, (part,), start, *way)
 
     def _chain(
         self,
         type: PlugType,
         name: str,
-        parts: tuple[Part, ...],
+        parts: tuple[ChannelRun, ...],
         start: PlugAddress | None,
         *way: PlugAddress,
     ) -> None:

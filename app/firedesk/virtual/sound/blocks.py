@@ -16,7 +16,7 @@ from firedesk.wire.block_details import BlockType, Process
 from firedesk.wire.cip import Samples
 
 
-class Block:
+class SoundBlock:
     def __init__(self, spec: BlockSpec, registers: Iterable[Register], rate: int) -> None:
         self._spec, self._rate = spec, rate
         self._registers = list(registers)

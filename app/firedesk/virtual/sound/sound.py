@@ -10,7 +10,7 @@ from firedesk.virtual.defined.music_plugs import music_plugs, second_stream_plug
 from firedesk.virtual.defined.state import block_registers
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.sound import labelling
-from firedesk.virtual.sound.blocks import Block
+from firedesk.virtual.sound.blocks import SoundBlock
 from firedesk.virtual.sound.signals import looped, make_signal, side_by_side
 from firedesk.virtual.sound.transmitter import Schedule, Transmitter
 from firedesk.wire import am824, stream_format
@@ -97,7 +97,7 @@ class Sound:
         # A register that the unit does not show, such as a BeBoB unit's fixed sum, still acts.
         live = {register.address: register for place in bank.values() for register in place}
         self._blocks = {
-            b.name: Block(
+            b.name: SoundBlock(
                 b, (live.get(r.address, r) for r in block_registers(configuration, b)), rate
             )
             for b in configuration.blocks

@@ -1,1 +1,0 @@
-"""Scenes: their files, their library, and how settings are brought back to devices."""

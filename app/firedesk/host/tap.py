@@ -1,0 +1,87 @@
+"""A recorder that writes samples to a pipe, and the thread that meters them."""
+
+import shutil
+import subprocess
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+_READS_PER_SECOND = 50
+#: Gives each channel's peak and power, for samples in a column each.
+Measure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
+
+
+@dataclass(frozen=True)
+class Card:
+    """What an audio server may know a device by."""
+
+    guid: str
+    rate: int
+    number: int | None = None
+    id: str = ""
+
+
+@dataclass(frozen=True)
+class TapPlan:
+    server: str
+    #: It writes interleaved floats, `width` to a frame.
+    command: tuple[str, ...]
+    width: int
+    rate: int
+    #: For each of the device's channels: the recorder's channels that add up to it.
+    sums: tuple[tuple[int, ...], ...] = ()
+
+
+class Tap:
+    def __init__(self, plan: TapPlan, measure: Measure) -> None:
+        """Raises OSError."""
+        self.plan, self._measure = plan, measure
+        self._levels: deque[np.ndarray] = deque(maxlen=_READS_PER_SECOND // 4)
+        # An idle recorder would never notice that Firedesk had been killed.
+        mortal = ("setpriv", "--pdeathsig", "KILL") if shutil.which("setpriv") else ()
+        self._process = subprocess.Popen(
+            (*mortal, *plan.command),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        self._reader = threading.Thread(target=self._read, name="tap", daemon=True)
+        self._reader.start()
+
+    @property
+    def is_alive(self) -> bool:
+        return self._reader.is_alive()
+
+    def take(self) -> list[tuple[float, float]]:
+        """Each channel's peak and power since the last call. Empty if nothing has come."""
+        if not (taken := [self._levels.popleft() for _ in range(len(self._levels))]):
+            return []
+        levels = np.stack(taken)
+        return list(zip(levels[:, 0].max(0).tolist(), levels[:, 1].mean(0).tolist(), strict=True))
+
+    def close(self) -> None:
+        self._process.terminate()
+        try:
+            self._process.wait(1)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        self._reader.join()
+
+    def _read(self) -> None:
+        plan, pipe = self.plan, self._process.stdout
+        assert pipe
+        adder = np.zeros((plan.width, len(plan.sums)), np.float32)
+        for channel, parts in enumerate(plan.sums):
+            adder[list(parts), channel] = 1
+        size = 4 * plan.width * (plan.rate // _READS_PER_SECOND)
+        with pipe:
+            while len(data := pipe.read(size)) == size:
+                samples = np.nan_to_num(np.frombuffer(data, np.float32)).clip(-1e6, 1e6)
+                samples = samples.reshape(-1, plan.width)
+                self._levels.append(
+                    np.stack(self._measure(samples @ adder if plan.sums else samples))
+                )

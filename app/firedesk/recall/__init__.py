@@ -1,0 +1,1 @@
+"""Brings settings back: scenes, restore, undo and the autosaved mix."""

@@ -1,0 +1,97 @@
+"""What a recall would change, in values and in words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from firedesk.console.console import Console
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, control_settings
+from firedesk.patchbay.patchbay import Patchbay
+from firedesk.recall.differences import Differences
+from firedesk.wire.coding import format_value
+
+
+def present_settings(console: Console, patchbay: Patchbay) -> Settings:
+    settings = (
+        control_settings(console.device) | console.under_dim() | patchbay.wiring(console.device)
+    )
+    for strip in console.strips:
+        chosen = console.preferences.of_strip(strip.id)
+        settings[Key(Part.NAME, strip.id)] = chosen.name
+        if len(console.levels.faders(strip)) == 2:
+            settings[Key(Part.LINK, strip.id)] = chosen.linked
+    return settings
+
+
+def kept_from_recall(console: Console) -> dict[Key, str]:
+    """With the reason for each."""
+    kept: dict[Key, str] = {}
+    for strip in console.strips:
+        if console.preferences.of_strip(strip.id).safe:
+            keys = [Key(Part.CONTROL, control.id) for control in console.controls_of(strip)]
+            keys += (Key(part, strip.id) for part in (Part.NAME, Part.LINK))
+            keys += (Key(Part.PATCH, id) for id in console.inputs_of(strip))
+            keys.append(Key(Part.ROUTE, strip.id))
+            kept |= dict.fromkeys(keys, f"{console.name_of(strip)} is safe from recall")
+    return kept
+
+
+def title_of(console: Console, key: Key) -> str:
+    device = console.device
+    if key.part is Part.CONTROL:
+        return console.title(device.controls[key.id]) if key.id in device.controls else key.id
+    if key.part in (Part.NAME, Part.LINK):
+        name = next((strip.name for strip in console.strips if strip.id == key.id), key.id)
+        return f"{name} {'name' if key.part is Part.NAME else 'link'}"
+    return f"{device.graph[key.id].name} source" if key.id in device.graph else key.id
+
+
+def in_words(console: Console, patchbay: Patchbay, key: Key, value: Setting) -> str:
+    device = console.device
+    if isinstance(value, RemoteOutput):
+        for other in patchbay.devices():
+            if other.identity.guid == value.guid and value.output in other.patches.sockets:
+                return f"{other.identity.model} {other.patches.sockets[value.output].name}"
+    if key.part is Part.CONTROL and (control := device.controls.get(key.id)):
+        number = value if isinstance(value, int | float) else None
+        name = None if number is None else control.choices.get(number)
+        return name or format_value(number, control.kind.coding.unit)
+    if key.part is Part.ROUTE and value in device.graph:
+        return device.graph[str(value)].name
+    if isinstance(value, bool):
+        return format_value(value)
+    return str(value or ("the device's own" if key.part is Part.NAME else "nothing"))
+
+
+@dataclass
+class DevicePlan:
+    console: Console
+    present: Settings
+    differences: Differences
+
+
+@dataclass
+class RecallPlan:
+    patchbay: Patchbay
+    devices: list[DevicePlan] = field(default_factory=list)
+    #: The scene's devices that are not there.
+    absent: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return sum(len(each.differences.changes) for each in self.devices)
+
+    def changes(self) -> Iterator[tuple[DevicePlan, Key, str, str, str]]:
+        """With its title, and its value now and then."""
+        for each in self.devices:
+            for key, value in each.differences.changes.items():
+                texts = [
+                    in_words(each.console, self.patchbay, key, v)
+                    for v in (each.present.get(key), value)
+                ]
+                yield each, key, title_of(each.console, key), texts[0], texts[1]
+
+    def skipped(self) -> Iterator[tuple[str, str, str]]:
+        """The device, the identifier and the reason."""
+        yield from ((name, "everything", "the device is not connected") for name in self.absent)
+        for each in self.devices:
+            model = each.console.device.identity.model
+            yield from ((model, key.id, why) for key, why in each.differences.skipped.items())

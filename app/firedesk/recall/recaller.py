@@ -1,0 +1,275 @@
+"""Brings settings back to devices: for a scene, for a restore, and for undo."""
+
+import asyncio
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
+
+from firedesk.console.console import Console
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.order import OrderedChange, Turn, turn_of
+from firedesk.device.device import Device
+from firedesk.device.settings import Key, Part, RemoteOutput, Settings, route_ends
+from firedesk.errors import FiredeskError
+from firedesk.patchbay.jacks import music_jack, refusal
+from firedesk.patchbay.patchbay import Patchbay
+from firedesk.recall.differences import BadSettingError, differences
+from firedesk.recall.ducking import ducks
+from firedesk.recall.history import History, Targets
+from firedesk.recall.plan import DevicePlan, RecallPlan, kept_from_recall, present_settings
+from firedesk.studio.unit import StudioUnit
+from firedesk.wire.coding import Value
+from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
+from firedesk.wire.music_commands import Place
+
+
+@dataclass(frozen=True)
+class RecallOptions:
+    with_clock: bool = False
+    fade: float = 0.0
+    #: It is a scene: safe strips stay, and a bad value is an error.
+    is_scene: bool = False
+
+
+#: For going back to how things were.
+EXACTLY = RecallOptions(with_clock=True)
+
+
+@dataclass
+class CutShortError(FiredeskError):
+    cause: FiredeskError
+    #: By GUID: what has been applied, and all that was to change, as it was before.
+    applied: dict[str, list[Key]] = field(default_factory=dict)
+    before: Targets = field(default_factory=dict)
+
+    def __str__(self) -> str:
+        counts = (sum(map(len, each.values())) for each in (self.applied, self.before))
+        return "{}. {} of {} changes were applied".format(str(self.cause).rstrip("."), *counts)
+
+
+class Recaller:
+    def __init__(self, units: list[StudioUnit], patchbay: Patchbay, history: History) -> None:
+        self.lock = asyncio.Lock()
+        self._change: OrderedChange | None = None
+        self._units, self._patchbay, self._history = units, patchbay, history
+
+    def stop_fade(self) -> None:
+        if self._change:
+            self._change.is_stopped = True
+
+    def unit(self, guid: str) -> StudioUnit:
+        found = [unit for unit in self._units if unit.identity.guid == guid]
+        if not (present := [unit for unit in found if unit.present]):
+            raise FiredeskError(f"{found[0].identity.model if found else guid} is not connected.")
+        return present[0]
+
+    def plan(self, consoles: dict[Console, Settings], manner: RecallOptions) -> RecallPlan:
+        """By the values as they were last read. Raises BadSettingError."""
+        plan = RecallPlan(self._patchbay)
+        here = {device.identity.guid: device for device in self._patchbay.devices()}
+        for console, wanted in consoles.items():
+            kept = kept_from_recall(console) if manner.is_scene else {}
+            for key, value in wanted.items():
+                if isinstance(value, RemoteOutput) and (
+                    why := _obstacle(here, console, key, value, manner)
+                ):
+                    kept[key] = why
+            if manner.is_scene:  # a scene ends solo, on safe strips too
+                unsoloed = console.under_solo()
+                safe = {key: unsoloed[key] for key in unsoloed if kept.pop(key, None)}
+                wanted = unsoloed | wanted | safe
+            present = present_settings(console, self._patchbay)
+            found = differences(
+                console.device, wanted, present, manner.with_clock, kept, not manner.is_scene
+            )
+            plan.devices.append(DevicePlan(console, present, found))
+        return plan
+
+    async def plan_afresh(self, targets: Targets, manner: RecallOptions) -> RecallPlan:
+        consoles = {}
+        for guid, wanted in targets.items():
+            consoles[console := await self.unit(guid).open_console()] = wanted
+            device = console.device
+            await device.settle()
+            controls = [device.controls[key.id] for key in wanted if key.id in device.controls]
+            await device.read(controls)
+            await device.read_ranges(controls)
+            for control in (
+                c for c in controls if str(wanted[Key(Part.CONTROL, c.id)]).lower() == "default"
+            ):
+                await control.read_default()
+            if any(key.part is Part.PATCH for key in wanted):
+                await device.patches.read()
+            if any(key.part is Part.ROUTE for key in wanted):
+                await device.routes.read_again(only_changeable=True)
+            device.check_connected()
+            talkers = {value.guid for value in wanted.values() if isinstance(value, RemoteOutput)}
+            for unit in self._units:
+                if unit.identity.guid in talkers and unit.present:
+                    await unit.open()
+        return self.plan(consoles, manner)
+
+    async def run(self, targets: Targets, manner: RecallOptions) -> list[RecallPlan]:
+        """The plans that it carried out. Raises CutShortError once anything may have changed."""
+        plans = [await self.plan_afresh(targets, manner)]
+        progress = CutShortError(FiredeskError())
+        with self._autosaves_waiting(targets):
+            try:
+                # A configuration brings other controls, and a rate other plugs.
+                for kind in (CONFIGURATION, CLOCK_RATE):
+                    if await self._lay_ground(plans[-1], kind, progress):
+                        plans.append(await self.plan_afresh(targets, manner))
+                await self._carry_out(plans[-1], manner, progress)
+            except FiredeskError as error:
+                progress.cause = error
+                raise progress from error
+        for (guid, wanted), each in zip(targets.items(), plans[-1].devices, strict=True):
+            self.unit(guid).autosave.adopt(wanted.keys() - each.differences.skipped.keys())
+        return plans
+
+    @contextmanager
+    def _autosaves_waiting(self, targets: Targets) -> Iterator[None]:
+        units = list(map(self.unit, targets))
+        for unit in units:
+            unit.autosave.save()
+            unit.autosave.is_recalling = True
+        try:
+            yield
+        finally:
+            for unit in units:
+                unit.autosave.is_recalling = False
+                if unit.console:
+                    unit.console.carry_on_from(unit.console)
+
+    async def _lay_ground(self, plan: RecallPlan, kind: object, progress: CutShortError) -> bool:
+        moves = [(e, c, v) for e in plan.devices for c, v in _moves(e).items() if c.kind is kind]
+        for each, control, value in moves:
+            device, key = each.console.device, Key(Part.CONTROL, control.id)
+            progress.before.setdefault(device.identity.guid, {})[key] = control.value
+            await control.set(value)
+            progress.applied.setdefault(device.identity.guid, []).append(key)
+            if kind is CLOCK_RATE:
+                await device.complete(again=True)
+        return bool(moves)
+
+    async def _carry_out(
+        self, plan: RecallPlan, manner: RecallOptions, progress: CutShortError
+    ) -> None:
+        owners = {c: each for each in plan.devices for c in _moves(each)}
+        quiet: dict[Control, Value] = {}
+        for each in plan.devices:
+            console, ducked = each.console, ducks(each.console.device, _switches(each))
+            keys = [*each.differences.changes, *(Key(Part.CONTROL, c.id) for c in ducked)]
+            before = progress.before.setdefault(console.device.identity.guid, {})
+            before |= {key: each.present[key] for key in keys if key in each.present}
+            quiet |= ducked
+            owners |= dict.fromkeys(ducked, each)
+            if manner.is_scene:
+                before |= self._end_solo(console)
+        self._change = change = OrderedChange(
+            {control: value for each in plan.devices for control, value in _moves(each).items()},
+            partial(self._rewire, plan, progress),
+            manner.fade,
+            quiet,
+            lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
+            lambda c, value: owners[c].console.monitors.set_under(c, value),
+        )
+        try:
+            await change.run()
+        finally:
+            for control in dict.fromkeys(change.done):
+                _tick(progress, owners[control], Key(Part.CONTROL, control.id))
+        for each in plan.devices:
+            self._rename(each)
+
+    def _end_solo(self, console: Console) -> Settings:
+        """The mutes go straight to the scene's. In the history, solo has ended first."""
+        unsoloed = console.under_solo()
+        console.solo.forget()
+        for key, muted in unsoloed.items():
+            self._history.note(console.device.identity.guid, key, muted, "Solo off")
+        return unsoloed
+
+    async def _rewire(self, plan: RecallPlan, progress: CutShortError) -> None:
+        patchbay, pairs, remote_keys = self._patchbay, [], []
+        here = {device.identity.guid: device for device in patchbay.devices()}
+        for each in plan.devices:
+            device, changes = each.console.device, each.differences.changes
+            patches = {key: value for key, value in changes.items() if key.part is Part.PATCH}
+            local = {k.id: v for k, v in patches.items() if v is None or isinstance(v, Place)}
+            for id in [id for id in local if device.patches.sockets[id].fixed]:
+                await patchbay.disconnect([music_jack(device, id, False)])
+            if local:
+                await patchbay.apply(device, local)
+            for key, value in changes.items():
+                if key.part is Part.ROUTE:
+                    source = device.routes.origins.get(str(value))
+                    await patchbay.reroute(device, route_ends(device)[key.id], source)
+                if isinstance(value, RemoteOutput):
+                    output = music_jack(here[value.guid], value.output, True)
+                    pairs.append((output, music_jack(device, key.id, False)))
+                    remote_keys.append((each, key))
+                elif key.part in (Part.PATCH, Part.ROUTE):
+                    _tick(progress, each, key)
+        if pairs:
+            await patchbay.connect(pairs)
+        for each, key in remote_keys:
+            _tick(progress, each, key)
+
+    def _rename(self, each: DevicePlan) -> None:
+        guid, strips = each.console.device.identity.guid, dict[str, dict[str, str | bool]]()
+        for key, value in each.differences.changes.items():
+            if key.part in (Part.NAME, Part.LINK) and isinstance(value, str | bool):
+                self._history.note(guid, key, each.present[key], "Names")
+                strips.setdefault(key.id, {})[key.part.value] = value
+        if strips:
+            each.console.preferences.set_strips(strips)
+
+
+def _obstacle(
+    devices: dict[str, Device],
+    console: Console,
+    key: Key,
+    source: RemoteOutput,
+    manner: RecallOptions,
+) -> str | None:
+    """To a cable from another device."""
+    talker, listener = devices.get(source.guid), console.device
+    sockets = talker.patches.sockets if talker else {}
+    if not (talker and source.output in sockets and sockets[source.output].is_output):
+        return f"{source} is not there"
+    if key.id not in (socket.id for socket in listener.patches.inputs):
+        return "this device lacks it"
+    output, input = music_jack(talker, source.output, True), music_jack(listener, key.id, False)
+    if output.type != input.type and manner.is_scene:
+        raise BadSettingError(f"{key.id} cannot take {source}: {refusal(output, input)}")
+    return refusal(output, input)
+
+
+def _moves(each: DevicePlan) -> dict[Control, Value]:
+    return {
+        each.console.device.controls[key.id]: value
+        for key, value in each.differences.changes.items()
+        if key.part is Part.CONTROL and isinstance(value, int | float)
+    }
+
+
+def _switches(each: DevicePlan) -> list[list[str]]:
+    changes = each.differences.changes
+    patches = {
+        key.id: isinstance(v, RemoteOutput) for key, v in changes.items() if key.part is Part.PATCH
+    }
+    return [
+        *(
+            [c.node_id]
+            for c, value in _moves(each).items()
+            if turn_of(c, c.value, value) is Turn.ROUTE
+        ),
+        *([key.id] for key in changes if key.part is Part.ROUTE),
+        *([id for id in patches if patches[id] == is_remote] for is_remote in (False, True)),
+    ]
+
+
+def _tick(progress: CutShortError, each: DevicePlan, key: Key) -> None:
+    progress.applied.setdefault(each.console.device.identity.guid, []).append(key)

@@ -1,0 +1,58 @@
+"""Takes the devices back and forth through the history."""
+
+from contextlib import AsyncExitStack
+
+from firedesk.recall.history import History, Reversal, Step
+from firedesk.recall.recaller import EXACTLY, Recaller
+from firedesk.studio.unit import StudioUnit
+
+
+class Undoer:
+    def __init__(self, units: list[StudioUnit], history: History, recaller: Recaller) -> None:
+        self._units, self._history, self._recaller = units, history, recaller
+
+    async def undo(self) -> Step | None:
+        self._recaller.stop_fade()
+        async with self._recaller.lock:
+            self._history.put_off({s.identity.guid for s in self._units if not s.present})
+            step = self._history.to_undo
+            await self._go_to(self._history.position - 1)
+            return step
+
+    async def redo(self) -> Step | None:
+        async with self._recaller.lock:
+            step = self._history.to_redo
+            await self._go_to(self._history.position + 1)
+            return step
+
+    async def go_to(self, position: int) -> None:
+        async with self._recaller.lock:
+            await self._go_to(position)
+
+    async def _go_to(self, position: int) -> None:
+        history = self._history
+        while 0 <= position <= len(history.steps) and position != (now := history.position):
+            is_undo = position < now
+            step = history.steps[now - is_undo]
+            async with AsyncExitStack() as held:
+                for guid in step.guids if step.is_restore else ():
+                    await held.enter_async_context(self._recaller.unit(guid).autosave.restoring())
+                with history.step(None):
+                    await self._swap(step, is_undo)
+            if step not in history.steps or history.position != now:  # the user has moved on
+                return
+            history.move_to(now + (-1 if is_undo else 1))
+
+    async def _swap(self, step: Step, is_undo: bool) -> None:
+        """Each phase is left holding what it has replaced. A failed step can be tried again."""
+        phases = list(step.phases)
+        for number in sorted(range(len(phases)), reverse=is_undo):
+            if isinstance(phase := phases[number], Reversal):
+                await (phase.undo if is_undo else phase.redo)()
+            elif phase:
+                first, *_ = await self._recaller.run(phase, EXACTLY)
+                phases[number] = {
+                    guid: {key: each.present.get(key, value) for key, value in wanted.items()}
+                    for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)
+                }
+        step.phases = phases

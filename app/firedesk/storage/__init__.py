@@ -1,0 +1,1 @@
+"""The files that Firedesk keeps, and their formats."""

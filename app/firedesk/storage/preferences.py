@@ -1,0 +1,128 @@
+"""What the user has said about a device, kept in a file named by its GUID."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import tomli_w
+from platformdirs import user_config_path
+
+from firedesk.events import Event
+from firedesk.storage.stored_file import StoredFile, versioned
+from firedesk.wire.text import plain_text
+
+VERSION = 1
+COLOUR_NAMES = ("red", "orange", "yellow", "green", "teal", "blue", "violet", "pink", "grey")
+GROUPS = ("A", "B", "C", "D")
+
+
+@dataclass(frozen=True)
+class StripPreferences:
+    """Empty and None leave the choice to Firedesk."""
+
+    name: str = ""
+    colour: str = ""
+    group: str = ""
+    hidden: bool = False
+    linked: bool = True
+    monitor: bool | None = None
+    #: From recall.
+    safe: bool = False
+
+
+_DEFAULTS = {field.name: field.default for field in fields(StripPreferences)}
+_WORDS = {"colour": COLOUR_NAMES, "group": GROUPS}
+
+
+class Preferences:
+    def __init__(self, guid: str) -> None:
+        self.path = user_config_path("firedesk") / "devices" / f"{guid}.toml"
+        self.changed: Event[[]] = Event()
+        self._file = StoredFile(self.path, _parse, "Names and colours")
+        self._document = self._file.load() or {}
+
+    @property
+    def problem(self) -> str | None:
+        return self._file.problem
+
+    @property
+    def poll(self) -> bool | None:
+        """None unless the user has chosen."""
+        return self._document.get("poll")
+
+    @property
+    def restore(self) -> bool:
+        """Its saved mix is restored without asking."""
+        return bool(self._document.get("restore"))
+
+    def of_strip(self, id: str) -> StripPreferences:
+        table = self._document.get("strips", {}).get(id, {})
+        return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
+
+    def set_poll(self, poll: bool) -> None:
+        self._set("poll", poll)
+
+    def set_restore(self, restore: bool) -> None:
+        self._set("restore", restore)
+
+    def set_strip(self, id: str, **changes: str | bool) -> None:
+        self.set_strips({id: changes})
+
+    def set_strips(self, strips: Mapping[str, Mapping[str, str | bool]]) -> None:
+        self._refresh()
+        for id, changes in strips.items():
+            table = self._document.setdefault("strips", {}).setdefault(id, {})
+            for key, value in changes.items():
+                table[key] = _checked(id, key, value)
+                if table[key] == _DEFAULTS[key]:
+                    del table[key]
+        self._save()
+
+    def reload(self) -> None:
+        """For a program that stays running beside the window."""
+        before = self._document
+        self._refresh()
+        if self._document != before:
+            self.changed.emit()
+
+    def _set(self, key: str, value: bool) -> None:
+        self._refresh()
+        self._document[key] = value
+        self._save()
+
+    def _refresh(self) -> None:
+        """Another window may have saved since."""
+        if self.problem is None:
+            self._document = self._file.load() or self._document
+
+    def _save(self) -> None:
+        self._file.save(tomli_w.dumps({"version": VERSION} | self._document))
+        self.changed.emit()
+
+
+def _parse(text: str) -> dict[str, Any]:
+    document = versioned(text, VERSION)
+    for key in ("poll", "restore"):
+        if not isinstance(document.get(key, True), bool):
+            raise ValueError(f"{key} must be true or false")
+    strips = document.get("strips", {})
+    if not isinstance(strips, dict) or not all(isinstance(t, dict) for t in strips.values()):
+        raise ValueError("strips must be a table of tables")
+    for id, table in strips.items():
+        table |= {key: _checked(id, key, table[key]) for key in _DEFAULTS if key in table}
+    return document
+
+
+def _checked(id: str, key: str, value: object) -> str | bool:
+    if not isinstance(_DEFAULTS[key], str):
+        if isinstance(value, bool):
+            return value
+        raise ValueError(f"{key} of {id} must be true or false")
+    if not isinstance(value, str):
+        raise ValueError(f"{key} of {id} must be text")
+    if key not in _WORDS:
+        return plain_text(value).replace("\ufffd", "?")
+    for word in ("", *_WORDS[key]):
+        if word.lower() == value.strip().lower():
+            return word
+    raise ValueError(f"{key} of {id} must be one of {', '.join(_WORDS[key])}")

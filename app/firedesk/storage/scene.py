@@ -1,0 +1,253 @@
+"""A scene, and its TOML form. docs/files.md describes the format."""
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from firedesk.device.controls.values import parse_value
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, parse_place
+from firedesk.errors import FiredeskError
+from firedesk.storage.stored_file import check_version
+from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.wire.coding import Switch
+from firedesk.wire.music_commands import Place
+from firedesk.wire.text import plain_text
+
+VERSION = 1
+KEYS = 8
+MAX_BYTES = 16 * 1024 * 1024
+
+_GUID, _MODEL = re.compile(r"[0-9a-f]{16}"), re.compile(r"[0-9a-f]{6}:[0-9a-f]{6}")
+_REMOTE = re.compile(r"([0-9a-f]{16}):(music\d/[\w/-]+)")
+_PLUG = re.compile(r"(iso|ext|audio\d|music\d)/(in|out)/\d{1,3}")
+_ASSIGNMENT = re.compile(r"""\s*("[^"]*"|[\w/.-]+)\s*=\s*("[^"]*"|[^"'#\[{]*?)\s*(#.*)?""")
+_STRAIGHT_QUOTES = str.maketrans("“”„", '"""')
+_NOTHING = "none"
+
+
+@dataclass(frozen=True)
+class SceneEntry:
+    """One device's share. What it does not say about the device is empty."""
+
+    guid: str
+    model_id: str
+    model: str
+    settings: Settings
+    #: Written beside the settings, as comments.
+    titles: Mapping[Key, str] = field(default_factory=dict, compare=False)
+
+
+@dataclass(frozen=True)
+class Scene:
+    name: str
+    entries: tuple[SceneEntry, ...]
+    is_studio: bool = False
+    #: The function key that recalls it, from 1.
+    key: int | None = None
+    #: For messages: its file.
+    origin: str = field(default="", compare=False)
+
+
+def read_scene(path: Path) -> Scene:
+    return scene_in(read_scene_text(path), path)
+
+
+def read_scene_text(path: Path) -> str:
+    try:
+        return read_settings_text(path, MAX_BYTES)
+    except OSError as error:
+        raise FiredeskError(f"{path} cannot be read: {error.strerror}.") from error
+    except ValueError as error:
+        raise FiredeskError(f"{path}: {error}.") from error
+
+
+def scene_in(text: str, path: Path) -> Scene:
+    """The path names the scene if the text does not, and stands in any complaint about it."""
+    try:
+        scene = parse_scene(text)
+    except (ValueError, RecursionError) as error:
+        cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise FiredeskError(f"{path}: {cause}.") from error
+    return Scene(
+        scene.name or plain_text(path.stem), scene.entries, scene.is_studio, scene.key, str(path)
+    )
+
+
+def write_scene(scene: Scene, path: Path) -> None:
+    write_scene_text(format_scene(scene), path)
+
+
+def write_scene_text(text: str, path: Path) -> None:
+    try:
+        write_atomically(path, text)
+    except OSError as error:
+        raise FiredeskError(f"{path} cannot be written: {error.strerror}.") from error
+
+
+def parse_scene(text: str) -> Scene:
+    """Raises ValueError, naming the key and what was expected."""
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        document = _as_typed(text.split("\n"))
+    top = _table(document, "the file")
+    check_version(top, VERSION)
+    top.pop("version", None)
+    name, key = plain_text(_text(top.pop("name", ""), "name")), top.pop("key", None)
+    if key is not None and str(key).lower().removeprefix("f") not in map(str, range(1, KEYS + 1)):
+        raise ValueError(f"key must be from 1 to {KEYS}")
+    key = key and int(str(key)[-1])
+    if "devices" not in top:
+        if not top.keys() & {"controls", "patches", "routes", "strips"}:
+            raise ValueError("it is no scene: it has no [controls] table")
+        return Scene(name, (_entry(top, ""),), key=key)
+    devices = _table(top.pop("devices"), "devices")
+    _refuse_the_rest(top, "")
+    entries = (
+        _entry({"guid": guid} | _table(table, f"devices.{guid}"), f"devices.{guid}.")
+        for guid, table in devices.items()
+    )
+    return Scene(name, tuple(entries), True, key)
+
+
+def format_scene(scene: Scene) -> str:
+    heading = {"version": VERSION, "name": scene.name, "key": scene.key}
+    lines = [tomli_w.dumps({key: value for key, value in heading.items() if value}).rstrip()]
+    if scene.is_studio and not scene.entries:
+        lines.append("\n[devices]")
+    for entry in scene.entries:
+        prefix, about = "", {"device": entry.model, "model": entry.model_id}
+        if scene.is_studio:
+            prefix = f"devices.{entry.guid}."
+            lines.append(f"\n[devices.{entry.guid}]")
+        else:
+            about["guid"] = entry.guid
+        lines += (_line(key, value) for key, value in about.items() if value)
+        lines += _tables(entry, prefix)
+    return "\n".join(lines) + "\n"
+
+
+def _tables(entry: SceneEntry, prefix: str) -> Iterator[str]:
+    strips: dict[str, list[str]] = {}
+    tables: dict[Part, list[str]] = {Part.CONTROL: []}
+    for key, value in entry.settings.items():
+        if key.part in (Part.NAME, Part.LINK):
+            strips.setdefault(key.id, []).append(_line(key.part.value, value))
+        else:
+            title = f"  # {plain_text(entry.titles[key])}" if key in entry.titles else ""
+            tables.setdefault(key.part, []).append(_line(key.id, value) + title)
+    for part, lines in tables.items():
+        yield from (f"\n[{prefix}{part.value}]", *lines)
+    if strips:
+        yield f"\n[{prefix}strips]"
+    yield from (f"{_line(id, 0)[:-1]}{{ {', '.join(pairs)} }}" for id, pairs in strips.items())
+
+
+def _line(key: str, value: Setting) -> str:
+    written = (
+        _NOTHING
+        if value is None
+        else str(value)
+        if isinstance(value, Place | RemoteOutput)
+        else value
+    )
+    return tomli_w.dumps({key: written}).rstrip("\n")
+
+
+def _as_typed(lines: list[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(map(_as_toml, lines)))
+    except tomllib.TOMLDecodeError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = lines[int(found[1]) - 1] if found else lines[-1]
+        raise ValueError(f"{error}: {plain_text(line)[:80]}".rstrip(": ")) from error
+
+
+def _as_toml(line: str) -> str:
+    """Puts in the quotes that a person leaves out, or that a word processor has curled."""
+    try:
+        tomllib.loads(line)
+    except tomllib.TOMLDecodeError:
+        if found := _ASSIGNMENT.fullmatch(line.translate(_STRAIGHT_QUOTES)):
+            key, value = (part.strip('"') for part in found.groups()[:2])
+            return _line(key, value) if value else line
+    return line
+
+
+def _entry(table: dict[str, Any], where: str) -> SceneEntry:
+    guid, model_id = (_text(table.pop(key, ""), where + key).lower() for key in ("guid", "model"))
+    if guid and not _GUID.fullmatch(guid):
+        raise ValueError(f"{where}guid must be 16 hex digits, not {guid!r}")
+    if model_id and not _MODEL.fullmatch(model_id):
+        raise ValueError(f'{where}model must be as in "000aac:000003", not {model_id!r}')
+    settings: Settings = {}
+    for part, read in ((Part.CONTROL, _value), (Part.PATCH, _patch), (Part.ROUTE, _route)):
+        for id, value in _table(table.pop(part.value, {}), where + part.value).items():
+            try:
+                settings[Key(part, id)] = read(value)
+            except ValueError as error:
+                raise ValueError(f'{where}{part.value}."{id}" {error}') from error
+    for id, strip in _table(table.pop("strips", {}), f"{where}strips").items():
+        own = _table(strip, at := f'{where}strips."{id}"')
+        if "name" in own:
+            settings[Key(Part.NAME, id)] = plain_text(_text(own.pop("name"), f"{at}.name"))
+        if "linked" in own:
+            if (linked := parse_value(str(own.pop("linked")), Switch())) is None:
+                raise ValueError(f"{at}.linked must be true or false")
+            settings[Key(Part.LINK, id)] = linked
+        _refuse_the_rest(own, f"{at}.")
+    model = plain_text(_text(table.pop("device", ""), f"{where}device"))
+    _refuse_the_rest(table, where)
+    return SceneEntry(guid, model_id, model, settings)
+
+
+def _value(value: object) -> Setting:
+    if not isinstance(value, str | int | float) or value != value or len(str(value)) > 200:
+        raise ValueError("must be a number, true, false, or a short text")
+    return value
+
+
+def _patch(value: object) -> Setting:
+    text = str(value).strip().lower()
+    if found := _REMOTE.fullmatch(text):
+        return RemoteOutput(found[1], found[2])
+    try:
+        if text == _NOTHING or (not isinstance(value, float) and parse_place(text)):
+            return parse_place(text)
+    except ValueError as error:
+        raise ValueError(f"is {text}, but {error}") from error
+    raise ValueError(f'must be "PLUG:POSITION", "GUID:OUTPUT" or "none", not {plain_text(text)!r}')
+
+
+def _route(value: object) -> Setting:
+    if (text := str(value).strip().lower()) != _NOTHING and not _PLUG.fullmatch(text):
+        raise ValueError(f'must be a plug such as "ext/in/2", or "none", not {plain_text(text)!r}')
+    return None if text == _NOTHING else text
+
+
+def _table(value: object, where: str) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise ValueError(f"{where} must be a table")
+    table: dict[str, Any] = {}
+    for key, item in value.items():
+        if (plain := plain_text(key).lower()) in table:
+            raise ValueError(f'{where} has "{plain}" twice')
+        table[plain] = item
+    return table
+
+
+def _text(value: object, where: str) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{where} must be text in quotes")
+    return value.strip()
+
+
+def _refuse_the_rest(table: dict[str, Any], where: str) -> None:
+    for key in table:
+        hint = "; a control belongs under [controls]" if "/" in key else ""
+        raise ValueError(f"{where}{key} is not a known key{hint}")
