@@ -165,17 +165,17 @@ async def test_a_bad_profile_is_named_and_the_device_still_opens():
     install(MINE.replace('"input"', '"inptu"'))
     strips, device, _ = await strips_of(stagebox())
     assert "Mic 1/2" in strips
-    assert "mine.toml is ignored: blocks.feature/1.role must be one of input," in device.warnings[0]
+    assert 'mine.toml is ignored: blocks."feature/1".role must be one of in' in device.warnings[0]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("version = 1", "version = 2", "format 2"),
+        ("version = 1", "version = 2", "version is 2, from a newer Firedesk"),
         ("020000:000004", "0x20000", "six hex digits"),
         ('models = ["020000:000004"]', "", "at least one"),
         ("feature/1", "fader/1", "not a block"),
-        ('name = "Horns"', 'nmae = "Horns"', "blocks.feature/1.nmae is not a known key"),
+        ('name = "Horns"', 'nmae = "Horns"', 'blocks."feature/1".nmae is not a known key'),
         ('name = "Horns"', "channels = 999", "from 0 to 64"),
         ('name = "Horns"', 'each = ["gain"]', "one of agc"),
         ('name = "Horns"', "levels = { Loud = 500 }", "a level in dB"),
@@ -186,6 +186,11 @@ async def test_a_bad_profile_is_named_and_the_device_still_opens():
 def test_a_mistake_names_its_key(old, new, complaint):
     with pytest.raises(ValueError, match=complaint):
         parse_profile(MINE.replace(old, new))
+
+
+def test_of_two_keys_that_differ_only_in_case_the_later_counts():
+    profile = parse_profile('models = "020000:000004"\n[dangers]\nspacing_ms = 1\nSpacing_MS = "7"')
+    assert profile.dangers.spacing_ms == 7
 
 
 def test_the_manuals_example_is_a_profile():

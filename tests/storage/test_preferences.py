@@ -50,8 +50,9 @@ def test_two_windows_and_unknown_keys_lose_nothing():
     [
         (b"version = ", "Invalid value"),
         (b"poll = 'no'", "poll must be true or false"),
-        (b"strips = 3", "table of tables"),
-        (b"[strips.a]\ncolour = 'mauve'", "colour of a must be one of red"),
+        (b"strips = 3", "strips must be a table"),
+        (b"strips.a = 3", "strips.a must be a table"),
+        (b"[strips.a]\ncolour = 'mauve'", "strips.a.colour must be one of red"),
         (b"[strips.a]\nname = 'Gro\xdf'", "neither UTF-8 nor UTF-16"),
     ],
 )

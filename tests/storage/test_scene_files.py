@@ -3,6 +3,7 @@ import os
 import random
 import signal
 import time
+import tomllib
 
 import pytest
 
@@ -126,6 +127,14 @@ def test_damaged_settings_are_set_aside(text):
     assert "is damaged" in options.file.problem
     options.set(theme="light")
     assert (path.with_suffix(".damaged-1").read_text(), OptionStore().now.theme) == (text, "light")
+
+
+def test_unknown_settings_are_saved_again():
+    (path := OptionStore().file.path).parent.mkdir(parents=True)
+    path.write_text('Theme = 3\ntheme = " Light"\n[later]\nsize = 7')
+    OptionStore().set(osc=True)
+    saved = {"version": 1, "Theme": 3, "theme": "light", "osc": True, "later": {"size": 7}}
+    assert tomllib.loads(path.read_text()) == saved
 
 
 def test_newer_settings_are_left_alone():

@@ -1,5 +1,6 @@
 """What the user has chosen for Firedesk as a whole, and how the window was left."""
 
+import tomllib
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -7,7 +8,8 @@ import tomli_w
 from platformdirs import user_config_path
 
 from firedesk.events import Event
-from firedesk.storage.stored_file import StoredFile, versioned
+from firedesk.storage.stored_file import StoredFile
+from firedesk.toml_table import Table
 
 VERSION = 1
 MAX_FADE = 60.0
@@ -32,10 +34,6 @@ class Options:
     history: bool = False
 
 
-_RANGES = {"peak_hold": (0, 60), "fade": (0, MAX_FADE), "osc_port": (1, 65535)}
-_TYPE_NAMES = {str: "text", bool: "true or false", int: "a whole number", float: "a number"}
-
-
 class OptionStore:
     def __init__(self) -> None:
         self.changed: Event[[]] = Event()
@@ -55,15 +53,16 @@ def _options_in(document: dict[str, Any]) -> Options:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    document = versioned(text, VERSION)
-    for key, default in asdict(Options()).items():
-        value, wanted = document.get(key, default), type(default)
-        if type(value) is not wanted and (type(value), wanted) != (int, float):
-            raise ValueError(f"{key} must be {_TYPE_NAMES[wanted]}")
-        if key in _RANGES and not _RANGES[key][0] <= value <= _RANGES[key][1]:
-            raise ValueError(f"{key} must be from {_RANGES[key][0]:g} to {_RANGES[key][1]:g}")
-    if "theme" in document:
-        document["theme"] = document["theme"].strip().lower()
-    if document.get("theme", "dark") not in ("dark", "light"):
-        raise ValueError("theme must be dark or light")
-    return document
+    """Returns the whole document, so that keys of a later Firedesk are saved again."""
+    table, usual = Table(document := tomllib.loads(text)), Options()
+    table.check_version(VERSION)
+    checked: dict[str, object] = {
+        "theme": table.word("theme", ("dark", "light"), usual.theme),
+        "peak_hold": table.number("peak_hold", usual.peak_hold, 0, 60),
+        "fade": table.number("fade", usual.fade, 0, MAX_FADE),
+        "osc_port": table.whole("osc_port", usual.osc_port, 1, 65535),
+    }
+    for key, default in asdict(usual).items():
+        if key in table:
+            checked[key] = table.flag(key) if isinstance(default, bool) else table.text(key)
+    return {key: checked.get(key, value) for key, value in document.items()}

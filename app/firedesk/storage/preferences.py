@@ -1,5 +1,6 @@
 """What the user has said about a device, kept in a file named by its GUID."""
 
+import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import Any
@@ -8,7 +9,8 @@ import tomli_w
 from platformdirs import user_config_path
 
 from firedesk.events import Event
-from firedesk.storage.stored_file import StoredFile, versioned
+from firedesk.storage.stored_file import StoredFile
+from firedesk.toml_table import Table
 from firedesk.wire.text import plain_text
 
 VERSION = 1
@@ -72,8 +74,9 @@ class Preferences:
         self._refresh()
         for id, changes in strips.items():
             table = self._document.setdefault("strips", {}).setdefault(id, {})
-            for key, value in changes.items():
-                table[key] = _checked(id, key, value)
+            wanted = Table(changes, path=("strips", id))
+            for key in wanted:
+                table[key] = _strip_value(wanted, key)
                 if table[key] == _DEFAULTS[key]:
                     del table[key]
         self._save()
@@ -101,28 +104,20 @@ class Preferences:
 
 
 def _parse(text: str) -> dict[str, Any]:
-    document = versioned(text, VERSION)
+    """Returns the whole document, so that keys of a later Firedesk are saved again."""
+    top = Table(document := tomllib.loads(text))
+    top.check_version(VERSION)
     for key in ("poll", "restore"):
-        if not isinstance(document.get(key, True), bool):
-            raise ValueError(f"{key} must be true or false")
-    strips = document.get("strips", {})
-    if not isinstance(strips, dict) or not all(isinstance(t, dict) for t in strips.values()):
-        raise ValueError("strips must be a table of tables")
-    for id, table in strips.items():
-        table |= {key: _checked(id, key, table[key]) for key in _DEFAULTS if key in table}
+        top.flag(key)
+    for id in (strips := top.table("strips")):
+        own = strips.table(id)
+        document["strips"][id] |= {key: _strip_value(own, key) for key in _DEFAULTS if key in own}
     return document
 
 
-def _checked(id: str, key: str, value: object) -> str | bool:
-    if not isinstance(_DEFAULTS[key], str):
-        if isinstance(value, bool):
-            return value
-        raise ValueError(f"{key} of {id} must be true or false")
-    if not isinstance(value, str):
-        raise ValueError(f"{key} of {id} must be text")
-    if key not in _WORDS:
-        return plain_text(value).replace("\ufffd", "?")
-    for word in ("", *_WORDS[key]):
-        if word.lower() == value.strip().lower():
-            return word
-    raise ValueError(f"{key} of {id} must be one of {', '.join(_WORDS[key])}")
+def _strip_value(strip: Table, key: str) -> str | bool:
+    if key in _WORDS:
+        return strip.word(key, _WORDS[key])
+    if isinstance(_DEFAULTS[key], str):
+        return plain_text(strip.text(key)).replace("\ufffd", "?")
+    return strip.flag(key)

@@ -12,8 +12,8 @@ import tomli_w
 from firedesk.device.controls.values import parse_value
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, parse_place
 from firedesk.errors import FiredeskError
-from firedesk.storage.stored_file import check_version
 from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.toml_table import Keys, Table
 from firedesk.wire.coding import Switch
 from firedesk.wire.music_commands import Place
 from firedesk.wire.text import plain_text
@@ -95,24 +95,16 @@ def parse_scene(text: str) -> Scene:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError:
         document = _as_typed(text.split("\n"))
-    top = _table(document, "the file")
-    check_version(top, VERSION)
-    top.pop("version", None)
-    name, key = plain_text(_text(top.pop("name", ""), "name")), top.pop("key", None)
-    if key is not None and str(key).lower().removeprefix("f") not in map(str, range(1, KEYS + 1)):
-        raise ValueError(f"key must be from 1 to {KEYS}")
-    key = key and int(str(key)[-1])
+    top = Table(document, Keys.ANY_CASE)
+    top.check_version(VERSION)
+    name, key = plain_text(top.text("name")), top.take("key", _function_key)
     if "devices" not in top:
-        if not top.keys() & {"controls", "patches", "routes", "strips"}:
+        if not any(part in top for part in ("controls", "patches", "routes", "strips")):
             raise ValueError("it is no scene: it has no [controls] table")
-        return Scene(name, (_entry(top, ""),), key=key)
-    devices = _table(top.pop("devices"), "devices")
-    _refuse_the_rest(top, "")
-    entries = (
-        _entry({"guid": guid} | _table(table, f"devices.{guid}"), f"devices.{guid}.")
-        for guid, table in devices.items()
-    )
-    return Scene(name, tuple(entries), True, key)
+        return Scene(name, (_entry(top),), key=key)
+    devices = top.table("devices")
+    _finish(top)
+    return Scene(name, tuple(_entry(devices.table(guid), guid) for guid in devices), True, key)
 
 
 def format_scene(scene: Scene) -> str:
@@ -179,31 +171,48 @@ def _as_toml(line: str) -> str:
     return line
 
 
-def _entry(table: dict[str, Any], where: str) -> SceneEntry:
-    guid, model_id = (_text(table.pop(key, ""), where + key).lower() for key in ("guid", "model"))
+def _entry(table: Table, listed_as: str = "") -> SceneEntry:
+    guid = table.text("guid", listed_as).strip().lower()
     if guid and not _GUID.fullmatch(guid):
-        raise ValueError(f"{where}guid must be 16 hex digits, not {guid!r}")
+        raise table.mistake(f"must be 16 hex digits, not {guid!r}", "guid")
+    model_id = table.text("model").strip().lower()
     if model_id and not _MODEL.fullmatch(model_id):
-        raise ValueError(f'{where}model must be as in "000aac:000003", not {model_id!r}')
+        raise table.mistake(f'must be as in "000aac:000003", not {model_id!r}', "model")
     settings: Settings = {}
     for part, read in ((Part.CONTROL, _value), (Part.PATCH, _patch), (Part.ROUTE, _route)):
-        for id, value in _table(table.pop(part.value, {}), where + part.value).items():
-            try:
-                settings[Key(part, id)] = read(value)
-            except ValueError as error:
-                raise ValueError(f'{where}{part.value}."{id}" {error}') from error
-    for id, strip in _table(table.pop("strips", {}), f"{where}strips").items():
-        own = _table(strip, at := f'{where}strips."{id}"')
+        values = table.table(part.value)
+        settings |= {Key(part, id): values.take(id, read) for id in values}
+    for id in (strips := table.table("strips")):
+        own = strips.table(id)
         if "name" in own:
-            settings[Key(Part.NAME, id)] = plain_text(_text(own.pop("name"), f"{at}.name"))
+            settings[Key(Part.NAME, id)] = plain_text(own.text("name"))
         if "linked" in own:
-            if (linked := parse_value(str(own.pop("linked")), Switch())) is None:
-                raise ValueError(f"{at}.linked must be true or false")
-            settings[Key(Part.LINK, id)] = linked
-        _refuse_the_rest(own, f"{at}.")
-    model = plain_text(_text(table.pop("device", ""), f"{where}device"))
-    _refuse_the_rest(table, where)
+            settings[Key(Part.LINK, id)] = own.take("linked", _switch)
+        _finish(own)
+    model = plain_text(table.text("device"))
+    _finish(table)
     return SceneEntry(guid, model_id, model, settings)
+
+
+def _finish(table: Table) -> None:
+    for key in table:
+        if "/" in key:
+            raise table.mistake("is not a known key; a control belongs under [controls]", key)
+    table.finish()
+
+
+def _function_key(value: object) -> int | None:
+    if value is None:
+        return None
+    if (number := str(value).lower().removeprefix("f")) not in map(str, range(1, KEYS + 1)):
+        raise ValueError(f"must be from 1 to {KEYS}")
+    return int(number)
+
+
+def _switch(value: object) -> Setting:
+    if (is_on := parse_value(str(value), Switch())) is None:
+        raise ValueError("must be true or false")
+    return is_on
 
 
 def _value(value: object) -> Setting:
@@ -228,26 +237,3 @@ def _route(value: object) -> Setting:
     if (text := str(value).strip().lower()) != _NOTHING and not _PLUG.fullmatch(text):
         raise ValueError(f'must be a plug such as "ext/in/2", or "none", not {plain_text(text)!r}')
     return None if text == _NOTHING else text
-
-
-def _table(value: object, where: str) -> dict[str, Any]:
-    if not isinstance(value, dict):
-        raise ValueError(f"{where} must be a table")
-    table: dict[str, Any] = {}
-    for key, item in value.items():
-        if (plain := plain_text(key).lower()) in table:
-            raise ValueError(f'{where} has "{plain}" twice')
-        table[plain] = item
-    return table
-
-
-def _text(value: object, where: str) -> str:
-    if not isinstance(value, str):
-        raise ValueError(f"{where} must be text in quotes")
-    return value.strip()
-
-
-def _refuse_the_rest(table: dict[str, Any], where: str) -> None:
-    for key in table:
-        hint = "; a control belongs under [controls]" if "/" in key else ""
-        raise ValueError(f"{where}{key} is not a known key{hint}")

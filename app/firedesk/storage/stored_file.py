@@ -1,34 +1,14 @@
 """A TOML file that Firedesk keeps for itself. Nothing in it is ever lost to a mistake of ours."""
 
 import itertools
-import tomllib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from firedesk.text_files import MAX_SETTINGS_BYTES, read_settings_text, write_atomically
+from firedesk.toml_table import NewerFormatError
 
 _Content = TypeVar("_Content")
-
-
-class NewerFormatError(ValueError):
-    pass
-
-
-def check_version(document: dict[str, Any], known: int) -> None:
-    version = document.get("version", known)
-    version = int(version) if isinstance(version, str) and version.strip().isdecimal() else version
-    if isinstance(version, int | float) and version > known:
-        raise NewerFormatError(
-            f"version is {version}, from a newer Firedesk. This one reads version {known}"
-        )
-    if version != known or isinstance(version, bool):
-        raise ValueError(f"version must be {known}")
-
-
-def versioned(text: str, known: int) -> dict[str, Any]:
-    check_version(document := tomllib.loads(text), known)
-    return document
 
 
 class StoredFile(Generic[_Content]):

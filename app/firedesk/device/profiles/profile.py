@@ -3,12 +3,13 @@
 import re
 import tomllib
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import product
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from firedesk.device.controls.values import parse_value
 from firedesk.device.graph import Role
+from firedesk.toml_table import Keys, Table
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
 from firedesk.wire.frame import MUSIC_0, UNIT
@@ -22,13 +23,6 @@ _MODEL = re.compile(r"[0-9a-f]{6}:[0-9a-f]{6}(:.+)?")
 _BLOCK = re.compile(r"(selector|feature|processing|codec)/(\d{1,3})")
 _SELECTOR, _SYNC_PLUG = re.compile(r"selector/\d{1,3}"), re.compile(r"music0/in/(\d{1,2})")
 _FEATURE_KINDS = {kind.name for kind in kinds_of(BlockType.FEATURE, None)} - {"eq"}
-_TYPE_NAMES = {
-    str: "text",
-    bool: "true or false",
-    int: "a whole number",
-    list: "a list",
-    dict: "a table",
-}
 _Item = TypeVar("_Item")
 
 
@@ -128,17 +122,16 @@ class Profile:
 
 def parse_profile(text: str) -> Profile:
     """Raises ValueError, naming the key and what was expected."""
-    top = _Table(tomllib.loads(text), "")
-    if (version := top.number("version", VERSION, 1000)) != VERSION:
-        raise ValueError(f"it is in format {version}, and this Firedesk reads {VERSION}")
+    top = Table(tomllib.loads(text), Keys.ANY_CASE_LAST_WINS)
+    top.check_version(VERSION)
     dangers, blocks = top.table("dangers"), top.table("blocks")
     clocks = top.table("clock_sources", keep_case=True)
     meters = top.table("meters")
     profile = Profile(
-        meters=tuple(_meters(key, meters.table(key)) for key in meters.keys_left()),
-        clock_sources=tuple(_clock_source(name, clocks.table(name)) for name in clocks.keys_left()),
+        meters=tuple(_meters(meters, key) for key in meters),
+        clock_sources=tuple(_clock_source(name, clocks.table(name)) for name in clocks),
         rate_is_fixed=top.flag("rate_is_fixed"),
-        name=top.text("name"),
+        name=plain_text(top.text("name")),
         models=top.each("models", _model),
         family=top.word("family", ("bebob", "oxfw", "avc")),
         notes=top.each("notes", lambda note: " ".join(map(plain_text, note.split()))),
@@ -148,11 +141,11 @@ def parse_profile(text: str) -> Profile:
             never_poll=dangers.flag("never_poll"),
             only_commands=dangers.each("only_commands", _command),
             never_commands=dangers.each("never_commands", _command),
-            spacing_ms=dangers.number("spacing_ms", 0, 1000),
-            timeout_ms=dangers.number("timeout_ms", 0, 5000),
-            minimum_firmware=dangers.number("minimum_firmware", 0, 0xFFFF_FFFF),
+            spacing_ms=dangers.whole("spacing_ms", 0, 0, 1000),
+            timeout_ms=dangers.whole("timeout_ms", 0, 0, 5000),
+            minimum_firmware=dangers.whole("minimum_firmware", 0, 0, 0xFFFF_FFFF),
         ),
-        blocks=tuple(_block(key, blocks.table(key)) for key in blocks.keys_left()),
+        blocks=tuple(_block(blocks, key) for key in blocks),
     )
     dangers.finish()
     top.finish()
@@ -161,171 +154,116 @@ def parse_profile(text: str) -> Profile:
     return profile
 
 
-def _meters(address: str, table: "_Table") -> MeterBlock:
-    if not re.fullmatch(r"[0-9a-f]{12}", address):
-        raise ValueError(f'meters has "{address}", which is not an address of 12 hex digits')
-    size, width = table.number("bytes", 0, 512), table.number("width", 4, 4)
+def _meters(meters: Table, key: str) -> MeterBlock:
+    address, table = meters.read_key(key, _address), meters.table(key)
+    size, width = table.whole("bytes", 0, 0, 512), table.whole("width", 4, 0, 4)
     if not size or size % 4 or width not in (2, 4):
-        raise ValueError(f"meters.{address} needs bytes in whole quadlets, and a width of 2 or 4")
+        raise table.mistake("needs bytes in whole quadlets, and a width of 2 or 4")
     most = (1 << 8 * width - 1) - 1
-    full_scale = table.number("full_scale", most, most) or most
-    block = MeterBlock(int(address, 16), size, width, full_scale, table.each("levels", _level))
+    full_scale = table.whole("full_scale", most, 0, most) or most
+    block = MeterBlock(address, size, width, full_scale, table.each("levels", _level))
     table.finish()
     return block
+
+
+def _address(text: str) -> int:
+    if not re.fullmatch(r"[0-9a-f]{12}", text):
+        raise ValueError("is not an address of 12 hex digits")
+    return int(text, 16)
 
 
 def _level(text: str) -> str:
     word, _, rest = text.lower().partition(" ")
     if word in ("before", "after") and not _BLOCK.fullmatch(rest.strip()):
-        raise ValueError('a block, as in "before feature/3"')
+        raise ValueError('must be a block, as in "before feature/3"')
     return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else plain_text(text)
 
 
-def _clock_source(name: str, table: "_Table") -> ClockSource:
+def _clock_source(name: str, table: Table) -> ClockSource:
     selectors = {
-        f"audio0/{key}": table.number(key, 0, 254)
-        for key in table.keys_left()
-        if _SELECTOR.fullmatch(key)
+        f"audio0/{key}": table.whole(key, 0, 0, 254) for key in table if _SELECTOR.fullmatch(key)
     }
     routes = {
-        Plug(MUSIC_0, int(found[1])): table.one(found[0], _clock_plug)
-        for found in map(_SYNC_PLUG.fullmatch, table.keys_left())
+        Plug(MUSIC_0, int(found[1])): table.take(found[0], _clock_plug)
+        for found in map(_SYNC_PLUG.fullmatch, table)
         if found
     }
     table.finish()
     return ClockSource(plain_text(name), routes, selectors)
 
 
-def _clock_plug(text: str) -> Plug:
+def _clock_plug(value: object) -> Plug:
     starts = {"music0/out": (MUSIC_0, 0), "ext/in": (UNIT, EXTERNAL), "iso/in": (UNIT, 0)}
-    start, _, number = text.lower().rpartition("/")
+    start, _, number = str(value).strip().lower().rpartition("/")
     if start not in starts or not number.isdecimal() or int(number) >= MAX_PLUGS:
-        raise ValueError('a plug such as "music0/out/1" or "ext/in/2"')
+        raise ValueError('must be a plug such as "music0/out/1" or "ext/in/2"')
     return Plug(starts[start][0], starts[start][1] + int(number))
 
 
-def _block(key: str, table: "_Table") -> BlockProfile:
-    if not (found := _BLOCK.fullmatch(key)) or not 0 <= int(found[2]) < 0xFF:
-        raise ValueError(f'blocks has "{key}", which is not a block such as "feature/3"')
-    role = table.word("role", tuple(role.value for role in Role))
+def _block(blocks: Table, key: str) -> BlockProfile:
+    (type, id), table = blocks.read_key(key, _block_id), blocks.table(key)
+    role = table.word("role", [role.value for role in Role])
+    levels = table.table("levels", keep_case=True)
     block = BlockProfile(
-        BlockType[found[1].upper()],
-        int(found[2]),
-        name=table.text("name"),
+        type,
+        id,
+        name=plain_text(table.text("name")),
         role=Role(role) if role else None,
-        doubt=table.text("doubt"),
+        doubt=plain_text(table.text("doubt")),
         monitor=table.flag("monitor"),
-        channels=table.number("channels", 2, 64),
+        channels=table.whole("channels", 2, 0, 64),
         inputs=table.each("inputs", plain_text),
         pairs=table.each("pairs", plain_text),
         each=table.each("each", _kind),
         master=table.each("master", _kind),
         write_only=table.each("write_only", lambda name: "gain" if name == "gain" else _kind(name)),
-        rows=table.names("rows", _row),
-        columns=table.names("columns", lambda number: _byte(number, "an output channel")),
-    )
-    levels = table.table("levels", keep_case=True)
-    block = replace(
-        block, levels={levels.level(name): plain_text(name) for name in levels.keys_left()}
+        levels={levels.take(name, _decibels): plain_text(name) for name in levels},
+        rows=_names(table, "rows", _row),
+        columns=_names(table, "columns", lambda number: _byte(number, "an output channel")),
     )
     table.finish()
     return block
 
 
-class _Table:
-    """Takes keys out of a TOML table one by one, checking each."""
+def _block_id(text: str) -> tuple[BlockType, int]:
+    if not (found := _BLOCK.fullmatch(text)) or not 0 <= int(found[2]) < 0xFF:
+        raise ValueError('is not a block such as "feature/3"')
+    return BlockType[found[1].upper()], int(found[2])
 
-    def __init__(self, data: dict[str, Any], where: str, keep_case: bool = False) -> None:
-        self._data = {
-            key if keep_case else key.strip().lower(): value for key, value in data.items()
-        }
-        self._where = where
 
-    def keys_left(self) -> list[str]:
-        return list(self._data)
+def _names(block: Table, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
+    table = block.table(key, keep_case=True)
+    return {table.read_key(each, read_key): plain_text(table.text(each)) for each in table}
 
-    def finish(self) -> None:
-        for key in self._data:
-            raise ValueError(f"{self._where}{key} is not a known key")
 
-    def text(self, key: str) -> str:
-        return plain_text(self._take(key, ""))
-
-    def flag(self, key: str) -> bool:
-        return self._take(key, False)
-
-    def number(self, key: str, default: int, most: int) -> int:
-        if isinstance(typed := self._data.get(key), str) and typed.strip().isdecimal():
-            self._data[key] = int(typed)
-        if not 0 <= (value := self._take(key, default)) <= most:
-            raise ValueError(f"{self._where}{key} must be from 0 to {most}")
-        return value
-
-    def word(self, key: str, words: tuple[str, ...]) -> str:
-        if (value := self._take(key, "").strip().lower()) not in ("", *words):
-            raise ValueError(f"{self._where}{key} must be one of {', '.join(words)}")
-        return value
-
-    def level(self, key: str) -> float:
-        value = parse_value(str(self._data.pop(key)), LEVEL)
-        if value is None or not LEVEL.holds(value):
-            raise ValueError(f"{self._where}{key} must be a level in dB")
-        return LEVEL.decode(LEVEL.encode(value)) or 0.0
-
-    def table(self, key: str, keep_case: bool = False) -> "_Table":
-        return _Table(self._take(key, {}), f"{self._where}{key}.", keep_case)
-
-    def each(self, key: str, read: Callable[[str], _Item]) -> tuple[_Item, ...]:
-        items = (
-            [self._data.pop(key)] if isinstance(self._data.get(key), str) else self._take(key, [])
-        )
-        return tuple(self._read(key, item, read) for item in items)
-
-    def one(self, key: str, read: Callable[[str], _Item]) -> _Item:
-        return self._read(key, self._data.pop(key), read)
-
-    def names(self, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
-        table: dict[str, object] = self._take(key, {})
-        return {
-            self._read(key, k, read_key): self._read(key, v, plain_text) for k, v in table.items()
-        }
-
-    def _read(self, key: str, item: object, read: Callable[[str], _Item]) -> _Item:
-        try:
-            if not isinstance(item, str):
-                raise ValueError("text in quotes")
-            return read(item.strip())
-        except ValueError as error:
-            raise ValueError(f"{self._where}{key} has {item!r}, where it needs {error}") from error
-
-    def _take(self, key: str, default: _Item) -> _Item:
-        value = self._data.pop(key, default)
-        if not isinstance(value, type(default)) or type(value) is not type(default):
-            raise ValueError(f"{self._where}{key} must be {_TYPE_NAMES[type(default)]}")
-        return value
+def _decibels(typed: object) -> float:
+    value = parse_value(str(typed), LEVEL)
+    if value is None or not LEVEL.holds(value):
+        raise ValueError("must be a level in dB")
+    return LEVEL.decode(LEVEL.encode(value)) or 0.0
 
 
 def _model(text: str) -> str:
     if not _MODEL.fullmatch(text.lower()):
-        raise ValueError('a vendor and a model of six hex digits each, as in "000aac:000003"')
+        raise ValueError('must be a vendor and a model, six hex digits each, as in "000aac:000003"')
     return text.lower()
 
 
 def _command(text: str) -> bytes:
     if not re.fullmatch(r"([0-9a-fA-F]{2}\s*)+", text):
-        raise ValueError("hex bytes")
+        raise ValueError("must be hex bytes")
     return bytes.fromhex(text)
 
 
 def _kind(text: str) -> str:
     if text.lower() not in _FEATURE_KINDS:
-        raise ValueError(f"one of {', '.join(sorted(_FEATURE_KINDS))}")
+        raise ValueError(f"must be one of {', '.join(sorted(_FEATURE_KINDS))}")
     return text.lower()
 
 
 def _byte(text: str, what: str) -> int:
     if not text.isdecimal() or int(text) > 253:
-        raise ValueError(what)
+        raise ValueError(f"must be {what}")
     return int(text)
 
 
