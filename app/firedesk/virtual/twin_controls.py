@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from firedesk.virtual.audio_subunit import AudioSubunit
 from firedesk.virtual.registers import Bank, Register, bank_of, place_of
-from firedesk.wire.address import BandAddress, ControlAddress, address_of
+from firedesk.wire.address import address_of
+from firedesk.wire.address_decoder import addresses_in
 from firedesk.wire.audio_identifier import Block, BlockSource, Configuration, parse_audio_identifier
 from firedesk.wire.block_details import BlockType, FeatureDetails, Process, ProcessingDetails
 from firedesk.wire.cluster import set_bits
@@ -26,9 +27,8 @@ from firedesk.wire.controls import (
     kinds_of,
 )
 from firedesk.wire.cursor import WireError
-from firedesk.wire.equalizer import band_order
 from firedesk.wire.frame import HEADER_SIZE, Code, Ctype, Opcode, Response, Subunit
-from firedesk.wire.function_block import ALL, VOID, BlockOperands
+from firedesk.wire.function_block import ALL, BlockOperands
 
 _Exchanges = list[tuple[bytes, bytes]]
 _NEUTRAL: dict[ControlKind, Value] = {GAIN: SILENCE, MODE: 1, RATIO: 1.0}
@@ -122,28 +122,13 @@ def _replay(
     if said.attribute in (Attribute.DELTA, Attribute.MOVE) or said.channels[-1:] == bytes([ALL]):
         return
     registers = {str(register.address): register for register in bank.pop(place, [])}
-    usual = Process.MIXER if said.block_type == BlockType.PROCESSING else None
-    for kind in kinds_of(said.block_type, subtypes.get((said.block_type, said.block_id), usual)):
-        for address in _addresses(subunit, kind, said) if kind.selector == said.selector else ():
-            takes = frozenset([Attribute.CURRENT] if kind.writable else [])
+    for address in addresses_in(subunit, said, subtypes.get((said.block_type, said.block_id))):
+        if address.channels == said.channels:  # A register answers only its own form of frame.
+            takes = frozenset([Attribute.CURRENT] if address.kind.writable else [])
             register = registers.setdefault(str(address), Register(address, {}, takes))
             register.attributes[said.attribute] = address.parse(response)
     if registers:
         bank[place] = list(registers.values())
-
-
-def _addresses(subunit: Subunit, kind: ControlKind, said: BlockOperands) -> list[ControlAddress]:
-    block, last = (subunit, said.block_type, said.block_id), tuple(said.channels[-1:])
-    if kind is EQ:
-        order = band_order(said.data)
-        return [
-            BandAddress(*block, EQ, last, hertz=hz, order=order) for hz in order.gains(said.data)
-        ]
-    path = kind.scope.path_in(said.channels)
-    address = address_of(*block, kind, *path, mode_size=len(said.data) - 1)
-    address = replace(address, no_channel=(*last, VOID)[0])
-    fits = address.channels == said.channels and len(address.blank()) == len(said.data)
-    return [address] if fits else []
 
 
 def _fill_in(registers: list[Register]) -> None:

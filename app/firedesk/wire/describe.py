@@ -4,11 +4,10 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from firedesk.wire import bridgeco, music_commands, rate, stream_format
-from firedesk.wire.address import address_of
-from firedesk.wire.block_details import BlockType, Process
+from firedesk.wire.address_decoder import addresses_in, kinds_in
 from firedesk.wire.bridgeco import Info
 from firedesk.wire.coding import format_value
-from firedesk.wire.controls import COUNTED_ATTRIBUTES, EQ, Attribute, kinds_of
+from firedesk.wire.controls import COUNTED_ATTRIBUTES, EQ, Attribute
 from firedesk.wire.cursor import Cursor, WireError
 from firedesk.wire.descriptor_access import CLOSE, read_request, read_specifier
 from firedesk.wire.frame import (
@@ -21,7 +20,7 @@ from firedesk.wire.frame import (
     Subunit,
     SubunitType,
 )
-from firedesk.wire.function_block import ALL, BlockOperands, block_identifier
+from firedesk.wire.function_block import BlockOperands, block_identifier
 from firedesk.wire.plugs import PlugAddress
 from firedesk.wire.signal_source import NO_PLUG, parse_ends
 
@@ -106,23 +105,15 @@ def _details(subunit: Subunit, frame: Response) -> str:
 def _function_block(subunit: Subunit, frame: Response, subtypes: Subtypes) -> str:
     said = BlockOperands.parse(frame.operands)
     block = block_identifier(subunit, said.block_type, said.block_id)
-    subtype = subtypes(block) or (
-        Process.MIXER if said.block_type == BlockType.PROCESSING else None
-    )
-    kind = next(
-        (k for k in kinds_of(said.block_type, subtype) if k.selector == said.selector), None
-    )
+    kinds = kinds_in(said, subtype := subtypes(block))
     attribute = "" if said.attribute == Attribute.CURRENT else f" {Attribute(said.attribute).name}"
-    if kind is None:
+    if not kinds:
         return f"{block} control {said.selector:02X}{attribute}"
-    path = kind.scope.path_in(said.channels)
-    address = address_of(
-        subunit, said.block_type, said.block_id, kind, *path, mode_size=len(said.data) - 1
-    )
-    if kind is EQ or ALL in path or len(said.data) != len(address.blank()):
-        return f"{block}/{kind.name}{attribute}, several at once"
+    if EQ in kinds or not (addresses := addresses_in(subunit, said, subtype)):
+        return f"{block}/{kinds[0].name}{attribute}, several at once"
+    address = addresses[0]
     if frame.code not in _CARRIES_A_VALUE:
         return f"{address}{attribute}"
     counted = said.attribute in COUNTED_ATTRIBUTES
-    value = format_value(address.parse(frame), "" if counted else kind.coding.unit)
+    value = format_value(address.parse(frame), "" if counted else address.kind.coding.unit)
     return f"{address}{attribute} = {value}"
