@@ -58,6 +58,7 @@ def cleanups():
 def own_xdg_folders(tmp_path, monkeypatch):
     for name in ("CONFIG", "CACHE", "DATA", "STATE"):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))  # never the desktop's own Firedesk
     monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(tmp_path))  # never the desktop's own servers
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"firedesk-test-{os.getpid()}")
 

@@ -3,23 +3,28 @@
 import gc
 import sys
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from firedesk import cli
-from firedesk.bus.hinawa.bus import HinawaBus
-from firedesk.bus.protocol import Bus
 from firedesk.cli.session import BusChoice, Launcher
-from firedesk.dump import read_dump
 from firedesk.errors import FiredeskError
+
+if TYPE_CHECKING:
+    from firedesk.bus.protocol import Bus
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     return cli.run(arguments, Launcher(_make_bus, _open_window))
 
 
-def _make_bus(choice: BusChoice) -> Bus:
-    if not choice.demo and not choice.dumps:
+def _make_bus(choice: BusChoice) -> "Bus":
+    """Each bus is imported only here, because a command beside an owner needs none."""
+    if not choice.is_private:
+        from firedesk.bus.hinawa.bus import HinawaBus
+
         return HinawaBus()
-    from firedesk.virtual.bus import VirtualBus  # a real device should not wait for these
+    from firedesk.dump import read_dump
+    from firedesk.virtual.bus import VirtualBus
     from firedesk.virtual.defined import virtual_studio
     from firedesk.virtual.twin import make_twin
 
@@ -34,7 +39,8 @@ def _make_bus(choice: BusChoice) -> Bus:
     return VirtualBus([*twins, *units])
 
 
-def _open_window(bus: Bus, device: str | None) -> None:
+def _open_window(choice: BusChoice, device: str | None) -> None:
+    bus = _make_bus(choice)
     gc.disable()  # what is imported stays for good, and collecting among it only costs time
     try:
         from firedesk_ui.application import run_window  # commands should not pay for Qt

@@ -4,7 +4,7 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -76,7 +76,7 @@ def check_free(path: Path) -> None:
         raise DumpError(f"{path} exists already. Choose a new name, or an empty folder.")
 
 
-def write_dump(dump: Dump, path: Path, heading: str) -> None:
+def write_dump_files(files: Mapping[str, bytes], path: Path) -> None:
     """As a zip if the name ends so, and otherwise as a folder. It appears whole, or not at all."""
     check_free(path)
     try:
@@ -85,11 +85,11 @@ def write_dump(dump: Dump, path: Path, heading: str) -> None:
             draft = Path(scratch, "dump")
             if _is_zip(path):
                 with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
-                    for name, content in _files(dump, heading).items():
+                    for name, content in files.items():
                         archive.writestr(name, content)
             else:
                 draft.mkdir()
-                for name, content in _files(dump, heading).items():
+                for name, content in files.items():
                     (draft / name).write_bytes(content)
             if path.is_dir():  # it may be where a shell stands, so it is kept
                 for file in draft.iterdir():
@@ -104,7 +104,7 @@ def _is_zip(path: Path) -> bool:
     return path.suffix.lower() == ".zip"
 
 
-def _files(dump: Dump, heading: str) -> dict[str, bytes]:
+def dump_files(dump: Dump, heading: str) -> dict[str, bytes]:
     names = {descriptor: name for name, descriptor in DESCRIPTOR_FILES.items()}
     frames = (
         f"> {command.hex(' ')}\n< {response.hex(' ')}\n" for command, response in dump.exchanges

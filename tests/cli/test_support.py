@@ -7,6 +7,7 @@ import pytest
 from firedesk.__main__ import main
 from firedesk.bus.hinawa.library import HinawaLibrary
 from firedesk.dump import read_dump
+from firedesk.studio.dumping import save_dump
 from firedesk.studio.studio import Studio
 from firedesk.virtual.bus import VirtualBus
 from tests.support.units import Tap, desk, interfere, silence
@@ -66,7 +67,7 @@ async def test_a_dump_only_looks_and_says_what_it_lacks(tmp_path, silent_on, not
     studio = Studio(bus := VirtualBus([]))
     bus.nodes = [tap := Tap(interfere(desk(), silent_on, silence) if note else desk())]
     await studio.scan()
-    dump = await studio.units[0].save_dump(tmp_path / "d")
+    dump = await save_dump(studio.units[0], tmp_path / "d")
     assert (tap.writes, read_dump(tmp_path / "d").config_rom) == ([], tap.config_rom)
     assert note in (tmp_path / "d/discovery.fcp").read_text() if note else dump.notes == []
 

@@ -83,7 +83,7 @@ async def test_a_group_moves_together_unless_groups_are_off():
     ids = ("feature/1/volume/1", "feature/6/volume/1", "feature/6/volume/2", "feature/2/volume/1")
     kick.set(-13)
     assert await state(console, unit, *ids) == [-13, -24, -24, -5.5]
-    console.levels.enable_groups(False)
+    console.preferences.enable_groups(False)
     kick.set(0)
     assert await state(console, unit, *ids) == [0, -24, -24, -5.5]
 

@@ -7,6 +7,7 @@ import pytest
 
 from firedesk.console.console import Console
 from firedesk.device.discovery_cache import cache_file
+from firedesk.device.findings import Depth
 from firedesk.device.graph import BLOCKS
 from firedesk.wire import registers
 from tests.support.units import (
@@ -40,7 +41,7 @@ def edited(old, new):
 
 async def as_the_window_does(unit):
     """Returns the device, how many commands its first screen took, and the tap."""
-    device = await open_device(tap := Tap(unit), quickly=True, cached=True)
+    device = await open_device(tap := Tap(unit), depth=Depth.FIRST_SCREEN, cached=True)
     first = len(tap.sent)
     await device.load()
     await device.complete()
@@ -74,7 +75,7 @@ async def test_it_only_looks():
 
 async def test_the_first_screen_comes_early_and_the_rest_follows():
     whole, tap = await opened(stagebox())
-    device = await open_device(quick := Tap(stagebox()), quickly=True)
+    device = await open_device(quick := Tap(stagebox()), depth=Depth.FIRST_SCREEN)
     assert len(quick.sent) < len(tap.sent) / 3
     fader = device.control(MIC)
     assert (fader.value, "audio0/feature/7/bass/0" in device.controls) == (-9, False)
@@ -101,7 +102,9 @@ async def test_a_block_list_without_end_is_cut_off():
         entries = (bytes([0x81, (5 * frame[3] + n) % 256, 0, 1, 1]) for n in range(5))
         return [b"\x0c" + frame[1:5] + b"".join(entries)]
 
-    device = await open_device(Tap(interfere(stagebox(), "01 08 31", page)), quickly=True)
+    device = await open_device(
+        Tap(interfere(stagebox(), "01 08 31", page)), depth=Depth.FIRST_SCREEN
+    )
     assert len(device.graph.of_kind(*BLOCKS)) == 256
 
 
@@ -155,7 +158,7 @@ async def test_a_discovery_with_any_gap_is_not_cached(start):
 
 
 async def test_a_discovery_that_is_cut_short_is_not_cached():
-    device = await open_device(Tap(stagebox(), 0.01), quickly=True, cached=True)
+    device = await open_device(Tap(stagebox(), 0.01), depth=Depth.FIRST_SCREEN, cached=True)
     with pytest.raises(TimeoutError):
         await asyncio.wait_for(device.complete(), 1)
     assert not cache_file(GUID).exists()

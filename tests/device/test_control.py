@@ -8,7 +8,7 @@ from firedesk.device.controls.limits import Range
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.live_paths import live_edges
 from firedesk.errors import FiredeskError
-from tests.support.units import desk, interfere, opened, silence, value_in, with_code
+from tests.support.units import apply, desk, interfere, opened, silence, value_in, with_code
 
 KICK, MONITOR, SOURCE = (
     "audio0/feature/1/volume/1",
@@ -85,8 +85,8 @@ async def test_one_bad_control_is_unknown_with_its_reason_and_the_rest_work(resp
 async def test_bad_values_are_refused_before_anything_is_sent(id, value, reason):
     device, tap = await opened(desk())
     with pytest.raises(BadValueError, match=reason):
-        await device.apply(
-            {device.control("audio0/feature/2/mute/0"): True, device.control(id): value}
+        await apply(
+            device, {device.control("audio0/feature/2/mute/0"): True, device.control(id): value}
         )
     assert tap.writes == []
 
@@ -113,15 +113,16 @@ async def test_many_changes_lower_then_route_then_raise():
         KICK: -30,
         "audio0/feature/2/mute/0": True,
     }
-    await device.apply({device.control(id): value for id, value in changes.items()})
+    await apply(device, {device.control(id): value for id, value in changes.items()})
     assert [write[9:14] for write in tap.writes] == ["81 01", "81 02", "80 01", "81 15", "81 08"]
 
 
 async def test_nothing_is_raised_over_a_route_that_failed():
     device, _ = await opened(unit := interfere(desk(), "00 08 b8 80", with_code(0x0A)))
     with pytest.raises(FiredeskError, match=f"REJECTED. Already set: {KICK}"):
-        await device.apply(
-            {device.control(MONITOR): 0, device.control(SOURCE): 1, device.control(KICK): -9}
+        await apply(
+            device,
+            {device.control(MONITOR): 0, device.control(SOURCE): 1, device.control(KICK): -9},
         )
     assert value_in(unit, MONITOR) == -18
 
@@ -179,5 +180,5 @@ async def test_a_control_that_cannot_be_moved_says_so(respond, lasts):
 
 async def test_the_bottom_goes_before_a_route_even_if_the_level_is_unknown():
     device, tap = await opened(interfere(desk(), "01 08 b8 81 15 10", with_code(0x0A)))
-    await device.apply({device.control(SOURCE): 2, device.control(MONITOR): -96})
+    await apply(device, {device.control(SOURCE): 2, device.control(MONITOR): -96})
     assert [write[9:14] for write in tap.writes] == ["81 15", "80 01"]

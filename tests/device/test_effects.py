@@ -10,7 +10,7 @@ from firedesk.errors import FiredeskError
 from firedesk.virtual.twin import make_twin
 from firedesk.wire.controls import TABLE
 from tests.support.descriptors import audio_identifier, block, configuration
-from tests.support.units import block_controls, described, opened, rack, value_in
+from tests.support.units import apply, block_controls, described, opened, rack, value_in
 
 
 def one_block(*arguments, **keywords):
@@ -108,11 +108,12 @@ async def test_an_ambiguous_bitmap_is_settled_by_status():
 async def test_a_configuration_is_set_alone():
     device, tap = await opened(rack())
     with pytest.raises(FiredeskError, match="set it alone"):
-        await device.apply(
+        await apply(
+            device,
             {
                 device.control("audio0/configuration"): 2,
                 device.control("audio0/feature/2/volume/1"): -math.inf,
-            }
+            },
         )
     assert tap.writes == []
 

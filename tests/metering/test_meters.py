@@ -15,7 +15,16 @@ from firedesk.metering.meter import Meter, height
 from firedesk.metering.meters import Source
 from firedesk.virtual.sound.signals import read_sound_file
 from tests.support.studio import cable, open_studio
-from tests.support.units import defined, definition_text, desk, obliging, rack, stagebox, twin
+from tests.support.units import (
+    apply,
+    defined,
+    definition_text,
+    desk,
+    obliging,
+    rack,
+    stagebox,
+    twin,
+)
 
 SILENCE = -math.inf
 
@@ -37,7 +46,9 @@ class Desk:
             g for g in groups(self.unit.console) if name in (g.name, f"{g.heading} {g.name}")
         )
         self.last = [self.meters.at(point) for point in group.points]
-        await device.apply({device.control(f"audio0/{id}"): v for id, v in (changes or {}).items()})
+        await apply(
+            device, {device.control(f"audio0/{id}"): v for id, v in (changes or {}).items()}
+        )
         await asyncio.sleep(seconds)
         now = asyncio.get_running_loop().time()
         return [None if meter.peak(now) is None else meter.latest for meter in self.last]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 from firedesk.device.graph import Kind
-from firedesk.device.settings import is_settable
+from firedesk.device.snapshot import is_settable
 from firedesk.errors import FiredeskError
 from firedesk.recall.recaller import CutShortError, RecallOptions
 from firedesk.storage.scene import format_scene, parse_scene

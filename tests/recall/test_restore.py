@@ -28,7 +28,7 @@ async def test_the_mix_is_offered_and_outlasts_any_number_of_power_cycles(cleanu
         unit = await power_cycle(studio)
         await asyncio.sleep(20)
         assert (studio_unit.autosave.offer, studio.bus.nodes[0].writes) == (2, [])
-    await studio.scenes.restore(studio_unit)
+    await studio.restorer.restore(studio_unit)
     assert (settings_in(unit), studio_unit.autosave.offer) == (settings_in(tap.unit), 0)
 
 
@@ -38,7 +38,7 @@ async def test_quitting_with_the_offer_open_keeps_the_mix(cleanups):
     await studio.units[0].device.control(SNARE).set(-40)
     await studio.close()
     later, _, _ = await open_studio(cleanups, unit := desk())
-    await later.scenes.restore(later.units[0])
+    await later.restorer.restore(later.units[0])
     assert (value_in(unit, KICK), value_in(unit, SNARE), place_in(unit, 0)) == (-30, -40, "None")
 
 
@@ -59,7 +59,7 @@ async def test_keeping_the_present_mix_saves_it(cleanups):
 @pytest.mark.parametrize("after_a_reset", [False, True])
 async def test_a_change_on_the_unit_is_saved_unless_it_may_be_a_restart(cleanups, after_a_reset):
     _, studio_unit, tap = await mixed(cleanups)
-    studio_unit.visible = studio_unit.device.controls.values
+    studio_unit.watch(studio_unit.device.controls.values)
     if after_a_reset:
         tap.reset()
     tap.unit.audio[AUDIO_0].register(KICK).attributes[Attribute.CURRENT] = -3
@@ -97,7 +97,7 @@ async def test_dim_and_solo_after_power_on_do_not_save_the_defaults(cleanups):
         studio_unit.console.solo.set(studio_unit.console.strips[0], is_on)
         studio_unit.console.monitors.set(True, False)
         await asyncio.sleep(1)
-    await studio.scenes.restore(studio_unit)
+    await studio.restorer.restore(studio_unit)
     assert value_in(unit, MONITORS) == -62
     studio_unit.console.monitors.set(False, False)
     await asyncio.sleep(1)
@@ -115,7 +115,7 @@ async def test_monitors_that_were_left_muted_stay_so_at_the_next_start(cleanups)
 async def test_undo_never_saves_the_defaults(cleanups):
     studio, studio_unit, _ = await mixed(cleanups)
     await power_cycle(studio)
-    await studio.scenes.restore(studio_unit)
+    await studio.restorer.restore(studio_unit)
     await studio.undoer.undo()
     await asyncio.sleep(1)
     assert studio_unit.autosave.offer == 2

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import pytest
 
-from firedesk.device.settings import is_settable
+from firedesk.device.intent import Intent
+from firedesk.device.snapshot import is_settable
 from firedesk.errors import FiredeskError
-from firedesk.recall.history import gesture
 from firedesk.recall.history_feed import set_rate_state
 from firedesk.recall.recaller import RecallOptions
 from firedesk.wire.music_commands import Place
@@ -74,9 +74,9 @@ async def test_undoing_any_edits_gives_the_first_state_and_redoing_them_the_last
 
 async def test_a_drag_or_a_disconnect_all_is_one_step(cleanups):
     studio, (device,), _ = await open_studio(cleanups, unit := desk())
+    drag = Intent()
     for level in range(-4, -10, -1):
-        with gesture(device):
-            await device.control(KICK).set(level)
+        await device.control(KICK).set(level, drag)
         await asyncio.sleep(5)
     await studio.patchbay.disconnect_all(device)
     assert [step.label for step in studio.history.steps] == [

@@ -54,7 +54,7 @@ async def test_the_scene_of_a_studio(cleanups):
 
 async def test_the_saved_mix(cleanups):
     studio, _, _ = await open_studio(cleanups, unit := rack())
-    await studio.scenes.settle()
+    await studio.settle()
     assert_holds(unit, document(f"virtual-mixes/{RACK}.toml")["controls"])
 
 

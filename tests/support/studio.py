@@ -90,7 +90,7 @@ async def until_open(studio):
     await studio.scan()
     while any(studio_unit.progress for studio_unit in studio.units):  # noqa: ASYNC110
         await asyncio.sleep(0.1)
-    await studio.scenes.settle()
+    await studio.settle()
 
 
 async def power_cycle(studio, number=0):

@@ -2,15 +2,21 @@
 
 import asyncio
 
+from firedesk.console.addresses import Addresses
+from firedesk.console.assignments import assign
+from firedesk.console.console import Console
 from firedesk.device.discovery import discover, make_queue
 from firedesk.device.identity import identify
+from firedesk.device.intent import Intent
 from firedesk.device.link import DeviceLink
 from firedesk.dump import Dump, read_dump
+from firedesk.recall.history import History
 from firedesk.studio.unit import StudioUnit
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import DefinedUnit
 from firedesk.virtual.defined.definition import parse_definition
 from firedesk.virtual.twin import make_twin
+from firedesk.wire.coding import format_value
 from firedesk.wire.config_rom import build_config_rom, bus_order
 from firedesk.wire.descriptor_access import IDENTIFIER, Descriptor
 from firedesk.wire.frame import AUDIO_0
@@ -172,10 +178,10 @@ class Tap(VirtualNode):
 
 async def started(unit, delay=0.0, visible=None):
     """A slot that keeps the given controls, or all of them, up to date; and its tap."""
-    studio_unit = StudioUnit(tap := Tap(unit, delay), identify(unit.config_rom))
-    studio_unit.visible = lambda: [
-        c for id, c in studio_unit.device.controls.items() if not visible or id in visible
-    ]
+    studio_unit = StudioUnit(tap := Tap(unit, delay), identify(unit.config_rom), History())
+    studio_unit.watch(
+        lambda: [c for id, c in studio_unit.device.controls.items() if not visible or id in visible]
+    )
     studio_unit.start()
     while studio_unit.progress:  # noqa: ASYNC110
         await asyncio.sleep(0.01)
@@ -193,6 +199,16 @@ async def opened(unit, delay=0.0):
     device = await open_device(tap)
     await device.load()
     return device, tap
+
+
+async def apply(device, values):
+    """Changes several controls as `set` does."""
+    await device.read(values)
+    for control in values:
+        await control.read_range()
+    addresses = Addresses(console := Console(device))
+    texts = [(addresses.find(c.id), format_value(value)) for c, value in values.items()]
+    await assign(console, texts, Intent())
 
 
 def block_controls(device):

@@ -2,6 +2,8 @@
 
 import time
 from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import Enum
 
@@ -39,15 +41,25 @@ class BusLog:
         self.added.emit(entry)
 
 
+class NotOwnerError(FiredeskError):
+    def __init__(self) -> None:
+        super().__init__("another Firedesk has taken the devices over")
+
+
 class LoggedNode:
-    def __init__(self, node: BusNode, guid: str, log: BusLog) -> None:
+    """A logged node passes everything on to a bus node, and writes it into the log."""
+
+    def __init__(
+        self, node: BusNode, guid: str, log: BusLog, is_owner: Callable[[], bool] = lambda: True
+    ) -> None:
+        """A program that wakes from a hang may have moves waiting. `is_owner` keeps those back."""
         self.location, self.config_rom = node.location, node.config_rom
         self.responded, self.bus_reset, self.gone = node.responded, node.bus_reset, node.gone
         self.isochronous, self.exclusive = node.isochronous, node.exclusive
         self.power_switch = node.power_switch
         #: For meters, which would crowd everything else out of the log.
         self.read_unlogged = node.read
-        self._node, self._guid, self._log = node, guid, log
+        self._node, self._guid, self._log, self._is_owner = node, guid, log, is_owner
         self._sent_at: float | None = None
         node.responded.connect(self._heard)
         node.bus_reset.connect(lambda: self._note("bus reset"))
@@ -55,29 +67,22 @@ class LoggedNode:
         self._note(f"found at {node.location}")
 
     async def send(self, frame: bytes) -> None:
+        self._check_owner()
         self._sent_at = time.time()
         self._log.add(LogEntry(self._sent_at, self._guid, Way.COMMAND, frame))
-        try:
+        with self._noting_failure("the write"):
             await self._node.send(frame)
-        except FiredeskError as error:
-            self._note(f"the write failed: {error}")
-            raise
 
     async def read(self, address: int, length: int) -> bytes:
-        try:
+        with self._noting_failure(f"reading {address:012x}"):
             data = await self._node.read(address, length)
-        except FiredeskError as error:
-            self._note(f"reading {address:012x} failed: {error}")
-            raise
         self._note(f"read {address:012x}: {data.hex(' ')}")
         return data
 
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
-        try:
+        self._check_owner()
+        with self._noting_failure(f"locking {address:012x}"):
             found = await self._node.compare_swap(address, expected, new)
-        except FiredeskError as error:
-            self._note(f"locking {address:012x} failed: {error}")
-            raise
         self._note(f"lock {address:012x}: {expected:08x} to {new:08x}, found {found:08x}")
         return found
 
@@ -86,6 +91,18 @@ class LoggedNode:
 
     def host_state(self) -> HostState | None:
         return self._node.host_state()
+
+    def _check_owner(self) -> None:
+        if not self._is_owner():
+            raise NotOwnerError
+
+    @contextmanager
+    def _noting_failure(self, what: str) -> Iterator[None]:
+        try:
+            yield
+        except FiredeskError as error:
+            self._note(f"{what} failed: {error}")
+            raise
 
     def _heard(self, frame: bytes) -> None:
         now = time.time()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
@@ -67,6 +67,9 @@ class Allocation(Protocol):
 
     async def release(self) -> None: ...
 
+    def hand_over(self) -> Sequence[Any]:
+        """Returns what `Isochronous.take_over` needs in another process. It stays claimed."""
+
 
 class ChannelInUseError(FiredeskError):
     def __init__(self) -> None:
@@ -124,6 +127,8 @@ class Isochronous(Protocol):
 
     async def allocate(self, bandwidth: int) -> Allocation:
         """Raises NoChannelError or NoBandwidthError, and then holds nothing."""
+
+    def take_over(self, handed: Sequence[Any]) -> Allocation: ...
 
     async def free(self, channel: int, bandwidth: int) -> None:
         """Gives back what a node has allocated at our request."""

@@ -46,7 +46,7 @@ def firedesk(
 
 for command in (
     devices.list_devices,
-    devices.show,
+    devices.show_device,
     controls.get,
     controls.set_values,
     patch.patch,

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from firedesk.cli.output import json_option, json_value, print_json, print_table, print_text
-from firedesk.wire import channel_status
+from firedesk.cli.output import json_option, print_json, print_table, print_text
+from firedesk.words import json_value
 
 if TYPE_CHECKING:
     from firedesk.stream.analyzer import Report
@@ -84,6 +84,7 @@ def _as_json(report: "Report", nodes: int) -> dict[str, object]:
 
 def _sequence_as_json(sequence: "Sequence") -> dict[str, object]:
     from firedesk.stream.verdict import decibels
+    from firedesk.wire import channel_status
 
     peak, rms = map(json_value, decibels(sequence.level)) if sequence.level else (None, None)
     raw = sequence.channel_status

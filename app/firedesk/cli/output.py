@@ -1,19 +1,12 @@
 """Tables for people, and JSON for programs."""
 
 import json
-import math
 import sys
 from collections.abc import Iterable, Sequence
 
 import click
 
-from firedesk.wire.coding import Value
-
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-
-
-def json_value(value: Value | None) -> Value | str | None:
-    return str(value) if isinstance(value, float) and math.isinf(value) else value
 
 
 def print_json(document: object) -> None:

@@ -1,90 +1,69 @@
-"""What the options before a command select: a bus, and a device on it."""
+"""What the options before a command select, and how a command reaches the studio."""
 
-import asyncio
-import signal
-from collections.abc import Awaitable, Callable, Coroutine, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import click
+from firedesk.remote.owner.claim import Claim
+from firedesk.remote.owner.errand import Errand, Inheritance
+from firedesk.remote.owner.messages import Message, Rank
+from firedesk.remote.owner.seeking import Seeker
 
-from firedesk.bus.protocol import Bus
-from firedesk.device.device import Device
-from firedesk.errors import FiredeskError
-from firedesk.studio.studio import Studio
+if TYPE_CHECKING:  # a command beside an owner should pay for neither
+    from pathlib import Path
 
-_Result = TypeVar("_Result")
+    from firedesk.bus.protocol import Bus
 
 
-@dataclass(frozen=True)
-class BusChoice:
+class BusChoice(NamedTuple):
+    """This is the bus that the options have chosen: the real one, unless they name another."""
+
     demo: bool = False
-    dumps: Sequence[Path] = ()
-    play: Path | None = None
+    dumps: Sequence["Path"] = ()
+    play: "Path | None" = None
+
+    @property
+    def is_private(self) -> bool:
+        """It lives in this process alone, so it has no other owner."""
+        return self.demo or bool(self.dumps)
 
 
-@dataclass(frozen=True)
-class Launcher:
-    """The entry point's part: it alone knows the buses and the window."""
+class Launcher(NamedTuple):
+    """The launcher is the entry point's part: it alone knows the buses and the window."""
 
-    make_bus: Callable[[BusChoice], Bus]
-    open_window: Callable[[Bus, str | None], None]
+    make_bus: Callable[[BusChoice], "Bus"]
+    open_window: Callable[[BusChoice, str | None], None]
 
 
-@dataclass(frozen=True)
-class Session:
+class Session(NamedTuple):
     launcher: Launcher
     bus: BusChoice
     device: str | None
 
     def open_window(self) -> None:
-        self.launcher.open_window(self.launcher.make_bus(self.bus), self.device)
+        errand = Errand(Rank.WINDOW, arguments={"device": self.device})
+        if self.bus.is_private or not Seeker(errand).raise_window():
+            self.launcher.open_window(self.bus, self.device)
 
-    def with_studio(
-        self, action: Callable[[Studio], Awaitable[_Result]], needs_bus: bool = True
-    ) -> _Result:
-        async def run() -> _Result:
-            studio = Studio(self.launcher.make_bus(self.bus))
-            try:
-                await studio.scan()
-                if studio.problem and needs_bus:
-                    raise studio.problem
-                return await action(studio)
-            finally:
-                await studio.close()
+    def ask(self, request: str, show: Callable[[Any], object], **arguments: object) -> None:
+        """For a request that only looks. `show` is given its result."""
+        self.run(Errand(Rank.COMMAND, request, dict(arguments), show, may_repeat=True))
 
-        return asyncio.run(run())
+    def change(self, request: str, show: Callable[[Any], object], **arguments: object) -> None:
+        self.run(Errand(Rank.COMMAND, request, dict(arguments), show))
 
-    def with_device(self, action: Callable[[Device], Awaitable[_Result]]) -> _Result:
-        async def run(studio: Studio) -> _Result:
-            return await action(await studio.choose(self.device).open())
+    def run(self, errand: Errand) -> None:
+        """Has the bus's owner do it, or is the owner for as long as that takes."""
+        seeker, kept_streams = Seeker(errand, _import_the_studio), list[Message]()
+        with closing(errand):
+            while inheritance := Inheritance(Claim([])) if self.bus.is_private else seeker.seek():
+                from firedesk.remote.owner.tenure import own_for
 
-        return self.with_studio(run)
-
-
-async def until_interrupted(message: str, *works: Coroutine[object, object, None]) -> None:
-    """Or until one of the works fails. The message is printed once a signal would be heard."""
-    stopped = asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        asyncio.get_running_loop().add_signal_handler(number, stopped.set)
-    click.echo(f"firedesk: {message.strip()}", err=True)
-    tasks = [asyncio.create_task(work) for work in (stopped.wait(), *works)]
-    done, waiting = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    for task in waiting:
-        task.cancel()
-    for task in done:
-        task.result()
+                inheritance.streams += kept_streams
+                if own_for(errand, self.launcher.make_bus(self.bus), inheritance):
+                    return
+                kept_streams = inheritance.streams
 
 
-async def hold_streams(studio: Studio) -> None:
-    """Those between devices last only as long as the program that made them."""
-
-    async def until_broken() -> None:
-        raise await failures.get()
-
-    if len(studio.patchbay.streams) and studio.bus.is_real:
-        failures: asyncio.Queue[FiredeskError] = asyncio.Queue()
-        studio.patchbay.streams.broken.connect(failures.put_nowait)
-        message = "the stream between the devices lasts until you press Ctrl+C."
-        await until_interrupted(message, until_broken())
+def _import_the_studio() -> None:
+    import firedesk.remote.owner.tenure  # noqa: F401

@@ -4,7 +4,6 @@ import asyncio
 
 from firedesk.console.levels import Levels
 from firedesk.console.monitors import Monitors, likely_monitors
-from firedesk.console.overlay import MonitoringSwitches
 from firedesk.console.pan import Balance
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
@@ -14,17 +13,23 @@ from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
-from firedesk.device.settings import Key, Part, Settings
-from firedesk.events import Event
+from firedesk.device.settings import Settings
 from firedesk.metering.meters import Meters
+from firedesk.storage.monitoring import MonitoringState
 from firedesk.storage.preferences import Preferences
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
 
 
 class Console:
+    """A console shows one device as a desk: strips and mixes, with solo and the monitors."""
+
     def __init__(
-        self, device: Device, preferences: Preferences | None = None, meters: Meters | None = None
+        self,
+        device: Device,
+        preferences: Preferences | None = None,
+        meters: Meters | None = None,
+        monitoring: MonitoringState | None = None,
     ) -> None:
         self.device = device
         self.meters = meters or Meters()
@@ -33,14 +38,11 @@ class Console:
         self.strips = builder.strips()
         self.mixes = [mix for mix in builder.mixes if any(mix in s.sends for s in self.strips)]
         self.levels = Levels(self.strips, self.preferences, self.name_of, self.parameter)
-        self.solo = Solo(device.graph, self.strips)
-        self.monitors = Monitors(lambda: list(filter(self.is_monitor, self.strips)))
-        self.overlay = MonitoringSwitches()
-        #: Somebody has changed the overlay, which was this.
-        self.overlaid: Event[[MonitoringSwitches]] = Event()
-        for event in (self.solo.changed, self.monitors.changed):
-            event.connect(self._note_overlay)
-        self._is_carrying_on = False
+        monitoring = monitoring or MonitoringState()
+        self.solo = Solo(device, self.strips, monitoring)
+        self.monitors = Monitors(
+            device, lambda: list(filter(self.is_monitor, self.strips)), monitoring
+        )
         self._likely_monitors = likely_monitors(self.strips)
         self._output_blocks = _output_blocks(device.graph)
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
@@ -59,25 +61,20 @@ class Console:
         chosen = self.preferences.poll
         return self.device.bears_polling if chosen is None else chosen
 
-    def carry_on_from(self, earlier: "Console") -> None:
-        """Takes over its solo and its dim, if the device still has them. Sends nothing."""
-        self._is_carrying_on = True
-        self.solo.carry_on_from(earlier.solo)
-        self.monitors.carry_on_from(earlier.monitors)
-        self._is_carrying_on = False
-        self.levels.enable_groups(earlier.levels.groups_enabled)
+    async def read_monitoring(self, only_what_is_on: bool = False) -> None:
+        """Reads the controls that solo, dim and mute-all work with."""
+        solo, monitors = self.solo, self.monitors
+        mutes = solo.controls if solo.soloed or not only_what_is_on else []
+        outputs = (
+            monitors.controls if monitors.dimmed or monitors.muted or not only_what_is_on else []
+        )
+        await self.device.read(c for c in (*mutes, *outputs) if only_what_is_on or not c.was_read)
+        await self.device.read_ranges(outputs)
 
-    def lay(self, overlay: MonitoringSwitches) -> None:
-        if overlay.soloed != self.overlay.soloed:
-            self.solo.set_only([strip for strip in self.solo.strips if strip.id in overlay.soloed])
-        else:
-            self.monitors.set(overlay.dimmed, overlay.muted)
-
-    def _note_overlay(self) -> None:
-        before, soloed = self.overlay, frozenset(strip.id for strip in self.solo.soloed)
-        self.overlay = MonitoringSwitches(soloed, self.monitors.dimmed, self.monitors.muted)
-        if self.overlay != before and not self._is_carrying_on:
-            self.overlaid.emit(before)
+    def resume_monitoring(self) -> None:
+        """Once their controls have been read, after the device may have restarted."""
+        self.solo.resume()
+        self.monitors.resume()
 
     def name_of(self, strip: Strip) -> str:
         return self.preferences.of_strip(strip.id).name or strip.name
@@ -115,10 +112,10 @@ class Console:
         return strip.id if strip.id in self.device.graph else strip.id.rpartition("/")[0]
 
     def under_solo(self) -> Settings:
-        return {Key(Part.CONTROL, c.id): muted for c, muted in self.solo.underlying.items()}
+        return {c.key: muted for c, muted in self.solo.underlying.items()}
 
     def under_dim(self) -> Settings:
-        return {Key(Part.CONTROL, c.id): value for c, value in self.monitors.underlying.items()}
+        return {c.key: value for c, value in self.monitors.underlying.items()}
 
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""

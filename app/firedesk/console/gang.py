@@ -3,6 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from firedesk.console.parameter import Parameter
+from firedesk.device.controls.control import Control
+from firedesk.device.controls.order import Moves
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.wire.coding import SILENCE, Value
 
 
@@ -13,11 +16,13 @@ class Gang:
         self._offsets: dict[Parameter, float] = {}
         self._left_at: dict[Parameter, float] = {}
 
-    def move(self, members: Sequence[Parameter], leader: Parameter, value: float) -> None:
+    def levels_for(
+        self, members: Sequence[Parameter], leaders: Sequence[Parameter], value: float
+    ) -> dict[Parameter, float]:
+        """Where each member goes, when the loudest of the leaders is moved to the value."""
         levels = {m: m.value for m in members if m.problem is None and m.value is not None}
-        if leader not in levels:
-            leader.set(value)
-            return
+        if len(members) == 1 or not all(leader in levels for leader in leaders):
+            return dict.fromkeys(leaders, value)
         if self._disturbed(levels):
             # A fader at its bottom is off, whatever number is written there.
             heard = {
@@ -25,16 +30,13 @@ class Gang:
             }
             loudest = max(heard.values())
             self._offsets = {m: 0.0 if v == loudest else v - loudest for m, v in heard.items()}
-        if self._offsets[leader] == SILENCE:  # it is silent and the others are not: no offset
-            leader.set(value)
-            return
-        offsets = {
-            member: offset - self._offsets[leader] for member, offset in self._offsets.items()
-        }
+        lead = max(self._offsets[leader] for leader in leaders)
+        if lead == SILENCE:  # they are silent and the others are not, so there is no offset
+            return dict.fromkeys(leaders, value)
+        offsets = {member: offset - lead for member, offset in self._offsets.items()}
         value = min(value, *(member.scale.high - offset for member, offset in offsets.items()))
         self._left_at = {m: m.scale.snap(value + offset) for m, offset in offsets.items()}
-        for member, level in self._left_at.items():
-            member.set(level)
+        return self._left_at
 
     def _disturbed(self, levels: dict[Parameter, Value]) -> bool:
         """Whether something else has moved a member since the last move."""
@@ -46,37 +48,44 @@ class Gang:
 
 
 class Ganged(Parameter):
-    """One member of a gang. Setting it takes along whoever is in the gang at that moment."""
+    """This shows the loudest of its own levels, and takes along whoever is in their gang."""
 
     def __init__(
-        self, name: str, own: Parameter, gang: Callable[[], tuple[Gang, Sequence[Parameter]]]
+        self,
+        name: str,
+        own: Sequence[Parameter],
+        gang: Callable[[], tuple[Gang, Sequence[Parameter]]],
     ) -> None:
-        super().__init__(name, own.controls, own.is_output)
+        controls = [control for level in own for control in level.controls]
+        super().__init__(name, controls, any(level.is_output for level in own))
         self._own = own
         self._gang = gang
 
     @property
     def value(self) -> Value | None:
-        return self._own.value
+        known = [level.value for level in self._own if level.value is not None]
+        return max(known) if len(known) == len(self._own) else None
+
+    @property
+    def involved(self) -> Sequence[Control]:
+        return [control for member in self._gang()[1] for control in member.controls]
 
     def reset(self) -> None:
         self.is_output = any(member.is_output for member in self._gang()[1])
         super().reset()
 
-    def nudge(self, steps: int) -> None:
+    def nudge(self, steps: int, intent: Intent = BY_HAND) -> None:
         for member in self._gang()[1]:
             if member.steps_only:
-                member.nudge(steps)
+                member.nudge(steps, intent)
 
-    def set(self, value: Value) -> None:
+    def moves_to(self, value: Value) -> Moves:
         gang, members = self._gang()
-        if len(members) > 1:
-            gang.move(members, self._own, value)
-        else:
-            self._own.set(value)
+        levels = gang.levels_for(members, self._own, value)
+        return {c: v for member, level in levels.items() for c, v in member.moves_to(level).items()}
 
 
 def as_one(name: str, levels: Sequence[Parameter]) -> Parameter:
     """One knob for the channels of a trim or a send."""
     gang = Gang()
-    return Ganged(name, levels[0], lambda: (gang, levels))
+    return Ganged(name, levels, lambda: (gang, levels))

@@ -13,7 +13,10 @@ from firedesk.storage.preferences import Preferences
 
 
 class Levels:
-    """Where a mix is None, the strip's own fader and pan are meant."""
+    """The levels give each strip's faders, sends and pans, linked and grouped as the user chose.
+
+    Where a mix is None, the strip's own fader and pan are meant.
+    """
 
     def __init__(
         self,
@@ -29,18 +32,21 @@ class Levels:
         self._gangs: defaultdict[tuple[object, Mix | None], Gang] = defaultdict(Gang)
         self._panners: dict[Controls, Panner] = {}
         self._own: dict[Controls, list[Parameter]] = {}
-        self.groups_enabled = True
-
-    def enable_groups(self, enabled: bool) -> None:
-        self.groups_enabled = enabled
 
     def faders(self, strip: Strip, mix: Mix | None = None) -> list[Parameter]:
         name = f"{self._name_of(strip)} {f'to {mix.name}' if mix else 'level'}"
         own = self._unganged(strip, mix)
         return [
-            Ganged(name + side, level, partial(self._gang, strip, mix, level))
+            Ganged(name + side, [level], partial(self._gang, [strip], mix, [level]))
             for level, side in zip(own, _sides(own), strict=True)
         ]
+
+    def as_one_fader(
+        self, name: str, strips: Sequence[Strip], mix: Mix | None = None
+    ) -> Parameter | None:
+        """It moves every channel of the strips, linked or not, and shows the loudest."""
+        own = [level for strip in strips for level in self._unganged(strip, mix)]
+        return Ganged(name, own, partial(self._gang, strips, mix, own)) if own else None
 
     def send(self, strip: Strip, mix: Mix) -> Parameter:
         return as_one(f"{self._name_of(strip)} to {mix.name}", self._unganged(strip, mix))
@@ -61,15 +67,20 @@ class Levels:
         return []
 
     def _gang(
-        self, strip: Strip, mix: Mix | None, leader: Parameter
+        self, strips: Sequence[Strip], mix: Mix | None, leaders: Sequence[Parameter]
     ) -> tuple[Gang, Sequence[Parameter]]:
-        chosen = self._preferences.of_strip(strip.id)
-        members = list(self._unganged(strip, mix)) if chosen.linked else [leader]
-        group = chosen.group if self.groups_enabled else ""
-        for other in self._strips if group else ():
-            if other is not strip and self._preferences.of_strip(other.id).group == group:
-                members += self._unganged(other, mix)
-        return self._gangs[group or strip, mix], members
+        chosen = {strip: self._preferences.of_strip(strip.id) for strip in strips}
+        groups = {
+            each.group
+            for each in chosen.values()
+            if each.group and self._preferences.groups_enabled
+        }
+        along = [strip for strip in strips if chosen[strip].linked]
+        for other in self._strips if groups else ():
+            if other not in chosen and self._preferences.of_strip(other.id).group in groups:
+                along.append(other)
+        members = [*leaders, *(level for strip in along for level in self._unganged(strip, mix))]
+        return self._gangs[frozenset(groups or strips), mix], list(dict.fromkeys(members))
 
     def _unganged(self, strip: Strip, mix: Mix | None) -> list[Parameter]:
         if mix is None and strip.faders:

@@ -2,14 +2,16 @@
 
 import asyncio
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from firedesk.console.overlay import laying
 from firedesk.console.paths import Section
 from firedesk.console.scale import scale_of
 from firedesk.console.strips import Strip
 from firedesk.device.controls.control import Control
+from firedesk.device.device import Device
+from firedesk.device.intent import BY_HAND, MONITORING, Intent
 from firedesk.events import Event
+from firedesk.storage.monitoring import MonitoringState
 from firedesk.wire.coding import SILENCE, Value
 
 DIM = -12.0
@@ -30,47 +32,34 @@ def likely_monitors(strips: Sequence[Strip]) -> list[Strip]:
 
 
 class Monitors:
-    def __init__(self, strips: Callable[[], list[Strip]]) -> None:
+    """The monitors are the outputs that dim and mute-all turn down.
+
+    Their state is in the device's `MonitoringState`, so it is the same for every console.
+    """
+
+    def __init__(
+        self, device: Device, strips: Callable[[], list[Strip]], state: MonitoringState
+    ) -> None:
         self.strips = strips
-        self.changed: Event[[]] = Event()
-        self.dimmed = False
-        self.muted = False
-        #: For each fader that is being held down: where it was, and where it was put.
-        self._held: dict[Control, tuple[float, float]] = {}
-        self._muted_here: list[Control] = []
+        self.changed = state.changed
+        #: Somebody has switched them. It tells whether they were dimmed and muted before.
+        self.switched: Event[[bool, bool, Intent]] = Event()
+        self._device = device
+        self._state, self._covered = state, state.covered[device.configuration]
 
-    def set(self, dimmed: bool, muted: bool) -> None:
-        cuts = self._cuts(dimmed, muted)
-        with laying():
-            for control in (c for c in self._mutes() if muted and not c.shown):
-                self._muted_here.append(control)
-                control.set(True)
-            for control in dict.fromkeys([*self._held, *cuts]):
-                self._hold(control, cuts.get(control, 0.0))
-            while self._muted_here and not muted:
-                self._muted_here.pop().set(False)
-        self.dimmed, self.muted = dimmed, muted
-        self.changed.emit()
+    @property
+    def dimmed(self) -> bool:
+        return self._state.dimmed
 
-    def set_under(self, control: Control, value: Value) -> asyncio.Task[None]:
-        """Changes the mix beneath it, so that the monitors stay dimmed or muted."""
-        if self.muted and control in self._mutes():
-            move = control.set(True)
-            self._muted_here = [c for c in self._muted_here if c is not control]
-            if not value:
-                self._muted_here.append(control)
-        elif (self.dimmed or self.muted) and (
-            cut := self._cuts(self.dimmed, self.muted).get(control)
-        ):
-            move = control.set(level := min(scale_of(control).snap(value + cut), value))
-            self._held[control] = value, level
-        else:
-            move = control.set(value)
-        return move
+    @property
+    def muted(self) -> bool:
+        return self._state.muted
 
     @property
     def controls(self) -> list[Control]:
-        return [control for strip in self.strips() for control in (*strip.faders, *strip.mutes)]
+        """With those that it still holds on a strip that is no longer a monitor."""
+        own = (control for strip in self.strips() for control in (*strip.faders, *strip.mutes))
+        return list(dict.fromkeys([*own, *self._held, *self._muted_here]))
 
     @property
     def underlying(self) -> dict[Control, Value]:
@@ -78,21 +67,98 @@ class Monitors:
         levels: dict[Control, Value] = {control: self._normal(control) for control in self._held}
         return levels | dict.fromkeys(self._muted_here, False)
 
-    def carry_on_from(self, earlier: "Monitors") -> None:
-        """It is over unless the device is just as it was left."""
-        own = {control.id: control for control in self.controls}
-        left: dict[str, Value] = {control.id: at for control, (_, at) in earlier._held.items()}
-        left |= {control.id: True for control in earlier._muted_here}
-        if all(id in own and own[id].shown == value for id, value in left.items()):
-            self._held = {own[control.id]: levels for control, levels in earlier._held.items()}
-            self._muted_here = [own[control.id] for control in earlier._muted_here]
-            self.dimmed, self.muted = earlier.dimmed, earlier.muted
-        else:
-            self._held, self._muted_here, self.dimmed, self.muted = {}, [], False, False
+    def set(self, dimmed: bool, muted: bool, intent: Intent = BY_HAND) -> None:
+        before, cuts = (self.dimmed, self.muted), self._cuts(dimmed, muted)
+        if muted:
+            self._mute()
+        for control in dict.fromkeys([*self._held, *cuts]):
+            self._hold(control, cuts.get(control, 0.0))
+        for control in () if muted else self._muted_here:
+            self._covered.muted_by_mute_all.remove(control.id)
+            control.set(False, MONITORING)
+        self._state.dimmed, self._state.muted = dimmed, muted
+        self._state.save()
         self.changed.emit()
+        if before != (dimmed, muted):
+            self.switched.emit(*before, intent)
+
+    def dim(self, on: bool, intent: Intent = BY_HAND) -> None:
+        self.set(on, self.muted, intent)
+
+    def mute_all(self, on: bool, intent: Intent = BY_HAND) -> None:
+        self.set(self.dimmed, on, intent)
+
+    def out_of_reach(self) -> list[Control]:
+        """The faders that it should be holding down and is not, because they cannot be read."""
+        cuts = self._cuts(self.dimmed, self.muted)
+        return [control for control, cut in cuts.items() if cut and control.shown is None]
+
+    def set_under(self, control: Control, value: Value, intent: Intent) -> asyncio.Task[None]:
+        """Changes the mix beneath it, so that the monitors stay dimmed or muted."""
+        if not (self.dimmed or self.muted):
+            return control.set(value, intent)
+        covered = self._covered
+        if self.muted and control in self._mutes():
+            move = control.set(True, intent)
+            covered.muted_by_mute_all.discard(control.id)
+            if not value:
+                covered.muted_by_mute_all.add(control.id)
+        elif cut := self._cuts(self.dimmed, self.muted).get(control):
+            level = min(scale_of(control).snap(value + cut), value)
+            move = control.set(level, intent)
+            self._note_held(control, (value, level))
+        else:
+            return control.set(value, intent)
+        self._state.save()
+        return move
+
+    def resume(self) -> None:
+        """Turns the monitors down again wherever a restart or another program has raised them."""
+        covered = self._covered
+        if not (self.dimmed or self.muted):
+            # They were ended in another configuration, where these controls were out of reach.
+            if covered.levels_left or covered.muted_by_mute_all:
+                self.set(False, False, MONITORING)
+            return
+        if self.muted:
+            self._mute()
+        for control, cut in self._cuts(self.dimmed, self.muted).items():
+            if control.id not in covered.levels_left:
+                self._hold(control, cut)
+                continue
+            highest = covered.levels_by_hand.get(control.id, covered.levels_left[control.id])
+            if control.shown is not None and control.shown > highest + scale_of(control).step:
+                _set_if_taken(control, highest)
+        self._state.save()
+
+    def note_move(self, control: Control) -> None:
+        """Where the user puts a fader that is held down, `resume` must leave it."""
+        covered, level = self._covered, control.shown
+        if control.id in covered.levels_left and level is not None:
+            covered.levels_by_hand[control.id] = level
+            if level == covered.levels_left[control.id]:
+                del covered.levels_by_hand[control.id]
+            self._state.save_soon()
+
+    @property
+    def _held(self) -> list[Control]:
+        return self._controls_named(self._covered.levels_left)
+
+    @property
+    def _muted_here(self) -> list[Control]:
+        return self._controls_named(sorted(self._covered.muted_by_mute_all))
+
+    def _controls_named(self, ids: Iterable[str]) -> list[Control]:
+        return list(filter(None, map(self._device.controls.get, ids)))
 
     def _mutes(self) -> list[Control]:
         return [control for strip in self.strips() for control in _usable_mutes(strip)]
+
+    def _mute(self) -> None:
+        for control in self._mutes():
+            if not control.shown:
+                self._covered.muted_by_mute_all.add(control.id)
+                control.set(True, MONITORING)
 
     def _cuts(self, dimmed: bool, muted: bool) -> dict[Control, float]:
         """An output without a mute is silenced by its faders."""
@@ -105,22 +171,33 @@ class Monitors:
     def _normal(self, control: Control) -> float:
         """If moved by hand meanwhile, it comes back no higher than it was, or than it is now."""
         now = control.shown or 0.0
-        normal, left_at = self._held.get(control, (now, now))
+        normal = self._covered.levels_before.get(control.id, now)
+        left_at = self._covered.levels_left.get(control.id, now)
         if control.shown is None or now == left_at or abs(now - left_at) <= scale_of(control).step:
             return normal
         return max(now, min(normal, now - DIM * self.dimmed))
 
     def _hold(self, control: Control, cut: float) -> None:
-        now, scale = control.shown, scale_of(control)
-        if now is None or control.problem or control.range is None:
+        if control.shown is None or control.problem or control.range is None:
+            if not cut:  # it stays down, rather than come up at some later moment
+                self._note_held(control, None)
             return
         normal = self._normal(control)
-        self._held.pop(control, None)
-        level = scale.snap(normal + cut) if cut else normal
-        if cut:
-            self._held[control] = normal, level
-        if level != now and control.limits.accept(level) is not None:
-            control.set(level)
+        level = scale_of(control).snap(normal + cut) if cut else normal
+        self._note_held(control, (normal, level) if cut else None)
+        _set_if_taken(control, level)
+
+    def _note_held(self, control: Control, levels: tuple[float, float] | None) -> None:
+        covered = self._covered
+        for table in (covered.levels_before, covered.levels_left, covered.levels_by_hand):
+            table.pop(control.id, None)
+        if levels:
+            covered.levels_before[control.id], covered.levels_left[control.id] = levels
+
+
+def _set_if_taken(control: Control, level: float) -> None:
+    if level != control.shown and control.limits.accept(level) is not None:
+        control.set(level, MONITORING)
 
 
 def _usable_mutes(strip: Strip) -> list[Control]:

@@ -4,10 +4,12 @@ import math
 import re
 from dataclasses import replace
 
-from firedesk.console.parameter import Parameter
+from firedesk.console.parameter import Parameter, moves_of_all
 from firedesk.console.scale import Scale, scale_of
 from firedesk.device.controls.control import Control
+from firedesk.device.controls.order import Moves
 from firedesk.device.controls.values import BadValueError, parse_value
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.wire.coding import SILENCE, Value
 from firedesk.wire.controls import FRONT_REAR, LEVEL
 
@@ -49,13 +51,11 @@ class Balance(Parameter):
     def parse(self, text: str) -> Value:
         return _parse_side(self, text)
 
-    def set(self, value: Value) -> None:
-        for control in self.controls:
-            if -value != control.shown and control.limits.accept(-value) is not None:
-                control.set(-value)
+    def moves_to(self, value: Value) -> Moves:
+        return moves_of_all(self.controls, -value)
 
-    def nudge(self, steps: int) -> None:
-        super().nudge(-steps)
+    def nudge(self, steps: int, intent: Intent = BY_HAND) -> None:
+        super().nudge(-steps, intent)
 
 
 class Panner:
@@ -65,6 +65,8 @@ class Panner:
         self.controls = left, right
         # Remembered, because rounding blurs them and silence has no position.
         self._level, self._position = SILENCE, 0.0
+        #: The level and position that were last asked for. They count once both gains show them.
+        self._asked: tuple[float, float] | None = None
 
     @property
     def setting(self) -> tuple[float, float] | None:
@@ -73,11 +75,9 @@ class Panner:
         if len(known) < 2:
             return None
         scales = [scale_of(control) for control in self.controls]
-        intended = self._gains(self._level, self._position)
-        if any(
-            a != b and abs(a - b) > s.step / 2
-            for a, b, s in zip(known, intended, scales, strict=True)
-        ):
+        if self._asked and self._fits(known, *self._asked):
+            (self._level, self._position), self._asked = self._asked, None
+        elif not self._fits(known, self._level, self._position):
             left, right = (
                 0.0 if gain <= scale.low else 10 ** (gain / 20)
                 for gain, scale in zip(known, scales, strict=True)
@@ -87,13 +87,17 @@ class Panner:
                 self._position = math.atan2(right, left) * 400 / math.pi - 100
         return max(self._level, scales[0].low), self._position
 
-    def place(self, level: float, position: float) -> None:
-        for control, gain in zip(self.controls, self._gains(level, position), strict=True):
-            if gain != control.shown:
-                control.set(gain)
-        # Only now: a listener that saw half the move has worked out a setting of its own.
-        self._level, self._position = level, position
-        self.controls[0].changed.emit()
+    def moves_to(self, level: float, position: float) -> Moves:
+        self._asked = level, position
+        gains = zip(self.controls, self._gains(level, position), strict=True)
+        moves = {control: gain for control, gain in gains if gain != control.shown}
+        if not moves:  # a silent signal has been panned, which only its knob will show
+            self.controls[0].changed.emit()
+        return moves
+
+    def _fits(self, gains: list[float], level: float, position: float) -> bool:
+        wanted = zip(self.controls, gains, self._gains(level, position), strict=True)
+        return all(a == b or abs(a - b) <= scale_of(control).step / 2 for control, a, b in wanted)
 
     def _gains(self, level: float, position: float) -> list[float]:
         angle = (position + 100) * math.pi / 400
@@ -117,9 +121,9 @@ class PannedLevel(_PannerPart):
         setting = self._panner.setting
         return None if setting is None else setting[0]
 
-    def set(self, value: Value) -> None:
+    def moves_to(self, value: Value) -> Moves:
         _, position = self._panner.setting or (SILENCE, 0.0)
-        self._panner.place(SILENCE if value <= self.scale.low else value, position)
+        return self._panner.moves_to(SILENCE if value <= self.scale.low else value, position)
 
 
 class Pan(_PannerPart):
@@ -135,6 +139,6 @@ class Pan(_PannerPart):
     def parse(self, text: str) -> Value:
         return _parse_side(self, text)
 
-    def set(self, value: Value) -> None:
+    def moves_to(self, value: Value) -> Moves:
         level, _ = self._panner.setting or (SILENCE, 0.0)
-        self._panner.place(level, value)
+        return self._panner.moves_to(level, value)

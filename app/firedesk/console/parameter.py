@@ -5,11 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 
 from firedesk.console.scale import Scale, scale_of
 from firedesk.device.controls.control import Control
+from firedesk.device.controls.order import Moves
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import LEVEL
 
 
 class Parameter(ABC):
+    """A parameter is what one fader, knob or button moves: one control, or several as one."""
+
     def __init__(self, name: str, controls: Sequence[Control], is_output: bool = False) -> None:
         self.name = name
         self.controls = tuple(controls)
@@ -22,8 +26,18 @@ class Parameter(ABC):
         """None if unknown."""
 
     @abstractmethod
-    def set(self, value: Value) -> None:
+    def moves_to(self, value: Value) -> Moves:
+        """What has to be sent to give it that value."""
+
+    def set(self, value: Value, intent: Intent = BY_HAND) -> None:
         """Starts the change. A refusal is reported by the device's `change_failed`."""
+        for control, wanted in self.moves_to(value).items():
+            control.set(wanted, intent)
+
+    @property
+    def involved(self) -> Sequence[Control]:
+        """The controls whose present values decide what `moves_to` gives."""
+        return self.controls
 
     @property
     def scale(self) -> Scale:
@@ -68,16 +82,23 @@ class Parameter(ABC):
     def toggle(self) -> None:
         self.set(not self.value)
 
-    def nudge(self, steps: int) -> None:
+    def nudge(self, steps: int, intent: Intent = BY_HAND) -> None:
         for control in self.controls:
-            control.nudge(steps)
+            control.nudge(steps, intent)
 
     def watch(self, listener: Callable[[], object]) -> list[Callable[[], object]]:
         """Returns the functions that stop the watching."""
         return [control.changed.connect(listener) for control in self.controls]
 
 
+def moves_of_all(controls: Sequence[Control], value: Value) -> Moves:
+    """Leaves out the controls that have the value already, and those that do not take it."""
+    return {c: value for c in controls if value != c.shown and c.limits.accept(value) is not None}
+
+
 class Single(Parameter):
+    """This parameter is one control, just as it is."""
+
     def __init__(self, name: str, control: Control, is_output: bool = False) -> None:
         super().__init__(name, [control], is_output)
 
@@ -85,9 +106,8 @@ class Single(Parameter):
     def value(self) -> Value | None:
         return self.controls[0].shown
 
-    def set(self, value: Value) -> None:
-        if value != self.value:
-            self.controls[0].set(value)
+    def moves_to(self, value: Value) -> Moves:
+        return {} if value == self.value else {self.controls[0]: value}
 
 
 class Together(Parameter):
@@ -97,14 +117,12 @@ class Together(Parameter):
     def value(self) -> Value | None:
         return self.controls[0].shown
 
-    def set(self, value: Value) -> None:
-        for control in self.controls:
-            if value != control.shown and control.limits.accept(value) is not None:
-                control.set(value)
+    def moves_to(self, value: Value) -> Moves:
+        return moves_of_all(self.controls, value)
 
 
 class OnOff(Parameter):
-    """A level that is really a switch."""
+    """This parameter shows as a switch a level that has only the settings on and off."""
 
     @property
     def value(self) -> bool | None:
@@ -118,13 +136,12 @@ class OnOff(Parameter):
         """From unknown it goes off first, because on may be loud."""
         self.set(self.value is False)
 
-    def set(self, value: Value) -> None:
-        for control in self.controls:
-            control.set(control.parse("on" if value else "off"))
+    def moves_to(self, value: Value) -> Moves:
+        return {control: control.parse("on" if value else "off") for control in self.controls}
 
 
 class Mute(Parameter):
-    """A block's master mute and its channel mutes, as one button."""
+    """This parameter makes one button of a block's master mute and its channel mutes."""
 
     @property
     def value(self) -> bool | None:
@@ -141,15 +158,13 @@ class Mute(Parameter):
     def problem(self) -> str | None:
         return None if any(self._split()) else super().problem
 
-    def set(self, value: Value) -> None:
+    def moves_to(self, value: Value) -> Moves:
         master, channels = self._split()
         if value:
             affected = master or channels
         else:  # a mute on only some of the channels was set on purpose, and stays
             affected = master + channels if all(c.shown for c in channels) or not master else master
-        for control in affected:
-            if control.shown is not value:
-                control.set(value)
+        return {control: value for control in affected if control.shown is not value}
 
     def _split(self) -> tuple[list[Control], list[Control]]:
         usable = [c for c in self.controls if c.was_read and not (c.problem or c.write_problem)]

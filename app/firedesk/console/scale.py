@@ -88,7 +88,7 @@ class Scale:
 
 
 def scale_of(control: Control) -> Scale:
-    coding, reported = control.address.coding(), control.range or Range()
+    coding, reported = control.description.coding, control.range or Range()
     if not isinstance(coding, Number):
         return Scale(0, 1, 1)
     is_level = coding is LEVEL

@@ -1,18 +1,20 @@
 """Solo in place: it mutes the other sources, and puts every mute back as it was."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from firedesk.console.overlay import laying
 from firedesk.console.paths import Section
 from firedesk.console.strips import Strip
 from firedesk.device.controls.control import Control
+from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind
+from firedesk.device.intent import BY_HAND, MONITORING, Intent
 from firedesk.events import Event
+from firedesk.storage.monitoring import MonitoringState
 
 
-class Moment(NamedTuple):
-    """All that solo knew at one time, and the mutes as they were. By identifier."""
+class SoloMoment(NamedTuple):
+    """A moment holds all that solo knew at one time, and the mutes as they were, by identifier."""
 
     soloed: frozenset[str]
     before: dict[str, bool]
@@ -21,105 +23,113 @@ class Moment(NamedTuple):
 
 
 class Solo:
-    def __init__(self, graph: Graph, strips: Sequence[Strip]) -> None:
-        self.changed: Event[[]] = Event()
-        self.soloed: set[Strip] = set()
+    """Solo lets some strips be heard alone. Its state is in the device's `MonitoringState`."""
+
+    def __init__(self, device: Device, strips: Sequence[Strip], state: MonitoringState) -> None:
+        self.changed = state.changed
+        #: Somebody has switched it. The moment is the one before.
+        self.switched: Event[[SoloMoment, Intent]] = Event()
         #: Those that it can silence without harm.
         self.strips = [
             strip
             for strip in strips
             if strip.section in (Section.INPUTS, Section.PLAYBACK)
             and strip.mutes
-            and not _is_recorded_after(graph, strip.mutes[0].node_id)
+            and not _is_recorded_after(device.graph, strip.mutes[0].node_id)
         ]
-        self._before: dict[Control, bool] = {}
-        #: Each mute, as it last set it.
-        self._left: dict[Control, bool] = {}
-        #: Just before its last change.
-        self.earlier = self._moment()
+        self._mutes = {control.id: control for strip in self.strips for control in strip.mutes}
+        self._state, self._covered = state, state.covered[device.configuration]
 
-    def set(self, strip: Strip, on: bool) -> None:
-        self.set_only(list(self.soloed | {strip} if on else self.soloed - {strip}))
+    @property
+    def soloed(self) -> set[Strip]:
+        return {strip for strip in self.strips if strip.id in self._covered.soloed}
 
-    def clear(self) -> None:
-        self.set_only([])
-
-    def set_only(self, strips: Sequence[Strip]) -> None:
-        self.earlier = self._moment()
-        if not self.soloed:
-            self._left = {}
-            self._before = {
-                c: bool(c.shown) for c in self.controls if c.shown is not None and not c.problem
-            }
-        if self.soloed or strips:
-            self.soloed = {*strips}
-            self._apply()
-
-    def forget(self) -> None:
-        """Ends it, for a caller that sets the mutes itself."""
-        self.earlier = self._moment()
-        self.soloed.clear()
-        self.changed.emit()
-
-    def go_back_to(self, moment: Moment) -> None:
-        mutes = {control.id: control for control in self.controls}
-        self._before, self._left, shown = (
-            {mutes[id]: muted for id, muted in states.items() if id in mutes}
-            for states in (moment.before, moment.left, moment.shown)
-        )
-        self.soloed = {strip for strip in self.strips if strip.id in moment.soloed}
-        self._send(shown)
+    @property
+    def controls(self) -> list[Control]:
+        return list(self._mutes.values())
 
     @property
     def underlying(self) -> dict[Control, bool]:
         """The mutes that it has changed, as they would be without it."""
-        left = self._left.items() if self.soloed else ()
-        return {c: self._before[c] for c, muted in left if c.shown is muted != self._before[c]}
+        before = self._covered.mutes_before
+        return {
+            control: before[id]
+            for id, muted in self._covered.mutes_left.items()
+            if (control := self._mutes.get(id)) and control.shown is muted != before[id]
+        }
 
-    @property
-    def controls(self) -> list[Control]:
-        return [control for strip in self.strips for control in strip.mutes]
+    def set(self, strip: Strip, on: bool, intent: Intent = BY_HAND) -> None:
+        self.set_only(self.soloed | {strip} if on else self.soloed - {strip}, intent)
 
-    def carry_on_from(self, earlier: "Solo") -> None:
-        """It is over if the device has kept none of its mutes."""
-        mutes = {control.id: control for control in self.controls}
-        changed = [c for c, muted in earlier._left.items() if muted != earlier._before[c]]
-        kept = [c for c in changed if c.id in mutes and mutes[c.id].shown is earlier._left[c]]
-        soloed = {strip.id for strip in earlier.soloed if kept or not changed}
-        self._before, self._left = (
-            {mutes[c.id]: muted for c, muted in states.items() if c.id in mutes}
-            for states in (earlier._before, earlier._left)
-        )
-        self.soloed = {strip for strip in self.strips if strip.id in soloed}
-        self.changed.emit()
+    def clear(self, intent: Intent = BY_HAND) -> None:
+        self.set_only((), intent)
 
-    def _apply(self) -> None:
+    def set_only(self, strips: Iterable[Strip], intent: Intent = BY_HAND) -> None:
+        covered, earlier = self._covered, self._moment()
+        if not earlier.soloed:
+            covered.mutes_before = dict(earlier.shown)
+        covered.soloed = {strip.id for strip in strips}
+        covered.mutes_left = wanted = self._wanted()
+        self._send(wanted, earlier, intent)
+
+    def forget(self, intent: Intent) -> None:
+        """Ends it, for a caller that sets the mutes itself."""
+        earlier, self._covered.soloed = self._moment(), set()
+        self._send({}, earlier, intent)
+
+    def go_back_to(self, moment: SoloMoment, intent: Intent) -> None:
+        covered, earlier = self._covered, self._moment()
+        covered.soloed = set(moment.soloed)
+        covered.mutes_before, covered.mutes_left = dict(moment.before), dict(moment.left)
+        self._send(moment.shown, earlier, intent)
+
+    def resume(self) -> None:
+        """It is over if the device has kept none of its mutes, as after a restart."""
+        before = self._covered.mutes_before
+        changed = {id: m for id, m in self._covered.mutes_left.items() if m != before[id]}
+        mutes = self._mutes
+        if changed and all(id in mutes and mutes[id].shown is (not m) for id, m in changed.items()):
+            self.forget(MONITORING)
+
+    def _wanted(self) -> dict[str, bool]:
+        covered, mutes, soloed = self._covered, self._mutes, self.soloed
         # What was muted by hand meanwhile stays muted: somebody had a reason.
-        self._before |= {c: True for c, muted in self._left.items() if c.shown and not muted}
-        wanted = dict(self._before)
-        for strip in self.strips if self.soloed else ():
-            mutes = [control for control in strip.mutes if control in wanted]
-            if strip not in self.soloed:
-                masters = [control for control in mutes if control.path == (0,)]
-                wanted |= dict.fromkeys(masters or mutes, True)
-        for strip in self.soloed:
-            wanted |= {control: False for control in strip.mutes if control in wanted}
-        self._left = wanted
-        self._send(wanted)
+        covered.mutes_before |= {
+            id: True
+            for id, muted in covered.mutes_left.items()
+            if id in mutes and mutes[id].shown and not muted
+        }
+        wanted = dict(covered.mutes_before)
+        for strip in self.strips if soloed else ():
+            own = [control for control in strip.mutes if control.id in wanted]
+            if strip not in soloed:
+                masters = [control for control in own if control.path == (0,)]
+                wanted |= {control.id: True for control in masters or own}
+        for strip in soloed:
+            wanted |= {control.id: False for control in strip.mutes if control.id in wanted}
+        return wanted
 
-    def _send(self, wanted: dict[Control, bool]) -> None:
-        with laying():
-            for control in sorted(wanted, key=lambda control: not wanted[control]):  # muting first
-                if control.shown is not wanted[control]:
-                    control.set(wanted[control])
+    def _send(self, wanted: dict[str, bool], earlier: SoloMoment, intent: Intent) -> None:
+        covered = self._covered
+        for id in sorted(wanted, key=lambda id: not wanted[id]):  # muting comes first
+            if id in self._mutes and self._mutes[id].shown is not wanted[id]:
+                self._mutes[id].set(wanted[id], MONITORING)
+        if not covered.soloed:
+            covered.mutes_before, covered.mutes_left = {}, {}
+        self._state.save()
         self.changed.emit()
+        if earlier.soloed != covered.soloed:
+            self.switched.emit(earlier, intent)
 
-    def _moment(self) -> Moment:
-        shown = {c: bool(c.shown) for c in self.controls if c.shown is not None and not c.problem}
-        states = (
-            {c.id: muted for c, muted in each.items()} for each in (self._before, self._left, shown)
+    def _moment(self) -> SoloMoment:
+        covered = self._covered
+        known = (c for c in self._mutes.values() if c.shown is not None and not c.problem)
+        return SoloMoment(
+            frozenset(covered.soloed),
+            dict(covered.mutes_before),
+            dict(covered.mutes_left),
+            {control.id: bool(control.shown) for control in known},
         )
-        return Moment(frozenset(strip.id for strip in self.soloed), *states)
 
 
 def _is_recorded_after(graph: Graph, id: str) -> bool:

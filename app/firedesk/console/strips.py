@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from firedesk.console.paths import Path, PathFinder, Section
+from firedesk.device.controls.candidates import channel_label
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.plans import channel_label
 from firedesk.device.device import Device
 from firedesk.device.graph import GraphNode, Kind, Point
 from firedesk.device.topology.names import plain_name

@@ -3,7 +3,9 @@
 import asyncio
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
+from typing import Any
 
+from firedesk.bus.protocol import Allocation
 from firedesk.bus.queue import Priority, RefusedError
 from firedesk.device.device import Device
 from firedesk.device.link import not_implemented
@@ -60,7 +62,7 @@ class End:
         self.device.streams.ours.counts[self] = self.plug
         self._forget()
         if self.device.node.isochronous.is_real:
-            self._note = Note(self.device.identity.guid, self.plug, channel, self.generation)
+            self._note = Note.write(self.device.identity.guid, self.plug, channel, self.generation)
 
     async def leave(self, channel: int) -> PlugRegister | None:
         """Returns the register as it is then. A count that a reset has cleared is not ours."""
@@ -76,6 +78,21 @@ class End:
             return None
         self._forget()
         return register
+
+    def hand_over(self) -> dict[str, Any]:
+        """The count stays in the register, and becomes the next owner's to take away."""
+        self.device.streams.ours.counts.pop(self, None)
+        note, self._note = self._note, None
+        return {
+            "plug": self.plug[1],
+            "counted_in": self.counted_in,
+            "note": note and note.hand_over(),
+        }
+
+    def take_over(self, handed: dict[str, Any]) -> None:
+        self.counted_in = handed["counted_in"]
+        self.device.streams.ours.counts[self] = self.plug
+        self._note = handed["note"] and Note(*handed["note"])
 
     def _forget(self) -> None:
         if self._note:
@@ -97,7 +114,7 @@ async def clear_leftovers(device: Device) -> None:
 
 
 class Outlet:
-    """A talker's output plug, kept sending for as long as anything of ours listens to it."""
+    """An outlet keeps a talker's output plug sending for as long as anything of ours listens."""
 
     def __init__(self, talker: Device, output: int) -> None:
         self.end = End(talker, (True, output))
@@ -144,20 +161,44 @@ class Outlet:
                     await bus.free(self.channel, left.bandwidth)
             await self._ours.release(self._output)
 
+    def hand_over(self) -> dict[str, Any]:
+        """The channel and its bandwidth go with the first listener that is handed over."""
+        allocation = self._ours.allocations.pop(self._output, None)
+        return {
+            "end": self.end.hand_over(),
+            "channel": self.channel,
+            "speed": self._speed,
+            "is_borrowed": self._output in self._ours.borrowed,
+            "allocation": allocation and allocation.hand_over(),
+        }
+
+    def take_over(self, handed: dict[str, Any]) -> None:
+        self.end.take_over(handed["end"])
+        self.channel, self._speed = handed["channel"], handed["speed"]
+        if handed["is_borrowed"]:
+            self._ours.borrowed.add(self._output)
+        if handed["allocation"]:
+            self._keep(self.end.device.node.isochronous.take_over(handed["allocation"]))
+
+    def _keep(self, allocation: Allocation) -> None:
+        allocations = self._ours.allocations
+        allocation.lost.connect(lambda: allocations.pop(self._output, None))
+        allocations[self._output], self.channel = allocation, allocation.channel
+
     async def _allocate(self, register: PlugRegister) -> None:
-        talker, allocations = self.end.device, self._ours.allocations
+        talker = self.end.device
         cost = register.joined(0, self._speed).bandwidth
         if (format := talker.streams.formats.get(self.end.plug)) and format.rate:
             positions = len(format.codes) * await talker.stream_speed(self._output)
             quadlets = plug_registers.payload_quadlets(positions, format.rate)
             cost = plug_registers.bandwidth(quadlets, self._speed)
         await self._ours.release(self._output)  # one that was kept for another, who has left
-        allocation = await talker.node.isochronous.allocate(cost)
-        allocation.lost.connect(lambda: allocations.pop(self._output, None))
-        allocations[self._output], self.channel = allocation, allocation.channel
+        self._keep(await talker.node.isochronous.allocate(cost))
 
 
 class Connection:
+    """A connection joins a talker's output plug to a listener's input plug, and parts them."""
+
     def __init__(self, talker: Device, output: int, listener: Device, input: int) -> None:
         self.outlet = Outlet(talker, output)
         self.inlet = End(listener, (False, input))
@@ -167,6 +208,27 @@ class Connection:
     @property
     def devices(self) -> tuple[Device, Device]:
         return self.outlet.end.device, self.inlet.device
+
+    @property
+    def has_missed_a_reset(self) -> bool:
+        return any(end.counted_in != end.generation for end in (self.inlet, self.outlet.end))
+
+    def hand_over(self) -> dict[str, Any]:
+        """Returns plain data and open files, and leaves the devices as they are."""
+        return {
+            "outlet": self.outlet.hand_over(),
+            "inlet": self.inlet.hand_over(),
+            "is_the_listeners": self.is_the_listeners,
+        }
+
+    @classmethod
+    def take_over(cls, handed: dict[str, Any], talker: Device, listener: Device) -> "Connection":
+        outlet, inlet = handed["outlet"], handed["inlet"]
+        connection = cls(talker, outlet["end"]["plug"], listener, inlet["plug"])
+        connection.outlet.take_over(outlet)
+        connection.inlet.take_over(inlet)
+        connection.is_the_listeners = handed["is_the_listeners"]
+        return connection
 
     async def establish(self, destination: Plug) -> None:
         """On failure, nothing is held."""
@@ -187,13 +249,13 @@ class Connection:
         if not self.is_the_listeners:
             await self.outlet.restore()
             await self.inlet.join(self.outlet.channel)
-        elif not await self._take_over():
+        elif not await self._own_its_counts():
             await asyncio.sleep(_OWNERS_FIRST)
-            await self._take_over()
+            await self._own_its_counts()
 
     async def dissolve(self) -> None:
         """Takes away only our own counts. No source gives INPUT SELECT's own DISCONNECT."""
-        if self.is_the_listeners and not await self._take_over():
+        if self.is_the_listeners and not await self._own_its_counts():
             self.inlet.counted_in = self.outlet.end.counted_in = None
         await self.inlet.leave(self.outlet.channel)
         await self.outlet.close()
@@ -221,11 +283,11 @@ class Connection:
 
     async def _accept(self, was_running: bool) -> None:
         self.is_the_listeners, output = True, self.outlet.end.plug[1]
-        if await self._take_over() and not was_running:
+        if await self._own_its_counts() and not was_running:
             await (ours := self.devices[0].streams.ours).release(output)
             ours.borrowed.add(output)
 
-    async def _take_over(self) -> bool:
+    async def _own_its_counts(self) -> bool:
         """Makes the listener's counts ours, if the registers show the two connected."""
         ends = self.inlet, self.outlet.end
         with suppress(FiredeskError):

@@ -2,65 +2,36 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from typing import Protocol
 
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import Priority
-from firedesk.device.clock.controls import Clock
+from firedesk.device.clock.clock import Clock
 from firedesk.device.clock.rate_plug import RatePlug
-from firedesk.device.clock.sources import ClockFacts
-from firedesk.device.controls.batch import Batch, make_batches
+from firedesk.device.controls.batch import ControlGroup
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.order import OrderedChange
-from firedesk.device.graph import Graph
+from firedesk.device.findings import Depth, Discoverer, Findings
 from firedesk.device.identity import Identity
 from firedesk.device.link import UNANSWERED, DeviceLink
 from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
-from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.sockets import Socket
-from firedesk.device.survey import Progress, Survey
+from firedesk.device.survey import Progress
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.coding import Value
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKind
 from firedesk.wire.frame import UNIT
 from firedesk.wire.plugs import Plug, PlugAddress
-from firedesk.wire.registers import Chip
 
 _INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
 
 
-@dataclass(frozen=True)
-class Findings:
-    graph: Graph
-    controls: list[Control]
-    warnings: list[str]
-    #: The configuration that they describe, for each audio subunit.
-    configurations: dict[str, int]
-    #: Each block's process or CODEC type, without which its frames cannot be told apart.
-    subtypes: dict[str, int | None]
-    survey: Survey
-    clock: ClockFacts
-    #: Everything that was asked was answered.
-    whole: bool
-
-
-class Discoverer(Protocol):
-    chip: Chip | None
-
-    async def run(
-        self, progress: Progress, thorough: bool, known: Mapping[str, Control] | None = None
-    ) -> Findings: ...
-
-    def remember(self) -> None: ...
-
-
 class Device:
-    """One configuration of a unit. When it `is_outdated`, `rediscovered` gives its successor."""
+    """A device is an open unit in one configuration: its graph, controls, patches and clock.
+
+    When it `is_outdated`, `rediscovered` gives its successor.
+    """
 
     def __init__(
         self, identity: Identity, link: DeviceLink, findings: Findings, discoverer: Discoverer
@@ -75,9 +46,14 @@ class Device:
         self.graph = findings.graph
         self._discoverer = discoverer
         self.family = self.chip.family if self.chip else identity.family
-        self.patches, self.routes, self.streams = Patches(link), Routes(link), StreamPlugs(link)
+        self.patches, self.routes, self.streams = Patches(link), Routes(link), discoverer.streams
         self.clock = Clock(
-            link, self.routes, self.streams, self.family, identity.profile.rate_is_fixed
+            link,
+            self.routes,
+            self.streams,
+            discoverer.clock_guard,
+            self.family,
+            identity.profile.rate_is_fixed,
         )
         #: The source plugs that take RATE. None until `explore_rate_plugs`.
         self.rate_plugs: list[RatePlug] | None = None
@@ -101,7 +77,12 @@ class Device:
     @property
     def is_complete(self) -> bool:
         """Nothing has been left for later."""
-        return self._findings.survey.is_thorough
+        return self._findings.survey.is_thorough and not self._findings.is_sketch
+
+    @property
+    def configuration(self) -> str:
+        """An identifier means another control in each configuration. This tells them apart."""
+        return ",".join(str(id) for id in self._findings.configurations.values())
 
     @property
     def has_gaps(self) -> bool:
@@ -139,9 +120,10 @@ class Device:
         await self.settle()
         self.link.cache.forget()
         self.link.forgive()
-        findings = await self._discoverer.run(progress, self._findings.survey.is_thorough)
+        depth = Depth.EVERYTHING if self._findings.survey.is_thorough else Depth.FIRST_SCREEN
+        findings = await self._discoverer.run(progress, depth)
         successor = Device(self.identity, self.link, findings, self._discoverer)
-        successor.rate_plugs, successor.streams.ours = self.rate_plugs, self.streams.ours
+        successor.rate_plugs = self.rate_plugs
         for plug in self.rate_plugs or ():
             plug.clock = successor.clock
         return successor
@@ -173,7 +155,7 @@ class Device:
         silences = self.link.unanswered if again else self._earlier_silences
         if again:
             self.link.cache.forget()
-        if again or not self._findings.survey.is_thorough:
+        if again or not self.is_complete:
             await self._ask_all(progress)
         progress("Checking what was remembered", 1.0)
         with suppress(*UNANSWERED):
@@ -181,10 +163,35 @@ class Device:
                 for control in self.controls.values():
                     control.forgive(with_range=True)
                 await self._ask_all(progress)
-        whole = self._findings.whole and self.link.unanswered == silences
-        # What is remembered of controls would only hold for one configuration.
-        if whole and self._findings.controls and not self.configuration_controls:
-            self._discoverer.remember()
+        if self.link.unanswered == silences:
+            self.remember()
+
+    async def check_wiring(self) -> None:
+        """Reads the rate, routes and patches. Names follow those, so a change means a new look."""
+        await self.read([*filter(None, [self.clock.rate]), *self.configuration_controls])
+        await self.routes.read_again()
+        with suppress(*UNANSWERED):
+            await self.patches.read()
+        survey = self._findings.survey
+        is_as_found = (self.routes.sources, list(self.patches.sockets.values())) == (
+            survey.routes,
+            [socket for music in survey.music for socket in music.sockets],
+        )
+        if not self.is_outdated and (self.rate_has_changed or self.has_gaps or not is_as_found):
+            self.link.forgive()
+            await self.rediscover_in_place()
+
+    async def rediscover_in_place(self, progress: Progress = lambda *_: None) -> None:
+        """It keeps the controls that it has, so that whoever holds one can go on."""
+        self._take(await self._discoverer.run(progress, Depth.EVERYTHING, self.controls))
+        self.completed.emit()
+
+    def remember(self) -> None:
+        """Saves what is known of its structure for the next start, unless that has gaps."""
+        findings = self._findings
+        is_whole = findings.whole and findings.survey.is_thorough and bool(findings.controls)
+        if is_whole and not self.is_outdated:
+            self.link.cache.save()
 
     async def load(self, progress: Progress = lambda *_: None) -> None:
         """Reads every value and range, behind anything that the user does meanwhile."""
@@ -194,7 +201,7 @@ class Device:
         batches = self._grouped(faders_first)
         for index, (batch, controls) in enumerate(batches.items()):
             progress("Reading values", index / len(batches))
-            if batch.works is None or not all(control.was_read for control in controls):
+            if batch.is_untried or not all(control.was_read for control in controls):
                 await batch.read(Priority.BACKGROUND)
             await batch.read_ranges(Priority.BACKGROUND)
             for control in controls:
@@ -231,28 +238,19 @@ class Device:
         if self.link.queue.ended:
             raise NodeGoneError
 
-    async def apply(self, changes: Mapping[Control, Value]) -> None:
-        """Checks all values, and then makes the changes in the safe order."""
-        if len(changes) > 1 and any(control.kind is CONFIGURATION for control in changes):
-            raise FiredeskError("A configuration brings controls of its own, so set it alone.")
-        await self.read(changes)
-        for control in changes:
-            await control.read_range()
-        change = OrderedChange(
-            {control: control.check(value) for control, value in changes.items()}
-        )
-        try:
-            await change.run()
-        except FiredeskError as error:
-            done = ", ".join(control.id for control in change.done)
-            raise FiredeskError(f"{error}. Already set: {done}") if done else error from None
-
     async def settle(self) -> None:
         await self.link.settle()
 
+    async def close(self) -> None:
+        """Lets the last changes end, and gives back what Firedesk holds on the unit's behalf."""
+        await self.settle()
+        for plug in self.rate_plugs or ():
+            await plug.release()
+        ours = self.streams.ours
+        await ours.release(*ours.allocations)  # those that were kept for other listeners
+
     async def _ask_all(self, progress: Progress) -> None:
-        self._take(await self._discoverer.run(progress, True, self.controls))
-        self.completed.emit()
+        await self.rediscover_in_place(progress)
         await self.load(progress)
 
     def _rewire(self) -> None:
@@ -278,22 +276,17 @@ class Device:
         }
         self.routes.take(survey)
         self.streams.take(survey)
-        self.clock.take(findings.clock, findings.graph, findings.controls)
+        self.clock.take(findings.clock, findings.controls)
         controls = findings.controls + self.clock.controls
         if list(self.controls.values()) == controls and self.controls:
             return
         self.controls = {control.id: control for control in controls}
         self.configuration_controls = [c for c in controls if c.kind is CONFIGURATION]
-        self._batches = {
-            c: batch for batch in make_batches(controls, self.link) for c in batch.controls
-        }
+        self._discoverer.batches.regroup(controls)
         self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
         for control in controls:
             self._by_node[control.node_id].append(control)
 
-    def _grouped(self, controls: Iterable[Control]) -> dict[Batch, list[Control]]:
-        groups: dict[Batch, list[Control]] = {}
-        for control in controls:
-            if control in self._batches:
-                groups.setdefault(self._batches[control], []).append(control)
-        return groups
+    def _grouped(self, controls: Iterable[Control]) -> dict[ControlGroup, list[Control]]:
+        own = (control for control in controls if self.controls.get(control.id) is control)
+        return self._discoverer.batches.grouped(own)

@@ -2,16 +2,21 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 
 from firedesk.bus.protocol import BusNode, TransferError
 from firedesk.bus.queue import CommandQueue, QueueTimes
+from firedesk.device.clock.guard import ClockGuard
 from firedesk.device.clock.sources import clock_facts
-from firedesk.device.controls.confirm import confirm
+from firedesk.device.controls.batch import Batches
+from firedesk.device.controls.candidates import candidates_of
+from firedesk.device.controls.confirm import Confirmer
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.plans import plan_controls
-from firedesk.device.device import Device, Findings
+from firedesk.device.device import Device
+from firedesk.device.findings import Depth, Findings
 from firedesk.device.identity import Identity
 from firedesk.device.link import DeviceLink
+from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.profiles.merger import ProfileMerger
 from firedesk.device.survey import Progress, Survey
 from firedesk.device.survey.surveyor import Surveyor
@@ -43,14 +48,10 @@ async def discover(
     identity: Identity,
     progress: Progress,
     *,
-    quickly: bool = False,
+    depth: Depth = Depth.EVERYTHING,
     cached: bool = False,
 ) -> Device:
-    """Finds the graph and the controls. Their values come later, with `Device.load`.
-
-    `quickly` leaves what the first screen does not need to `Device.complete`. So does `cached`,
-    for the checking of what is remembered from last time.
-    """
+    """Finds the graph and the controls. Their values come later, with `Device.load`."""
     node = link.queue.node
     await node.settled()
     if (
@@ -61,9 +62,11 @@ async def discover(
         raise FiredeskError(
             "This model is unreliable until its driver has set it up. Run: sudo modprobe snd-bebob"
         )
-    discovery = Discovery(identity, link, await _find_chip(link, identity), cached)
-    findings = await discovery.run(progress, thorough=not quickly)
-    return Device(identity, link, findings, discovery)
+    chip = await _find_chip(link, identity)
+    if cached:
+        link.cache.load(identity.guid, f"{chip}; {node.config_rom.hex()}")
+    discovery = Discovery(identity, link, chip)
+    return Device(identity, link, await discovery.run(progress, depth), discovery)
 
 
 async def _find_chip(link: DeviceLink, identity: Identity) -> Chip | None:
@@ -78,40 +81,57 @@ async def _find_chip(link: DeviceLink, identity: Identity) -> Chip | None:
 
 
 class Discovery:
-    def __init__(
-        self, identity: Identity, link: DeviceLink, chip: Chip | None, cached: bool
-    ) -> None:
-        self._identity, self._link, self._cached = identity, link, cached
+    """A discovery asks one unit what is inside it, as often as its `Device` wants to know."""
+
+    def __init__(self, identity: Identity, link: DeviceLink, chip: Chip | None) -> None:
+        self._identity, self._link = identity, link
         self.chip = chip
-        self._key: str | None = None
+        self.streams, self.batches = StreamPlugs(link), Batches(link)
+        self.clock_guard = ClockGuard(link.queue.node, self.streams)
 
     async def run(
-        self, progress: Progress, thorough: bool, known: Mapping[str, Control] | None = None
+        self, progress: Progress, depth: Depth, known: Mapping[str, Control] | None = None
     ) -> Findings:
         """Controls that are `known` are kept, and not asked for again."""
+        cache = self._link.cache
+        is_sketch = depth is Depth.CONTROLS and cache.is_stocked
+        had_answers = cache.is_stocked
+        with cache.discovering(replays_passing=is_sketch):
+            findings = await self._ask(progress, depth is not Depth.FIRST_SCREEN, known or {})
+        if had_answers and not cache.is_intact:  # some of that came from a cache that proved wrong
+            return await self.run(progress, depth, known)
+        for control in findings.controls if is_sketch else ():
+            control.forget_value()
+        return replace(findings, is_sketch=is_sketch)
+
+    async def _ask(
+        self, progress: Progress, thorough: bool, known: Mapping[str, Control]
+    ) -> Findings:
         identity, link, profile = self._identity, self._link, self._identity.profile
         silences = link.unanswered
         family = self.chip.family if self.chip else identity.family
         survey = Survey()
         if not profile.dangers.only_commands:
-            survey = await Surveyor(link, family, thorough, progress).run(self._recall)
-        thorough = survey.is_thorough
+            survey = await Surveyor(link, family, thorough, progress).run()
         warnings = [*identity.profile_problems, *self._firmware_warnings()]
-        overlay = ProfileMerger(profile, survey, warnings)
-        graph = overlay.name(build_graph(survey, warnings))
-        plans = [
-            p for audio in survey.audio for p in plan_controls(audio, graph, thorough, warnings)
+        merger = ProfileMerger(profile, survey, warnings)
+        graph = merger.name(build_graph(survey, warnings))
+        candidates = [
+            candidate
+            for audio in survey.audio
+            for candidate in candidates_of(audio, graph, survey.is_thorough, warnings)
         ]
-        safe = [p for p in overlay.adjust(plans, graph) if not (p.doubtful and not p.readable)]
-        controls = await confirm(safe, link, known or {}, progress, warnings)
+        safe = [c for c in merger.adjust(candidates, graph) if c.readable or not c.doubtful]
+        clock = clock_facts(survey, profile, graph)
+        guards = dict.fromkeys(clock.selectors, self.clock_guard.undisturbed)
+        confirmer = Confirmer(link, self.batches, guards, known)
+        controls = await confirmer.confirm(safe, progress, warnings)
         explained = {audio.subunit for audio in survey.audio}
         warnings += (text for subunit, text in survey.absences.items() if subunit not in explained)
         configurations = {str(audio.subunit): audio.active.id for audio in survey.audio}
         subtypes = {
             id: b.subtype for audio in survey.audio for id, b in described_blocks(audio).items()
         }
-        whole = link.unanswered == silences
-        clock = clock_facts(survey, profile, graph)
         return Findings(
             graph,
             controls,
@@ -120,21 +140,8 @@ class Discovery:
             subtypes,
             survey,
             clock,
-            whole,
+            whole=link.unanswered == silences,
         )
-
-    def remember(self) -> None:
-        if self._cached and self._key:
-            self._link.cache.save(self._identity.guid, self._key)
-
-    def _recall(self, rate: int | None) -> None:
-        """What a unit says of itself holds for one firmware, at one rate."""
-        key = f"{self.chip}; {self._link.queue.node.config_rom.hex()}; {rate}"
-        if self._key is None and self._cached:
-            self._link.cache.load(self._identity.guid, key)
-        elif key != self._key:
-            self._link.cache.forget()
-        self._key = key
 
     def _firmware_warnings(self) -> list[str]:
         least = self._identity.profile.dangers.minimum_firmware

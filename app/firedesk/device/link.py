@@ -16,6 +16,8 @@ from firedesk.bus.queue import (
     RefusedError,
 )
 from firedesk.device.discovery_cache import DiscoveryCache
+from firedesk.device.intent import Intent
+from firedesk.device.settings import Key
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.controls import Attribute
@@ -43,7 +45,11 @@ def not_implemented(error: Exception) -> bool:
 
 
 class DeviceLink:
-    """Each silence costs three time-outs, which a mixer of 4,096 crosspoints cannot afford."""
+    """A link carries the questions and changes for one unit, and announces each change.
+
+    It gives up on a kind of question that the unit keeps ignoring. Each silence costs three
+    time-outs, which a mixer of 4,096 crosspoints cannot afford.
+    """
 
     def __init__(self, queue: CommandQueue) -> None:
         self.queue = queue
@@ -59,10 +65,10 @@ class DeviceLink:
         #: Whether any control has ever told its value.
         self.has_told_a_value = False
         self._changes: set[asyncio.Task[None]] = set()
-        #: Before we move a control, and after we patch or route:
-        #: "controls", "patches" or "routes", and the identifier.
-        self.changing: Event[[str, str]] = Event()
-        self.nudging: Event[[str, int]] = Event()
+        #: It fires before we move a control, and after we patch or route.
+        self.changing: Event[[Key, Intent]] = Event()
+        #: A control that has no value is moved by so many steps.
+        self.nudging: Event[[str, int, Intent]] = Event()
         #: A change did not take effect. For callers that do not wait for theirs.
         self.change_failed: Event[[FiredeskError]] = Event()
 
@@ -90,14 +96,17 @@ class DeviceLink:
     ) -> Response:
         """A question without a topic is always asked."""
         fetch = partial(self._fetch, command, {} if topic is None else topic, priority, insist)
-        if insist or not _is_about_structure(command):
-            response = Response(await fetch())
-        else:
-            lasts = partial(_lasts, command)
-            response = Response(await self.cache.recall(command.frame.hex(), fetch, lasts))
-        if not command.succeeded(response):
-            raise RefusedError(response)
-        return response
+        if insist or command.ctype is Ctype.NOTIFY:
+            return _unless_refused(command, await fetch())
+        lasts, may_replay = partial(_lasts, command), partial(_may_replay, command)
+        frame = await self.cache.recall(command.frame.hex(), fetch, lasts, may_replay)
+        return _unless_refused(command, frame)
+
+    async def ask_telltale(self, command: Command, topic: Topic | None = None) -> Response:
+        """It is always put to the unit, and shows whether the cache still holds."""
+        frame = await self._fetch(command, topic or {}, Priority.NORMAL, False)
+        self.cache.compare(command.frame.hex(), frame)
+        return _unless_refused(command, frame)
 
     async def _fetch(
         self, command: Command, topic: Topic, priority: Priority, insist: bool
@@ -141,6 +150,12 @@ class DeviceLink:
             raise error
 
 
+def _unless_refused(command: Command, frame: bytes) -> Response:
+    if not command.succeeded(response := Response(frame)):
+        raise RefusedError(response)
+    return response
+
+
 def _is_about_structure(command: Command) -> bool:
     """The first questions of a survey are always put, to see that the unit is there at all."""
     if command.ctype is not Ctype.STATUS:
@@ -154,10 +169,17 @@ def _is_about_structure(command: Command) -> bool:
 
 def _lasts(command: Command, response: bytes) -> bool:
     """That a control is missing lasts. Its value does not."""
+    if not _is_about_structure(command):
+        return False
     if command.opcode != Opcode.FUNCTION_BLOCK:
         return response[0] in (Code.STABLE, Code.NOT_IMPLEMENTED, Code.REJECTED)
     is_value = command.operands[2] == Attribute.CURRENT
     return response[0] == Code.NOT_IMPLEMENTED or (response[0] == Code.STABLE and not is_value)
+
+
+def _may_replay(command: Command, response: bytes) -> bool:
+    """A descriptor that exists must really be opened before it can be read."""
+    return command.ctype is not Ctype.CONTROL or response[0] == Code.NOT_IMPLEMENTED
 
 
 def in_batches(items: Sequence[_Item], size: int) -> list[Sequence[_Item]]:

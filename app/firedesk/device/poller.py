@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from firedesk.bus.queue import Priority
+from firedesk.device.controls.back_end import Notification
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.link import UNANSWERED, optional
@@ -17,16 +18,19 @@ PERIOD, REST = 0.7, 0.1
 _ROUNDS_BETWEEN_RETRIES = 5
 #: A unit may keep only so many notifications, and forget one without a word.
 _ROUNDS_BETWEEN_RENEWALS = 60
+_Notified = dict[Control, Notification]
 
 
 class ControlPoller:
+    """The poller keeps the controls that somebody looks at up to date."""
+
     def __init__(
         self, device: Device, visible: Callable[[], Iterable[Control]], may_poll: Callable[[], bool]
     ) -> None:
         self._device = device
         self._visible = visible
         self._may_poll = may_poll
-        self._armed: dict[Command, list[Control]] = {}
+        self._armed: dict[Command, _Notified] = {}
         self._without_notify: set[object] = set()
         self._rounds = 0
 
@@ -35,9 +39,8 @@ class ControlPoller:
         node, now = self._device.node, asyncio.get_running_loop().time
         listening = [node.responded.connect(self._hear), node.bus_reset.connect(self._armed.clear)]
         try:
-            await asyncio.sleep(
-                PERIOD
-            )  # a small device has loaded by then, with nothing read twice
+            # A small device has loaded by then, with nothing read twice.
+            await asyncio.sleep(PERIOD)
             while True:
                 started = now()
                 self._device.check_connected()
@@ -57,22 +60,26 @@ class ControlPoller:
         self._rounds += 1
         if self._rounds % _ROUNDS_BETWEEN_RENEWALS == 0:
             self._armed.clear()
-        sharing: dict[Command, list[Control]] = {}
+        sharing: dict[Command, _Notified] = {}
+        unarmed: list[Control] = []
         for control in visible:
-            if control.problem is None and control.may_notify:
-                sharing.setdefault(control.address.notify(), []).append(control)
-        unarmed = [
-            c for ask, group in sharing.items() if not await self._arm(ask, group) for c in group
-        ]
-        unarmed += (c for c in visible if not (c.may_notify or c.problem))
+            if control.problem is None:
+                notification = control.back_end.notification
+                if notification:
+                    sharing.setdefault(notification.command, {})[control] = notification
+                else:
+                    unarmed.append(control)
+        for command, group in sharing.items():
+            if not await self._arm(command, group):
+                unarmed += group
         await self._device.read(unarmed, Priority.BACKGROUND)
         if self._rounds % _ROUNDS_BETWEEN_RETRIES == 0:
             await self._retry([control for control in visible if control.problem])
 
-    async def _arm(self, command: Command, controls: list[Control]) -> bool:
-        if self._armed.get(command) == controls:
+    async def _arm(self, command: Command, controls: _Notified) -> bool:
+        if self._armed.get(command, {}).keys() == controls.keys():
             return True
-        sort = controls[0].address.block_type, controls[0].kind
+        sort = next(iter(controls.values())).sort
         if sort in self._without_notify:
             return False
         self._armed[command] = controls  # now, because CHANGED may follow INTERIM at once
@@ -102,6 +109,6 @@ class ControlPoller:
             await control.read_range(Priority.BACKGROUND)
 
 
-def _report(controls: list[Control], response: Response) -> None:
-    for control in controls:
-        control.report(control.address.parse(response))
+def _report(controls: _Notified, response: Response) -> None:
+    for control, notification in controls.items():
+        control.report(notification.parse(response))

@@ -19,22 +19,33 @@ if TYPE_CHECKING:
 
 
 class AnalyzedStream:
-    def __init__(self, name: str, source: str, nodes: int, report: "Report | None" = None) -> None:
-        """With a report it is a file's, and stays as it is."""
+    """This is one stream whose packets are being measured, or have been, for the Timing view."""
+
+    def __init__(
+        self,
+        name: str,
+        source: str,
+        nodes: int,
+        report: "Report | None" = None,
+        labels: Callable[[], dict[int, str]] = dict,
+        keep_running: Callable[[], Callable[[], object]] | None = None,
+    ) -> None:
+        """With a report it is a file's, and stays as it is.
+
+        `labels` gives the device's names by position. `keep_running` is for a source that runs
+        only while it is wanted: it wants it, until the function that it returns is called.
+        """
         self.name, self.source, self.nodes, self.report = name, source, nodes, report
-        #: By position, where the device has named them.
-        self.labels: Callable[[], dict[int, str]] = dict
+        self.labels, self._keep_running = labels, keep_running
         self.flow: FlowBuffer | None = None
         self.recording: Path | None = None
         self.is_live = report is None
-        self.is_on_request = True
+        self.is_on_request = keep_running is None
         #: A recording has ended by itself, for this reason.
         self.failed: Event[[str]] = Event()
         self.analyzer: Analyzer | None = None
         self._waiting_since: float | None = None
         self._stop_looking: Callable[[], object] = lambda: None
-        #: Keeps its source running, until the function that it returns is called.
-        self.keep_running: Callable[[], Callable[[], object]] = lambda: lambda: None
 
     async def feed(self, take: Callable[[], "Packets | None"]) -> "tuple[Packets, Heard] | None":
         """`take` is called on the worker."""
@@ -73,7 +84,8 @@ class AnalyzedStream:
             lambda: WavRecorder(path) if as_sound else PacketRecorder(path)
         )
         self.analyzer.recorder, self.recording = recorder, path
-        self._stop_looking = self.keep_running()
+        if self._keep_running:
+            self._stop_looking = self._keep_running()
 
     async def stop_recording(self) -> None:
         if self.analyzer and (recorder := self.analyzer.recorder):

@@ -17,6 +17,8 @@ LINGER = 1.0
 
 
 class MeterSources:
+    """This runs whatever can measure one device's signals, for as long as somebody looks."""
+
     def __init__(self, failed: Event[[str]]) -> None:
         self.meters = Meters()
         self._failed = failed
@@ -94,16 +96,25 @@ class MeterSources:
         if bus.is_real:
             sources.append(feeds.from_audio_server(device, meters))
         elif bus.has_probe:
-            self._inside = self._inside or self._new_stream(device, "Virtual unit")
-            self._inside.keep_running, self._inside.is_on_request = meters.look, False
+            self._inside = self._inside or self._new_stream(device, "Virtual unit", meters.look)
             sources.append(feeds.from_virtual_unit(device, meters, self._inside))
         return sources
 
-    def _new_stream(self, device: Device, source: str) -> AnalyzedStream:
+    def _new_stream(
+        self,
+        device: Device,
+        source: str,
+        keep_running: Callable[[], Callable[[], object]] | None = None,
+    ) -> AnalyzedStream:
         nodes = device.node.isochronous.node_count
-        stream = AnalyzedStream(device.identity.model, source, nodes)
+        stream = AnalyzedStream(
+            device.identity.model,
+            source,
+            nodes,
+            labels=lambda: capture_labels(device),
+            keep_running=keep_running,
+        )
         stream.failed.connect(self._failed.emit)
-        stream.labels = lambda: capture_labels(device)
         return stream
 
     async def _keep(self, reception: Reception) -> None:

@@ -8,13 +8,15 @@ from functools import partial
 
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
+from firedesk.device.intent import Intent
 from firedesk.device.patching.patches import PatchError, Places
-from firedesk.device.settings import Key, Part, RemoteOutput, Settings, wiring_settings
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
+from firedesk.device.snapshot import wiring_settings
 from firedesk.device.sockets import Socket, type_name
 from firedesk.errors import FiredeskError
+from firedesk.events import Event
 from firedesk.patchbay.jacks import Jack, JackField, Sort, refusal
 from firedesk.patchbay.streams import DeviceStreams, quietly
-from firedesk.recall.history import History
 from firedesk.wire.music_commands import Place
 from firedesk.wire.plugs import Plug
 from firedesk.wire.stream_format import plug_type
@@ -24,9 +26,15 @@ Pair = tuple[Jack, Jack]
 
 
 class Patchbay:
-    def __init__(self, devices: Callable[[], list[Device]], history: History) -> None:
+    """The patchbay changes the cables of the whole studio, one gesture at a time.
+
+    A gesture is a step of the history under its own name, unless it is given an intent.
+    """
+
+    def __init__(self, devices: Callable[[], list[Device]]) -> None:
         self.devices = devices
-        self._history = history
+        #: A patch or a route has changed: the GUID, which one, what it was, and why.
+        self.repatched: Event[[str, Key, Setting, Intent]] = Event()
         self.streams = DeviceStreams(devices)
 
     def layout(self) -> JackField:
@@ -60,27 +68,27 @@ class Patchbay:
                 with suppress(FiredeskError):
                     await device.routes.explore()
 
-    async def connect(self, pairs: Sequence[Pair]) -> None:
+    async def connect(self, pairs: Sequence[Pair], intent: Intent | None = None) -> None:
         for output, input in pairs:
             if reason := refusal(output, input):
                 raise PatchError(f"{output.name} cannot go to {input.name}: {reason}.")
-        await asyncio.shield(self._connect(pairs))  # stopping halfway would leave plugs held
+        intent = intent or Intent(f"Patch {_names([input for _, input in pairs])}")
+        await asyncio.shield(
+            self._connect(pairs, intent)
+        )  # stopping halfway would leave plugs held
 
-    async def _connect(self, pairs: Sequence[Pair]) -> None:
-        async with (
-            self._step(f"Patch {_names([input for _, input in pairs])}"),
-            AsyncExitStack() as undo,
-        ):
-            for listener, places in (await self._places(pairs, undo)).items():
+    async def _connect(self, pairs: Sequence[Pair], intent: Intent) -> None:
+        async with self._step(intent), AsyncExitStack() as undo:
+            for listener, places in (await self._places(pairs, undo, intent)).items():
                 before = {id: listener.patches.sockets[id].place for id in places}
-                await listener.patches.apply(places)
-                undo.push_async_callback(quietly, partial(listener.patches.apply, before))
+                await listener.patches.apply(places, intent)
+                undo.push_async_callback(quietly, partial(listener.patches.apply, before, intent))
             for output, input in pairs:
                 if input.socket is None:
-                    await _switch(input, input.options[output.key], undo)
+                    await _switch(input, input.options[output.key], undo, intent)
             undo.pop_all()
 
-    async def disconnect(self, inputs: Sequence[Jack]) -> None:
+    async def disconnect(self, inputs: Sequence[Jack], intent: Intent | None = None) -> None:
         """A fixed input that hears another device goes back to having no stream."""
         places: dict[Device, dict[str, None]] = {}
         streams: list[tuple[Device, Plug]] = []
@@ -93,11 +101,11 @@ class Patchbay:
             else:
                 jack.device.patches.check(socket.id, None)
                 places.setdefault(jack.device, {})[socket.id] = None
-        async with self._step(f"Unplug {_names(inputs)}"):
+        async with self._step(intent := intent or Intent(f"Unplug {_names(inputs)}")):
             for device, stream in streams:
-                await self.streams.stop(device, stream)
+                await self.streams.stop(device, stream, intent)
             for device, nothing in places.items():
-                await device.patches.apply(nothing)
+                await device.patches.apply(nothing, intent)
 
     def check_position(self, device: Device, id: str, place: Place) -> None:
         """Against the stream that arrives there, if its format is known."""
@@ -115,39 +123,40 @@ class Patchbay:
             types = f"it is of type {type_name(socket.plug.type)}, and that is {type_name(carried)}"
             raise PatchError(f"{id} cannot take {place}: {types}.")
 
-    async def apply(self, device: Device, places: Places) -> None:
-        async with self._step(f"Patch {device.identity.model}"):
-            await device.patches.apply(places)
+    async def apply(self, device: Device, places: Places, intent: Intent | None = None) -> None:
+        async with self._step(intent := intent or Intent(f"Patch {device.identity.model}")):
+            await device.patches.apply(places, intent)
 
-    async def reroute(self, device: Device, destination: Plug, source: Plug | None) -> None:
-        async with self._step(f"Route {device.identity.model}"):
-            await device.routes.set(destination, source)
+    async def reroute(
+        self, device: Device, destination: Plug, source: Plug | None, intent: Intent | None = None
+    ) -> None:
+        async with self._step(intent := intent or Intent(f"Route {device.identity.model}")):
+            await device.routes.set(destination, source, intent)
 
     async def disconnect_all(self, device: Device) -> None:
-        async with self._step(f"Disconnect all of {device.identity.model}"):
-            await device.patches.disconnect_all()
+        async with self._step(intent := Intent(f"Disconnect all of {device.identity.model}")):
+            await device.patches.disconnect_all(intent)
 
     async def restore_defaults(self, device: Device) -> None:
-        async with self._step(f"Default patches of {device.identity.model}"):
-            await device.patches.restore_defaults()
+        async with self._step(intent := Intent(f"Default patches of {device.identity.model}")):
+            await device.patches.restore_defaults(intent)
 
     @asynccontextmanager
-    async def _step(self, label: str) -> AsyncIterator[None]:
-        """One change at a time. Streams that it leaves unused end, and the history has the rest."""
+    async def _step(self, intent: Intent) -> AsyncIterator[None]:
+        """One change at a time. Streams that it leaves unused end, and the rest is announced."""
         async with self.streams.lock:
             before = {device: self.wiring(device) for device in self.devices()}
-            with self._history.step(label):
-                try:
-                    yield
-                    await self.streams.tidy()
-                finally:
-                    for device, settings in before.items():
-                        for key, now in self.wiring(device).items():
-                            if (was := settings.get(key)) != now:
-                                self._history.note(device.identity.guid, key, was, label)
+            try:
+                yield
+                await self.streams.tidy(intent)
+            finally:
+                for device, settings in before.items():
+                    for key, now in self.wiring(device).items():
+                        if (was := settings.get(key)) != now:
+                            self.repatched.emit(device.identity.guid, key, was, intent)
 
     async def _places(
-        self, pairs: Sequence[Pair], undo: AsyncExitStack
+        self, pairs: Sequence[Pair], undo: AsyncExitStack, intent: Intent
     ) -> dict[Device, dict[str, Place | None]]:
         """Where each music input is to be patched, once the streams for that are set up."""
         places: dict[Device, dict[str, Place | None]] = {}
@@ -162,7 +171,7 @@ class Patchbay:
                 )
         for (talker, source, listener), wanted in feeds.items():
             try:
-                plug = await self.streams.feed(talker, source, listener, list(wanted), undo)
+                plug = await self.streams.feed(talker, source, listener, list(wanted), undo, intent)
             except FiredeskError as error:
                 names = f"{talker.identity.model} cannot be connected to {listener.identity.model}"
                 raise PatchError(f"{names}: {error}.") from error
@@ -172,20 +181,20 @@ class Patchbay:
         return places
 
 
-async def _switch(input: Jack, option: float | Plug, undo: AsyncExitStack) -> None:
+async def _switch(input: Jack, option: float | Plug, undo: AsyncExitStack, intent: Intent) -> None:
     target, routes = input.target, input.device.routes
     if isinstance(target, Control) and not isinstance(option, Plug):
         before = target.value
-        await target.set(option)
+        await target.set(option, intent)
         if before is not None:
-            undo.push_async_callback(quietly, partial(target.set, before))
+            undo.push_async_callback(quietly, partial(target.set, before, intent))
     elif isinstance(target, Plug) and isinstance(option, Plug):
         source = routes.sources.get(target)
         try:
-            await routes.set(target, option)
+            await routes.set(target, option, intent)
         except FiredeskError as error:
             raise PatchError(f"{input.name} could not be rerouted: {error}.") from error
-        undo.push_async_callback(quietly, partial(routes.set, target, source))
+        undo.push_async_callback(quietly, partial(routes.set, target, source, intent))
 
 
 def _names(jacks: Sequence[Jack]) -> str:

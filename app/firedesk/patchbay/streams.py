@@ -1,34 +1,25 @@
 """The streams between devices: who hears whom, and those that Firedesk has set up."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from contextlib import AsyncExitStack, suppress
-from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from firedesk.bus.queue import RefusedError
 from firedesk.device.connection import Connection
 from firedesk.device.device import Device
+from firedesk.device.intent import NOT_UNDOABLE, Intent
 from firedesk.device.link import DeviceLink
 from firedesk.device.patching.patches import PatchError
 from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, disconnect_all
+from firedesk.patchbay.held_stream import HeldStream
 from firedesk.wire import plug_registers
-from firedesk.wire.coding import Value
 from firedesk.wire.frame import UNIT
 from firedesk.wire.music_commands import Place
 from firedesk.wire.plugs import Plug
-
-
-@dataclass(eq=False)
-class _Held:
-    connection: Connection
-    #: The listener's destination plug.
-    destination: Plug
-    #: The listener's clock source before there was this stream to follow.
-    earlier_clock: Value | None
-    listening: list[Callable[[], object]] = field(default_factory=list)
 
 
 def card_of(device: Device) -> int:
@@ -36,12 +27,16 @@ def card_of(device: Device) -> int:
 
 
 class DeviceStreams:
+    """This starts, restores and ends the streams that Firedesk's cables between devices need."""
+
     def __init__(self, devices: Callable[[], list[Device]]) -> None:
         #: One of ours has ended by itself, for this reason.
         self.broken: Event[[FiredeskError]] = Event()
+        #: One of ours has ended, for whatever reason.
+        self.ended: Event[[]] = Event()
         self.lock = asyncio.Lock()
         self._devices = devices
-        self._held: list[_Held] = []
+        self._held: list[HeldStream] = []
         #: Where each input was before it was patched to a stream of ours.
         self._earlier: dict[tuple[DeviceLink, str], Place | None] = {}
         self._chores: set[asyncio.Task[None]] = set()
@@ -95,6 +90,7 @@ class DeviceStreams:
         listener: Device,
         inputs: Sequence[Socket],
         undo: AsyncExitStack,
+        intent: Intent,
     ) -> int:
         """Annex A's procedures 2 to 4. Returns the destination plug at which the source arrives."""
         for device in (talker, listener):
@@ -109,32 +105,68 @@ class DeviceStreams:
             if self.talker_at(listener, input) == (talker, source):
                 return destination.number
         destination = self._choose(listener, plugs, inputs)
-        output = await self._to_bus(talker, source, undo)
+        output = await self._to_bus(talker, source, undo, intent)
         if (speed := await talker.stream_speed(output)) > 1:
             raise PatchError(f"it sends at {speed} times real time")
         if held := self._holding(listener, destination):
-            await self._vacate(held, undo)
-        await self._hold(Connection(talker, output, listener, plugs[destination]), destination)
-        undo.push_async_callback(self.stop, listener, destination)
+            await self._vacate(held, undo, intent)
+        await self._hold(
+            Connection(talker, output, listener, plugs[destination]), destination, intent
+        )
+        undo.push_async_callback(self.stop, listener, destination, intent)
         return destination.number
 
-    async def stop(self, listener: Device, destination: Plug) -> None:
+    async def stop(self, listener: Device, destination: Plug, intent: Intent) -> None:
         if held := self._holding(listener, destination):
-            await self._dissolve(held)
+            await self._dissolve(held, intent)
 
-    async def tidy(self) -> None:
+    async def tidy(self, intent: Intent) -> None:
         """Ends those of ours that no input takes anything from."""
         for held in list(self._held):
             if not self._inputs_on(held):
-                await self._dissolve(held)
+                await self._dissolve(held, intent)
 
-    async def close(self) -> None:
-        """Nobody would restore them after a bus reset, and they may keep ALSA out."""
-        for chore in self._chores:
+    @property
+    def names(self) -> set[str]:
+        """Of the streams that are ours."""
+        return {held.name for held in self._held}
+
+    def started_with(self, intent: Intent) -> list[str]:
+        return [held.name for held in self._held if held.intent is intent]
+
+    async def close(self, names: Collection[str] | None = None) -> None:
+        """Ends those, or all. Nobody would restore them after a reset, and they keep ALSA out."""
+        for chore in self._chores if names is None else ():
             chore.cancel()
         async with self.lock:
-            for held in list(self._held):
+            for held in [held for held in self._held if names is None or held.name in names]:
                 await self._put_back(held)
+
+    async def hand_over(self) -> list[dict[str, Any]]:
+        """Gives them all up to the next owner of the bus, which keeps them running."""
+        async with self.lock:
+            handed = []
+            while self._held:
+                disconnect_all((held := self._held.pop(0)).listening)
+                link = held.connection.inlet.device.link
+                earlier = {id: at for (owner, id), at in self._earlier.items() if owner is link}
+                handed.append(held.hand_over(earlier))
+            return handed
+
+    async def take_over(
+        self, handed: Sequence[dict[str, Any]], open_device: Callable[[str], Awaitable[Device]]
+    ) -> None:
+        for each in handed:
+            try:
+                held, earlier = await HeldStream.take_over(each, open_device)
+            except FiredeskError as error:
+                self.broken.emit(FiredeskError(f"A stream between devices has ended: {error}"))
+                continue
+            link = held.connection.inlet.device.link
+            self._earlier |= {(link, id): place for id, place in earlier.items()}
+            await self._keep(held)
+            if held.connection.has_missed_a_reset:
+                self._chore(held)
 
     def _choose(self, listener: Device, plugs: dict[Plug, int], inputs: Sequence[Socket]) -> Plug:
         """Never one that other inputs would hear too, and plug 0, the computer's, last."""
@@ -153,23 +185,28 @@ class DeviceStreams:
                 cause += f" and {len(in_the_way) - 1} more"
         raise PatchError(cause)
 
-    async def _vacate(self, held: _Held, undo: AsyncExitStack) -> None:
+    async def _vacate(self, held: HeldStream, undo: AsyncExitStack, intent: Intent) -> None:
         """Unplugs its inputs first, or they would hear the next stream at the old positions."""
         listener, before = self._current(held.connection.inlet.device), held.connection
         places = {s.id: s.place for s in self._inputs_on(held) if not s.fixed}
-        await listener.patches.apply(dict.fromkeys(places))
-        undo.push_async_callback(quietly, partial(listener.patches.apply, places))
-        await self._dissolve(held)
+        await listener.patches.apply(dict.fromkeys(places), intent)
+        undo.push_async_callback(quietly, partial(listener.patches.apply, places, intent))
+        await self._dissolve(held, intent)
         again = Connection(
             before.devices[0], before.outlet.end.plug[1], listener, before.inlet.plug[1]
         )
-        undo.push_async_callback(quietly, partial(self._hold, again, held.destination))
+        undo.push_async_callback(quietly, partial(self._hold, again, held.destination, held.intent))
 
-    async def _hold(self, connection: Connection, destination: Plug) -> None:
+    async def _hold(self, connection: Connection, destination: Plug, intent: Intent | None) -> None:
         await connection.establish(destination)
         clock = connection.inlet.device.clock.source
-        self._held.append(held := _Held(connection, destination, clock.value if clock else None))
-        nodes = [device.node for device in connection.devices]
+        await self._keep(
+            HeldStream(connection, destination, clock.value if clock else None, intent)
+        )
+
+    async def _keep(self, held: HeldStream) -> None:
+        self._held.append(held)
+        nodes = [device.node for device in held.connection.devices]
         held.listening = [node.gone.connect(lambda: self._chore(held)) for node in nodes]
         held.listening.append(nodes[0].bus_reset.connect(lambda: self._chore(held)))
         await self.read()
@@ -186,7 +223,9 @@ class DeviceStreams:
             if destination not in listener.routes.sync_plugs
         }
 
-    async def _to_bus(self, talker: Device, source: Plug, undo: AsyncExitStack) -> int:
+    async def _to_bus(
+        self, talker: Device, source: Plug, undo: AsyncExitStack, intent: Intent
+    ) -> int:
         routes, before = talker.routes, dict(talker.routes.sources)
         output = routes.stream_from(source)
         running = output is not None and talker.streams.channel((True, output)) is not None
@@ -200,10 +239,10 @@ class DeviceStreams:
                     f"{talker.identity.model} cannot send that to the bus: {error}"
                 ) from error
         if (was := before.get(plug := Plug(UNIT, output))) != source:
-            undo.push_async_callback(quietly, lambda: routes.set(plug, was))
+            undo.push_async_callback(quietly, lambda: routes.set(plug, was, intent))
         return output
 
-    def _holding(self, listener: Device, destination: Plug) -> _Held | None:
+    def _holding(self, listener: Device, destination: Plug) -> HeldStream | None:
         own = (h for h in self._held if h.connection.inlet.device.link is listener.link)
         return next((held for held in own if held.destination == destination), None)
 
@@ -211,39 +250,40 @@ class DeviceStreams:
         """A change of configuration brings a new Device on the same link."""
         return next((each for each in self._devices() if each.link is device.link), device)
 
-    def _inputs_on(self, held: _Held) -> list[Socket]:
+    def _inputs_on(self, held: HeldStream) -> list[Socket]:
         inputs = self._current(held.connection.inlet.device).patches.inputs
         return [s for s in inputs if s.place and Plug(s.subunit, s.place.plug) == held.destination]
 
-    async def _dissolve(self, held: _Held) -> None:
+    async def _dissolve(self, held: HeldStream, intent: Intent) -> None:
         self._held.remove(held)
         disconnect_all(held.listening)
-        await self._stop_following(held)
+        await self._stop_following(held, intent)
         await held.connection.dissolve()
         await self.read()
+        self.ended.emit()
 
-    async def _put_back(self, held: _Held) -> None:
+    async def _put_back(self, held: HeldStream) -> None:
         listener = self._current(held.connection.inlet.device)
         keys = [(listener.link, socket.id) for socket in self._inputs_on(held) if not socket.fixed]
         with suppress(FiredeskError):
             await listener.patches.apply(
-                {k[1]: self._earlier[k] for k in keys if k in self._earlier}
+                {k[1]: self._earlier[k] for k in keys if k in self._earlier}, NOT_UNDOABLE
             )
-        await self._dissolve(held)
+        await self._dissolve(held, NOT_UNDOABLE)
 
-    async def _stop_following(self, held: _Held) -> None:
+    async def _stop_following(self, held: HeldStream, intent: Intent) -> None:
         """Otherwise the listener would be left without a clock."""
         clock = self._current(held.connection.inlet.device).clock
         stream = held.connection.inlet.plug
         follows = clock.chosen and Plug(UNIT, stream[1]) in clock.chosen.routes.values()
         if follows and clock.source and held.earlier_clock not in (None, clock.source.value):
-            await quietly(partial(clock.source.set, held.earlier_clock or 0))
+            await quietly(partial(clock.source.set, held.earlier_clock or 0, intent))
 
-    def _chore(self, held: _Held) -> None:
+    def _chore(self, held: HeldStream) -> None:
         self._chores.add(task := asyncio.create_task(self._restore(held)))
         task.add_done_callback(self._chores.discard)
 
-    async def _restore(self, held: _Held) -> None:
+    async def _restore(self, held: HeldStream) -> None:
         async with self.lock:
             if held not in self._held:
                 return

@@ -7,14 +7,8 @@ from firedesk.device.controls.control import Control
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.device import Device
 from firedesk.device.patching.patches import PatchError
-from firedesk.device.settings import (
-    Key,
-    Part,
-    RemoteOutput,
-    Setting,
-    Settings,
-    is_settable,
-)
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
+from firedesk.device.snapshot import is_settable
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import Switch, Value
 from firedesk.wire.music_commands import Place

@@ -2,11 +2,10 @@
 
 import asyncio
 import time
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.device.settings import Key, Setting, Settings
 from firedesk.events import Event
 
@@ -20,7 +19,7 @@ Targets = dict[str, Settings]
 
 @dataclass
 class Reversal:
-    """For a change that has no value to go back to."""
+    """A reversal takes back a change that has no value to go back to, such as a solo."""
 
     undo: Callable[[], Awaitable[object]]
     redo: Callable[[], Awaitable[object]]
@@ -28,7 +27,10 @@ class Reversal:
 
 @dataclass(eq=False)
 class Step:
+    """A step is what one undo takes back."""
+
     label: str
+    intent: Intent
     #: In the order in which they were made. A configuration has a phase of its own, because the
     #: same identifiers mean other controls before and after it.
     phases: list[Targets | Reversal] = field(default_factory=list)
@@ -36,29 +38,13 @@ class Step:
     #: Of the devices that it has changed.
     guids: set[str] = field(default_factory=set)
     is_continuous: bool = False
-    #: Undoing it is no reason to forget the saved mix.
-    is_restore: bool = False
-    gesture: object = None
     #: Of the controls that a hand has moved in it.
     moved: list[str] = field(default_factory=list)
 
 
-_UNRECORDED = Step("")
-_step: ContextVar[Step | None] = ContextVar("step", default=None)
-_gesture: ContextVar[object] = ContextVar("gesture", default=None)
-
-
-@contextmanager
-def gesture(which: object) -> Iterator[None]:
-    """All that is changed under one gesture, such as a drag, is one step however long it takes."""
-    token = _gesture.set(which)
-    try:
-        yield
-    finally:
-        _gesture.reset(token)
-
-
 class History:
+    """The history lists the steps that have changed the studio, whoever asked for them."""
+
     def __init__(self) -> None:
         self.steps: list[Step] = []
         #: So many of them are done, and the rest undone.
@@ -76,28 +62,20 @@ class History:
     def to_redo(self) -> Step | None:
         return self.steps[self.position] if self.position < len(self.steps) else None
 
-    @contextmanager
-    def step(self, label: str | None, is_restore: bool = False) -> Iterator[None]:
-        """One inside another is part of the outer one. None records nothing."""
-        token = _step.set(
-            _step.get() or (Step(label, is_restore=is_restore) if label else _UNRECORDED)
-        )
-        try:
-            yield
-        finally:
-            _step.reset(token)
-
     def note(
         self,
         guid: str,
         key: Key,
         before: Setting,
-        label: str,
+        intent: Intent,
+        title: str = "",
         is_continuous: bool = False,
         stands_alone: bool = False,
     ) -> None:
-        if (step := self._step_for(label, is_continuous)) is _UNRECORDED:
+        """`title` names what has changed, for a step whose intent has no label."""
+        if not intent.in_history:
             return
+        step = self._step_for(intent, title, is_continuous)
         if stands_alone:
             step.phases += [{guid: {key: before}}, {}]
         else:
@@ -106,8 +84,9 @@ class History:
             phase.setdefault(guid, {}).setdefault(key, before)
         step.guids.add(guid)
 
-    def note_reversal(self, guid: str, reversal: Reversal, label: str) -> None:
-        if (step := self._step_for(label, False)) is not _UNRECORDED:
+    def note_reversal(self, guid: str, reversal: Reversal, intent: Intent, title: str) -> None:
+        if intent.in_history:
+            step = self._step_for(intent, title, False)
             step.guids.add(guid)
             step.phases.append(reversal)
 
@@ -138,21 +117,20 @@ class History:
         self.position, self._open = position, None
         self.changed.emit()
 
-    def _step_for(self, label: str, is_continuous: bool) -> Step:
-        if step := _step.get():
-            if step is not _UNRECORDED and step not in self.steps[: self.position]:
-                self._begin(step)
-            return step
+    def _step_for(self, intent: Intent, title: str, is_continuous: bool) -> Step:
+        if intent.label:
+            done = reversed(self.steps[: self.position])
+            earlier = next((step for step in done if step.intent is intent), None)
+            return earlier or self._begin(Step(intent.label, intent))
         loop, step = asyncio.get_running_loop(), self._open
-        goes_on = step is not None and step.gesture is _gesture.get()
-        if goes_on and step and step.gesture is None and not self._is_same_moment:
+        goes_on = step is not None and step.intent is intent
+        if goes_on and step and intent is BY_HAND and not self._is_same_moment:
             is_soon = loop.time() - self._last_move < _SAME_MOVE
             goes_on = is_continuous and is_soon and step.is_continuous
         if not (goes_on and step):
-            self._begin(step := Step(label, is_continuous=is_continuous, gesture=_gesture.get()))
-            self._open = step
-        if label not in step.moved:
-            step.moved.append(label)
+            self._open = step = self._begin(Step(title, intent, is_continuous=is_continuous))
+        if title not in step.moved:
+            step.moved.append(title)
             if step.label != (joint := _joint_label(step.moved)):
                 step.label = joint
                 self.changed.emit()
@@ -162,10 +140,11 @@ class History:
         self._last_move = loop.time()
         return step
 
-    def _begin(self, step: Step) -> None:
+    def _begin(self, step: Step) -> Step:
         self.steps[self.position :] = [step]
         del self.steps[:-MAX_STEPS]
         self.move_to(len(self.steps))
+        return step
 
 
 def _joint_label(labels: list[str]) -> str:

@@ -1,87 +1,99 @@
-"""Puts the moves of a device's controls into the history."""
+"""Puts the changes to a device into the history."""
 
 from functools import partial
 
 from firedesk.console.console import Console
-from firedesk.console.overlay import MonitoringSwitches, is_laying
-from firedesk.console.solo import Moment
+from firedesk.console.solo import SoloMoment
 from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.controls.control import Control
+from firedesk.device.intent import BY_HAND, NOT_UNDOABLE, Intent
 from firedesk.device.settings import Key, Part, Setting
 from firedesk.recall.history import History, Reversal
-from firedesk.studio.unit import StudioUnit
+from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Number
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
 from firedesk.wire.rate import RateSubfunction
 
 
-def record_moves(unit: StudioUnit, history: History) -> None:
-    guid = unit.identity.guid
+class HistoryFeed:
+    """A feed hears of each change to one device, and notes in the history how to take it back."""
 
-    def label(control: Control) -> str:
-        return unit.console.title(control) if unit.console else control.id
+    def __init__(self, unit: Recallable, history: History) -> None:
+        self._unit, self._history = unit, history
+        self._guid = unit.identity.guid
 
-    def on_change(part: str, id: str) -> None:
-        if is_laying() or not (unit.device and part == Part.CONTROL.value):
+    def note_change(self, key: Key, intent: Intent) -> None:
+        """Patches and routes are not its business, because the patchbay announces those."""
+        device, console = self._unit.device, self._unit.console
+        control = device.controls.get(key.id) if device and key.part is Part.CONTROL else None
+        if not intent.in_history or control is None or control.shown is None:
             return
-        control, source = unit.device.controls.get(id), unit.device.clock.source
-        if control is None or control.shown is None:
-            return
-        if (
-            control.disturbs_the_clock
-            and source
-            and source is not control
-            and source.target is not None
-        ):
-            return  # `clock/source` is at work, and is on record itself
-        if control.kind is CONFIGURATION and unit.console and any(unit.console.overlay):
-            reversal = Reversal(partial(take_over_overlay, unit.console), unit.open_console)
-            history.note_reversal(guid, reversal, label(control))
-        history.note(
-            guid,
-            Key(Part.CONTROL, id),
-            (unit.console.monitors.underlying if unit.console else {}).get(control, control.shown),
-            label(control),
+        self._history.note(
+            self._guid,
+            key,
+            (console.monitors.underlying if console else {}).get(control, control.shown),
+            intent,
+            self._title(control),
             is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
         )
 
-    async def take_over_overlay(earlier: Console) -> None:
-        """A change of configuration ends it, and leaves its levels behind."""
-        (await unit.open_console()).carry_on_from(earlier)
+    def note_nudge(self, id: str, steps: int, intent: Intent) -> None:
+        if device := self._unit.device:
+            reversal = Reversal(partial(self._nudge, id, -steps), partial(self._nudge, id, steps))
+            self._history.note_reversal(
+                self._guid, reversal, intent, self._title(device.control(id))
+            )
 
-    async def nudge(id: str, steps: int) -> None:
-        await (await unit.open()).control(id).nudge(steps)
+    def follow(self, console: Console) -> None:
+        console.solo.switched.connect(partial(self._note_solo, console))
+        console.monitors.switched.connect(partial(self._note_monitors, console))
 
-    def on_nudge(id: str, steps: int) -> None:
-        if unit.device:
-            reversal = Reversal(partial(nudge, id, -steps), partial(nudge, id, steps))
-            history.note_reversal(guid, reversal, label(unit.device.control(id)))
+    def forget_failed_step(self) -> None:
+        self._history.forget_unchanged(self._is_unchanged)
 
-    async def lay(overlay: MonitoringSwitches) -> None:
-        (console := await unit.open_console()).lay(overlay)
+    def _note_solo(self, console: Console, earlier: SoloMoment, intent: Intent) -> None:
+        soloed = {strip.id for strip in console.solo.soloed}
+        # Going back takes the whole moment, because a mute may have been switched under the solo.
+        reversal = Reversal(partial(self._solo_back, earlier), partial(self._solo, soloed))
+        label = "Solo" if soloed > earlier.soloed else "Solo off"
+        self._history.note_reversal(self._guid, reversal, intent, label)
+
+    def _note_monitors(self, console: Console, dimmed: bool, muted: bool, intent: Intent) -> None:
+        now = console.monitors
+        reversal = Reversal(
+            partial(self._set_monitors, dimmed, muted),
+            partial(self._set_monitors, now.dimmed, now.muted),
+        )
+        name, is_on = ("Dim", now.dimmed) if now.muted == muted else ("Mute all", now.muted)
+        self._history.note_reversal(self._guid, reversal, intent, name if is_on else f"{name} off")
+
+    async def _nudge(self, id: str, steps: int) -> None:
+        console = await self._unit.open_console(to_change=True)
+        await console.device.control(id).nudge(steps, NOT_UNDOABLE)
+
+    async def _solo(self, ids: set[str]) -> None:
+        console = await self._unit.open_console(to_change=True)
+        console.solo.set_only((s for s in console.solo.strips if s.id in ids), NOT_UNDOABLE)
         await console.device.settle()
 
-    async def solo_back(moment: Moment) -> None:
-        (console := await unit.open_console()).solo.go_back_to(moment)
+    async def _solo_back(self, moment: SoloMoment) -> None:
+        console = await self._unit.open_console(to_change=True)
+        console.solo.go_back_to(moment, NOT_UNDOABLE)
         await console.device.settle()
 
-    def on_overlay(before: MonitoringSwitches) -> None:
-        if unit.console:
-            now = unit.console.overlay
-            reversal = Reversal(partial(lay, before), partial(lay, now))
-            if now.soloed != before.soloed:  # a mute may have been switched by hand under it
-                reversal.undo = partial(solo_back, unit.console.solo.earlier)
-            history.note_reversal(guid, reversal, now.change_from(before))
+    async def _set_monitors(self, dimmed: bool, muted: bool) -> None:
+        console = await self._unit.open_console(to_change=True)
+        console.monitors.set(dimmed, muted, NOT_UNDOABLE)
+        await console.device.settle()
 
-    def is_unchanged(owner: str, key: Key, before: Setting) -> bool:
-        control = unit.device.controls.get(key.id) if unit.device and owner == guid else None
+    def _title(self, control: Control) -> str:
+        return self._unit.console.title(control) if self._unit.console else control.id
+
+    def _is_unchanged(self, guid: str, key: Key, before: Setting) -> bool:
+        device = self._unit.device if guid == self._guid else None
+        control = device.controls.get(key.id) if device else None
         return control is not None and control.target is None and control.value == before
-
-    unit.changing.connect(on_change)
-    unit.nudging.connect(on_nudge)
-    unit.overlaid.connect(on_overlay)
-    unit.failed.connect(lambda _: history.forget_unchanged(is_unchanged))
 
 
 async def set_rate_state(
@@ -96,4 +108,4 @@ async def set_rate_state(
     await plug.change(subfunction, state)
     if state != before:
         undo, redo = (partial(plug.change, subfunction, each) for each in (before, state))
-        history.note_reversal(guid, Reversal(undo, redo), label)
+        history.note_reversal(guid, Reversal(undo, redo), BY_HAND, label)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from firedesk.console.console import Console
-from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, control_settings
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
+from firedesk.device.snapshot import control_settings
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import Differences
 from firedesk.wire.coding import format_value
@@ -27,7 +28,7 @@ def kept_from_recall(console: Console) -> dict[Key, str]:
     kept: dict[Key, str] = {}
     for strip in console.strips:
         if console.preferences.of_strip(strip.id).safe:
-            keys = [Key(Part.CONTROL, control.id) for control in console.controls_of(strip)]
+            keys = [control.key for control in console.controls_of(strip)]
             keys += (Key(part, strip.id) for part in (Part.NAME, Part.LINK))
             keys += (Key(Part.PATCH, id) for id in console.inputs_of(strip))
             keys.append(Key(Part.ROUTE, strip.id))

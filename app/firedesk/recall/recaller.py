@@ -1,8 +1,8 @@
 """Brings settings back to devices: for a scene, for a restore, and for undo."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -10,7 +10,9 @@ from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import OrderedChange, Turn, turn_of
 from firedesk.device.device import Device
-from firedesk.device.settings import Key, Part, RemoteOutput, Settings, route_ends
+from firedesk.device.intent import Intent
+from firedesk.device.settings import Key, Part, RemoteOutput, Settings
+from firedesk.device.snapshot import route_ends
 from firedesk.errors import FiredeskError
 from firedesk.patchbay.jacks import music_jack, refusal
 from firedesk.patchbay.patchbay import Patchbay
@@ -18,7 +20,7 @@ from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
 from firedesk.recall.history import History, Targets
 from firedesk.recall.plan import DevicePlan, RecallPlan, kept_from_recall, present_settings
-from firedesk.studio.unit import StudioUnit
+from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
 from firedesk.wire.music_commands import Place
@@ -26,6 +28,8 @@ from firedesk.wire.music_commands import Place
 
 @dataclass(frozen=True)
 class RecallOptions:
+    """These options say how settings are to be brought back."""
+
     with_clock: bool = False
     fade: float = 0.0
     #: It is a scene: safe strips stay, and a bad value is an error.
@@ -38,6 +42,8 @@ EXACTLY = RecallOptions(with_clock=True)
 
 @dataclass
 class CutShortError(FiredeskError):
+    """This error says that a recall has stopped halfway, and how far it had come."""
+
     cause: FiredeskError
     #: By GUID: what has been applied, and all that was to change, as it was before.
     applied: dict[str, list[Key]] = field(default_factory=dict)
@@ -49,7 +55,9 @@ class CutShortError(FiredeskError):
 
 
 class Recaller:
-    def __init__(self, units: list[StudioUnit], patchbay: Patchbay, history: History) -> None:
+    """The recaller works out what differs from some settings, and sends that in the safe order."""
+
+    def __init__(self, units: Sequence[Recallable], patchbay: Patchbay, history: History) -> None:
         self.lock = asyncio.Lock()
         self._change: OrderedChange | None = None
         self._units, self._patchbay, self._history = units, patchbay, history
@@ -58,46 +66,49 @@ class Recaller:
         if self._change:
             self._change.is_stopped = True
 
-    def unit(self, guid: str) -> StudioUnit:
+    def unit(self, guid: str) -> Recallable:
         found = [unit for unit in self._units if unit.identity.guid == guid]
         if not (present := [unit for unit in found if unit.present]):
             raise FiredeskError(f"{found[0].identity.model if found else guid} is not connected.")
         return present[0]
 
-    def plan(self, consoles: dict[Console, Settings], manner: RecallOptions) -> RecallPlan:
+    def plan(self, consoles: dict[Console, Settings], options: RecallOptions) -> RecallPlan:
         """By the values as they were last read. Raises BadSettingError."""
         plan = RecallPlan(self._patchbay)
         here = {device.identity.guid: device for device in self._patchbay.devices()}
         for console, wanted in consoles.items():
-            kept = kept_from_recall(console) if manner.is_scene else {}
+            kept = kept_from_recall(console) if options.is_scene else {}
             for key, value in wanted.items():
                 if isinstance(value, RemoteOutput) and (
-                    why := _obstacle(here, console, key, value, manner)
+                    why := _obstacle(here, console, key, value, options)
                 ):
                     kept[key] = why
-            if manner.is_scene:  # a scene ends solo, on safe strips too
+            if options.is_scene:  # a scene ends solo, on safe strips too
                 unsoloed = console.under_solo()
                 safe = {key: unsoloed[key] for key in unsoloed if kept.pop(key, None)}
                 wanted = unsoloed | wanted | safe
             present = present_settings(console, self._patchbay)
             found = differences(
-                console.device, wanted, present, manner.with_clock, kept, not manner.is_scene
+                console.device, wanted, present, options.with_clock, kept, not options.is_scene
             )
             plan.devices.append(DevicePlan(console, present, found))
         return plan
 
-    async def plan_afresh(self, targets: Targets, manner: RecallOptions) -> RecallPlan:
+    async def plan_afresh(
+        self, targets: Targets, options: RecallOptions, to_change: bool = True
+    ) -> RecallPlan:
         consoles = {}
         for guid, wanted in targets.items():
-            consoles[console := await self.unit(guid).open_console()] = wanted
+            consoles[console := await self.unit(guid).open_console(to_change=to_change)] = wanted
             device = console.device
+            console.preferences.reload()  # the user may have made a strip safe in the file
             await device.settle()
             controls = [device.controls[key.id] for key in wanted if key.id in device.controls]
-            await device.read(controls)
+            await device.read(
+                [*controls, *console.solo.controls] if console.solo.soloed else controls
+            )
             await device.read_ranges(controls)
-            for control in (
-                c for c in controls if str(wanted[Key(Part.CONTROL, c.id)]).lower() == "default"
-            ):
+            for control in (c for c in controls if str(wanted[c.key]).lower() == "default"):
                 await control.read_default()
             if any(key.part is Part.PATCH for key in wanted):
                 await device.patches.read()
@@ -107,91 +118,83 @@ class Recaller:
             talkers = {value.guid for value in wanted.values() if isinstance(value, RemoteOutput)}
             for unit in self._units:
                 if unit.identity.guid in talkers and unit.present:
-                    await unit.open()
-        return self.plan(consoles, manner)
+                    await unit.open_console()
+        return self.plan(consoles, options)
 
-    async def run(self, targets: Targets, manner: RecallOptions) -> list[RecallPlan]:
+    async def run(
+        self, targets: Targets, options: RecallOptions, intent: Intent
+    ) -> list[RecallPlan]:
         """The plans that it carried out. Raises CutShortError once anything may have changed."""
-        plans = [await self.plan_afresh(targets, manner)]
+        plans = [await self.plan_afresh(targets, options)]
         progress = CutShortError(FiredeskError())
-        with self._autosaves_waiting(targets):
+        with ExitStack() as paused:
+            for guid in targets:
+                paused.enter_context(self.unit(guid).autosave.paused_for(intent))
             try:
                 # A configuration brings other controls, and a rate other plugs.
                 for kind in (CONFIGURATION, CLOCK_RATE):
-                    if await self._lay_ground(plans[-1], kind, progress):
-                        plans.append(await self.plan_afresh(targets, manner))
-                await self._carry_out(plans[-1], manner, progress)
+                    if await self._lay_ground(plans[-1], kind, progress, intent):
+                        plans.append(await self.plan_afresh(targets, options))
+                await self._carry_out(plans[-1], options, progress, intent)
             except FiredeskError as error:
                 progress.cause = error
                 raise progress from error
         for (guid, wanted), each in zip(targets.items(), plans[-1].devices, strict=True):
-            self.unit(guid).autosave.adopt(wanted.keys() - each.differences.skipped.keys())
+            self.unit(guid).autosave.adopt(wanted.keys() - each.differences.skipped.keys(), intent)
         return plans
 
-    @contextmanager
-    def _autosaves_waiting(self, targets: Targets) -> Iterator[None]:
-        units = list(map(self.unit, targets))
-        for unit in units:
-            unit.autosave.save()
-            unit.autosave.is_recalling = True
-        try:
-            yield
-        finally:
-            for unit in units:
-                unit.autosave.is_recalling = False
-                if unit.console:
-                    unit.console.carry_on_from(unit.console)
-
-    async def _lay_ground(self, plan: RecallPlan, kind: object, progress: CutShortError) -> bool:
+    async def _lay_ground(
+        self, plan: RecallPlan, kind: object, progress: CutShortError, intent: Intent
+    ) -> bool:
         moves = [(e, c, v) for e in plan.devices for c, v in _moves(e).items() if c.kind is kind]
         for each, control, value in moves:
-            device, key = each.console.device, Key(Part.CONTROL, control.id)
+            device, key = each.console.device, control.key
             progress.before.setdefault(device.identity.guid, {})[key] = control.value
-            await control.set(value)
+            await control.set(value, intent)
             progress.applied.setdefault(device.identity.guid, []).append(key)
             if kind is CLOCK_RATE:
                 await device.complete(again=True)
         return bool(moves)
 
     async def _carry_out(
-        self, plan: RecallPlan, manner: RecallOptions, progress: CutShortError
+        self, plan: RecallPlan, options: RecallOptions, progress: CutShortError, intent: Intent
     ) -> None:
         owners = {c: each for each in plan.devices for c in _moves(each)}
         quiet: dict[Control, Value] = {}
         for each in plan.devices:
             console, ducked = each.console, ducks(each.console.device, _switches(each))
-            keys = [*each.differences.changes, *(Key(Part.CONTROL, c.id) for c in ducked)]
+            keys = [*each.differences.changes, *(c.key for c in ducked)]
             before = progress.before.setdefault(console.device.identity.guid, {})
             before |= {key: each.present[key] for key in keys if key in each.present}
             quiet |= ducked
             owners |= dict.fromkeys(ducked, each)
-            if manner.is_scene:
-                before |= self._end_solo(console)
+            if options.is_scene:
+                before |= self._end_solo(console, intent)
         self._change = change = OrderedChange(
             {control: value for each in plan.devices for control, value in _moves(each).items()},
-            partial(self._rewire, plan, progress),
-            manner.fade,
+            lambda c, value: owners[c].console.monitors.set_under(c, value, intent),
+            partial(self._rewire, plan, progress, intent),
+            options.fade,
             quiet,
             lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
-            lambda c, value: owners[c].console.monitors.set_under(c, value),
         )
         try:
             await change.run()
         finally:
             for control in dict.fromkeys(change.done):
-                _tick(progress, owners[control], Key(Part.CONTROL, control.id))
+                _tick(progress, owners[control], control.key)
         for each in plan.devices:
-            self._rename(each)
+            self._rename(each, intent)
 
-    def _end_solo(self, console: Console) -> Settings:
+    def _end_solo(self, console: Console, intent: Intent) -> Settings:
         """The mutes go straight to the scene's. In the history, solo has ended first."""
         unsoloed = console.under_solo()
-        console.solo.forget()
+        console.solo.forget(intent)
         for key, muted in unsoloed.items():
-            self._history.note(console.device.identity.guid, key, muted, "Solo off")
+            self._history.note(console.device.identity.guid, key, muted, intent)
         return unsoloed
 
-    async def _rewire(self, plan: RecallPlan, progress: CutShortError) -> None:
+    async def _rewire(self, plan: RecallPlan, progress: CutShortError, intent: Intent) -> None:
         patchbay, pairs, remote_keys = self._patchbay, [], []
         here = {device.identity.guid: device for device in patchbay.devices()}
         for each in plan.devices:
@@ -199,13 +202,13 @@ class Recaller:
             patches = {key: value for key, value in changes.items() if key.part is Part.PATCH}
             local = {k.id: v for k, v in patches.items() if v is None or isinstance(v, Place)}
             for id in [id for id in local if device.patches.sockets[id].fixed]:
-                await patchbay.disconnect([music_jack(device, id, False)])
+                await patchbay.disconnect([music_jack(device, id, False)], intent)
             if local:
-                await patchbay.apply(device, local)
+                await patchbay.apply(device, local, intent)
             for key, value in changes.items():
                 if key.part is Part.ROUTE:
                     source = device.routes.origins.get(str(value))
-                    await patchbay.reroute(device, route_ends(device)[key.id], source)
+                    await patchbay.reroute(device, route_ends(device)[key.id], source, intent)
                 if isinstance(value, RemoteOutput):
                     output = music_jack(here[value.guid], value.output, True)
                     pairs.append((output, music_jack(device, key.id, False)))
@@ -213,15 +216,15 @@ class Recaller:
                 elif key.part in (Part.PATCH, Part.ROUTE):
                     _tick(progress, each, key)
         if pairs:
-            await patchbay.connect(pairs)
+            await patchbay.connect(pairs, intent)
         for each, key in remote_keys:
             _tick(progress, each, key)
 
-    def _rename(self, each: DevicePlan) -> None:
+    def _rename(self, each: DevicePlan, intent: Intent) -> None:
         guid, strips = each.console.device.identity.guid, dict[str, dict[str, str | bool]]()
         for key, value in each.differences.changes.items():
             if key.part in (Part.NAME, Part.LINK) and isinstance(value, str | bool):
-                self._history.note(guid, key, each.present[key], "Names")
+                self._history.note(guid, key, each.present[key], intent)
                 strips.setdefault(key.id, {})[key.part.value] = value
         if strips:
             each.console.preferences.set_strips(strips)
@@ -232,7 +235,7 @@ def _obstacle(
     console: Console,
     key: Key,
     source: RemoteOutput,
-    manner: RecallOptions,
+    options: RecallOptions,
 ) -> str | None:
     """To a cable from another device."""
     talker, listener = devices.get(source.guid), console.device
@@ -242,7 +245,7 @@ def _obstacle(
     if key.id not in (socket.id for socket in listener.patches.inputs):
         return "this device lacks it"
     output, input = music_jack(talker, source.output, True), music_jack(listener, key.id, False)
-    if output.type != input.type and manner.is_scene:
+    if output.type != input.type and options.is_scene:
         raise BadSettingError(f"{key.id} cannot take {source}: {refusal(output, input)}")
     return refusal(output, input)
 

@@ -1,54 +1,45 @@
-"""The studio's memory: it captures and recalls scenes, and restores mixes."""
+"""Captures and recalls scenes."""
 
-import asyncio
-from collections.abc import Coroutine, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from firedesk.device.controls.order import StoppedError
-from firedesk.device.settings import RemoteOutput, Settings, fixed_routes
+from firedesk.device.intent import NOT_UNDOABLE, Intent
+from firedesk.device.settings import RemoteOutput, Settings
+from firedesk.device.snapshot import fixed_routes
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import BadSettingError
-from firedesk.recall.history import History, Targets
+from firedesk.recall.history import Targets
 from firedesk.recall.plan import RecallPlan, present_settings, title_of
 from firedesk.recall.recaller import EXACTLY, CutShortError, Recaller, RecallOptions
+from firedesk.recall.unit import Recallable
 from firedesk.storage.scene import Scene, SceneEntry
 from firedesk.storage.scene_library import SceneLibrary
-from firedesk.studio.unit import StudioUnit
 
 
 @dataclass(frozen=True)
 class Unfinished:
-    """A recall that was cut short."""
+    """This is a recall that was cut short, and can be finished or taken back."""
 
     scene: Scene
-    unit: StudioUnit | None
-    manner: RecallOptions
+    unit: Recallable | None
+    options: RecallOptions
     error: CutShortError
 
 
 class Scenes:
-    def __init__(
-        self,
-        units: list[StudioUnit],
-        patchbay: Patchbay,
-        history: History,
-        recaller: Recaller,
-        failed: Event[[str]],
-    ) -> None:
+    """This captures scenes from the studio's devices, finds the devices for one, and recalls it."""
+
+    def __init__(self, units: Sequence[Recallable], patchbay: Patchbay, recaller: Recaller) -> None:
         self.library = SceneLibrary()
         self.unfinished: Unfinished | None = None
-        #: Every saved mix is restored without asking, whatever the device's preferences say.
-        self.always_restores = False
+        #: `unfinished` has changed.
         self.changed: Event[[]] = Event()
-        #: Something has been done that nobody was waiting for.
-        self.announced: Event[[str]] = Event()
-        self._units, self._patchbay, self._history, self._failed = units, patchbay, history, failed
-        self._recaller = recaller
-        self._tasks: set[asyncio.Task[None]] = set()
+        self._units, self._patchbay, self._recaller = units, patchbay, recaller
 
-    async def capture(self, name: str, units: Sequence[StudioUnit], is_studio: bool) -> Scene:
+    async def capture(self, name: str, units: Sequence[Recallable], is_studio: bool) -> Scene:
         """As the mix would be without solo and dim."""
         entries = []
         for unit in units:
@@ -63,7 +54,7 @@ class Scenes:
             )
         return Scene(name, tuple(entries), is_studio)
 
-    def preview(self, scene: Scene, unit: StudioUnit | None, manner: RecallOptions) -> RecallPlan:
+    def preview(self, scene: Scene, unit: Recallable | None, options: RecallOptions) -> RecallPlan:
         """By the values as they were last read, for the devices that are open."""
         targets, absent = self.targets(scene, unit)
         consoles = {
@@ -73,55 +64,60 @@ class Scenes:
         }
         try:
             return replace(
-                self._recaller.plan(consoles, replace(manner, is_scene=True)), absent=absent
+                self._recaller.plan(consoles, replace(options, is_scene=True)), absent=absent
             )
         except BadSettingError as error:
             raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
 
     async def recall(
-        self, scene: Scene, unit: StudioUnit | None, manner: RecallOptions, only_plan: bool = False
+        self,
+        scene: Scene,
+        unit: Recallable | None,
+        options: RecallOptions,
+        only_plan: bool = False,
+        intent: Intent | None = None,
     ) -> list[RecallPlan]:
         """`slot` is for a scene of one device. Without it, the scene's own device is looked for."""
-        manner = replace(manner, is_scene=True)
+        options = replace(options, is_scene=True)
         async with self._recaller.lock:
             targets, absent = self.targets(scene, unit)
             try:
-                with self._history.step(f"Recall {scene.name}"):
-                    if only_plan:
-                        plans = [await self._recaller.plan_afresh(targets, manner)]
-                    else:
-                        plans = await self._recaller.run(targets, manner)
-                        self._set_unfinished(None)
+                if only_plan:
+                    plans = [await self._recaller.plan_afresh(targets, options, to_change=False)]
+                else:
+                    plans = await self._recaller.run(
+                        targets, options, intent or Intent(f"Recall {scene.name}")
+                    )
+                    self._set_unfinished(None)
             except BadSettingError as error:
                 raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
             except CutShortError as error:
                 if isinstance(error.cause, StoppedError):
                     raise error.cause from error
                 if isinstance(error.cause, BadSettingError):  # it only showed in its configuration
-                    with self._history.step(None):
-                        await self._recaller.run(error.before, EXACTLY)
+                    await self._recaller.run(error.before, EXACTLY, NOT_UNDOABLE)
                     raise FiredeskError(f"{scene.origin or scene.name}: {error.cause}.") from error
-                self._set_unfinished(Unfinished(scene, unit, manner, error))
+                self._set_unfinished(Unfinished(scene, unit, options, error))
                 raise
         plans[-1].absent = absent
         return plans
 
     async def finish(self) -> None:
         if cut := self.unfinished:
-            await self.recall(cut.scene, cut.unit, cut.manner)
+            await self.recall(cut.scene, cut.unit, cut.options)
 
     async def take_back(self) -> None:
         """What an unfinished recall had changed."""
         if cut := self.unfinished:
             async with self._recaller.lock:
-                with self._history.step(f"Take back {cut.scene.name}"):
-                    await self._recaller.run(cut.error.before, EXACTLY)
+                intent = Intent(f"Take back {cut.scene.name}")
+                await self._recaller.run(cut.error.before, EXACTLY, intent)
             self._set_unfinished(None)
 
     def dismiss(self) -> None:
         self._set_unfinished(None)
 
-    def targets(self, scene: Scene, unit: StudioUnit | None) -> tuple[Targets, list[str]]:
+    def targets(self, scene: Scene, unit: Recallable | None) -> tuple[Targets, list[str]]:
         """Each entry goes to its own unit, or else to another of its model. Also, those left."""
         if not scene.is_studio:
             (entry,) = scene.entries
@@ -151,13 +147,13 @@ class Scenes:
             raise FiredeskError(f"{scene.name} is for {', '.join(absent)}, and none is connected.")
         return targets, absent
 
-    def alike(self, scene: Scene) -> list[StudioUnit]:
+    def alike(self, scene: Scene) -> list[Recallable]:
         """The units that a scene of one device would fit, with its own first."""
         entry = scene.entries[0]
         alike = (unit for unit in self._usable() if entry.model_id in ("", unit.identity.model_id))
         return sorted(alike, key=lambda unit: unit.identity.guid != entry.guid)
 
-    def fitting(self, scene: Scene, preferred: StudioUnit | None = None) -> StudioUnit:
+    def fitting(self, scene: Scene, preferred: Recallable | None = None) -> Recallable:
         """For a scene of one device."""
         entry, alike = scene.entries[0], self.alike(scene)
         own = [unit for unit in alike if unit.identity.guid == entry.guid]
@@ -169,50 +165,11 @@ class Scenes:
             f"{scene.name} is for {entry.model or 'a device'}, which is not connected."
         )
 
-    def preview_restore(self, unit: StudioUnit) -> RecallPlan:
-        consoles = {unit.console: unit.autosave.saved.read()} if unit.console else {}
-        return self._recaller.plan(consoles, RecallOptions())
-
-    async def restore(
-        self, unit: StudioUnit, with_clock: bool = False, is_a_step: bool = True
-    ) -> list[RecallPlan]:
-        label = f"Restore {unit.identity.model}" if is_a_step else None
-        async with self._recaller.lock, unit.autosave.restoring():
-            with self._history.step(label, is_restore=True):
-                targets = {unit.identity.guid: unit.autosave.saved.read()}
-                return await self._recaller.run(targets, RecallOptions(with_clock))
-
-    def welcome(self, unit: StudioUnit) -> None:
-        """It has come back with other settings."""
-
-        async def restore() -> None:
-            if count := sum(map(len, await self.restore(unit, is_a_step=False))):
-                self.announced.emit(
-                    f"{unit.identity.model} has its saved mix again: {count} changed."
-                )
-
-        if self.always_restores or unit.preferences.restore:
-            self.in_the_background(restore())
-
-    def in_the_background(self, work: Coroutine[object, object, object]) -> None:
-        async def run() -> None:
-            try:
-                await work
-            except FiredeskError as error:
-                self._failed.emit(str(error))
-
-        self._tasks.add(task := asyncio.create_task(run()))
-        task.add_done_callback(self._tasks.discard)
-
     @property
     def is_busy(self) -> bool:
         return self._recaller.lock.locked()
 
-    async def settle(self) -> None:
-        while self._tasks:
-            await asyncio.wait(self._tasks)
-
-    def _usable(self) -> list[StudioUnit]:
+    def _usable(self) -> list[Recallable]:
         return [unit for unit in self._units if unit.is_usable]
 
     def _set_unfinished(self, unfinished: Unfinished | None) -> None:

@@ -1,20 +1,23 @@
 """Takes the devices back and forth through the history."""
 
-from contextlib import AsyncExitStack
+from collections.abc import Sequence
 
+from firedesk.device.intent import Intent
 from firedesk.recall.history import History, Reversal, Step
 from firedesk.recall.recaller import EXACTLY, Recaller
-from firedesk.studio.unit import StudioUnit
+from firedesk.recall.unit import Recallable
 
 
 class Undoer:
-    def __init__(self, units: list[StudioUnit], history: History, recaller: Recaller) -> None:
+    """The undoer carries out the steps of the history, backwards or forwards."""
+
+    def __init__(self, units: Sequence[Recallable], history: History, recaller: Recaller) -> None:
         self._units, self._history, self._recaller = units, history, recaller
 
     async def undo(self) -> Step | None:
         self._recaller.stop_fade()
         async with self._recaller.lock:
-            self._history.put_off({s.identity.guid for s in self._units if not s.present})
+            self._history.put_off({u.identity.guid for u in self._units if not u.present})
             step = self._history.to_undo
             await self._go_to(self._history.position - 1)
             return step
@@ -33,24 +36,21 @@ class Undoer:
         history = self._history
         while 0 <= position <= len(history.steps) and position != (now := history.position):
             is_undo = position < now
-            step = history.steps[now - is_undo]
-            async with AsyncExitStack() as held:
-                for guid in step.guids if step.is_restore else ():
-                    await held.enter_async_context(self._recaller.unit(guid).autosave.restoring())
-                with history.step(None):
-                    await self._swap(step, is_undo)
+            await self._swap(step := history.steps[now - is_undo], is_undo)
             if step not in history.steps or history.position != now:  # the user has moved on
                 return
             history.move_to(now + (-1 if is_undo else 1))
 
     async def _swap(self, step: Step, is_undo: bool) -> None:
         """Each phase is left holding what it has replaced. A failed step can be tried again."""
+        # Undoing a restore is no reason to forget the saved mix.
+        intent = Intent(in_history=False, in_saved_mix=step.intent.in_saved_mix)
         phases = list(step.phases)
         for number in sorted(range(len(phases)), reverse=is_undo):
             if isinstance(phase := phases[number], Reversal):
                 await (phase.undo if is_undo else phase.redo)()
             elif phase:
-                first, *_ = await self._recaller.run(phase, EXACTLY)
+                first, *_ = await self._recaller.run(phase, EXACTLY, intent)
                 phases[number] = {
                     guid: {key: each.present.get(key, value) for key, value in wanted.items()}
                     for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)

@@ -8,11 +8,11 @@ import tomli_w
 from platformdirs import user_config_path
 
 from firedesk.events import Event
+from firedesk.limits import MAX_FADE, OSC_ADDRESS
 from firedesk.storage.stored_file import StoredFile
 from firedesk.toml_table import Table
 
 VERSION = 1
-MAX_FADE = 60.0
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Options:
     peak_hold: float = 1.5
     fade: float = 0.0
     osc: bool = False
-    osc_address: str = "127.0.0.1"
+    osc_address: str = OSC_ADDRESS
     osc_port: int = 9000
     #: Qt's own account of the window's place and size, in hex.
     geometry: str = ""

@@ -40,6 +40,8 @@ class Preferences:
     def __init__(self, guid: str) -> None:
         self.path = user_config_path("firedesk") / "devices" / f"{guid}.toml"
         self.changed: Event[[]] = Event()
+        #: This is not saved: the groups work again at each start.
+        self.groups_enabled = True
         self._file = StoredFile(self.path, _parse, "Names and colours")
         self._document = self._file.load() or {}
 
@@ -60,6 +62,9 @@ class Preferences:
     def of_strip(self, id: str) -> StripPreferences:
         table = self._document.get("strips", {}).get(id, {})
         return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
+
+    def enable_groups(self, enabled: bool) -> None:
+        self.groups_enabled = enabled
 
     def set_poll(self, poll: bool) -> None:
         self._set("poll", poll)
@@ -82,7 +87,7 @@ class Preferences:
         self._save()
 
     def reload(self) -> None:
-        """For a program that stays running beside the window."""
+        """The user may have edited the file."""
         before = self._document
         self._refresh()
         if self._document != before:

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from firedesk.console.console import Console
-from firedesk.device.settings import Key, Part, RemoteOutput, fixed_routes
+from firedesk.device.settings import Part, RemoteOutput
+from firedesk.device.snapshot import fixed_routes
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.plan import in_words, present_settings, title_of
 from firedesk.studio.studio import Studio
@@ -44,7 +45,7 @@ def _rows(console: Console, patchbay: Patchbay) -> Iterator[SheetRow]:
     for control in dict.fromkeys([*order, *device.controls.values()]):
         if control.description.writable:
             value, unit = control.value, control.kind.coding.unit
-            shown: str | float = in_words(console, patchbay, Key(Part.CONTROL, control.id), value)
+            shown: str | float = in_words(console, patchbay, control.key, value)
             if not (value is None or isinstance(value, bool) or control.choices):
                 shown = round(value, 3) if math.isfinite(value) else "−∞" if value < 0 else "∞"
             else:

@@ -1,6 +1,8 @@
 """The devices on a bus."""
 
 import asyncio
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 from firedesk.bus.log import BusLog, LoggedNode
@@ -12,11 +14,13 @@ from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.history import History
-from firedesk.recall.history_feed import record_moves
 from firedesk.recall.recaller import Recaller
+from firedesk.recall.restore import Restorer
 from firedesk.recall.scenes import Scenes
 from firedesk.recall.undo import Undoer
 from firedesk.storage.options import OptionStore
+from firedesk.studio.life_cycle import State
+from firedesk.studio.remote_desk import RemoteDesk
 from firedesk.studio.stream_catalogue import StreamCatalogue
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.cursor import WireError
@@ -27,8 +31,11 @@ SCAN_PERIOD = 0.5
 
 
 class Studio:
-    def __init__(self, bus: Bus) -> None:
-        self.bus = bus
+    """A studio is all the devices on one bus, with their patchbay, scenes and history."""
+
+    def __init__(self, bus: Bus, is_owner: Callable[[], bool] = lambda: True) -> None:
+        """Once `is_owner` is false, nothing more reaches a device or a saved mix."""
+        self.bus, self._is_owner = bus, is_owner
         self.log = BusLog()
         #: In the order in which they were first seen, including those that have left since.
         self.units: list[StudioUnit] = []
@@ -40,16 +47,25 @@ class Studio:
         self.opened: Event[[]] = Event()
         #: Something went wrong that nobody was waiting for.
         self.failed: Event[[str]] = Event()
+        #: Something has been done that nobody was waiting for.
+        self.announced: Event[[str]] = Event()
+        #: A saved mix is on offer, or no longer is.
+        self.offers_changed: Event[[]] = Event()
         self.history = History()
-        self.patchbay = Patchbay(self.devices, self.history)
-        recaller = Recaller(self.units, self.patchbay, self.history)
-        self.scenes = Scenes(self.units, self.patchbay, self.history, recaller, self.failed)
-        self.undoer = Undoer(self.units, self.history, recaller)
+        self.patchbay = Patchbay(self.devices)
+        self.patchbay.repatched.connect(self.history.note)
+        self.recaller = Recaller(self.units, self.patchbay, self.history)
+        self.scenes = Scenes(self.units, self.patchbay, self.recaller)
+        self.restorer = Restorer(self.recaller)
+        self.undoer = Undoer(self.units, self.history, self.recaller)
         self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
         self.analyzed_streams = StreamCatalogue(self.units, self.failed)
         self._open: list[Device] = []
         self._seen: dict[StudioUnit, BusNode | LockedNode] = {}
         self._scanning = asyncio.Lock()
+        self._servers = 0
+        self._desks: dict[StudioUnit, RemoteDesk] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
 
     def devices(self) -> list[Device]:
         return [unit.device for unit in self.units if unit.device and unit.present]
@@ -58,8 +74,17 @@ class Studio:
     def options(self) -> OptionStore:
         return OptionStore()
 
+    def desk(self, unit: StudioUnit) -> RemoteDesk:
+        if unit not in self._desks:
+            self._desks[unit] = RemoteDesk(unit)
+        return self._desks[unit]
+
+    def present_units(self) -> list[StudioUnit]:
+        """In the order of the bus, which is the same for every program."""
+        return list(self._seen)
+
     def usable_units(self) -> list[StudioUnit]:
-        return [unit for unit in self.units if unit.is_usable]
+        return [unit for unit in self.present_units() if unit.is_usable]
 
     async def scan(self) -> None:
         """Reads ROMs, and sends nothing."""
@@ -77,69 +102,108 @@ class Studio:
             for node in nodes:
                 if node not in self._seen.values():
                     self._seen[await self._seat(node)] = node
+            self._seen = dict(sorted(self._seen.items(), key=lambda each: nodes.index(each[1])))
             if before != (self._seen, str(self.problem)):
                 self.changed.emit()
 
-    async def watch(self, open_all: bool = False) -> None:
+    async def watch(self) -> None:
         """Follows devices as they come and go, until it is cancelled."""
         while True:
-            for unit in [unit for unit in self.units if not unit.is_started]:
+            for unit in [unit for unit in self.units if unit.state is State.RESTING]:
                 # Opening a device offers its saved mix, and clears what a crash has left.
-                if open_all or unit.autosave.saved.path.exists() or has_notes(unit.identity.guid):
+                is_due = unit.autosave.saved.path.exists() or has_notes(unit.identity.guid)
+                if is_due or self._servers or unit.monitoring.is_in_use:
                     unit.start()
             await asyncio.sleep(SCAN_PERIOD)
             await asyncio.shield(self.scan())
 
-    def choose(self, wanted: str | None) -> StudioUnit:
-        """By GUID, or by any part of the name. Without one, the only device that can be used."""
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        """Meanwhile every device is kept open, and gets its saved mix when it is switched on."""
+        self._servers += 1
+        try:
+            yield
+        finally:
+            self._servers -= 1
+
+    def welcome(self, unit: StudioUnit) -> None:
+        """It has come back with other settings. They are restored if that needs no asking."""
+
+        async def restore() -> None:
+            if count := sum(map(len, await self.restorer.restore(unit, is_a_step=False))):
+                model = unit.identity.model
+                self.announced.emit(f"{model} has its saved mix again: {count} changed.")
+
+        if self._servers or unit.preferences.restore:
+            self.in_the_background(restore())
+
+    def in_the_background(self, work: Coroutine[object, object, object]) -> None:
+        async def run() -> None:
+            try:
+                await work
+            except FiredeskError as error:
+                self.failed.emit(str(error))
+
+        self._tasks.add(task := asyncio.create_task(run()))
+        task.add_done_callback(self._tasks.discard)
+
+    async def settle(self) -> None:
+        """Waits for what runs in the background."""
+        while self._tasks:
+            await asyncio.wait(self._tasks)
+
+    def choose(self, wanted: str | None, among: list[StudioUnit] | None = None) -> StudioUnit:
+        """By GUID, or by any part of the name. Without one, the only device that can be used.
+
+        It is one of those that are present, unless `among` names others.
+        """
+        units = self.present_units() if among is None else among
         if wanted is None:
-            found = [unit for unit in self.units if unit.refusal is None] or self.units[:1]
+            found = [unit for unit in units if unit.refusal is None] or units[:1]
             if not found:
                 raise FiredeskError(f"{NO_DEVICE} Or try the virtual studio, with --demo.")
         else:
-            found = self._matching(wanted.strip().casefold())
+            ranks = {unit: _likeness(wanted.strip().casefold(), unit.identity) for unit in units}
+            found = [unit for unit, rank in ranks.items() if 0 < rank == max(ranks.values())]
         if len(found) == 1:
             return found[0]
-        names = ", ".join(f"{s.identity.model} ({s.identity.guid})" for s in found or self.units)
+        names = ", ".join(f"{u.identity.model} ({u.identity.guid})" for u in found or units)
         if found:
             raise FiredeskError(f"Choose a device with --device: {names}.")
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
-    async def close(self) -> None:
-        await self.scenes.settle()
+    async def close(self, ends_solo: bool = True) -> None:
+        await self.settle()
         await self.analyzed_streams.close()
         for unit in self.units:
             await unit.meter_sources.stop_receiving()
         await self.patchbay.streams.close()
         async with self._scanning:
             for unit in self.units:
-                await unit.close()
+                await unit.close(ends_solo)
             await self.bus.close()
 
     async def _seat(self, node: BusNode | LockedNode) -> StudioUnit:
         identity = _identify(node)
         if not isinstance(node, LockedNode):
-            node = LoggedNode(node, identity.guid, self.log)
+            node = LoggedNode(node, identity.guid, self.log, self._is_owner)
         for unit in self.units:
             if unit not in self._seen and unit.identity.guid == identity.guid:
                 await unit.attach(node, identity)
                 return unit
-        self.units.append(unit := StudioUnit(node, identity, self.bus.is_real))
+        self.units.append(
+            unit := StudioUnit(node, identity, self.history, self.bus.is_real, self._is_owner)
+        )
         unit.changed.connect(self._note_devices)
         unit.failed.connect(self.failed.emit)
-        unit.autosave.returned.connect(lambda: self.scenes.welcome(unit))
-        unit.autosave.changed.connect(self.scenes.changed.emit)
-        record_moves(unit, self.history)
+        unit.autosave.returned.connect(lambda: self.welcome(unit))
+        unit.autosave.changed.connect(self.offers_changed.emit)
         return unit
 
     def _note_devices(self) -> None:
         if self._open != self.devices():
             self._open = self.devices()
             self.opened.emit()
-
-    def _matching(self, wanted: str) -> list[StudioUnit]:
-        ranks = {unit: _likeness(wanted, unit.identity) for unit in self.units}
-        return [unit for unit, rank in ranks.items() if 0 < rank == max(ranks.values())]
 
 
 def _likeness(wanted: str, identity: Identity) -> int:

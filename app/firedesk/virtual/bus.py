@@ -1,9 +1,10 @@
 """A bus of virtual units, behind the same protocol as the real one."""
 
 import asyncio
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from functools import partial
+from typing import Any
 
 from firedesk.bus.protocol import (
     NodeGoneError,
@@ -37,6 +38,10 @@ class VirtualAllocation:
         if self._held:
             self._held = False
             self._backplane.resources.free(self.channel, self._bandwidth)
+
+    def hand_over(self) -> tuple["VirtualAllocation"]:
+        """A virtual bus lives in one process, so the next studio gets the very same object."""
+        return (self,)
 
     def _claim_again(self) -> None:
         try:
@@ -81,6 +86,10 @@ class VirtualIsochronous:
 
     async def allocate(self, bandwidth: int) -> VirtualAllocation:
         return VirtualAllocation(self._unit.backplane, bandwidth)
+
+    def take_over(self, handed: Sequence[Any]) -> VirtualAllocation:
+        allocation: VirtualAllocation = handed[0]
+        return allocation
 
     async def free(self, channel: int, bandwidth: int) -> None:
         self._unit.backplane.resources.free(channel, bandwidth)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 
 from PySide6.QtWidgets import QFrame, QWidget
 
 from firedesk.console.parameter import Single
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.studio.clocking import clock_warnings, following, lock_state
@@ -46,8 +48,8 @@ class _Rate(Single):
         super().__init__(f"{device.identity.model} sample rate", control)
         self._is_bebob, self._parent = device.family == "bebob", parent
 
-    def set(self, value: Value) -> None:
-        change = super().set
+    def set(self, value: Value, intent: Intent = BY_HAND) -> None:
+        change = partial(super().set, intent=intent)
         if self._is_bebob and payload_quadlets(1, int(value)) != payload_quadlets(
             1, int(self.value or 0)
         ):

@@ -7,10 +7,9 @@ from PySide6.QtWidgets import QLayout, QWidget
 
 from firedesk.console.console import Console
 from firedesk.console.parameter import Parameter
+from firedesk.device.controls.candidates import channel_label
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.plans import channel_label
 from firedesk.device.graph import GraphNode
-from firedesk.wire.address import BandAddress
 from firedesk.wire.coding import Switch
 from firedesk.wire.controls import (
     ENABLE,
@@ -151,7 +150,7 @@ class BlockEditor(QWidget):
 
 
 def _hertz(control: Control) -> float:
-    return control.address.hertz if isinstance(control.address, BandAddress) else 0
+    return control.description.hertz or 0
 
 
 def _equalizer(bands: dict[float, Parameter]) -> QLayout:

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QWidget
 from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
 from firedesk.device.graph import GraphNode, Kind
-from firedesk.wire.address import BandAddress
 from firedesk_ui.inspector.editors import BlockEditor
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import controls_shown_by
@@ -108,10 +107,10 @@ class Inspector(QFrame):
             if (wanted in shown if wanted else shown) and tab_stop and widget.isVisibleTo(self):
                 if (
                     wanted
-                    and isinstance(wanted.address, BandAddress)
+                    and wanted.description.hertz is not None
                     and isinstance(widget, EqualizerCurve)
                 ):
-                    widget.choose(wanted.address.hertz)
+                    widget.choose(wanted.description.hertz)
                 widget.setFocus()
                 self._body.ensureWidgetVisible(widget)
                 return

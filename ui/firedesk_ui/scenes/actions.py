@@ -1,6 +1,6 @@
 """What can be done with scenes, from their page and from the function keys."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from firedesk.errors import FiredeskError
 from firedesk.recall.recaller import RecallOptions
+from firedesk.recall.unit import Recallable
 from firedesk.storage.scene import KEYS, Scene, format_scene
 from firedesk.studio.studio import Studio
-from firedesk.studio.unit import StudioUnit
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.complaint import complain, inform
 from firedesk_ui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, confirm
@@ -24,7 +24,7 @@ class SceneActions:
         self._studio, self._window = studio, window
         self._scenes, self._library = studio.scenes, studio.scenes.library
 
-    def bind_keys(self, shown: Callable[[], StudioUnit | None]) -> None:
+    def bind_keys(self, shown: Callable[[], Recallable | None]) -> None:
         """`shown` gives the device on screen, for a scene that would fit several."""
         for key in range(1, KEYS + 1):
             for keys, action in (
@@ -33,12 +33,12 @@ class SceneActions:
             ):
                 QShortcut(QKeySequence(keys), self._window, action).setAutoRepeat(False)
 
-    def recall(self, scene: Scene, unit: StudioUnit | None, with_clock: bool = False) -> None:
+    def recall(self, scene: Scene, unit: Recallable | None, with_clock: bool = False) -> None:
         window = self._window.window()  # another theme replaces all the rest
 
         async def run() -> None:
-            manner = RecallOptions(with_clock, self._studio.options.now.fade)
-            plans = await self._scenes.recall(scene, unit, manner)
+            how = RecallOptions(with_clock, self._studio.options.now.fade)
+            plans = await self._scenes.recall(scene, unit, how)
             text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
             skipped = len(list(plans[-1].skipped()))
             inform(window, text + (f", {skipped} left out" if skipped else "") + ".")
@@ -66,7 +66,7 @@ class SceneActions:
 
         ask(self._window, "Store a scene", {"Name": name, "Of": scope, "Key": keys}, store)
 
-    def update(self, scene: Scene, unit: StudioUnit | None) -> None:
+    def update(self, scene: Scene, unit: Recallable | None) -> None:
         if unit:
             units = [unit]
         else:
@@ -121,7 +121,7 @@ class SceneActions:
         except FiredeskError as error:
             complain(self._window, str(error))
 
-    def _recall_key(self, key: int, shown: Callable[[], StudioUnit | None]) -> None:
+    def _recall_key(self, key: int, shown: Callable[[], Recallable | None]) -> None:
         if scene := self._library.find(key):
             self.attempt(
                 lambda: self.recall(
@@ -132,7 +132,7 @@ class SceneActions:
             inform(self._window, f"No scene is on F{key}. Shift+F{key} stores one.")
 
     def _capture(
-        self, name: str, units: list[StudioUnit], is_studio: bool, key: int | None
+        self, name: str, units: Sequence[Recallable], is_studio: bool, key: int | None
     ) -> None:
         window = self._window.window()
 

@@ -25,7 +25,10 @@ class Banners(QWidget):
         self._studio, self._scenes = studio, studio.scenes
         self._body = QWidget()
         self.setLayout(column(self._body))
-        until_destroyed(self, [self._scenes.changed.connect(coalesced(self, self._refresh))])
+        refresh = coalesced(self, self._refresh)
+        until_destroyed(
+            self, [e.connect(refresh) for e in (self._scenes.changed, studio.offers_changed)]
+        )
         self._refresh()
 
     def _refresh(self) -> None:
@@ -62,10 +65,10 @@ class Banners(QWidget):
     def _restore(self, unit: StudioUnit, always: QCheckBox) -> None:
         if always.isChecked() != unit.preferences.restore:
             unit.preferences.set_restore(always.isChecked())
-        tasks.start(self, self._scenes.restore(unit))
+        tasks.start(self, self._studio.restorer.restore(unit))
 
     def _show_offer(self, unit: StudioUnit) -> None:
-        (changes := Changes("Saved")).show_plan(self._scenes.preview_restore(unit))
+        (changes := Changes("Saved")).show_plan(self._studio.restorer.preview(unit))
         title = f"The saved mix of {unit.identity.model}"
         show_dialog(self.window(), title, column(changes, margins=12), 720, 460)
 

@@ -10,9 +10,9 @@ from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.recall.recaller import RecallOptions
+from firedesk.recall.unit import Recallable
 from firedesk.storage.scene import KEYS, Scene
 from firedesk.studio.studio import Studio
-from firedesk.studio.unit import StudioUnit
 from firedesk_ui.scenes.actions import SceneActions
 from firedesk_ui.scenes.changes import Changes
 from firedesk_ui.scenes.sheet import fill_sheet_menu
@@ -45,7 +45,7 @@ class ScenesPage(StudioPage):
         super().__init__(studio)
         self._library, self._actions = studio.scenes.library, SceneActions(studio, self)
         self._scenes: list[Scene] = []
-        self._fitting: list[StudioUnit] = []
+        self._fitting: list[Recallable] = []
         self.list = Table("Scenes", ("Key", "Scene", "Of"))
         self.list.currentItemChanged.connect(lambda *_: self.refresh_soon())
         self.changes = Changes("In the scene")
@@ -108,15 +108,15 @@ class ScenesPage(StudioPage):
             self._title.set_text(scene.name)
             self._show_targets(scene)
             try:
-                manner = RecallOptions(self._with_clock.isChecked())
-                self.changes.show_plan(self.studio.scenes.preview(scene, self._unit, manner))
+                how = RecallOptions(self._with_clock.isChecked())
+                self.changes.show_plan(self.studio.scenes.preview(scene, self._unit, how))
                 self._recall.setEnabled(True)
             except FiredeskError as error:
                 self.changes.show_problem(str(error))
                 self._recall.setEnabled(False)
 
     @property
-    def _unit(self) -> StudioUnit | None:
+    def _unit(self) -> Recallable | None:
         return self._fitting[self._target.currentIndex()] if self._fitting else None
 
     def _show_list(self) -> None:

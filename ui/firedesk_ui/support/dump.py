@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QWidget
 
+from firedesk.studio import dumping
 from firedesk.studio.unit import StudioUnit
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.complaint import inform
@@ -14,8 +15,8 @@ def save_dump(parent: QWidget, unit: StudioUnit) -> None:
     window, model = parent.window(), unit.identity.model
 
     async def save(path: Path) -> None:
-        dump = await unit.save_dump(
-            path, lambda step, _: inform(window, f"Recording {model}: {step}")
+        dump = await dumping.save_dump(
+            unit, path, lambda step, _: inform(window, f"Recording {model}: {step}")
         )
         inform(window, " ".join([f"Saved {path}.", *dump.notes]))
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QInputEvent, QKeyEvent, QWheelEvent
 
 from firedesk.console.parameter import Parameter
-from firedesk.recall.history import gesture
+from firedesk.device.intent import Intent
 
 _FINE = 0.1
 _NOTCH = 120
@@ -70,18 +70,15 @@ class Drag:
         self._parameter = parameter
         self._pixel = pixel
         self._travel = travel
+        self._intent = Intent()  # so the whole drag is one step of the history
         self._position = parameter.scale.taper.position(current(parameter))
 
     def move_to(self, pixel: float, event: QInputEvent) -> None:
         """`pixel` grows in the direction that raises the value."""
-        with gesture(self):
-            self._move_to(pixel, event)
-
-    def _move_to(self, pixel: float, event: QInputEvent) -> None:
         if self._parameter.steps_only:
             if steps := int((pixel - self._pixel) / _PIXELS_A_STEP):
                 self._pixel += steps * _PIXELS_A_STEP
-                self._parameter.nudge(steps)
+                self._parameter.nudge(steps, self._intent)
             return
         if pixel == self._pixel:
             return
@@ -92,7 +89,7 @@ class Drag:
         # A value below the reported range must not jump up to it on the way down.
         now = self._parameter.value
         if now is None or (value > now if moved > 0 else value < now):
-            self._parameter.set(value)
+            self._parameter.set(value, self._intent)
 
 
 def _speed(event: QInputEvent) -> float:

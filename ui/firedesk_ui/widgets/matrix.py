@@ -29,8 +29,8 @@ from PySide6.QtWidgets import (
 from firedesk.console.console import Console
 from firedesk.console.parameter import OnOff, Parameter
 from firedesk.console.scale import readout
+from firedesk.device.controls.candidates import channel_label, mixer_input_label
 from firedesk.device.controls.control import Control
-from firedesk.device.controls.plans import channel_label, mixer_input_label
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.graph import GraphNode
 from firedesk.wire.coding import Value

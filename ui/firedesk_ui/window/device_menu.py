@@ -32,7 +32,12 @@ class DeviceMenu(QMenu):
                     lambda _, c=control, id=id: self._confirm(c, id),
                 )
             self.addSeparator()
-        add_check(self, "Fader groups", console.levels.groups_enabled, console.levels.enable_groups)
+        add_check(
+            self,
+            "Fader groups",
+            console.preferences.groups_enabled,
+            console.preferences.enable_groups,
+        )
         hidden = [strip for strip in console.strips if preferences.of_strip(strip.id).hidden]
         for strip in hidden:
             name = console.name_of(strip).replace("&", "&&")

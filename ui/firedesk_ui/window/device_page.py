@@ -1,5 +1,6 @@
 """Whatever there is to show of one device: why it is unusable, how far it is read, or its views."""
 
+from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
@@ -18,6 +19,7 @@ class DevicePage(QStackedWidget):
         self._unit = unit
         self._showing: object = None
         self._view = view
+        self._stop_watching: Callable[[], object] = lambda: None
         #: They outlive a workspace, or the faders would change to another mix unnoticed.
         self._choices: dict[str, str] = {}
         self._refresh_soon = coalesced(self, self._refresh, 200)
@@ -39,7 +41,7 @@ class DevicePage(QStackedWidget):
                     return
                 self._view = earlier.view_name
             self._showing = state
-            unit.visible = tuple
+            self._stop_watching()
             if earlier:
                 self.removeWidget(earlier)
                 earlier.deleteLater()
@@ -63,14 +65,9 @@ class DevicePage(QStackedWidget):
         if (console := unit.console) is None:
             return Notice("device", f"Opening {name}", "")
         workspace = Workspace(console, unit, self._view, self._choices)
-        unit.visible = visible = workspace.visible_controls
-
-        def stop_showing() -> None:
-            if unit.visible is visible:
-                unit.visible = tuple
-
+        self._stop_watching = unit.watch(workspace.visible_controls)
         checking = console.preferences.changed.connect(self._check_preferences)
-        until_destroyed(workspace, [checking, stop_showing])
+        until_destroyed(workspace, [checking, self._stop_watching])
         self._check_preferences()
         return workspace
 

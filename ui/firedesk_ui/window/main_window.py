@@ -3,13 +3,15 @@
 import asyncio
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, QEvent, QSize
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow
 
 from firedesk.bus.protocol import Bus
 from firedesk.errors import FiredeskError
 from firedesk.metering.meter import Meter
+from firedesk.remote.owner.errand import say_on_stderr
+from firedesk.remote.owner.owner import Owner
 from firedesk.studio.studio import Studio
 from firedesk_ui.theme import apply_theme
 from firedesk_ui.widgets import tasks
@@ -17,13 +19,19 @@ from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.complaint import Complaint
 from firedesk_ui.widgets.dialogs import confirm
 from firedesk_ui.window.device_list import DeviceList
+from firedesk_ui.window.ownership import WindowOwnership
 from firedesk_ui.window.remote_control import RemoteControl
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
 from firedesk_ui.window.studio_view import StudioView
 
+#: It says why it shows no device yet, once it has waited so long for the bus.
+_WAITING_MS = 2000
+
 
 class MainWindow(QMainWindow):
+    """The main window shows one studio, and owns its bus if that is the real one."""
+
     def __init__(self, bus: Bus, demo_bus: Callable[[], Bus]) -> None:
         super().__init__()
         self.setWindowTitle("Firedesk")
@@ -33,6 +41,9 @@ class MainWindow(QMainWindow):
         self.statusBar().addWidget(self.status, 1)
         self._demo_bus = demo_bus
         self._watching: asyncio.Task[None] | None = None
+        self._ownership = WindowOwnership(self._tell_of_ownership, self._come_forward)
+        self._opening = asyncio.Lock()
+        self._deposition: asyncio.Task[None] | None = None
         self._follow_options_soon = coalesced(self, self._follow_options, 0)
         self._adopt(bus)
         QShortcut(QKeySequence("Ctrl+Q"), self, lambda: self._may_close() and self.close())
@@ -49,6 +60,8 @@ class MainWindow(QMainWindow):
 
     async def shut_down(self) -> None:
         """Lets the last moves reach the device."""
+        self.closed.set()
+        self._ownership.give_up_waiting()
         self.studio.analyzed_streams.stop_reading()
         await tasks.all_finished()
         await self._close_studio()
@@ -65,20 +78,21 @@ class MainWindow(QMainWindow):
             self.closed.set()
 
     def _may_close(self) -> bool:
-        if not len(self.studio.patchbay.streams):
+        owner = self._ownership.owner
+        if not len(self.studio.patchbay.streams) or (owner and owner.has_heir):
             return True
         text = "The streams between your devices end when Firedesk quits."
         confirm(self, "Quit Firedesk", text, self.close)
         return False
 
     def _adopt(self, bus: Bus) -> None:
-        self.studio = studio = Studio(bus)
+        self.studio = studio = Studio(bus, lambda: not bus.is_real or self._ownership.is_held())
         self.remote_control = RemoteControl(studio, self)
         until_destroyed(
             self,
             [
                 studio.failed.connect(self.status.say),
-                studio.scenes.announced.connect(lambda text: self.status.say(text, False)),
+                studio.announced.connect(lambda text: self.status.say(text, False)),
                 studio.options.changed.connect(self._follow_options_soon),
             ],
         )
@@ -120,21 +134,21 @@ class MainWindow(QMainWindow):
     async def _close_studio(self) -> None:
         self._view.stop()
         self.remote_control.close()
-        if self._watching:
-            self._watching.cancel()
-            self._watching = None
-        await self.studio.close()
+        for task in filter(None, (self._watching, self._deposition)):
+            task.cancel()
+        self._watching = self._deposition = None
+        await self._ownership.leave(self.studio)
 
     async def _scan(self, wanted: str | None = None) -> None:
         studio = self.studio
+        async with self._opening:
+            if studio.bus.is_real and not self._ownership.owner and not await self._own(wanted):
+                return
         await studio.scan()
         if not studio.units:
             self._view.show_studio()
         elif wanted:
-            try:
-                self.devices.choose(studio.choose(wanted))
-            except FiredeskError as error:
-                self.status.say(str(error))
+            self._choose(wanted)
         if self._view.unit:
             self._view.unit.start()
         if not self._watching:
@@ -142,6 +156,55 @@ class MainWindow(QMainWindow):
             self._follow_options()
             if studio.units and not wanted and studio.options.now.page:
                 self._view.toggle_page(studio.options.now.page)
+
+    async def _own(self, wanted: str | None) -> bool:
+        waiting = QTimer(self, singleShot=True, interval=_WAITING_MS)
+        waiting.timeout.connect(
+            lambda: self.status.say("Waiting for a command that is at work on the devices…", False)
+        )
+        waiting.start()
+        owner = None if self.closed.is_set() else await self._ownership.take(self.studio, wanted)
+        waiting.deleteLater()
+        if owner:
+            self._deposition = asyncio.ensure_future(self._start_afresh_if_deposed(owner))
+        else:
+            self.hide()
+            self.closed.set()
+        return owner is not None
+
+    async def _start_afresh_if_deposed(self, owner: Owner) -> None:
+        """Another program takes the bus from a window that hangs. What it knew is then stale."""
+
+        async def start_afresh() -> None:
+            self._remember_layout()
+            await self._close_studio()
+            self._adopt(self.studio.bus)
+            self.status.say(
+                "Another Firedesk took the devices over, so they are read again.", False
+            )
+            await self._scan()
+
+        await owner.must_leave.wait()
+        self._deposition = None
+        if not self.closed.is_set():
+            tasks.start(self, start_afresh())
+
+    def _tell_of_ownership(self, text: str) -> None:
+        say_on_stderr(text)
+        self.status.say(text[:1].upper() + text[1:], False)
+
+    def _come_forward(self, wanted: str | None) -> None:
+        self.setWindowState(self.windowState() & ~Qt.WindowState.WindowMinimized)
+        self.raise_()
+        self.activateWindow()
+        if wanted:
+            self._choose(wanted)
+
+    def _choose(self, wanted: str) -> None:
+        try:
+            self.devices.choose(self.studio.choose(wanted))
+        except FiredeskError as error:
+            self.status.say(str(error))
 
     async def _open_demo(self) -> None:
         await self._close_studio()

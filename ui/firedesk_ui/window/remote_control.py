@@ -33,10 +33,11 @@ class RemoteControl:
             return
         self.close()
         if wanted:
+            from firedesk.remote.osc.port import bind
             from firedesk.remote.osc.server import OscServer
 
             try:
-                self.server, self._wanted = OscServer(self._studio, *wanted), wanted
+                self.server, self._wanted = OscServer(self._studio, bind(*wanted)), wanted
                 if self.server.warning:
                     complain(self._window, self.server.warning)
             except FiredeskError as error:

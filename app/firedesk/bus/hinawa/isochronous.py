@@ -8,8 +8,9 @@ import asyncio
 import fcntl
 import os
 import struct
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
+from typing import Any
 
 from firedesk.bus.hinawa.library import NodeHandle, get_info
 from firedesk.bus.protocol import (
@@ -20,6 +21,7 @@ from firedesk.bus.protocol import (
     TransferError,
 )
 from firedesk.events import Event
+from firedesk.open_file import OpenFile
 
 _ALLOCATE, _DEALLOCATE, _DEALLOCATE_ONCE = 0xC018230D, 0x4004230E, 0x40182310
 _REQUEST, _EVENT = struct.Struct("=QQII"), struct.Struct("=QIIii")
@@ -32,26 +34,36 @@ _PATIENCE = 5.0
 class EventFile:
     """A /dev/fw* file whose events arrive on the asyncio loop. None means that the node is gone."""
 
-    def __init__(self, path: str, handle_event: Callable[[bytes | None], object]) -> None:
+    def __init__(
+        self, file: str | OpenFile, handle_event: Callable[[bytes | None], object]
+    ) -> None:
+        """It takes a path, or a file that another process has opened."""
         self._handle_event = handle_event
-        try:
-            self.descriptor = os.open(path, os.O_RDWR | os.O_CLOEXEC)
-        except OSError as error:
-            raise NodeGoneError from error
+        if isinstance(file, OpenFile):
+            self.descriptor = file.detach()
+        else:
+            try:
+                self.descriptor = os.open(file, os.O_RDWR | os.O_CLOEXEC)
+            except OSError as error:
+                raise NodeGoneError from error
+            with suppress(OSError):  # if it has gone, reading will tell
+                get_info(self.descriptor)
         asyncio.get_running_loop().add_reader(self.descriptor, self._read)
-        with suppress(OSError):  # if it has gone, reading will tell
-            get_info(self.descriptor)
 
     def call(self, request: int, argument: bytes) -> bytes:
         buffer = bytearray(argument)
         fcntl.ioctl(self.descriptor, request, buffer)
         return bytes(buffer)
 
+    def detach(self) -> OpenFile:
+        """Its events then wait in the kernel, for whoever takes the file."""
+        descriptor, self.descriptor = self.descriptor, -1
+        if descriptor >= 0:
+            asyncio.get_running_loop().remove_reader(descriptor)
+        return OpenFile(descriptor)
+
     def close(self) -> None:
-        if self.descriptor >= 0:
-            asyncio.get_running_loop().remove_reader(self.descriptor)
-            os.close(self.descriptor)
-            self.descriptor = -1
+        self.detach().close()
 
     def _read(self) -> None:
         event = b""
@@ -63,12 +75,12 @@ class EventFile:
 
 
 class KernelAllocation:
-    def __init__(self, path: str) -> None:
-        self.channel = -1
+    def __init__(self, file: str | OpenFile, handle: int = 0, channel: int = -1) -> None:
+        self.channel = channel
         self.lost: Event[[]] = Event()
-        self._handle = 0
+        self._handle = handle
         self._answer: asyncio.Future[int] | None = None
-        self._file = EventFile(path, self._hear)
+        self._file = EventFile(file, self._hear)
 
     async def take(self, channels: int, bandwidth: int) -> bool:
         self.channel = await self.ask(_ALLOCATE, _REQUEST.pack(0, channels, bandwidth, 0))
@@ -77,6 +89,9 @@ class KernelAllocation:
     async def release(self) -> None:
         with closing(self), suppress(NodeGoneError, TransferError):
             await self.ask(_DEALLOCATE, struct.pack("=I", self._handle))
+
+    def hand_over(self) -> tuple[OpenFile, int, int]:
+        return self._file.detach(), self._handle, self.channel
 
     def close(self) -> None:
         self._file.close()
@@ -146,6 +161,9 @@ class KernelIsochronous:
         except BaseException:
             allocation.close()
             raise
+
+    def take_over(self, handed: Sequence[Any]) -> KernelAllocation:
+        return KernelAllocation(*handed)
 
     async def free(self, channel: int, bandwidth: int) -> None:
         with closing(KernelAllocation(self._path)) as errand:

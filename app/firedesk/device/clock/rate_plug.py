@@ -7,7 +7,7 @@ from itertools import product
 
 from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import NoAnswerError, Priority
-from firedesk.device.clock.controls import Clock
+from firedesk.device.clock.clock import Clock
 from firedesk.device.link import UNANSWERED, in_batches, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from firedesk.device.graph import Graph
+from firedesk.device.graph import Graph, Role
 from firedesk.device.profiles.profile import ClockSource, Profile
 from firedesk.device.survey import Survey
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -13,6 +13,8 @@ class ClockFacts:
     sources: tuple[ClockSource, ...]
     rate: int | None
     rates: tuple[int, ...]
+    #: The blocks that switch the clock.
+    selectors: frozenset[str]
 
 
 def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
@@ -34,7 +36,9 @@ def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
                         f"{name} ({PlugAddress.of_source(plug)})" if taken else name, routes, {}
                     )
                 )
-    return ClockFacts(tuple(known), survey.rate, tuple(survey.rates))
+    selectors = {id for source in known for id in source.selectors}
+    selectors |= {node.id for node in graph if node.hints.role is Role.CLOCK}
+    return ClockFacts(tuple(known), survey.rate, tuple(survey.rates), frozenset(selectors))
 
 
 def _name(plug: Plug, graph: Graph) -> str:

@@ -2,62 +2,51 @@
 
 import asyncio
 import math
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
-from dataclasses import dataclass, field, replace
 
-from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
+from firedesk.bus.queue import NoAnswerError, Priority
+from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move
 from firedesk.device.controls.limits import Limits, Range
-from firedesk.device.controls.relative import RelativeDrive
-from firedesk.device.controls.values import BadValueError, parse_value
-from firedesk.device.link import UNANSWERED, DeviceLink, Topic, not_implemented, optional
+from firedesk.device.controls.values import BadValueError, parse_kilohertz, parse_value
+from firedesk.device.intent import BY_HAND, Intent
+from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented
+from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.address import ControlAddress, HalfAddress
 from firedesk.wire.coding import Value, format_value
-from firedesk.wire.controls import MODE, RANGE_ATTRIBUTES, Attribute, ControlKind
-from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import Code, Ctype, Response
+from firedesk.wire.controls import CLOCK_RATE, MODE, ControlKind
+
+#: It is held while a control is changed, and may refuse the change.
+Guard = Callable[[], AbstractAsyncContextManager[None]]
 
 _REPEATS_DIE_DOWN = 0.15  # seconds; a unit has been seen to repeat each response after 85 ms
 _GREY_AFTER_SILENCE = 3.0
 
 
-@dataclass(frozen=True)
-class ControlDescription:
-    """What is known about a control before the device is asked."""
-
-    address: ControlAddress
-    node_id: str
-    #: Its name within its block, such as "Volume L".
-    label: str
-    #: The descriptor leaves open whether it exists.
-    doubtful: bool = False
-    #: One of the ways to read the descriptor declares it.
-    hinted: bool = False
-    writable: bool = True
-    readable: bool = True
-    #: For a control that picks from a list: the name of each value.
-    choices: Mapping[float, str] = field(default_factory=dict)
-    #: Where to look if nothing is implemented at the address.
-    fallback: ControlAddress | None = None
-    #: For a crosspoint: the names of its row and its column, if not those of the graph.
-    headings: tuple[str, str] = ("", "")
-
-
 class MoveFailedError(FiredeskError):
+    """This error says which control did not move, and why."""
+
     def __init__(self, control: "Control", wanted: str, cause: FiredeskError) -> None:
         super().__init__(f"{control.id} could not be {wanted}: {cause}")
         self.control, self.cause = control, cause
 
 
 class Control:
-    may_notify = True
+    """A control is one value of a device, such as a level or a switch, as the device last told it.
 
-    def __init__(self, plan: ControlDescription, link: DeviceLink) -> None:
-        self.description = plan
-        self.id = str(plan.address)
-        self.address = plan.address
+    It checks values, and reads each change back. Its back end does the talking.
+    """
+
+    def __init__(
+        self,
+        description: ControlDescription,
+        back_end: BackEnd,
+        link: DeviceLink,
+        clock_guard: Guard | None = None,
+    ) -> None:
+        self.description, self.back_end = description, back_end
+        self.id = description.id
         self.changed: Event[[]] = Event()
         #: The last value that the device confirmed; None if unknown.
         self.value: Value | None = None
@@ -66,27 +55,14 @@ class Control:
         #: Why it cannot be read, and why it cannot be moved.
         self.problem: str | None = None
         self.write_problem: str | None = None
-        self.readable = plan.readable
-        self.was_read = not plan.readable
-        #: It has answered with a code that the standard lacks, which is no denial.
-        self.answers_oddly = False
+        self.was_read = not description.readable
         #: None until the device has been asked.
         self.range: Range | None = None
-        self.range_is_partial = False
         self.default: Value | None = None
-        #: The control that shares its frames, for one of a decoder's two scales.
-        self.partner: Control | None = None
-        #: Sends its target along with its neighbours' if it can, and says whether it did.
-        self.write_together: Callable[[Control], Awaitable[bool]] | None = None
-        #: Held while it is changed. It may refuse the change.
-        self.guard: Callable[[], AbstractAsyncContextManager[None]] = nullcontext
-        has_range = Attribute.MINIMUM in self.kind.attributes and plan.readable and plan.writable
-        if not has_range or (plan.choices and self.kind is not MODE):
+        if not back_end.tells_range or (description.choices and self.kind is not MODE):
             self.range = Range()
-        self._link = link
-        self._relative = RelativeDrive(plan.address, link)
-        self._takes_current = True
-        self._has_been_zero = False
+        self._link, self._clock_guard = link, clock_guard
+        self._range_is_partial = self._has_been_zero = False
         self._moves = 0
 
     def __repr__(self) -> str:
@@ -98,11 +74,15 @@ class Control:
 
     @property
     def kind(self) -> ControlKind:
-        return self.address.kind
+        return self.description.kind
 
     @property
     def path(self) -> tuple[int, ...]:
-        return self.address.path
+        return self.description.path
+
+    @property
+    def key(self) -> Key:
+        return Key(Part.CONTROL, self.id)
 
     @property
     def shown(self) -> Value | None:
@@ -122,7 +102,7 @@ class Control:
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.address.coding(), self.range or Range(), self.choices)
+        return Limits(self.description.coding, self.range or Range(), self.choices)
 
     @property
     def is_on_off(self) -> bool:
@@ -130,9 +110,17 @@ class Control:
         return sorted(name.lower() for name in self.description.choices.values()) == ["off", "on"]
 
     @property
+    def readable(self) -> bool:
+        return self.back_end.tells_value
+
+    @property
     def steps_only(self) -> bool:
         """It has no value to show or to set, and can only be nudged."""
-        return not (self.readable or self._takes_current)
+        return not (self.readable or self.back_end.takes_values)
+
+    @property
+    def disturbs_the_clock(self) -> bool:
+        return self._clock_guard is not None
 
     # Reading
 
@@ -147,75 +135,34 @@ class Control:
         self.range = reported
         self.changed.emit()
 
+    def forget_value(self) -> None:
+        if self.readable:
+            self.value, self.problem, self.was_read = None, None, False
+
+    def forgive(self, with_range: bool = False) -> None:
+        """Gives it another chance after a failure. The next `read_range` may ask again."""
+        if self._range_is_partial or (with_range and self.range != Range()):
+            self.range, self._range_is_partial = None, False
+        self._ungrey()
+
     async def read(self, priority: Priority = Priority.NORMAL, insist: bool = False) -> None:
         """Asks for the current value. A failure makes it unknown, with the reason in `problem`."""
-        if not self.readable:
-            return
-        try:
-            self.report(await self._ask(Attribute.CURRENT, priority, insist))
-        except FiredeskError as error:
-            self.answers_oddly = isinstance(error, RefusedError) and error.code not in tuple(Code)
-            if not_implemented(error) and self.description.fallback not in (None, self.address):
-                self.address = self.description.fallback or self.address
-                await self.read(priority, insist)
-            elif not_implemented(error) and not self.was_read:
-                self.readable = False
-                self.report(None, None if await self._takes_only_steps(priority) else str(error))
-            else:
+        if self.readable:
+            try:
+                self.report(await self.back_end.read(priority, insist))
+            except FiredeskError as error:
                 self.report(None, str(error))
 
     async def read_range(self, priority: Priority = Priority.NORMAL) -> None:
-        if self.range is not None:
-            return
-        found: dict[Attribute, Value | None] = {}
-        self.range_is_partial = True
-        with suppress(NoAnswerError):
-            for attribute in filter(self.kind.attributes.__contains__, RANGE_ATTRIBUTES):
-                with suppress(RefusedError, WireError):
-                    found[attribute] = await self._ask(attribute, priority)
-            self.range_is_partial = False
-        self.report_range(Range.plausible(*map(found.get, RANGE_ATTRIBUTES)))
+        if self.range is None:
+            reported, is_whole = await self.back_end.read_range(priority)
+            self._range_is_partial = not is_whole
+            self.report_range(reported)
 
     async def read_default(self, priority: Priority = Priority.NORMAL) -> None:
-        if (
-            Attribute.DEFAULT in self.kind.attributes
-            and self.default is None
-            and self.description.readable
-        ):
+        if self.default is None:
             with suppress(*UNANSWERED):
-                self.default = await self._ask(Attribute.DEFAULT, priority)
-
-    def topic(self, attribute: Attribute = Attribute.CURRENT) -> Topic:
-        """Silence on a guess, or on a range, says nothing about a declared control's value."""
-        guess, is_value = (
-            self.description.doubtful and self.value is None,
-            attribute is Attribute.CURRENT,
-        )
-        sort, block = (self.kind, is_value, guess), self.node_id
-        if guess or not is_value:
-            return {sort: 6, (sort, block): 3}
-        first_values: Topic = {} if self._link.has_told_a_value else {"values": 12}
-        return {sort: 12, (sort, block): 6, **first_values}
-
-    async def _ask(
-        self, attribute: Attribute, priority: Priority, insist: bool = False
-    ) -> Value | None:
-        command = self.address.status(attribute)
-        response = await self._link.ask(command, self.topic(attribute), priority, insist)
-        self._link.has_told_a_value = True
-        return self.address.parse(response)
-
-    async def _takes_only_steps(self, priority: Priority) -> bool:
-        """Whether a declared control that will not tell its value can be nudged all the same."""
-        if self.description.doubtful or not self.description.writable or not self._relative.methods:
-            return False
-        for attribute in (Attribute.CURRENT, *self._relative.methods):
-            inquiry = replace(self.address.control(0, attribute), ctype=Ctype.SPECIFIC_INQUIRY)
-            with suppress(FiredeskError):
-                await self._link.ask(inquiry, optional("inquiries"), priority)
-                self._takes_current = attribute is Attribute.CURRENT
-                break
-        return not self._takes_current
+                self.default = await self.back_end.read_default(priority)
 
     # Changing
 
@@ -229,7 +176,8 @@ class Control:
         if self.steps_only or not self.description.writable:
             return self.check(0)  # which says why not
         named: dict[str, Value | None] = {name.casefold(): n for n, name in self.choices.items()}
-        value = parse_value(word, self.kind.coding)
+        in_kilohertz = parse_kilohertz(word) if self.kind is CLOCK_RATE else None
+        value = in_kilohertz or parse_value(word, self.kind.coding)
         if value is None:
             aliases = {"default": self.default, "true": named.get("on"), "false": named.get("off")}
             value = (aliases | named).get(word.casefold())
@@ -248,67 +196,60 @@ class Control:
             raise BadValueError(self.id, f"takes {self.limits}, not {refused}")
         return accepted
 
-    def set(self, value: Value) -> asyncio.Task[None]:
+    def set(self, value: Value, intent: Intent = BY_HAND) -> asyncio.Task[None]:
         """Starts a change. The task ends once `value` is what the device then says.
 
         A bad value raises at once. A refusal by the device is raised by the task.
         """
         value = self.check(value)
-        self._link.changing.emit("controls", self.id)
+        self._link.changing.emit(self.key, intent)
         self.target = value
-        self._moves += 1
-        task = self._link.start(self._move(self.target, self._moves))
+        number = self._moves = self._moves + 1
+        resolution = self.range.step if self.range else None
+        move = Move(value, intent, resolution, lambda: number == self._moves)
+        task = self._link.start(self._carry_out(move))
         self.changed.emit()
         return task
 
-    def nudge(self, steps: int) -> asyncio.Task[None]:
+    def nudge(self, steps: int, intent: Intent = BY_HAND) -> asyncio.Task[None]:
         """For a control that is `steps_only`."""
 
         async def send() -> None:
             try:
-                await self._relative.step(steps)
+                await self.back_end.step(steps)
             except FiredeskError as error:
                 raise MoveFailedError(self, "moved", error) from error
 
-        self._link.nudging.emit(self.id, steps)
+        self._link.nudging.emit(self.id, steps, intent)
         return self._link.start(send())
-
-    @property
-    def disturbs_the_clock(self) -> bool:
-        return self.guard is not nullcontext
-
-    def forgive(self, with_range: bool = False) -> None:
-        if self.range_is_partial or (with_range and self.range != Range()):
-            self.range, self.range_is_partial = None, False
-        self._ungrey()
 
     def _ungrey(self) -> None:
         if self.write_problem:
             self.write_problem = None
             self.changed.emit()
 
-    async def _move(self, value: Value, move: int) -> None:
+    async def _carry_out(self, move: Move) -> None:
         """Once a newer move has begun, that one reads back and tells how it went."""
         try:
-            async with self.guard():
-                if move == self._moves:
-                    await self._write(value, move)
-                if move == self._moves:
-                    await self._read_back(value)
+            async with (self._clock_guard or nullcontext)():
+                if move.is_wanted() and (confirmed := await self.back_end.write(move)) is not None:
+                    self.report(confirmed)
+                if move.is_wanted():
+                    await self._read_back(move)
         except FiredeskError as error:
-            if move == self._moves:
+            if move.is_wanted():
                 await self.read(insist=True)
-                self._note_failure(value, error)
-                wanted = format_value(value, self.kind.coding.unit)
+                self._note_failure(move.value, error)
+                wanted = format_value(move.value, self.kind.coding.unit)
                 raise MoveFailedError(self, f"set to {wanted}", error) from error
         finally:
-            if move == self._moves:
+            if move.is_wanted():
                 self.target = None
                 self.changed.emit()
 
-    async def _read_back(self, wanted: Value) -> None:
+    async def _read_back(self, move: Move) -> None:
         await self.read(insist=True)
-        step = (self.range.step if self.range else None) or 0.004
+        wanted, step = move.value, move.resolution or 0.004
         off = self.value not in (None, wanted) and abs((self.value or 0) - wanted) > step / 2
         if off and self.target == wanted:  # that may have been a repeat of the last read-back
             await asyncio.sleep(_REPEATS_DIE_DOWN)
@@ -321,29 +262,3 @@ class Control:
             asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self._ungrey)
         elif not_implemented(error) and ordinary_value:
             self.write_problem = f"it cannot be moved: {error}"
-
-    async def _write(self, value: Value, move: int) -> None:
-        if self._takes_current:
-            if self.write_together and await self.write_together(self):
-                return
-            try:
-                if move == self._moves:
-                    response = await self._write_current(value)
-                    if not self.readable:
-                        self.report(self.address.parse(response))
-                return
-            except RefusedError as error:
-                if not (not_implemented(error) and self.readable and self._relative.methods):
-                    raise
-        step = self.range.step if self.range else None
-        await self._relative.approach(value, step, still_wanted=lambda: move == self._moves)
-        self._takes_current = False
-
-    async def _write_current(self, value: Value) -> Response:
-        address = self.address
-        if isinstance(address, HalfAddress) and self.partner:
-            await self.partner.read(Priority.USER, insist=True)
-            if self.partner.shown is None:
-                raise WireError(f"{self.partner.id}, which goes with it, cannot be read")
-            address = replace(address, other=self.partner.shown)
-        return await self._link.queue.ask(address.control(value), Priority.USER, key=self)

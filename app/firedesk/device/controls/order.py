@@ -22,6 +22,8 @@ _DYNAMICS = {"threshold": 1, "max-amplitude": 1, "attack": 1, "ratio": -1, "rele
 
 
 class Turn(Enum):
+    """A turn is one stage of a change of many controls. They come in this order."""
+
     LOWER = auto()
     MUTE = auto()
     #: Whatever may make it either louder or quieter.
@@ -31,7 +33,7 @@ class Turn(Enum):
 
 
 class StoppedError(FiredeskError):
-    pass
+    """This error says that a fade was stopped on purpose."""
 
 
 def turn_of(control: Control, now: Value | None, value: Value) -> Turn:
@@ -53,9 +55,14 @@ async def _nothing() -> None:
 
 @dataclass
 class OrderedChange:
-    """Each turn waits for the one before to succeed, so nothing rises over the wrong route."""
+    """An ordered change moves many controls, turn by turn.
+
+    Each turn waits for the one before to succeed, so nothing rises over the wrong route.
+    """
 
     moves: Moves
+    #: Starts one move.
+    set: Callable[[Control, Value], Awaitable[None]]
     #: Switches what is not a control, in its turn.
     reroute: Callable[[], Awaitable[None]] = _nothing
     #: In seconds, for lowering and raising together.
@@ -64,7 +71,6 @@ class OrderedChange:
     ducks: Moves = field(default_factory=dict)
     #: For a caller that has something lying over the controls.
     get: Callable[[Control], Value | None] = attrgetter("shown")
-    set: Callable[[Control, Value], Awaitable[None]] = lambda control, value: control.set(value)
     #: A fade ends where it is, and so does everything after it.
     is_stopped: bool = False
     #: Those that have reached their values.

@@ -4,7 +4,7 @@ import math
 import re
 
 from firedesk.errors import FiredeskError
-from firedesk.wire.coding import SILENCE, Coding, Switch, Value
+from firedesk.wire.coding import SILENCE, Coding, Number, Switch, Value
 
 _SWITCH_WORDS = {"true": True, "on": True, "false": False, "off": False}
 _INFINITY = re.compile(r"[+-]?(inf|infinity|∞)")
@@ -13,7 +13,7 @@ _DASHES = str.maketrans(dict.fromkeys("−–\u2010\u2011\u2012\u2014\ufe63\uff0
 
 
 class BadValueError(FiredeskError):
-    """A value that a control cannot take. Nothing was sent."""
+    """This error says that a control cannot take a value. Nothing was sent."""
 
     def __init__(self, subject: str, reason: str) -> None:
         super().__init__(f"{subject} {reason}")
@@ -31,3 +31,9 @@ def parse_value(text: str, coding: Coding) -> Value | None:
     if coding.unit == "dB/dB":
         word = word.removesuffix(":1")
     return float(word.replace(",", ".")) if _NUMBER.fullmatch(word) else None
+
+
+def parse_kilohertz(text: str) -> int | None:
+    """A sample rate typed as in 44.1 or 48k, in Hz. None if the text has another form."""
+    number = parse_value(text.lower().removesuffix("hz").rstrip("k "), Number(4, "Hz"))
+    return round(number * 1000) if number is not None and 0 < number < 1000 else None

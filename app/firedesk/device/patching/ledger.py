@@ -16,6 +16,7 @@ from pathlib import Path
 from platformdirs import user_state_path
 
 from firedesk.device.patching.stream_plugs import StreamPlug
+from firedesk.open_file import OpenFile
 
 _NAME = re.compile(r"[0-9a-f]{16}-(in|out)-(\d+)-(\d+)-(\d+)-(\w*)-\w+")
 
@@ -31,14 +32,22 @@ class Leftover:
 class Note:
     """Without a folder to write in, there simply is none."""
 
-    def __init__(self, guid: str, plug: StreamPlug, channel: int, generation: int) -> None:
+    def __init__(self, path: str, file: OpenFile | None) -> None:
+        self._path, self._file = Path(path), file
+
+    @classmethod
+    def write(cls, guid: str, plug: StreamPlug, channel: int, generation: int) -> "Note":
         parts = guid, "out" if plug[0] else "in", plug[1], channel, generation, _boot()
-        self._path = _folder() / "-".join(map(str, (*parts, secrets.token_hex(4))))
-        self._file = -1
+        path, file = _folder() / "-".join(map(str, (*parts, secrets.token_hex(4)))), None
         with suppress(OSError):
             _folder().mkdir(parents=True, exist_ok=True)
-            self._file = os.open(self._path, os.O_CREAT | os.O_RDWR | os.O_CLOEXEC, 0o600)
-            fcntl.flock(self._file, fcntl.LOCK_EX)
+            file = OpenFile(os.open(path, os.O_CREAT | os.O_RDWR | os.O_CLOEXEC, 0o600))
+            fcntl.flock(file.descriptor, fcntl.LOCK_EX)
+        return cls(str(path), file)
+
+    def hand_over(self) -> tuple[str, OpenFile | None]:
+        """Its lock goes with the open file, so nobody takes it for a leftover meanwhile."""
+        return str(self._path), self._file
 
     def remove(self) -> None:
         with suppress(OSError):
@@ -47,9 +56,8 @@ class Note:
 
     def abandon(self) -> None:
         """Leaves it for the next start."""
-        if self._file >= 0:
-            os.close(self._file)
-            self._file = -1
+        if self._file:
+            self._file.close()
 
 
 def has_notes(guid: str) -> bool:

@@ -6,7 +6,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from firedesk.bus.queue import Priority
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.device.link import DeviceLink, in_batches
+from firedesk.device.settings import Key, Part
 from firedesk.device.sockets import Socket, type_name
 from firedesk.device.survey.music import read_places
 from firedesk.errors import FiredeskError
@@ -21,10 +23,12 @@ Places = Mapping[str, Place | None]
 
 
 class PatchError(FiredeskError):
-    pass
+    """This error says why a patch cannot be made, or has failed."""
 
 
 class Patches:
+    """The patches are a device's music plugs, with the stream position that each input takes."""
+
     def __init__(self, link: DeviceLink) -> None:
         self.sockets: dict[str, Socket] = {}
         self.changed: Event[[]] = Event()
@@ -67,7 +71,7 @@ class Patches:
         found = wire.parse_places(await self._link.ask(wire.ask_input_at(subunit, type, place)))
         return [s for s in self.inputs if s.subunit == subunit and found.get(s.plug)]
 
-    async def apply(self, wanted: Places) -> None:
+    async def apply(self, wanted: Places, intent: Intent = BY_HAND) -> None:
         """All of them, or none: after a failure, what was there is put back."""
         for id, place in wanted.items():
             self.check(id, place)
@@ -83,15 +87,15 @@ class Patches:
                     await self._bring_about(before)
                     outcome = "Nothing has changed."
                 raise PatchError(f"{error}. {outcome}") from error
-            self._announce(ids)
+            self._announce(ids, intent)
 
-    async def disconnect_all(self) -> None:
-        await self._for_all(PatchSubfunction.DISCONNECT_ALL)
+    async def disconnect_all(self, intent: Intent = BY_HAND) -> None:
+        await self._for_all(PatchSubfunction.DISCONNECT_ALL, intent)
 
-    async def restore_defaults(self) -> None:
-        await self._for_all(PatchSubfunction.DEFAULT_CONFIGURE)
+    async def restore_defaults(self, intent: Intent = BY_HAND) -> None:
+        await self._for_all(PatchSubfunction.DEFAULT_CONFIGURE, intent)
 
-    async def _for_all(self, subfunction: PatchSubfunction) -> None:
+    async def _for_all(self, subfunction: PatchSubfunction, intent: Intent) -> None:
         if not self.places:
             reason = next(
                 (socket.fixed for socket in self.inputs), "the device has no music input plugs"
@@ -103,11 +107,11 @@ class Patches:
                     await self._send(subunit, [Subcommand(subfunction)], ["The patches"])
             finally:
                 await self._read(self.places)
-                self._announce(self.places)
+                self._announce(self.places, intent)
 
-    def _announce(self, ids: Iterable[str]) -> None:
+    def _announce(self, ids: Iterable[str], intent: Intent) -> None:
         for id in ids:
-            self._link.changing.emit("patches", id)
+            self._link.changing.emit(Key(Part.PATCH, id), intent)
 
     async def _bring_about(self, wanted: Places) -> None:
         changes = {id: place for id, place in wanted.items() if place != self.sockets[id].place}

@@ -4,7 +4,9 @@ from contextlib import suppress
 from functools import partial
 
 from firedesk.bus.queue import Priority
+from firedesk.device.intent import BY_HAND, Intent
 from firedesk.device.link import UNANSWERED, DeviceLink, optional
+from firedesk.device.settings import Key, Part
 from firedesk.device.survey import Survey
 from firedesk.device.survey.clock import is_routable
 from firedesk.errors import FiredeskError
@@ -21,6 +23,8 @@ from firedesk.wire.signal_source import (
 
 
 class Routes:
+    """The routes say which plug feeds which inside a device, and change that where it can be."""
+
     def __init__(self, link: DeviceLink) -> None:
         #: The source of each connected destination.
         self.sources: dict[Plug, Plug] = {}
@@ -75,7 +79,7 @@ class Routes:
         if source != self.sources.get(destination):
             self.sources = {d: s for d, s in (self.sources | {destination: source}).items() if s}
             self.destinations[destination] = None
-            self._link.cache.forget()
+            self._link.cache.discard()
             self.changed.emit()
         return source
 
@@ -85,11 +89,12 @@ class Routes:
             for destination in [plug for plug in self.destinations if plug not in fixed]:
                 await self.read(destination, Priority.BACKGROUND)
 
-    async def set(self, destination: Plug, source: Plug | None) -> None:
+    async def set(self, destination: Plug, source: Plug | None, intent: Intent = BY_HAND) -> None:
         await self._link.queue.ask(route(source, destination), Priority.USER)
         if await self.read(destination) != source:
             raise FiredeskError("the device accepted the route, but has not taken it")
-        self._link.changing.emit("routes", str(PlugAddress.of_destination(destination)))
+        id = str(PlugAddress.of_destination(destination))
+        self._link.changing.emit(Key(Part.ROUTE, id), intent)
 
     async def send_to_bus(self, source: Plug) -> int:
         """Returns the output plug that the unit has chosen."""
@@ -97,7 +102,7 @@ class Routes:
         if (chosen := parse_ends(response.operands)[1]).number >= ANY_STREAM:
             raise FiredeskError("the device does not say which output plug it has chosen")
         self.sources[chosen], self.destinations[chosen] = source, None
-        self._link.cache.forget()
+        self._link.cache.discard()
         self.changed.emit()
         return chosen.number
 

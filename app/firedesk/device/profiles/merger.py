@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from firedesk.device.controls.control import ControlDescription
+from firedesk.device.controls.candidates import Candidate
 from firedesk.device.graph import Graph, GraphNode, Hints
 from firedesk.device.profiles.profile import BlockProfile, Profile
 from firedesk.device.survey import AudioSurvey, Origin, Survey
@@ -18,6 +18,8 @@ from firedesk.wire.text_database import NO_TEXT
 
 
 class ProfileMerger:
+    """The merger adds a profile's names and controls to what discovery has found."""
+
     def __init__(self, profile: Profile, survey: Survey, warnings: list[str]) -> None:
         self._blocks = {block_identifier(AUDIO_0, b.type, b.id): b for b in profile.blocks}
         self._warnings = warnings
@@ -36,22 +38,24 @@ class ProfileMerger:
             del self._blocks[id]
         return Graph(self._named(node) if node.id in self._blocks else node for node in graph)
 
-    def adjust(self, plans: list[ControlDescription], graph: Graph) -> list[ControlDescription]:
-        by_node: dict[str, dict[str, ControlDescription]] = {id: {} for id in self._blocks}
-        for plan in plans:
-            by_node.setdefault(plan.node_id, {})[str(plan.address)] = plan
+    def adjust(self, candidates: list[Candidate], graph: Graph) -> list[Candidate]:
+        by_node: dict[str, dict[str, Candidate]] = {id: {} for id in self._blocks}
+        for candidate in candidates:
+            by_node.setdefault(candidate.node_id, {})[str(candidate.address)] = candidate
         for id, block in self._blocks.items():
             own = by_node[id]
             if block.rows:
                 own.clear()
             elif self._origin is Origin.PROFILE:  # nothing here is worth a guess
-                own = by_node[id] = {key: plan for key, plan in own.items() if not plan.doubtful}
+                own = by_node[id] = {
+                    key: candidate for key, candidate in own.items() if not candidate.doubtful
+                }
             for listed in _listed(block, graph[id], own):
                 own[str(listed.address)] = listed
-            by_node[id] = {key: _adjusted(plan, block) for key, plan in own.items()}
+            by_node[id] = {key: _adjusted(candidate, block) for key, candidate in own.items()}
         order = {node.id: place for place, node in enumerate(graph)}
-        adjusted = (plan for own in by_node.values() for plan in own.values())
-        return sorted(adjusted, key=lambda plan: order.get(plan.node_id, -1))
+        adjusted = (candidate for own in by_node.values() for candidate in own.values())
+        return sorted(adjusted, key=lambda candidate: order.get(candidate.node_id, -1))
 
     def _named(self, node: GraphNode) -> GraphNode:
         block = self._blocks[node.id]
@@ -90,31 +94,33 @@ def _as_described(block: BlockProfile) -> Block:
 
 
 def _listed(
-    block: BlockProfile, node: GraphNode, planned: dict[str, ControlDescription]
-) -> Iterator[ControlDescription]:
+    block: BlockProfile, node: GraphNode, declared: dict[str, Candidate]
+) -> Iterator[Candidate]:
     """A profile's controls are asked for like any other, and dropped if the device denies them."""
     for kind in kinds_of(BlockType.FEATURE, None) if block.type is BlockType.FEATURE else ():
         each = range(1, len(node.channels) + 1) if kind.name in block.each else ()
         for channel in (*([MASTER] if kind.name in block.master else []), *each):
             address = ControlAddress(AUDIO_0, block.type, block.id, kind, (channel,))
             label = f"{kind.label} {channel or ''}".rstrip()
-            plan = planned.get(
-                str(address), ControlDescription(address, node.id, label, doubtful=True)
+            candidate = declared.get(
+                str(address), Candidate(address, node.id, label, doubtful=True)
             )
-            yield replace(plan, hinted=True)
+            yield replace(candidate, hinted=True)
     for (plug, channel), row in block.rows.items():
         for output, column in block.columns.items() if plug < len(node.sources) else ():
             address = ControlAddress(AUDIO_0, block.type, block.id, GAIN, (plug, channel, output))
             known = "" if block.doubt and any(node.sources) else row
-            yield ControlDescription(
+            yield Candidate(
                 address, node.id, f"{known or plug} to {column}", headings=(known, column)
             )
 
 
-def _adjusted(plan: ControlDescription, block: BlockProfile) -> ControlDescription:
-    kind = plan.address.kind
+def _adjusted(candidate: Candidate, block: BlockProfile) -> Candidate:
+    kind = candidate.address.kind
     if block.levels and kind.coding is LEVEL:
-        plan = replace(plan, choices=block.levels)
+        candidate = replace(candidate, choices=block.levels)
     if kind.name in block.write_only:
-        plan = replace(plan, readable=False, doubtful=plan.doubtful and not plan.hinted)
-    return plan
+        candidate = replace(
+            candidate, readable=False, doubtful=candidate.doubtful and not candidate.hinted
+        )
+    return candidate

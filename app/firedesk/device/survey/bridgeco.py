@@ -94,7 +94,8 @@ class BridgeCo:
         with suppress(*UNANSWERED):
             for page in range(MAX_PAGES):
                 command = bridgeco.list_blocks(subunit, page, block_type)
-                entries = bridgeco.parse_blocks(await self._link.ask(command, {"block lists": 2}))
+                ask = self._link.ask if page else self._link.ask_telltale
+                entries = bridgeco.parse_blocks(await ask(command, {"block lists": 2}))
                 new = [entry for entry in entries if entry not in found]
                 found += new
                 if len(new) < bridgeco.BLOCKS_PER_PAGE:

@@ -1,7 +1,7 @@
 """Fetches descriptors chunk by chunk, and follows the text database's lists."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -51,6 +51,17 @@ class DescriptorReader:
         self._warnings += describe_flaws(descriptor, flaws)
         return parsed
 
+    async def spot_check(self, descriptor: Descriptor) -> None:
+        """Compares the first chunk, which holds the whole length too, with the cached one."""
+        if cached := self._link.cache.known(str(descriptor)):
+            start = b""
+            with suppress(*UNANSWERED):
+                async with self._opened(descriptor):
+                    command = descriptor.read(0, min(CHUNK_SIZE, len(cached)))
+                    start = descriptor.parse_chunk(await self._link.ask(command))[: len(cached)]
+            if not (start and cached.startswith(start)):
+                self._link.cache.forget()
+
     async def read_texts(self, subunit: Subunit, header: IdentifierHeader) -> tuple[str, ...]:
         """The English list if there is one, and otherwise the first that holds any text."""
         waiting, seen = list(header.root_lists), set(header.root_lists)
@@ -77,16 +88,22 @@ class DescriptorReader:
             self._warnings.append(f"{subunit}: no names in the first {MAX_TEXT_LISTS} text lists")
         return ()
 
-    async def _fetch_whole(self, descriptor: Descriptor, flaws: list[Flaw]) -> bytes:
+    @asynccontextmanager
+    async def _opened(self, descriptor: Descriptor) -> AsyncIterator[None]:
         await self._link.ask(descriptor.open(), optional("descriptors"))
-        data = bytearray()
         try:
-            await self._fetch(descriptor, data)
-        except UNANSWERED as error:
-            flaws.append(Flaw(len(data), f"reading stopped: {error}"))
+            yield
         finally:
             with suppress(FiredeskError):
                 await self._link.ask(descriptor.close())
+
+    async def _fetch_whole(self, descriptor: Descriptor, flaws: list[Flaw]) -> bytes:
+        data = bytearray()
+        async with self._opened(descriptor):
+            try:
+                await self._fetch(descriptor, data)
+            except UNANSWERED as error:
+                flaws.append(Flaw(len(data), f"reading stopped: {error}"))
         return bytes(data)
 
     async def _fetch(self, descriptor: Descriptor, data: bytearray) -> None:

@@ -1,6 +1,5 @@
 """Asks a unit what is inside it. Sends only questions, OPEN DESCRIPTOR and READ DESCRIPTOR."""
 
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -37,14 +36,14 @@ class Surveyor:
         self._descriptors = DescriptorReader(link, self._survey.warnings, self._advance)
         self._bridgeco = BridgeCo(link, self._survey, self._advance)
 
-    async def run(self, on_rate: Callable[[int | None], object]) -> Survey:
-        """`on_rate` is told the rate before anything is asked that may depend on it."""
+    async def run(self) -> Survey:
         survey = self._survey
         self._begin("Asking for subunits")
         subunits = await self._subunits()
         with suppress(*UNANSWERED):
-            survey.rate = await read_rate(self._link)
-        on_rate(survey.rate)
+            survey.rate = await read_rate(self._link, insist=True)
+        # What a unit says of itself holds for one rate.
+        self._link.cache.compare("rate", str(survey.rate).encode())
         self._thorough |= self._link.cache.is_stocked
         for subunit in (UNIT, *subunits):
             await self._count_plugs(subunit)
@@ -134,13 +133,15 @@ class Surveyor:
     async def _count_plugs(self, subunit: Subunit) -> None:
         counts = PlugCounts()  # the descriptors and routes name most plugs anyway
         with suppress(*UNANSWERED):
-            response = await self._link.ask(general.plug_info(subunit), optional("plugs"))
+            ask = self._link.ask_telltale if subunit == UNIT else self._link.ask
+            response = await ask(general.plug_info(subunit), optional("plugs"))
             counts = general.parse_plug_info(response)
         self._survey.plugs[subunit] = counts
 
     async def _audio(self, subunit: Subunit) -> None:
         self._begin("Reading the function blocks")
         descriptor = Descriptor(subunit, IDENTIFIER)
+        await self._descriptors.spot_check(descriptor)
         identifier = await self._descriptors.read(descriptor, parse_audio_identifier, True)
         if identifier is None or not identifier.configurations:
             listed = None if self._family == "oxfw" else await self._bridgeco.blocks(subunit)
@@ -158,7 +159,7 @@ class Surveyor:
         if len(configurations) > 1:
             with suppress(*UNANSWERED):
                 address = ConfigurationAddress(subunit)
-                id = address.parse(await self._link.ask(address.status()))
+                id = address.parse(await self._link.ask_telltale(address.status()))
                 for configuration in configurations:
                     if configuration.id == id:
                         return configuration

@@ -12,6 +12,7 @@ from pythonosc.osc_message import OscMessage
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from firedesk.errors import FiredeskError
+from firedesk.wire.text import plain_text
 
 MAX_DATAGRAM, MAX_NESTING = 8192, 8
 #: So many messages are taken in so many seconds, which is 2,000 a second. The rest are left to
@@ -27,30 +28,38 @@ Argument = float | int | str
 logging.getLogger().addFilter(lambda record: "pythonosc" not in record.pathname)
 
 
+def bind(host: str, number: int) -> socket.socket:
+    try:
+        address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
+    except ValueError as error:
+        raise FiredeskError(f"OSC needs an IP address of this computer, not {host!r}.") from error
+    bound = socket.socket(
+        socket.AF_INET6 if address.version == 6 else socket.AF_INET, socket.SOCK_DGRAM
+    )
+    try:
+        bound.bind((str(address), number))
+    except OSError as error:
+        bound.close()
+        raise FiredeskError(
+            f"OSC cannot listen on {host} port {number}: {error.strerror}."
+        ) from error
+    return bound
+
+
 class Port:
     def __init__(
-        self, host: str, number: int, receive: Callable[[Peer, str, list[Any]], object]
+        self, bound: socket.socket, receive: Callable[[Peer, str, list[Any]], object]
     ) -> None:
-        self._receive, self._loop = receive, asyncio.get_running_loop()
+        self._socket, self._receive, self._loop = bound, receive, asyncio.get_running_loop()
         self._spent, self._slice_end = 0, 0.0
         self._resting: asyncio.TimerHandle | None = None
-        try:
-            self.address = ipaddress.ip_address("127.0.0.1" if host == "localhost" else host)
-        except ValueError as error:
-            raise FiredeskError(
-                f"OSC needs an IP address of this computer, not {host!r}."
-            ) from error
-        family = socket.AF_INET6 if self.address.version == 6 else socket.AF_INET
-        self._socket = socket.socket(family, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
-        try:
-            self._socket.bind((str(self.address), number))
-        except OSError as error:
-            self._socket.close()
-            raise FiredeskError(
-                f"OSC cannot listen on {host} port {number}: {error.strerror}."
-            ) from error
-        self.number: int = self._socket.getsockname()[1]
+        bound.setblocking(False)
+        host, number, *_ = bound.getsockname()
+        self.address, self.number = ipaddress.ip_address(host), int(number)
         self._listen()
+
+    def complain(self, peer: Peer, error: FiredeskError) -> None:
+        self.send([peer], "/error", plain_text(str(error)))
 
     def send(self, peers: Iterable[Peer], address: str, *arguments: Argument) -> None:
         builder = OscMessageBuilder(address)

@@ -1,15 +1,15 @@
 """Which controls a descriptor promises, and which it only leaves possible. No I/O."""
 
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
-from firedesk.device.controls.control import ControlDescription
+from firedesk.device.controls.back_end import ControlDescription
 from firedesk.device.graph import Channel, Graph, GraphNode, Kind
 from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.audio import described_blocks
 from firedesk.device.topology.names import source_name
-from firedesk.wire.address import ConfigurationAddress, ControlAddress, address_of
+from firedesk.wire.address import BandAddress, ConfigurationAddress, ControlAddress, address_of
 from firedesk.wire.audio_identifier import Block
 from firedesk.wire.block_details import BlockType, CodecDetails, FeatureDetails, ProcessingDetails
 from firedesk.wire.capabilities import mode_names, promised_controls
@@ -37,35 +37,69 @@ MAX_CONTROLS = 65536
 _NO_CLAIMS = Claims(frozenset(), frozenset())
 
 
-def plan_controls(
+@dataclass(frozen=True)
+class Candidate:
+    """A candidate is a function block's control, as far as it is known before the unit is asked."""
+
+    address: ControlAddress
+    node_id: str
+    label: str
+    #: The descriptor leaves open whether it exists.
+    doubtful: bool = False
+    #: One of the ways to read the descriptor declares it.
+    hinted: bool = False
+    writable: bool = True
+    readable: bool = True
+    choices: Mapping[float, str] = field(default_factory=dict)
+    #: Where to look if nothing is implemented at the address.
+    fallback: ControlAddress | None = None
+    headings: tuple[str, str] = ("", "")
+
+    @property
+    def description(self) -> ControlDescription:
+        address = self.address
+        return ControlDescription(
+            str(address),
+            address.kind,
+            address.coding(),
+            self.node_id,
+            self.label,
+            address.path,
+            self.writable,
+            self.readable,
+            self.choices,
+            self.headings,
+            address.hertz if isinstance(address, BandAddress) else None,
+        )
+
+
+def candidates_of(
     audio: AudioSurvey, graph: Graph, thorough: bool, warnings: list[str]
-) -> list[ControlDescription]:
+) -> list[Candidate]:
     subunit = audio.subunit
-    plans: list[ControlDescription] = []
+    candidates: list[Candidate] = []
     if len(audio.configurations) > 1:
         ids = (each.id for each in audio.configurations if each.id != 0xFFFF)
         choices: dict[float, str] = {id: f"Configuration {id}" for id in ids}
         address = ConfigurationAddress(subunit)
-        plans.append(
-            ControlDescription(address, str(subunit), CONFIGURATION.label, choices=choices)
-        )
+        candidates.append(Candidate(address, str(subunit), CONFIGURATION.label, choices=choices))
     for id, block in described_blocks(audio).items():
         node = graph[id]
         if node.kind is Kind.SELECTOR and node.sources:
-            plans.append(
-                replace(_plan(subunit, block, node, INPUT), choices=_source_names(graph, node))
+            candidates.append(
+                replace(_candidate(subunit, block, node, INPUT), choices=_source_names(graph, node))
             )
         elif node.kind is Kind.FEATURE:
-            plans += _feature(subunit, block, node, _guesses(audio.origin, thorough))
+            candidates += _feature(subunit, block, node, _guesses(audio.origin, thorough))
         elif node.kind is Kind.MIXER:
-            plans.append(replace(_plan(subunit, block, node, ENABLE), doubtful=True))
-            plans += _crosspoints(subunit, block, node, graph, warnings)
+            candidates.append(replace(_candidate(subunit, block, node, ENABLE), doubtful=True))
+            candidates += _crosspoints(subunit, block, node, graph, warnings)
         elif node.kind in (Kind.EFFECT, Kind.CODEC):
-            plans += _effect(subunit, block, node)
-        if len(plans) > MAX_CONTROLS:
+            candidates += _effect(subunit, block, node)
+        if len(candidates) > MAX_CONTROLS:
             warnings.append(f"{subunit}: only its first {MAX_CONTROLS} controls are used")
-            return plans[:MAX_CONTROLS]
-    return plans
+            return candidates[:MAX_CONTROLS]
+    return candidates
 
 
 def channel_label(channels: tuple[Channel, ...], number: int) -> str:
@@ -86,16 +120,16 @@ def mixer_input_label(graph: Graph, mixer: GraphNode, plug: int, channel: int) -
     )
 
 
-def _plan(
+def _candidate(
     subunit: Subunit, block: Block, node: GraphNode, kind: ControlKind, *path: int
-) -> ControlDescription:
+) -> Candidate:
     mode_size = block.details.mode_size if isinstance(block.details, ProcessingDetails) else 1
     address = address_of(subunit, block.type, block.id, kind, *path, mode_size=mode_size)
     on_channel = path and path != (MASTER,) and len(node.channels) > 1
     label = f"{kind.label} {channel_label(node.channels, path[0])}" if on_channel else kind.label
     channelless = block.type == BlockType.PROCESSING and not path
     fallback = replace(address, no_channel=MASTER) if channelless else None
-    return ControlDescription(
+    return Candidate(
         address, node.id, label, writable=kind.writable, choices=kind.choices, fallback=fallback
     )
 
@@ -109,7 +143,7 @@ def _guesses(origin: Origin, thorough: bool) -> tuple[ControlKind, ...]:
 
 def _feature(
     subunit: Subunit, block: Block, node: GraphNode, guesses: tuple[ControlKind, ...]
-) -> Iterator[ControlDescription]:
+) -> Iterator[Candidate]:
     bitmaps = block.details.bitmaps if isinstance(block.details, FeatureDetails) else ()
     claims = dict(enumerate(read_claims(bitmaps, defined_bits(block.type, None))))
     for kind in kinds_of(block.type, None):
@@ -117,11 +151,11 @@ def _feature(
             claim = claims.get(channel, _NO_CLAIMS)
             certain = kind.bit in claim.certain
             if certain or kind.bit in claim.doubtful or kind in guesses:
-                plan = _plan(subunit, block, node, kind, channel)
-                yield replace(plan, doubtful=not certain, hinted=kind.bit in claim.doubtful)
+                candidate = _candidate(subunit, block, node, kind, channel)
+                yield replace(candidate, doubtful=not certain, hinted=kind.bit in claim.doubtful)
 
 
-def _effect(subunit: Subunit, block: Block, node: GraphNode) -> Iterator[ControlDescription]:
+def _effect(subunit: Subunit, block: Block, node: GraphNode) -> Iterator[Candidate]:
     """There are few of them, so whatever the descriptor does not promise is asked for."""
     details, claim = block.details, _NO_CLAIMS
     promised = promised_controls(details) if isinstance(details, CodecDetails) else set()
@@ -133,17 +167,21 @@ def _effect(subunit: Subunit, block: Block, node: GraphNode) -> Iterator[Control
         doubtful = kind.bit not in claim.certain and kind.name not in promised
         hinted = kind.bit in claim.doubtful
         if kind.scope is Scope.BLOCK:
-            plan = replace(_plan(subunit, block, node, kind), doubtful=doubtful, hinted=hinted)
-            yield replace(plan, choices=modes) if kind.name == "mode" else plan
+            candidate = replace(
+                _candidate(subunit, block, node, kind), doubtful=doubtful, hinted=hinted
+            )
+            yield replace(candidate, choices=modes) if kind.name == "mode" else candidate
             continue
-        yield replace(_plan(subunit, block, node, kind, MASTER), doubtful=doubtful, hinted=hinted)
+        yield replace(
+            _candidate(subunit, block, node, kind, MASTER), doubtful=doubtful, hinted=hinted
+        )
         for channel in range(1, len(node.channels) + 1):
-            yield replace(_plan(subunit, block, node, kind, channel), doubtful=True)
+            yield replace(_candidate(subunit, block, node, kind, channel), doubtful=True)
 
 
 def _crosspoints(
     subunit: Subunit, block: Block, node: GraphNode, graph: Graph, warnings: list[str]
-) -> Iterator[ControlDescription]:
+) -> Iterator[Candidate]:
     inputs = [
         (plug, channel)
         for plug, source in enumerate(node.sources)
@@ -164,7 +202,7 @@ def _crosspoints(
     for row, (plug, channel) in enumerate(inputs):
         start = mixer_input_label(graph, node, plug, channel)
         for output in outputs:
-            yield ControlDescription(
+            yield Candidate(
                 ControlAddress(subunit, block.type, block.id, GAIN, (plug, channel, output)),
                 node.id,
                 f"{start} to {channel_label(node.channels, output)}",

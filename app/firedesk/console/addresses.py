@@ -1,0 +1,197 @@
+"""The addresses of a desk, such as strip/Vocal/fader. docs/command-line.md lists them."""
+
+import difflib
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import partial
+from typing import Generic, TypeVar
+
+from firedesk.console.console import Console
+from firedesk.console.desk_controls import DeskControl, DeskRole, Latch
+from firedesk.console.parameter import Parameter, Single
+from firedesk.console.paths import Section
+from firedesk.console.strips import Mix, Strip
+from firedesk.device.controls.control import Control
+from firedesk.errors import FiredeskError
+
+_STRIP_ROLES = {word: DeskRole(word) for word in ("fader", "mute", "solo", "pan", "trim", "source")}
+_MONITOR_ROLES = {"level": DeskRole.MONITOR_LEVEL, "dim": DeskRole.DIM, "mute": DeskRole.MUTE_ALL}
+_LONGEST_ADDRESS = 500
+_Item = TypeVar("_Item")
+
+
+class UnknownAddressError(FiredeskError):
+    """This error says that an address reaches nothing, and what may have been meant."""
+
+
+def is_desk_address(address: str) -> bool:
+    return address.strip().lower().startswith(("strip/", "monitor/"))
+
+
+def in_mixer_order(strips: Sequence[Strip]) -> list[Strip]:
+    """The Mixer shows the strips with levels first, and then the menus for routing and clock."""
+    return sorted(strips, key=lambda s: 0 if s.has_level else 1 + (s.section is Section.CLOCK))
+
+
+class _Roll(Generic[_Item]):
+    """Some strips or mixes, each known by its name and by its number from 1."""
+
+    def __init__(self, sort: str, names: dict[_Item, str]) -> None:
+        self._sort, self.names = sort, names
+        self.numbers = {item: number for number, item in enumerate(names, 1)}
+        self._known_as: dict[str, list[_Item]] = {}
+        for item, name in names.items():
+            for word in {_folded(name), str(self.numbers[item])}:
+                self._known_as.setdefault(word, []).append(item)
+
+    def __contains__(self, word: str) -> bool:
+        return _folded(word) in self._known_as
+
+    def word_for(self, item: _Item) -> str:
+        name = self.names[item]
+        is_unique = self._known_as[_folded(name)] == [item]
+        return name if is_unique and name else str(self.numbers[item])
+
+    def find(self, word: str) -> _Item:
+        """A guess between two would move the wrong fader, so that is refused."""
+        if len(found := self._known_as.get(_folded(word), [])) == 1:
+            return found[0]
+        if found:
+            listed = " and ".join(f"{self.numbers[each]} ({self.names[each]})" for each in found)
+            raise UnknownAddressError(f"{word!r} fits the {self._sort} numbers {listed}.")
+        by_fold = {_folded(name): name for name in self.names.values()}
+        starting = [fold for fold in by_fold if _folded(word) and _folded(word) in fold]
+        near = starting[:3] or difflib.get_close_matches(_folded(word), by_fold, 3, cutoff=0.0)
+        if word.strip().isdecimal() or not near:
+            hint = f"They count from 1 to {len(self.names)}." if near else "There is none at all."
+        else:
+            hint = f"The nearest: {', '.join(by_fold[fold] for fold in near)}."
+        raise UnknownAddressError(f"There is no {self._sort} {word!r}. {hint}")
+
+
+class Addresses:
+    """The addresses find what on one console is meant by a desk address or by an identifier."""
+
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        names = {strip: console.name_of(strip) for strip in in_mixer_order(console.strips)}
+        self._strips = _Roll("strip", names)
+        self._mixes = _Roll("mix", {mix: mix.name for mix in console.mixes})
+
+    def find(self, address: str) -> DeskControl:
+        address = address.strip()[:_LONGEST_ADDRESS]
+        if not is_desk_address(address):
+            return _by_identifier(self._control(address.lower()))
+        start, _, rest = address.partition("/")
+        if start.lower() == "monitor":
+            return self._of_monitors(rest.strip().lower())
+        name, _, last = rest.rpartition("/")
+        if name in self._strips and (role := _STRIP_ROLES.get(last.strip().lower())):
+            return self._of_strip(self._strips.find(name), role)
+        # A name may hold slashes, so every "/send/" is a place where the strip's may end.
+        folded = rest.lower()
+        cuts = [at for at in range(len(rest)) if folded.startswith("/send/", at)]
+        if cuts:
+            at = next((at for at in cuts if rest[:at] in self._strips), cuts[0])
+            strip, mix = self._strips.find(rest[:at]), self._mixes.find(rest[at + len("/send/") :])
+            return self._of_strip(strip, DeskRole.SEND, mix)
+        strip = self._strips.find(rest if rest in self._strips or not name else name)
+        raise UnknownAddressError(f"{address!r} is no address. {self._what_it_has(strip)}")
+
+    def of_the_desk(self) -> Iterator[DeskControl]:
+        for word in _MONITOR_ROLES:
+            with suppress(UnknownAddressError):
+                yield self._of_monitors(word)
+        for strip in self._strips.names:
+            yield from self._all_of(strip)
+
+    def of_the_device(self) -> Iterator[DeskControl]:
+        return map(_by_identifier, self._console.device.controls.values())
+
+    def _control(self, id: str) -> Control:
+        try:
+            return self._console.device.control(id)
+        except FiredeskError as error:
+            raise UnknownAddressError(str(error)) from error
+
+    def _all_of(self, strip: Strip) -> list[DeskControl]:
+        roles: list[tuple[DeskRole, Mix | None]] = [(role, None) for role in _STRIP_ROLES.values()]
+        roles += ((DeskRole.SEND, mix) for mix in strip.sends)
+        return [found for role, mix in roles if (found := self._if_it_has(strip, role, mix))]
+
+    def _what_it_has(self, strip: Strip) -> str:
+        start = f"strip/{self._strips.word_for(strip)}/"
+        ends = ", ".join(each.address.removeprefix(start) for each in self._all_of(strip))
+        return f"{start} takes {ends}." if ends else f"{start} has no address."
+
+    def _of_strip(self, strip: Strip, role: DeskRole, mix: Mix | None = None) -> DeskControl:
+        if found := self._if_it_has(strip, role, mix):
+            return found
+        name = self._strips.names[strip]
+        if role is DeskRole.PAN and strip.balance:
+            ids = " and ".join(control.id for control in strip.balance)
+            raise UnknownAddressError(f"{name} has a balance for each side. Use {ids}.")
+        lack = f"send to {mix.name}" if mix else role.value
+        raise UnknownAddressError(f"{name} has no {lack}. {self._what_it_has(strip)}")
+
+    def _if_it_has(self, strip: Strip, role: DeskRole, mix: Mix | None) -> DeskControl | None:
+        if (parameter := self._parameter(strip, role, mix)) is None:
+            return None
+        strips, mixes = self._strips, self._mixes
+        address = f"strip/{strips.word_for(strip)}/{role.value}"
+        numbered = f"strip/{strips.numbers[strip]}/{role.value}"
+        if mix:
+            address, numbered = (
+                f"{address}/{mixes.word_for(mix)}",
+                f"{numbered}/{mixes.numbers[mix]}",
+            )
+        return DeskControl(address, numbered, role, parameter)
+
+    def _parameter(self, strip: Strip, role: DeskRole, mix: Mix | None) -> Parameter | None:
+        console, name = self._console, f"{self._strips.names[strip]} {role.value}"
+        solo = console.solo
+        match role:
+            case DeskRole.FADER | DeskRole.SEND:
+                return console.levels.as_one_fader(name, [strip], mix)
+            case DeskRole.MUTE:
+                return console.mute(strip)
+            case DeskRole.SOLO if strip in solo.strips:
+                switch = partial(solo.set, strip)
+                return Latch(
+                    name, lambda: strip in solo.soloed, switch, solo.changed, solo.controls
+                )
+            case DeskRole.PAN if len(pans := console.levels.pans(strip)) == 1:
+                return pans[0]
+            case DeskRole.TRIM:
+                return console.levels.trim(strip)
+            case DeskRole.SOURCE if strip.sources:
+                return console.parameter(strip.sources[0], name)
+        return None
+
+    def _of_monitors(self, word: str) -> DeskControl:
+        address, monitors = f"monitor/{word}", self._console.monitors
+        if not (role := _MONITOR_ROLES.get(word)):
+            raise UnknownAddressError(
+                f"{address!r} is no address. monitor/ takes {', '.join(_MONITOR_ROLES)}."
+            )
+        parameter = self._console.levels.as_one_fader(address, monitors.strips())
+        # One that is on must be there to be switched off, even if its outputs no longer are.
+        if monitors.controls or monitors.dimmed or monitors.muted:
+            latch = partial(Latch, address, changed=monitors.changed, involved=monitors.controls)
+            if role is DeskRole.DIM:
+                parameter = latch(lambda: monitors.dimmed, monitors.dim)
+            elif role is DeskRole.MUTE_ALL:
+                parameter = latch(lambda: monitors.muted, monitors.mute_all)
+        if parameter is None:
+            model = self._console.device.identity.model
+            raise UnknownAddressError(f"{model} has no monitor output with a level to set.")
+        return DeskControl(address, address, role, parameter)
+
+
+def _by_identifier(control: Control) -> DeskControl:
+    return DeskControl(control.id, control.id, DeskRole.CONTROL, Single(control.id, control))
+
+
+def _folded(name: str) -> str:
+    """An underscore counts as a space, because many OSC clients cannot send a space."""
+    return " ".join(name.replace("_", " ").casefold().split())

@@ -1,0 +1,92 @@
+"""What a control needs of whatever carries its value: a function block, the clock, or another."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from firedesk.bus.queue import Priority
+from firedesk.device.controls.limits import Range
+from firedesk.device.intent import Intent
+from firedesk.errors import FiredeskError
+from firedesk.wire.coding import Coding, Value
+from firedesk.wire.controls import ControlKind
+from firedesk.wire.frame import Command, Response
+
+
+@dataclass(frozen=True)
+class ControlDescription:
+    """A description says what a control is and where it is in the graph, whatever carries it."""
+
+    id: str
+    kind: ControlKind
+    coding: Coding
+    node_id: str
+    #: Its name within its block, such as "Volume L".
+    label: str
+    #: Its channel, or a crosspoint's input plug, input channel and output channel.
+    path: tuple[int, ...] = ()
+    writable: bool = True
+    readable: bool = True
+    #: For a control that picks from a list: the name of each value.
+    choices: Mapping[float, str] = field(default_factory=dict)
+    #: For a crosspoint: the names of its row and its column, if not those of the graph.
+    headings: tuple[str, str] = ("", "")
+    #: For a band of an equalizer: its frequency.
+    hertz: float | None = None
+
+
+class Move(NamedTuple):
+    """A move is one value on its way to a device."""
+
+    value: Value
+    intent: Intent
+    #: The size of the control's steps, if the device has told it.
+    resolution: float | None
+    #: It turns false once a newer move has begun, which makes the rest of this one pointless.
+    is_wanted: Callable[[], bool]
+
+
+class Notification(NamedTuple):
+    """A notification is a command that has the device report the next change of a control."""
+
+    command: Command
+    parse: Callable[[Response], Value | None]
+    #: A device that refuses one notification of a sort refuses them all.
+    sort: Hashable
+
+
+class BackEnd(ABC):
+    """A back end reads and writes one control on its device, and tells the control's range.
+
+    Its methods raise FiredeskError when the device refuses or stays silent.
+    """
+
+    #: It turns false if the device proves never to tell the value.
+    tells_value = True
+    tells_range = False
+    #: It turns false if the device proves to take only steps up and down.
+    takes_values = True
+
+    @abstractmethod
+    async def read(self, priority: Priority, insist: bool) -> Value | None:
+        """None if the device says that it has no value. `insist` asks even a silent device."""
+
+    @abstractmethod
+    async def write(self, move: Move) -> Value | None:
+        """Returns the value that the device has confirmed, if its answer says."""
+
+    async def read_range(self, priority: Priority) -> tuple[Range, bool]:
+        """Returns what the device tells of the range, and whether it answered every question."""
+        return Range(), True
+
+    async def read_default(self, priority: Priority) -> Value | None:
+        return None
+
+    async def step(self, steps: int) -> None:
+        raise FiredeskError("it takes no steps")
+
+    @property
+    def notification(self) -> Notification | None:
+        """None for a control that has to be polled."""
+        return None

@@ -1,0 +1,55 @@
+"""What discovery gives to a `Device`, and how the device asks it for more."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Protocol
+
+from firedesk.device.clock.guard import ClockGuard
+from firedesk.device.clock.sources import ClockFacts
+from firedesk.device.controls.batch import Batches
+from firedesk.device.controls.control import Control
+from firedesk.device.graph import Graph
+from firedesk.device.patching.stream_plugs import StreamPlugs
+from firedesk.device.survey import Progress, Survey
+from firedesk.wire.registers import Chip
+
+
+class Depth(Enum):
+    """The depth of a discovery says how much the caller needs to know at once."""
+
+    #: Enough to show the faders. `Device.complete` asks for the rest.
+    FIRST_SCREEN = auto()
+    #: Only which controls there are. With a cache, that takes a handful of commands.
+    CONTROLS = auto()
+    EVERYTHING = auto()
+
+
+@dataclass(frozen=True)
+class Findings:
+    graph: Graph
+    controls: list[Control]
+    warnings: list[str]
+    #: The configuration that they describe, for each audio subunit.
+    configurations: dict[str, int]
+    #: Each block's process or CODEC type, without which its frames cannot be told apart.
+    subtypes: dict[str, int | None]
+    survey: Survey
+    clock: ClockFacts
+    #: Everything that was asked was answered.
+    whole: bool
+    #: Its patches, routes and formats are those of the last run, and have not been asked for.
+    is_sketch: bool = False
+
+
+class Discoverer(Protocol):
+    """It also holds what a unit keeps from one configuration to the next."""
+
+    chip: Chip | None
+    streams: StreamPlugs
+    batches: Batches
+    clock_guard: ClockGuard
+
+    async def run(
+        self, progress: Progress, depth: Depth, known: Mapping[str, Control] | None = None
+    ) -> Findings: ...

@@ -1,0 +1,85 @@
+"""Carries out, in order, the OSC messages that set or ask for one device's values."""
+
+import asyncio
+from collections import deque
+from typing import Any, NamedTuple
+
+from firedesk.console.addresses import UnknownAddressError, is_desk_address
+from firedesk.console.desk_controls import DeskControl
+from firedesk.errors import FiredeskError
+from firedesk.remote.osc.port import Argument, Peer, Port
+from firedesk.studio.remote_desk import ClockOutOfReachError, RemoteDesk
+
+#: So many messages wait for a device that is opening or is slow, and for so many seconds.
+MAX_WAITING, LONGEST_WAIT = 2000, 5.0
+_POSITION = "/position"
+_LONGEST_TEXT = 200
+
+
+class _Message(NamedTuple):
+    peer: Peer
+    address: str
+    #: The address within the device.
+    own: str
+    arguments: list[Any]
+    deadline: float
+
+
+class MoveQueue:
+    def __init__(self, desk: RemoteDesk, port: Port) -> None:
+        self._desk, self._port = desk, port
+        self._waiting: deque[_Message] = deque()
+        self._worker: asyncio.Task[None] | None = None
+
+    def add(self, peer: Peer, address: str, own: str, arguments: list[Any]) -> None:
+        deadline = asyncio.get_running_loop().time() + LONGEST_WAIT
+        if len(self._waiting) < MAX_WAITING:
+            self._waiting.append(_Message(peer, address, own, arguments, deadline))
+        if self._worker is None or self._worker.done():
+            self._worker = asyncio.create_task(self._work())
+
+    def close(self) -> None:
+        self._waiting.clear()
+        if self._worker:
+            self._worker.cancel()
+
+    async def _work(self) -> None:
+        while self._waiting:
+            message = self._waiting.popleft()
+            try:
+                # A move that comes late is no longer what the user is asking for.
+                if asyncio.get_running_loop().time() > message.deadline:
+                    raise TimeoutError
+                async with asyncio.timeout_at(message.deadline):
+                    await self._carry_out(message)
+            except (FiredeskError, TimeoutError) as error:
+                self._port.complain(message.peer, _explained(error, message))
+
+    async def _carry_out(self, message: _Message) -> None:
+        own, is_position = message.own.removesuffix(_POSITION), message.own.endswith(_POSITION)
+        if not message.arguments:
+            found = await self._desk.last_known(own)
+            self._port.send([message.peer], message.address, *as_arguments(found, is_position))
+        elif isinstance(given := message.arguments[0], str):
+            await self._desk.move(own, given[:_LONGEST_TEXT], is_position)
+        elif isinstance(given, int | float) and given == given:
+            await self._desk.move(own, given, is_position)
+        else:
+            await self._desk.last_known(own)  # a wrong address is the first thing to tell of
+            raise FiredeskError(f"{own[:100]} takes a number, true, false or a text")
+
+
+def as_arguments(found: DeskControl, is_position: bool = False) -> list[Argument]:
+    """Nothing for a value that is unknown."""
+    if (value := found.position if is_position else found.value) is None:
+        return []
+    is_whole = isinstance(value, bool) or (not (is_position or found.unit) and value == int(value))
+    return [int(value) if is_whole else float(value)]
+
+
+def _explained(error: Exception, message: _Message) -> FiredeskError:
+    if isinstance(error, ClockOutOfReachError):
+        return FiredeskError("OSC does not reach the clock")
+    if isinstance(error, UnknownAddressError) and not is_desk_address(message.own):
+        return FiredeskError(f"There is no control at {message.address[:100]}")
+    return error if isinstance(error, FiredeskError) else FiredeskError("The device is not open")

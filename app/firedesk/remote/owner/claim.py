@@ -1,0 +1,173 @@
+"""Who owns the bus: whoever has locked the file `lock`, and listens on `socket` beside it.
+
+There is such a pair in two folders, and the owner holds both. The runtime folder is found whatever
+XDG_STATE_HOME says, and the state folder is found without XDG_RUNTIME_DIR, as under cron or ssh.
+The kernel ends a lock with its process, so a socket that is left behind means nothing.
+"""
+
+import fcntl
+import os
+import socket
+import stat
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from typing import Any, NamedTuple
+
+from firedesk.open_file import OpenFile
+from firedesk.remote.owner.messages import peer_of
+
+_LOCK, _SOCKET = "lock", "socket"
+_BACKLOG = 256
+
+
+def folders() -> list[str]:
+    """This avoids pathlib and platformdirs, which take longer to import than a command to run."""
+    runtime = os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}"
+    state = os.environ.get("XDG_STATE_HOME", "").strip() or os.path.expanduser("~/.local/state")
+    found = [f"{runtime}/firedesk"] if os.path.isabs(runtime) and _is_ours(runtime) else []
+    # A home folder may be shared by several computers, each with a bus of its own.
+    return [*found, f"{state}/firedesk/owner-{_machine()}"]
+
+
+class _Hold(NamedTuple):
+    folder: str
+    lock: OpenFile
+    listener: OpenFile
+
+
+class Claim:
+    """A claim is the locks and the listening sockets that make this process the owner."""
+
+    def __init__(self, holds: list[Any]) -> None:
+        self._holds = [_Hold(*hold) for hold in holds]
+
+    @classmethod
+    def take(cls) -> "Claim | None":
+        """None if another process has it. A folder that cannot be used is done without."""
+        locks: dict[str, OpenFile] = {}
+        for folder in folders():
+            try:
+                locks[folder] = _locked(folder)
+            except BlockingIOError:
+                for lock in locks.values():
+                    lock.close()
+                return None
+            except OSError:
+                continue
+        holds = []
+        for folder, lock in locks.items():
+            with suppress(OSError):
+                holds.append((folder, lock, _listening(folder)))
+        return cls(holds)
+
+    @property
+    def listeners(self) -> list[OpenFile]:
+        return [hold.listener for hold in self._holds]
+
+    def is_held(self) -> bool:
+        """It is lost once another process has deposed this one."""
+        return all(_is_still_there(hold.folder, hold.lock) for hold in self._holds)
+
+    def handed_over(self) -> list[Any]:
+        """What `Claim` needs in the next owner. Nobody can come between the two."""
+        return list(self._holds)
+
+    def close(self, is_handed_over: bool = False) -> None:
+        for hold in self._holds:
+            if not is_handed_over and _is_still_there(hold.folder, hold.lock):
+                with suppress(OSError):
+                    os.unlink(f"{hold.folder}/{_SOCKET}")
+            hold.listener.close()
+            hold.lock.close()
+
+
+def connect() -> socket.socket | None:
+    """Returns a line to the owner, if this user has one that listens."""
+    for folder in folders():
+        line = socket.socket(socket.AF_UNIX, socket.SOCK_STREAM | socket.SOCK_NONBLOCK)
+        with suppress(OSError), _socket_path(folder) as path:
+            line.connect(path)
+            if peer_of(line)[1] == os.geteuid():
+                return line
+        line.close()
+    return None
+
+
+def present_locks() -> dict[str, int]:
+    """The inode of each folder's lock. A deposition changes it, and nothing else does."""
+    found = {}
+    for folder in folders():
+        with suppress(OSError):
+            found[folder] = os.stat(f"{folder}/{_LOCK}").st_ino
+    return found
+
+
+def depose(locks: dict[str, int]) -> None:
+    """Takes the files away from an owner that keeps them locked, unless another has done so."""
+    for folder, inode in locks.items():
+        with suppress(OSError), closing(OpenFile(os.open(folder, os.O_DIRECTORY))) as opened:
+            try:
+                fcntl.flock(opened.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            except OSError:  # some network file systems cannot lock a folder
+                pass
+            if os.stat(f"{folder}/{_LOCK}").st_ino == inode:
+                with suppress(FileNotFoundError):
+                    os.unlink(f"{folder}/{_SOCKET}")
+                os.unlink(f"{folder}/{_LOCK}")
+
+
+def _locked(folder: str) -> OpenFile:
+    """Raises BlockingIOError if another process has the lock."""
+    os.makedirs(folder, 0o700, exist_ok=True)
+    if not _is_ours(folder):
+        raise PermissionError(folder)
+    os.chmod(folder, 0o700)
+    lock = OpenFile(os.open(f"{folder}/{_LOCK}", os.O_CREAT | os.O_RDWR | os.O_NOFOLLOW, 0o600))
+    try:
+        fcntl.flock(lock.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        if not _is_still_there(folder, lock):
+            raise BlockingIOError(folder)
+    except OSError:
+        lock.close()
+        raise
+    return lock
+
+
+def _listening(folder: str) -> OpenFile:
+    with _socket_path(folder) as path, socket.socket(socket.AF_UNIX) as listener:
+        with suppress(FileNotFoundError):
+            os.unlink(path)
+        listener.bind(path)
+        os.chmod(path, 0o600)
+        listener.listen(_BACKLOG)
+        return OpenFile(listener.detach())
+
+
+@contextmanager
+def _socket_path(folder: str) -> Iterator[str]:
+    """A socket's path may have 107 bytes at most, so it is reached through its open folder."""
+    with closing(OpenFile(os.open(folder, os.O_PATH | os.O_DIRECTORY))) as opened:
+        yield f"/proc/self/fd/{opened.descriptor}/{_SOCKET}"
+
+
+def _is_still_there(folder: str, lock: OpenFile) -> bool:
+    try:
+        return os.path.samestat(os.stat(f"{folder}/{_LOCK}"), os.fstat(lock.descriptor))
+    except OSError:
+        return False
+
+
+def _is_ours(folder: str) -> bool:
+    with suppress(OSError):
+        status = os.stat(folder)
+        return stat.S_ISDIR(status.st_mode) and status.st_uid == os.geteuid()
+    return False
+
+
+def _machine() -> str:
+    with suppress(OSError, ValueError), open("/etc/machine-id") as file:
+        if (identifier := file.read(8)).isalnum():
+            return identifier
+    return "local"

@@ -1,0 +1,42 @@
+"""`get` and `set`."""
+
+from collections.abc import Iterable
+
+from firedesk.console.desk_controls import DeskControl, DeskRole
+from firedesk.remote.requests.caller import Caller, Document
+from firedesk.studio.studio import Studio
+from firedesk.wire.controls import CLOCK_SOURCE
+from firedesk.words import json_value
+
+
+async def get(studio: Studio, caller: Caller, device: str | None, addresses: list[str]) -> None:
+    found = await studio.desk(studio.choose(device)).read(addresses)
+    caller.show(_values(addresses, found))
+
+
+async def set_values(
+    studio: Studio, caller: Caller, device: str | None, texts: dict[str, str]
+) -> None:
+    found = await studio.desk(studio.choose(device)).assign(texts)
+    caller.show(_values(texts, found))
+
+
+def _values(asked: Iterable[str], found: list[DeskControl]) -> list[Document]:
+    """A desk address comes back as it was typed, because it has several spellings."""
+    return [
+        {
+            "id": each.address if each.control else address.strip(),
+            "value": json_value(each.value),
+            "text": each.text + _name_of_choice(each),
+            "problem": each.problem,
+        }
+        for address, each in zip(asked, found, strict=True)
+    ]
+
+
+def _name_of_choice(found: DeskControl) -> str:
+    is_menu = found.role is DeskRole.SOURCE or (
+        found.control and found.control.kind is CLOCK_SOURCE
+    )
+    name = found.parameter.choices.get(found.value) if is_menu and found.value is not None else None
+    return f" ({name})" if name else ""

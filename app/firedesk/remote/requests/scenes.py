@@ -1,0 +1,121 @@
+"""`scene save`, `scene recall` and `restore`."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_state_path
+
+from firedesk.device.intent import Intent
+from firedesk.device.settings import Setting
+from firedesk.errors import FiredeskError
+from firedesk.limits import MAX_FADE
+from firedesk.recall.plan import RecallPlan
+from firedesk.recall.recaller import CutShortError, RecallOptions
+from firedesk.recall.unit import Recallable
+from firedesk.remote.requests.caller import Caller, Document
+from firedesk.remote.requests.patch import holding_streams
+from firedesk.storage.scene import Scene, SceneEntry, format_scene, scene_in, write_scene
+from firedesk.studio.studio import Studio
+from firedesk.words import json_value
+
+
+async def save(
+    studio: Studio, caller: Caller, device: str | None, name: str, is_studio: bool
+) -> None:
+    usable = studio.usable_units()
+    units = usable if is_studio and usable else [studio.choose(device)]
+    scene = await studio.scenes.capture(name, units, is_studio)
+    caller.show(
+        {
+            "text": format_scene(scene),
+            "devices": [entry.guid for entry in scene.entries],
+            "settings": sum(len(entry.settings) for entry in scene.entries),
+        }
+    )
+
+
+async def recall(
+    studio: Studio,
+    caller: Caller,
+    device: str | None,
+    text: str,
+    path: str,
+    with_clock: bool,
+    fade: float,
+    dry_run: bool,
+) -> None:
+    """The path is only for messages."""
+    if not 0 <= fade <= MAX_FADE:
+        raise FiredeskError(f"A fade takes 0 to {MAX_FADE:g} seconds.")
+    scene = await asyncio.to_thread(scene_in, text, Path(path))  # a large one takes seconds
+    unit: Recallable | None = None
+    if not scene.is_studio:
+        with suppress(FiredeskError):
+            unit = None if device else studio.scenes.fitting(scene)
+        unit = unit or studio.choose(device)
+    options, intent = RecallOptions(with_clock, fade), Intent(f"Recall {scene.name}")
+    async with holding_streams(studio, caller, intent):
+        try:
+            plans = await studio.scenes.recall(scene, unit, options, dry_run, intent)
+        except CutShortError as error:
+            raise FiredeskError(_how_to_go_on(error)) from error
+        caller.show(_outcome(plans))
+
+
+async def restore(studio: Studio, caller: Caller, device: str | None, with_clock: bool) -> None:
+    usable = studio.usable_units()
+    units = usable if usable and not device else [studio.choose(device)]
+    plans, failures = [], []
+    for unit in units:
+        try:
+            unit.autosave.save()
+            if unit.autosave.saved.read():
+                plans += await studio.restorer.restore(unit, with_clock)
+            elif problem := unit.autosave.saved.problem or unit.refusal:
+                failures.append(problem)
+        except FiredeskError as error:
+            failures.append(f"{unit.identity.model}: {str(error).rstrip('.')}.")
+    if failures or not plans:
+        names = ", ".join(unit.identity.model for unit in units)
+        raise FiredeskError(" ".join(failures) or f"No mix has been saved for {names}.")
+    caller.show(_outcome(plans))
+
+
+def _how_to_go_on(error: CutShortError) -> str:
+    applied = ", ".join(key.id for keys in error.applied.values() for key in keys)
+    text = f"The recall was cut short: {error}{f': {applied}' if applied else ''}."
+    text += " Run it again to finish."
+    entries = tuple(SceneEntry(guid, "", "", settings) for guid, settings in error.before.items())
+    path = user_state_path("firedesk") / "before-recall.toml"
+    with suppress(FiredeskError):
+        write_scene(Scene("Before", entries, True), path)
+        text += f" To undo it: firedesk scene recall --with-clock {path}"
+    return text
+
+
+def _outcome(plans: Sequence[RecallPlan]) -> Document:
+    changes = [change for plan in plans for change in plan.changes()]
+    done = {key.id for _, key, *_ in changes}
+    skipped = dict.fromkeys(
+        each for plan in plans for each in plan.skipped() if each[1] not in done
+    )
+    return {
+        "changes": [
+            {
+                "guid": each.console.device.identity.guid,
+                "id": key.id,
+                "part": key.part.value,
+                "from": _as_json(each.present.get(key)),
+                "to": _as_json(each.differences.changes[key]),
+            }
+            for each, key, *_ in changes
+        ],
+        "skipped": [dict(zip(("device", "id", "reason"), each, strict=True)) for each in skipped],
+        "rows": [[e.console.device.identity.model, key.id, *texts] for e, key, *texts in changes],
+    }
+
+
+def _as_json(value: Setting) -> object:
+    return json_value(value) if value is None or isinstance(value, int | float) else str(value)

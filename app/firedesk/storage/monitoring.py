@@ -1,0 +1,122 @@
+"""Solo, dim and mute-all, with what they cover up. docs/files.md describes their file."""
+
+import asyncio
+import tomllib
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import tomli_w
+from platformdirs import user_state_path
+
+from firedesk.events import Event
+from firedesk.storage.stored_file import StoredFile
+from firedesk.toml_table import Table
+
+VERSION = 1
+#: Seconds from a move by hand until it is saved, so that a drag does not wait for the disk.
+_SAVE_DELAY = 0.3
+
+
+@dataclass
+class Covered:
+    """This is what solo, dim and mute-all have changed in one configuration, by identifier."""
+
+    soloed: set[str] = field(default_factory=set)
+    #: Each mute as it was before the solo, and as the solo has left it.
+    mutes_before: dict[str, bool] = field(default_factory=dict)
+    mutes_left: dict[str, bool] = field(default_factory=dict)
+    #: Each monitor fader that is held down: where it was, and where it was put.
+    levels_before: dict[str, float] = field(default_factory=dict)
+    levels_left: dict[str, float] = field(default_factory=dict)
+    #: Where the user has moved such a fader since.
+    levels_by_hand: dict[str, float] = field(default_factory=dict)
+    #: The mutes that were off before mute-all.
+    muted_by_mute_all: set[str] = field(default_factory=set)
+
+
+_Stored = tuple[bool, bool, dict[str, Covered]]
+
+
+class MonitoringState:
+    """This is the one state of a device's solo, dim and mute-all, for the window and all commands.
+
+    It is saved before anything is sent, so it outlives the process however that ends.
+    """
+
+    def __init__(
+        self, guid: str | None = None, may_save: Callable[[], bool] = lambda: True
+    ) -> None:
+        """Without a GUID it has no file, which suits a virtual unit that starts afresh."""
+        self.changed: Event[[]] = Event()
+        self.failed: Event[[str]] = Event()
+        self._may_save = may_save
+        self._file: StoredFile[_Stored] | None = None
+        if guid:
+            path = user_state_path("firedesk") / "monitoring" / f"{guid}.toml"
+            self._file = StoredFile(path, _parse, "Dim and mute-all")
+        self.dimmed, self.muted, covered = (self._file and self._file.load()) or (False, False, {})
+        #: By configuration, because an identifier means another control in each.
+        self.covered = defaultdict(Covered, covered)
+        self._saved = self._document()
+        self._timer: asyncio.TimerHandle | None = None
+
+    @property
+    def problem(self) -> str | None:
+        return self._file.problem if self._file else None
+
+    @property
+    def is_in_use(self) -> bool:
+        return self.dimmed or self.muted or any(each.soloed for each in self.covered.values())
+
+    def save(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        self._timer, document = None, self._document()
+        if self._file and document != self._saved and self._may_save():
+            self._file.save(tomli_w.dumps(document))
+            if self._file.problem:
+                self.failed.emit(self._file.problem)
+            else:
+                self._saved = document
+
+    def save_soon(self) -> None:
+        self._timer = self._timer or asyncio.get_running_loop().call_later(_SAVE_DELAY, self.save)
+
+    def _document(self) -> dict[str, object]:
+        configurations = {
+            name: {
+                key: sorted(value) if isinstance(value, set) else dict(value)
+                for key, value in vars(covered).items()
+                if value
+            }
+            for name, covered in self.covered.items()
+            if covered != Covered()
+        }
+        switches = {"version": VERSION, "dim": self.dimmed, "mute_all": self.muted}
+        return {**switches, "configurations": configurations}
+
+
+def _parse(text: str) -> _Stored:
+    top = Table(tomllib.loads(text))
+    top.check_version(VERSION)
+    tables = top.table("configurations")
+    covered = {name: _covered(tables.table(name)) for name in tables}
+    return top.flag("dim"), top.flag("mute_all"), covered
+
+
+def _covered(table: Table) -> Covered:
+    covered = Covered(
+        set(table.each("soloed", str)),
+        table.flags("mutes_before"),
+        table.flags("mutes_left"),
+        table.levels("levels_before"),
+        table.levels("levels_left"),
+        table.levels("levels_by_hand"),
+        set(table.each("muted_by_mute_all", str)),
+    )
+    if not covered.mutes_left.keys() <= covered.mutes_before.keys():
+        raise table.mistake("must have every key of mutes_left", "mutes_before")
+    if covered.levels_left.keys() != covered.levels_before.keys():
+        raise table.mistake("must have the same keys as levels_left", "levels_before")
+    return covered

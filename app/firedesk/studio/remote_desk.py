@@ -1,0 +1,243 @@
+"""The one API by which commands, OSC and control surfaces work a unit's desk, by address."""
+
+import asyncio
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
+
+from firedesk.console.addresses import Addresses, UnknownAddressError
+from firedesk.console.assignments import assign
+from firedesk.console.console import Console
+from firedesk.console.desk_controls import DeskControl, Given
+from firedesk.device.controls.control import Control
+from firedesk.device.findings import Depth
+from firedesk.device.intent import BY_HAND, Intent
+from firedesk.errors import FiredeskError
+from firedesk.events import disconnect_all
+from firedesk.studio.unit import StudioUnit
+from firedesk.wire.controls import GAIN
+
+#: Seconds. A fader that tells of no touch counts as let go once it has rested for so long.
+REST = 0.25
+Listener = Callable[[DeskControl], object]
+
+
+@dataclass
+class _Hand:
+    """A hand that is on a fader."""
+
+    intent: Intent
+    #: When it last moved the fader. None before its first move.
+    moved_at: float | None = None
+
+
+class RemoteDesk:
+    """A remote desk reaches one unit by addresses, which outlast its consoles.
+
+    A desk address acts as the window's widget does, with links, groups and undo, and always starts
+    from values that have just been read.
+    """
+
+    def __init__(self, unit: StudioUnit) -> None:
+        self._unit = unit
+        self._hands: dict[str, _Hand] = {}
+        #: Each with its address, or with None for all of them.
+        self._subscriptions: dict[object, tuple[str | None, Listener]] = {}
+        self._listeners: dict[str, tuple[DeskControl, list[Listener]]] = {}
+        self._addresses: tuple[object, Addresses] | None = None
+        self._bound_to: Console | None = None
+        self._bindings: list[Callable[[], object]] = []
+        self._following: list[Callable[[], object]] = []
+
+    async def read(self, addresses: Sequence[str]) -> list[DeskControl]:
+        """Asks the device for those, and for nothing else."""
+        console, found = await self._find(addresses)
+        await console.device.read(c for each in found for c in each.parameter.controls)
+        for each in found:  # a level or a pan that is made of two crosspoints needs their ranges
+            if each.control is None and any(c.kind is GAIN for c in each.parameter.controls):
+                await _read_ranges(console, each.parameter.controls)
+        console.device.check_connected()
+        return found
+
+    async def last_known(self, address: str) -> DeskControl:
+        """For a surface, which may ask often: only what has never been read is asked for."""
+        console = await self._unit.open_console(Depth.CONTROLS)
+        found = self._for_a_surface(console, address)
+        await console.device.read(c for c in found.parameter.controls if not c.was_read)
+        return found
+
+    async def assign(self, texts: Mapping[str, str]) -> list[DeskControl]:
+        """Makes one step of the history, and returns once the device has confirmed all of it."""
+        console, found = await self._find(list(texts), to_change=True)
+        pairs = list(zip(found, texts.values(), strict=True))
+        await _read_for_change(console, pairs)
+        await assign(console, pairs, Intent())
+        return found
+
+    async def move(self, address: str, given: Given, is_position: bool = False) -> None:
+        """For a surface: it returns as soon as the move has begun, and never reaches the clock.
+
+        A position is a share of the fader's travel, from 0 at the bottom to 1.
+        """
+        console = await self._unit.open_console(Depth.CONTROLS, to_change=True)
+        found, now = self._for_a_surface(console, address), asyncio.get_running_loop().time
+        hand = self._hands.setdefault(found.numbered_address, _Hand(BY_HAND))
+        is_at_rest = hand.moved_at is None or (
+            hand.intent is BY_HAND and now() - hand.moved_at > REST
+        )
+        if control := found.control:  # its value does not depend on any other
+            is_due = not control.was_read or control.range is None
+        else:
+            is_due = is_at_rest or found.is_relative(given)
+        if is_due:
+            await _read_for_change(console, [(found, given)])
+        hand.moved_at = now()
+        if steps := found.steps_in(given):
+            found.parameter.nudge(steps, hand.intent)
+        else:
+            value = found.value_at(_as_position(given)) if is_position else found.meaning(given)
+            found.parameter.set(value, hand.intent)
+
+    def touch(self, address: str) -> None:
+        """Until `release`, its moves are one step of the history, and nobody is told of them."""
+        if console := self._unit.console:
+            self._hands[self._for_a_surface(console, address).numbered_address] = _Hand(Intent())
+
+    def release(self, address: str) -> None:
+        """Its subscribers get the value that the device has, so a refused move springs back."""
+        if console := self._unit.console:
+            key = self._for_a_surface(console, address).numbered_address
+            if self._hands.pop(key, None):
+                self._tell(key)
+
+    def subscribe(self, address: str | None, listener: Listener) -> Callable[[], None]:
+        """Tells of the value now, and of each confirmed change. None stands for every address.
+
+        Subscriptions are counted: a control is kept up to date until the last one on it has been
+        ended, with the function that is returned.
+        """
+
+        def unsubscribe() -> None:
+            if self._subscriptions.pop(token, None):
+                self._bind()
+
+        self._subscriptions[token := object()] = address, listener
+        self._bind()
+        for key, (_, listeners) in self._listeners.items():
+            if listener in listeners:
+                self._tell(key, [listener])
+        return unsubscribe
+
+    def _for_a_surface(self, console: Console, address: str) -> DeskControl:
+        found = self._addresses_of(console).find(address)
+        if _reaches_the_clock(found):
+            raise ClockOutOfReachError
+        return found
+
+    async def _find(
+        self, addresses: Sequence[str], to_change: bool = False
+    ) -> tuple[Console, list[DeskControl]]:
+        unit, was_open = self._unit, self._unit.device is not None
+        console = await unit.open_console(Depth.CONTROLS, to_change=to_change)
+        device = console.device
+        device.link.forgive()
+        unit.preferences.reload()
+        if was_open and device.configuration_controls:  # each has other controls at these addresses
+            await device.read(device.configuration_controls)
+            console = await unit.open_console(Depth.CONTROLS, to_change=to_change)
+        try:
+            return console, list(map(self._addresses_of(console).find, addresses))
+        except UnknownAddressError:
+            if console.device.is_complete:
+                raise
+        console = await unit.open_afresh()  # the cache may be what is wrong
+        return console, list(map(self._addresses_of(console).find, addresses))
+
+    def _addresses_of(self, console: Console) -> Addresses:
+        """They are made anew only for another console or other names, because a drag is quick."""
+        key = console, [console.name_of(strip) for strip in console.strips]
+        if self._addresses is None or self._addresses[0] != key:
+            self._addresses = key, Addresses(console)
+        return self._addresses[1]
+
+    def _bind(self) -> None:
+        """Listens to the present console, for as long as there is a subscription."""
+        unit = self._unit
+        disconnect_all(self._bindings)
+        self._bound_to, self._listeners = unit.console, {}
+        if not self._subscriptions:
+            disconnect_all(self._following)
+        elif not self._following:
+            self._following += (unit.changed.connect(self._follow), unit.watch(self._subscribed))
+            self._following.append(unit.preferences.changed.connect(self._bind_and_tell))
+        for address, listener in self._subscriptions.values() if unit.console else ():
+            for found in self._meant(address):
+                entry = self._listeners.setdefault(found.numbered_address, (found, []))
+                entry[1].append(listener)
+        for key, (found, _) in self._listeners.items():
+            self._bindings += found.parameter.watch(partial(self._tell, key))
+
+    def _meant(self, address: str | None) -> list[DeskControl]:
+        found: list[DeskControl] = []
+        if console := self._unit.console:
+            addresses = self._addresses_of(console)
+            with suppress(UnknownAddressError):  # it may come with the next console
+                found = (
+                    [addresses.find(address)]
+                    if address is not None
+                    else [*addresses.of_the_device(), *addresses.of_the_desk()]
+                )
+        return [each for each in found if not _reaches_the_clock(each)]
+
+    def _follow(self) -> None:
+        if self._unit.console is not self._bound_to:
+            self._bind_and_tell()
+
+    def _bind_and_tell(self) -> None:
+        self._bind()
+        for key in list(self._listeners):
+            self._tell(key)
+
+    def _subscribed(self) -> Iterator[Control]:
+        for found, _ in self._listeners.values():
+            yield from found.parameter.controls
+
+    def _tell(self, key: str, only: Sequence[Listener] = ()) -> None:
+        hand = self._hands.get(key)
+        if key in self._listeners and not (hand and hand.intent is not BY_HAND):
+            found, listeners = self._listeners[key]
+            for listener in () if found.is_moving else only or listeners:
+                listener(found)
+
+
+class ClockOutOfReachError(FiredeskError):
+    """This error says that a surface has asked for a control that switches the clock."""
+
+
+def _reaches_the_clock(found: DeskControl) -> bool:
+    return any(control.disturbs_the_clock for control in found.parameter.controls)
+
+
+def _as_position(given: Given) -> float:
+    if isinstance(given, str):
+        raise FiredeskError("A position is a number from 0 to 1")
+    return float(given)
+
+
+async def _read_for_change(console: Console, pairs: Sequence[tuple[DeskControl, Given]]) -> None:
+    """A control that is on its way somewhere is not read, because its target is what counts."""
+    involved = [control for found, _ in pairs for control in found.parameter.involved]
+    await console.device.read(control for control in involved if control.target is None)
+    for found, given in pairs:
+        await _read_ranges(console, found.parameter.involved)
+        if isinstance(given, str) and given.strip().lower() == "default":
+            for control in found.parameter.controls:
+                await control.read_default()
+
+
+async def _read_ranges(console: Console, controls: Sequence[Control]) -> None:
+    if len(missing := [control for control in controls if control.range is None]) > 1:
+        await console.device.read_ranges(missing)
+    for control in missing:
+        await control.read_range()
