@@ -13,6 +13,7 @@ from firedesk.stream.analyzer import Analyzer
 from firedesk.stream.files import analyze
 from firedesk.stream.recorders import PacketRecorder, WavRecorder
 from firedesk.virtual.bus import VirtualNode
+from firedesk.virtual.sound.sound import sound_of
 from tests.support.programs import need
 from tests.support.streams import as_firebug, as_trace, batches, sine, steady, stream
 from tests.support.units import desk, interface
@@ -262,7 +263,7 @@ def test_a_recording_that_cannot_go_on_says_why(tmp_path):
 def test_wireshark_reads_a_virtual_units_packets_as_we_do(tmp_path, make):
     need("tshark")
     VirtualNode(unit := make())
-    packets = unit.sound.slice(1000).packets
+    packets = sound_of(unit).slice(1000).packets
     report = recorded(PacketRecorder(path := tmp_path / "take.pcap"), [packets])
     fields = ["dbs", "dbc", "fmt", "syt", "audiodata.sample.label", "audiodata.sample.sampledata"]
     command = ["tshark", "-n", "-r", path, "-Tfields", *(f"-eiec61883.{field}" for field in fields)]

@@ -2,17 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from firedesk.bus.protocol import NoBandwidthError, NoChannelError, NodeGoneError
 from firedesk.events import Event
-from firedesk.wire.plug_registers import TOTAL_BANDWIDTH
-
-if TYPE_CHECKING:
-    from firedesk.virtual.unit import VirtualUnit
+from firedesk.wire.plug_registers import TOTAL_BANDWIDTH, PlugRegister
 
 LOCAL_BUS = 0xFFC0
 _USABLE_CHANNELS = frozenset(range(63)) - {31}  # 31 and 63 are for broadcasts
+
+
+class BusMember(Protocol):
+    """A BusMember is a virtual unit as its bus and the other units on that bus see it."""
+
+    #: All units on its bus have been reset, so it may claim its connections again.
+    recovering: Event[[]]
+
+    def plug_register(self, is_output: bool, plug: int) -> PlugRegister | None: ...
+
+    def set_plug_register(self, is_output: bool, plug: int, register: PlugRegister) -> None: ...
+
+    def reset(self) -> None: ...
 
 
 @dataclass
@@ -37,7 +47,7 @@ class ResourceManager:
 class Backplane:
     def __init__(self) -> None:
         #: By node id. None is a node that is no virtual unit.
-        self.units: list[VirtualUnit | None] = []
+        self.units: list[BusMember | None] = []
         self.resources = ResourceManager()
         self.generation = 0
         #: The channels that the computer has a receiver on.
@@ -45,15 +55,15 @@ class Backplane:
         #: Every unit has been reset, and has claimed again what it held.
         self.was_reset: Event[[]] = Event()
 
-    def node_id(self, unit: "VirtualUnit") -> int:
+    def node_id(self, unit: BusMember) -> int:
         if unit not in self.units:
             raise NodeGoneError
         return LOCAL_BUS | self.units.index(unit)
 
-    def unit_at(self, node_id: int) -> "VirtualUnit | None":
+    def unit_at(self, node_id: int) -> BusMember | None:
         return next(iter(self.units[node_id & 0x3F :]), None)
 
-    def sender_on(self, channel: int | None) -> "VirtualUnit | None":
+    def sender_on(self, channel: int | None) -> BusMember | None:
         for unit in filter(None, self.units if channel is not None else ()):
             if (register := unit.plug_register(True, 0)) and register.channel == channel:
                 return unit

@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from firedesk.errors import FiredeskError
+from firedesk.virtual.backplane import BusMember
 from firedesk.virtual.plugs import Plugs
 from firedesk.virtual.unit import VirtualUnit
 from firedesk.wire.cursor import Cursor
@@ -17,7 +18,7 @@ class InputSelect:
     unit: VirtualUnit
     plugs: Plugs
     #: For each of its input plugs that it has connected: the talker, its plug, and the channel.
-    _made: dict[int, tuple[VirtualUnit, int, int]] = field(default_factory=dict)
+    _made: dict[int, tuple[BusMember, int, int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.unit.recovering.connect(self._restore)
@@ -45,7 +46,7 @@ class InputSelect:
                     )
         return Code.REJECTED, operands
 
-    def _connect(self, input: int, talker: VirtualUnit, output: int, channels: range) -> bool:
+    def _connect(self, input: int, talker: BusMember, output: int, channels: range) -> bool:
         sending = talker.plug_register(True, output)
         receiving = self.unit.plug_register(False, input)
         if sending is None or receiving is None or receiving.channel is not None:

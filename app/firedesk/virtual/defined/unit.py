@@ -25,7 +25,6 @@ from firedesk.wire.rate import Flow, Sync
 from firedesk.wire.stream_format import SFC_RATES
 
 if TYPE_CHECKING:
-    from firedesk.virtual.sound.sound import Sound
     from firedesk.wire.cip import Samples
 
 #: The maker, the protocol's version, and the firmware's date, time, id and version.
@@ -47,7 +46,8 @@ class DefinedUnit(VirtualUnit):
         self.definition = unit
         #: What the computer plays to it in place of test signals: samples, and their rate.
         self.played: tuple[Samples, int] | None = None
-        self._sound: Sound | None = None
+        #: `sound_of` keeps the unit's sound here, so that the two are freed together.
+        self.sound_state: object = None
         self.plugs = Wiring(unit).plugs
         self.music = MusicSubunit(has_optional_commands=unit.music.optional_commands)
         self.music.destination_plugs, self.music.source_plugs = (
@@ -70,14 +70,6 @@ class DefinedUnit(VirtualUnit):
             self.memory[master] = (_S400 | count).to_bytes(4) + _ONLINE.to_bytes(4) * count
         self.plugs.rate_changed.connect(self._take_up_rate)
         self._take_up_rate()
-
-    @property
-    def sound(self) -> "Sound":
-        if self._sound is None:
-            from firedesk.virtual.sound.sound import Sound  # commands should not pay for NumPy
-
-            self._sound = Sound(self)
-        return self._sound
 
     @property
     def is_locked(self) -> bool:

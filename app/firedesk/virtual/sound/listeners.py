@@ -9,7 +9,7 @@ from firedesk.bus.protocol import ChannelInUseError
 from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.sound.signals import side_by_side
-from firedesk.virtual.sound.sound import KEPT, SLICE_CYCLES, Slice
+from firedesk.virtual.sound.sound import KEPT, SLICE_CYCLES, Slice, sound_of
 from firedesk.wire import cip
 from firedesk.wire.cip import Packets
 
@@ -24,7 +24,7 @@ class _Listener:
         end = self._present()
         start, has_missed = max(self._next, end - KEPT + 1), self._next <= end - KEPT
         self._next = end
-        if not (slices := [unit.sound.slice(number) for number in range(start, end)]):
+        if not (slices := [sound_of(unit).slice(number) for number in range(start, end)]):
             return None
         has_missed, self._is_new = has_missed or self._is_new, False
         packets = cip.joined([each.packets for each in slices])

@@ -177,7 +177,7 @@ class Sound:
 
     def _talker(self, input: int) -> "Sound | None":
         talker = self._unit.backplane.sender_on(self._unit.channel_at(input))
-        return talker.sound if isinstance(talker, DefinedUnit) else None
+        return sound_of(talker) if isinstance(talker, DefinedUnit) else None
 
     def _labelled(self, samples: Samples, first: int) -> Quadlets:
         audio, columns, position = labelling.linear(samples), [], 0
@@ -192,3 +192,10 @@ class Sound:
                 columns.append(np.full(len(audio), _IDLE[part.code] << 24, np.uint32))
             position += len(part.channels)
         return np.column_stack([audio, *columns])
+
+
+def sound_of(unit: DefinedUnit) -> Sound:
+    """All listeners share one Sound, which is made when the first of them asks."""
+    if not isinstance(unit.sound_state, Sound):
+        unit.sound_state = Sound(unit)
+    return unit.sound_state
