@@ -33,20 +33,22 @@ _Opener = Callable[[], IO[bytes]]
 
 
 class DumpError(FiredeskError):
-    pass
+    """This error says why a dump cannot be read or written."""
 
 
 @dataclass
 class Dump:
+    """A Dump is a record of a device's ROM, descriptors and answers, from which a twin is made."""
+
     name: str
-    #: In bus order.
+    #: The ROM's bytes are in bus order, which is big-endian.
     config_rom: bytes | None = None
     descriptors: dict[Descriptor, bytes] = field(default_factory=dict)
     #: Each command, with the last response recorded before the next command.
     exchanges: list[tuple[bytes, bytes]] = field(default_factory=list)
-    #: What was read, by address.
+    #: The bytes that were read from registers, by address.
     registers: dict[int, bytes] = field(default_factory=dict)
-    #: What is missing from a new one, and why.
+    #: For a dump that has just been taken, these say what is missing from it, and why.
     notes: list[str] = field(default_factory=list)
 
 

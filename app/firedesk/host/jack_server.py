@@ -8,6 +8,8 @@ from firedesk.host.tap import Card, TapPlan
 
 
 class JackServer:
+    """A JackServer looks on JACK for a device's ports, and plans how to record them for meters."""
+
     def __init__(self) -> None:
         self._client: Any = None
 

@@ -16,7 +16,7 @@ Measure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 @dataclass(frozen=True)
 class Card:
-    """What an audio server may know a device by."""
+    """A Card holds the names and numbers by which an audio server may know a device."""
 
     guid: str
     rate: int
@@ -26,8 +26,10 @@ class Card:
 
 @dataclass(frozen=True)
 class TapPlan:
+    """A TapPlan gives the command that records a device's channels from an audio server."""
+
     server: str
-    #: It writes interleaved floats, `width` to a frame.
+    #: The recorder writes interleaved floats, `width` to a frame.
     command: tuple[str, ...]
     width: int
     rate: int
@@ -36,6 +38,8 @@ class TapPlan:
 
 
 class Tap:
+    """A Tap runs the recorder of a TapPlan, and measures its levels on a thread."""
+
     def __init__(self, plan: TapPlan, measure: Measure) -> None:
         """Raises OSError."""
         self.plan, self._measure = plan, measure

@@ -17,8 +17,10 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class Options:
+    """Options are the user's choices for Firedesk as a whole, and how the window was left."""
+
     theme: str = "dark"
-    #: In seconds.
+    #: How long a meter holds its peak, and how long a scene fades, in seconds.
     peak_hold: float = 1.5
     fade: float = 0.0
     osc: bool = False
@@ -26,15 +28,18 @@ class Options:
     osc_port: int = 9000
     #: Qt's own account of the window's place and size, in hex.
     geometry: str = ""
-    #: A GUID, and the view of it. A page about the whole studio may lie over that.
+    #: The GUID of the device that was shown, its view, and any studio page that covered it.
     device: str = ""
     view: str = "Mixer"
     page: str = ""
+    #: Whether the bus log and the history were open.
     log: bool = False
     history: bool = False
 
 
 class OptionStore:
+    """An OptionStore holds the present Options, and keeps them in settings.toml."""
+
     def __init__(self) -> None:
         self.changed: Event[[]] = Event()
         self.file = StoredFile(user_config_path("firedesk") / "settings.toml", _parse, "Settings")

@@ -20,15 +20,19 @@ GROUPS = ("A", "B", "C", "D")
 
 @dataclass(frozen=True)
 class StripPreferences:
-    """Empty and None leave the choice to Firedesk."""
+    """These are the user's choices for one strip, such as its name and colour.
+
+    Empty text and None leave the choice to Firedesk.
+    """
 
     name: str = ""
     colour: str = ""
     group: str = ""
     hidden: bool = False
     linked: bool = True
+    #: Whether dim and mute-all work on this strip.
     monitor: bool | None = None
-    #: From recall.
+    #: A recalled scene leaves this strip as it is.
     safe: bool = False
 
 
@@ -37,6 +41,8 @@ _WORDS = {"colour": COLOUR_NAMES, "group": GROUPS}
 
 
 class Preferences:
+    """Preferences are the user's choices for one device, which are saved at every change."""
+
     def __init__(self, guid: str) -> None:
         self.path = user_config_path("firedesk") / "devices" / f"{guid}.toml"
         self.changed: Event[[]] = Event()

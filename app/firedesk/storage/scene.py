@@ -32,24 +32,29 @@ _NOTHING = "none"
 
 @dataclass(frozen=True)
 class SceneEntry:
-    """One device's share. What it does not say about the device is empty."""
+    """A SceneEntry holds a scene's settings for one device.
+
+    `guid`, `model_id` and `model` are empty if the scene does not give them.
+    """
 
     guid: str
     model_id: str
     model: str
     settings: Settings
-    #: Written beside the settings, as comments.
+    #: The settings' names for people, which are written beside them as comments.
     titles: Mapping[Key, str] = field(default_factory=dict, compare=False)
 
 
 @dataclass(frozen=True)
 class Scene:
+    """A Scene is a named set of settings to recall, for one device or for the whole studio."""
+
     name: str
     entries: tuple[SceneEntry, ...]
     is_studio: bool = False
     #: The function key that recalls it, from 1.
     key: int | None = None
-    #: For messages: its file.
+    #: The file that it was read from, for messages.
     origin: str = field(default="", compare=False)
 
 

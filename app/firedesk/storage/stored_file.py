@@ -12,7 +12,10 @@ _Content = TypeVar("_Content")
 
 
 class StoredFile(Generic[_Content]):
-    """A damaged one is set aside. One that is newer, or cannot be read, is left alone."""
+    """A StoredFile loads and saves one of Firedesk's own files without ever losing its content.
+
+    A damaged file is set aside. One that is newer, or cannot be read, is left alone.
+    """
 
     def __init__(
         self,

@@ -19,10 +19,12 @@ STOPPED = 1.0
 
 
 class RecordingError(FiredeskError):
-    pass
+    """This error says that a stream could not be recorded to a file."""
 
 
 class Recorder(Protocol):
+    """A Recorder is given a stream's packets as they are analyzed, to write them to a file."""
+
     def write(
         self, packets: Packets, format: Format | None, heard: Heard, samples: Words | None
     ) -> None: ...
@@ -32,6 +34,8 @@ class Recorder(Protocol):
 
 @dataclass(frozen=True)
 class Report:
+    """A Report is a snapshot of all that an Analyzer has found out about a stream."""
+
     channel: int
     seconds: float
     packets: int
@@ -50,7 +54,7 @@ class Report:
     quirks: tuple[Quirk, ...]
     troubles: Mapping[Trouble, int]
     incidents: tuple[Incident, ...]
-    #: None without usable time stamps.
+    #: The clock's rate and jitter, or None without usable time stamps.
     figures: Figures | None
     window: Window | None
     history: tuple[tuple[float, float, float], ...]
@@ -77,7 +81,10 @@ class _Stretch:
 
 
 class Analyzer:
-    """Its memory does not grow. Each format has timing and levels of its own."""
+    """An Analyzer takes one stream's packets, and reports its format, timing and contents.
+
+    Its memory does not grow. Each format has timing and levels of its own.
+    """
 
     def __init__(self) -> None:
         self.recorder: Recorder | None = None

@@ -24,7 +24,7 @@ _LOUDEST = 1e4
 
 @dataclass(frozen=True)
 class Heard:
-    """In one batch."""
+    """This is the audio and MIDI activity in one batch of packets, for the meters."""
 
     #: The peak and the power of each position that has audio.
     levels: dict[int, tuple[float, float]]
@@ -34,6 +34,8 @@ class Heard:
 
 @dataclass(frozen=True)
 class Sequence:
+    """A Sequence says what one position of a stream carries, and how loud it has been."""
+
     position: int
     content: Content
     #: Its peak and its power since the start, if it is audio.
@@ -44,6 +46,8 @@ class Sequence:
 
 @dataclass(frozen=True)
 class MidiPort:
+    """A MidiPort counts the bytes of one MIDI port in a stream, and keeps the latest."""
+
     position: int
     index: int
     count: int
@@ -51,7 +55,7 @@ class MidiPort:
 
 
 class Contents:
-    """For one format."""
+    """This keeps track of what each position carries while a stream stays in one format."""
 
     def __init__(self, format: Format) -> None:
         self.unknown_labels = 0

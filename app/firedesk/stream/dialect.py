@@ -9,7 +9,10 @@ from firedesk.wire.cip import Flags, Integers
 
 
 class Quirk(Enum):
-    """The names follow the flags of Linux's driver, where it has one."""
+    """A Quirk is a way in which a real sender's packets depart from the standard.
+
+    The names follow the flags of Linux's driver, where it has one.
+    """
 
     EMPTY_WITH_TAG0 = "Empty packets have tag 0"
     NO_DATA_WITH_PAYLOAD = "NO-DATA packets carry a dummy payload"
@@ -32,7 +35,10 @@ class Quirk(Enum):
 
 @dataclass(frozen=True)
 class Excerpt:
-    """Data packets to learn from, and the empty ones that directly follow any of them."""
+    """An Excerpt is a sample of packets from which a sender's Dialect is worked out.
+
+    It has data packets, and the empty ones that directly follow any of them.
+    """
 
     header_dbs: int
     interval: int
@@ -46,6 +52,8 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Dialect:
+    """A Dialect says how large a sender's data blocks really are, and how its DBC counts."""
+
     dbs: int
     counts_own: bool = False
     counts_quadlets: bool = False

@@ -20,7 +20,10 @@ _PLOT_STEP, _PLOT_POINTS = 0.5, 2400
 
 
 class FlowBuffer:
-    """It is drained at the nominal rate by the bus's clock, and starts half full."""
+    """A FlowBuffer models a receiver's buffer, to decide when its sender must change pace.
+
+    It is drained at the nominal rate by the bus's clock, and starts half full.
+    """
 
     def __init__(self) -> None:
         self.fill = MIDDLE

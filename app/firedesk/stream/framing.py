@@ -23,6 +23,8 @@ _LONGEST_PAUSE = 16
 
 @dataclass(frozen=True)
 class Format:
+    """A Format is a stream's rate, coding and block size, as its CIP headers give them."""
+
     fdf: int
     dbs: int
     #: A multiple of real time, under the RATE command.
@@ -52,7 +54,10 @@ class Format:
 
 @dataclass(frozen=True)
 class Frames:
-    """The sound data packets of a batch. Each array but `rows` has an entry for each."""
+    """These are the undamaged data packets of a batch, split into data blocks.
+
+    Each array but `rows` has an entry for each packet.
+    """
 
     format: Format
     timebase: Timebase
@@ -69,6 +74,8 @@ class Frames:
 
 
 class Framer:
+    """A Framer sorts a stream's packets into data, empty and damaged, and numbers their blocks."""
+
     def __init__(self, incidents: Incidents) -> None:
         self.format: Format | None = None
         self.quirks: set[Quirk] = set()

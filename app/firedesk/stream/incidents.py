@@ -14,26 +14,30 @@ _MAX_AT_ONCE = 20
 
 
 class Trouble(Enum):
+    """These are the kinds of thing that can go wrong in a stream."""
+
     DROPOUT = "Dropout"
     DBC_BREAK = "DBC break"
     SYT_JUMP = "SYT jump"
     NEW_FORMAT = "New format"
-    #: In the capture, and so no fault of the stream.
+    #: Packets are missing from the capture, which is no fault of the stream.
     GAP = "Gap"
 
 
 @dataclass(frozen=True)
 class Incident:
+    """An Incident is one thing that went wrong in a stream, with its time."""
+
     trouble: Trouble
-    #: Since the first packet.
+    #: Its time, counted from the stream's first packet.
     seconds: float
     detail: str
-    #: As `time.time` gives it, for a live stream.
+    #: For a live stream, its time of day as `time.time` gives it.
     date: float | None
 
 
 class Incidents:
-    """All are counted, and the latest are listed."""
+    """This log counts all of a stream's incidents, and lists the latest."""
 
     def __init__(self) -> None:
         self.counts: Counter[Trouble] = Counter()

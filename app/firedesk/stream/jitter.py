@@ -44,7 +44,7 @@ def spectrum(errors: Floats, per_second: float) -> tuple[Floats, Floats]:
 
 @dataclass
 class Trend:
-    """The least-squares slope that several runs share, each at a height of its own."""
+    """A Trend is the least-squares slope that several runs share, each at a height of its own."""
 
     squares: float = 0.0
     products: float = 0.0
@@ -70,7 +70,7 @@ class Trend:
 
 @dataclass(frozen=True)
 class Spread:
-    """Of errors, in ns."""
+    """A Spread gives the RMS and peak-to-peak size of timing errors, in ns."""
 
     count: int = 0
     squares: float = 0.0

@@ -26,6 +26,8 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 class PacketRecorder:
+    """A PacketRecorder writes a stream's packets to a pcap file."""
+
     def __init__(self, path: Path) -> None:
         self._path, self._count = path, 0
         with _explained(path):
@@ -46,7 +48,10 @@ class PacketRecorder:
 
 
 class WavRecorder:
-    """Of the positions that have audio at the start, in the stream's order, at 24 bits."""
+    """A WavRecorder writes a stream's audio to a 24-bit WAV file.
+
+    Its channels are the positions that have audio at the start, in the stream's order.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path

@@ -28,7 +28,9 @@ _SECONDS, _DUE, _LATE, _RUN, _MARGIN = range(5)
 
 @dataclass(frozen=True)
 class Figures:
-    #: Against the bus's clock.
+    """These figures sum up the rate error and the jitter of a stream's clock."""
+
+    #: How far the sample rate is off, measured against the bus's clock.
     ppm: float
     raw: Spread
     filtered: Spread
@@ -40,9 +42,11 @@ class Figures:
 
 @dataclass(frozen=True)
 class Window:
+    """A Window holds the timing error of each time stamp in a short stretch of a stream."""
+
     figures: Figures
     stamps_per_second: float
-    #: For each stamp. The errors are in ns.
+    #: These have an entry for each stamp. The errors are in ns.
     seconds: Floats
     errors: Floats
     filtered: Floats
@@ -55,7 +59,7 @@ class Window:
 
 
 class StampAnalyzer:
-    """For one format."""
+    """A StampAnalyzer measures rate and jitter from time stamps while a stream keeps one format."""
 
     def __init__(self, format: Format, incidents: Incidents) -> None:
         #: Seconds, ppm and RMS of past windows. When there are too many, every other one goes.

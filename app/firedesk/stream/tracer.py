@@ -16,6 +16,8 @@ _REFUSED = (126, 127)
 
 
 class Tracer:
+    """A Tracer runs the privileged trace helper, and collects the packet headers that it prints."""
+
     def __init__(self) -> None:
         helper = INSTALLED_HELPER if INSTALLED_HELPER.exists() else TRACE_HELPER
         pipe = subprocess.PIPE

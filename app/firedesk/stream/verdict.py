@@ -26,6 +26,8 @@ _FAULTS = {Trouble.DROPOUT: "dropout", Trouble.DBC_BREAK: "DBC break", Trouble.S
 
 
 class Health(Enum):
+    """These are the grades that a stream's clock can get."""
+
     GOOD = "good"
     DOUBTFUL = "doubtful"
     BAD = "bad"
@@ -34,6 +36,8 @@ class Health(Enum):
 
 @dataclass(frozen=True)
 class Verdict:
+    """A Verdict grades a stream's clock, and gives the reason in one line for the user."""
+
     health: Health
     text: str
 

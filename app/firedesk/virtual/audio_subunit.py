@@ -14,6 +14,8 @@ from firedesk.wire.function_block import ALL, MASTER, MAX_DATA_SIZE, BlockOperan
 
 @dataclass
 class AudioSubunit:
+    """An AudioSubunit holds a virtual unit's controls, and answers the commands about them."""
+
     #: By configuration id.
     banks: dict[int, Bank] = field(default_factory=dict)
     active: int = 0

@@ -27,6 +27,8 @@ class BusMember(Protocol):
 
 @dataclass
 class ResourceManager:
+    """A ResourceManager hands out a virtual bus's isochronous channels and bandwidth."""
+
     bandwidth: int = TOTAL_BANDWIDTH
     channels: set[int] = field(default_factory=lambda: set(_USABLE_CHANNELS))
 
@@ -45,6 +47,8 @@ class ResourceManager:
 
 
 class Backplane:
+    """A Backplane joins the virtual units of one bus, numbers them, and resets them together."""
+
     def __init__(self) -> None:
         #: By node id. None is a node that is no virtual unit.
         self.units: list[BusMember | None] = []

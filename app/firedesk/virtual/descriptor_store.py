@@ -7,6 +7,8 @@ from firedesk.wire.frame import Code, Outcome, Subunit
 
 
 class DescriptorStore:
+    """A DescriptorStore holds a virtual unit's descriptors, and serves them in chunks."""
+
     def __init__(self, contents: dict[Descriptor, bytes], chunk_size: int = 128) -> None:
         self.contents = contents
         self.chunk_size = chunk_size

@@ -12,7 +12,7 @@ _UNKNOWN_CODE = 0x0E
 
 
 class Ack(Enum):
-    """What becomes of the write that carries a command."""
+    """An Ack says what becomes of the write that carries a command."""
 
     COMPLETE = auto()
     #: The command arrives, and its acknowledgement does not.
@@ -24,6 +24,8 @@ class Ack(Enum):
 
 @dataclass(frozen=True)
 class Delivery:
+    """A Delivery says how and when a virtual unit acknowledges and answers one command."""
+
     ack: Ack = Ack.COMPLETE
     ack_delay: float = 0.0
     #: Each response, with the seconds by which it is later than usual.
@@ -32,6 +34,8 @@ class Delivery:
 
 @dataclass
 class Faults:
+    """Faults are the switches that make a virtual unit misbehave as real ones have."""
+
     #: Which commands are affected, by their number from 0. Times are in seconds.
     when: Callable[[int], bool] = lambda _: True
     ack: Ack = Ack.COMPLETE

@@ -15,7 +15,7 @@ _RATE_CODES = {rate: code for code, rate in stream_format.RATES.items()}
 
 @dataclass(frozen=True)
 class ChannelRun:
-    """A run of a plug's channels that have one format."""
+    """A ChannelRun is a run of a plug's channels that have one format."""
 
     name: str
     channels: tuple[str, ...]

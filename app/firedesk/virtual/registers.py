@@ -19,7 +19,10 @@ def place_of(operands: BlockOperands) -> Place:
 
 @dataclass(eq=False)
 class Register:
-    """One control. It answers STATUS for exactly the attributes that it has."""
+    """A Register is one control of a virtual unit.
+
+    It answers STATUS for exactly the attributes that it has.
+    """
 
     address: ControlAddress
     attributes: dict[int, Value | None]

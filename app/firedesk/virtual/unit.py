@@ -52,13 +52,15 @@ def question(frame: bytes) -> bytes:
 
 
 class Responder(Protocol):
-    """A part of a unit that answers some commands."""
+    """A Responder is a part of a virtual unit that answers some commands."""
 
     def answer(self, ctype: int, subunit: Subunit, opcode: int, operands: bytes) -> Outcome: ...
 
 
 @dataclass(eq=False)
 class VirtualUnit:
+    """A VirtualUnit is a simulated device that answers AV/C frames and register accesses."""
+
     #: Where it came from, for people.
     origin: str
     config_rom: bytes

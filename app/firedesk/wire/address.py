@@ -14,6 +14,8 @@ from firedesk.wire.function_block import ALL, MASTER, VOID, BlockOperands, block
 
 @dataclass(frozen=True)
 class ControlAddress:
+    """A ControlAddress locates one control of an Audio Subunit, and makes and parses its frames."""
+
     subunit: Subunit
     block_type: int
     block_id: int
@@ -84,7 +86,7 @@ class ControlAddress:
 
 @dataclass(frozen=True)
 class ModeAddress(ControlAddress):
-    """A processing block's mode comes after its own size (Figure 10.52)."""
+    """A ModeAddress locates a processing block's mode, sent after its size (Figure 10.52)."""
 
     size: int = field(default=1, kw_only=True)
 
@@ -100,7 +102,7 @@ class ModeAddress(ControlAddress):
 
 @dataclass(frozen=True)
 class BandAddress(ControlAddress):
-    """One band of an equalizer. STATUS always answers for all of them."""
+    """A BandAddress locates one band of an equalizer. STATUS always answers for all the bands."""
 
     hertz: float = field(kw_only=True)
     order: BandOrder = field(default=BandOrder.FIRST_BYTES_MSB, kw_only=True)
@@ -120,7 +122,7 @@ class BandAddress(ControlAddress):
 
 @dataclass(frozen=True)
 class HalfAddress(ControlAddress):
-    """One of the two scales of a decoder, which always travel together."""
+    """A HalfAddress locates one of a decoder's two scales, which always travel in one frame."""
 
     #: The other's value, to send along. In a relative change it is 0 steps.
     other: Value = field(default=0, kw_only=True)
@@ -137,7 +139,7 @@ class HalfAddress(ControlAddress):
 
 
 class ConfigurationAddress(ControlAddress):
-    """CHANGE CONFIGURATION (11.1) is a command of its own, but it acts like a control."""
+    """This address lets CHANGE CONFIGURATION (11.1), a command of its own, act as a control."""
 
     def __init__(self, subunit: Subunit) -> None:
         super().__init__(subunit, 0, 0, CONFIGURATION)
@@ -154,7 +156,7 @@ class ConfigurationAddress(ControlAddress):
 
 @dataclass(frozen=True)
 class AllForm:
-    """One frame for several controls of a kind: all channels, crosspoints or bands."""
+    """An AllForm reads or sets all channels, crosspoints or bands of a control in one frame."""
 
     addresses: tuple[ControlAddress, ...]
     #: For a mixer: the third form, which includes the fixed crosspoints.

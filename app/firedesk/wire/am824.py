@@ -12,7 +12,9 @@ STATUS_FRAMES = 192
 
 @dataclass(frozen=True)
 class Content:
-    #: As in JSON.
+    """A Content says what an AM824 quadlet carries, such as audio or MIDI, by its label."""
+
+    #: This is its name in JSON output.
     kind: str
     description: str
     #: Its 24 bits are a sample.

@@ -12,7 +12,7 @@ DESTINATION_PLUG, NOT_CONNECTED = 0xF0, 0xFE
 
 @dataclass(frozen=True)
 class BlockSource:
-    """The function block or subunit destination plug that feeds something."""
+    """A BlockSource names the function block or destination plug that a signal comes from."""
 
     offset: int
     type: int
@@ -21,11 +21,13 @@ class BlockSource:
 
 @dataclass(frozen=True)
 class Block:
+    """A Block is one function block, as the Audio Subunit's identifier descriptor lists it."""
+
     offset: int
     type: int
     id: int
     name_position: int
-    #: By input plug; None where not connected.
+    #: What feeds each input plug, or None where it is not connected.
     sources: tuple[BlockSource | None, ...]
     cluster: Cluster | None
     details: Details | None
@@ -40,6 +42,8 @@ class Block:
 
 @dataclass(frozen=True)
 class Configuration:
+    """A Configuration is one of the sets of wired blocks that an Audio Subunit can switch among."""
+
     id: int
     master_cluster: Cluster | None
     #: What feeds each source plug of the subunit.
@@ -49,6 +53,8 @@ class Configuration:
 
 @dataclass(frozen=True)
 class AudioIdentifier:
+    """An AudioIdentifier is the parsed descriptor in which an Audio Subunit lists its blocks."""
+
     header: IdentifierHeader
     version: int
     configurations: tuple[Configuration, ...]

@@ -7,6 +7,8 @@ from firedesk.wire.cursor import Cursor
 
 
 class BlockType(IntEnum):
+    """These are the four types of function block in an Audio Subunit."""
+
     SELECTOR = 0x80
     FEATURE = 0x81
     PROCESSING = 0x82
@@ -14,6 +16,8 @@ class BlockType(IntEnum):
 
 
 class Process(IntEnum):
+    """These are the things that a processing block can be, such as a mixer or a reverb."""
+
     MIXER = 0x01
     GENERIC = 0x02
     UP_DOWN_MIX = 0x03
@@ -25,12 +29,16 @@ class Process(IntEnum):
 
 
 class Codec(IntEnum):
+    """These are the formats that a CODEC block can decode."""
+
     AC3 = 0x01
     MPEG = 0x02
     DTS = 0x03
 
 
 class Purpose(IntEnum):
+    """These are the jobs that a feature block can say its volume has."""
+
     GENERAL = 0
     MASTER = 1
     INPUT_TRIM = 2
@@ -39,6 +47,8 @@ class Purpose(IntEnum):
 
 @dataclass(frozen=True)
 class FeatureDetails:
+    """These details say what a feature block is for, and which controls each channel has."""
+
     purpose: Purpose
     #: The master channel's, then one for each channel. The bit order varies from unit to unit.
     bitmaps: tuple[bytes, ...]
@@ -46,6 +56,8 @@ class FeatureDetails:
 
 @dataclass(frozen=True)
 class ProcessingDetails:
+    """These details say what a processing block does, and which controls and modes it has."""
+
     process: int
     #: For a mixer, its programmable crosspoints; otherwise, its controls.
     bitmap: bytes
@@ -57,6 +69,8 @@ class ProcessingDetails:
 
 @dataclass(frozen=True)
 class CodecDetails:
+    """These details say what a CODEC block decodes, and which controls and modes it has."""
+
     codec: int
     bitmap: bytes
     modes: tuple[int, ...] = ()

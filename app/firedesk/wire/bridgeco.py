@@ -25,6 +25,8 @@ _DATA = 7  # the operand where the answer begins
 
 
 class Info(IntEnum):
+    """These are the things that BridgeCo's extended PLUG INFO can ask about a plug."""
+
     TYPE = 0x00
     NAME = 0x01
     CHANNELS = 0x02
@@ -37,6 +39,8 @@ class Info(IntEnum):
 
 @dataclass(frozen=True)
 class ListedBlock:
+    """A ListedBlock is one function block, as BridgeCo's extended SUBUNIT INFO lists it."""
+
     type: int
     id: int
     purpose: int

@@ -28,7 +28,7 @@ Words = NDArray[np.int32]
 
 
 class Timebase(IntEnum):
-    """What the cycle numbers of some packets are counted by."""
+    """A Timebase says whose clock, if any, gave some packets their cycle numbers."""
 
     NONE = 0
     ANALYSER = 1
@@ -36,6 +36,8 @@ class Timebase(IntEnum):
 
 
 class EventType(IntEnum):
+    """These are the ways to code samples that a CIP header's FDF field can name."""
+
     AM824 = 0
     PACK = 1
     FLOAT = 2
@@ -44,13 +46,16 @@ class EventType(IntEnum):
 
 @dataclass(frozen=True)
 class Packets:
-    """Of one channel, in the order of arrival. Each array but the payload has a row for each."""
+    """This is a batch of one channel's isochronous packets, as arrays in order of arrival.
+
+    Each array but the payload has a row for each packet.
+    """
 
     channel: int
     timebase: Timebase
-    #: They count on, and never wrap.
+    #: Each packet's bus cycle. The numbers count on, and never wrap.
     cycles: Integers
-    #: In bytes, with the CIP header.
+    #: Each packet's size in bytes, with the CIP header.
     sizes: Integers
     tags: Integers
     #: The two quadlets of the CIP header.

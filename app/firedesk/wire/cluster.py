@@ -13,6 +13,8 @@ MAX_CHANNELS = 253
 
 
 class Layout(IntEnum):
+    """These are the ways in which a cluster can say what its channels are."""
+
     SAME_AS_MASTER = 0x00
     SAME_AS_UPSTREAM = 0x01
     SPEAKERS = 0x02
@@ -20,6 +22,8 @@ class Layout(IntEnum):
 
 @dataclass(frozen=True)
 class Cluster:
+    """A Cluster says how many channels a signal has, and gives their speakers and names."""
+
     count: int
     layout: int
     #: One per channel, empty where the channel has no predefined place. () if inherited.

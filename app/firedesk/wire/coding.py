@@ -14,6 +14,8 @@ _TRUE, _FALSE = b"\x70", b"\x60"
 
 @dataclass(frozen=True)
 class Switch:
+    """A Switch is the coding of a control that is either on or off."""
+
     width: int = 1
     unit: str = ""
     invalid: bytes = b"\xff"
@@ -30,7 +32,7 @@ class Switch:
 
 @dataclass(frozen=True)
 class Number:
-    """Fixed point. The highest code of all means "no value"."""
+    """A Number is the coding of a fixed-point value. The highest code of all means "no value"."""
 
     width: int
     unit: str = ""

@@ -17,6 +17,8 @@ _BUS_INFO_SIZE = 20
 
 @dataclass(frozen=True)
 class ConfigRom:
+    """A ConfigRom holds what a node's configuration ROM says of its identity and protocols."""
+
     guid: int
     vendor_id: int | None
     model_id: int | None

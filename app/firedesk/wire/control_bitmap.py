@@ -8,9 +8,11 @@ from firedesk.wire.cluster import set_bits
 
 @dataclass(frozen=True)
 class Claims:
-    #: Set in every bit order that fits the bytes.
+    """Claims are the bits that a control bitmap sets, sorted by how sure the reading is."""
+
+    #: These bits are set in every bit order that fits the bytes.
     certain: frozenset[int]
-    #: Set in some of them. Only asking the device can settle these.
+    #: These are set in only some of those orders. Only asking the device can settle them.
     doubtful: frozenset[int]
 
 

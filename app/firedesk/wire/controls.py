@@ -10,6 +10,8 @@ from firedesk.wire.coding import Coding, Number, Switch
 
 
 class Attribute(IntEnum):
+    """An Attribute picks which value of a control a frame is about, such as its minimum."""
+
     RESOLUTION = 0x01
     MINIMUM = 0x02
     MAXIMUM = 0x03
@@ -26,7 +28,7 @@ COUNTED_ATTRIBUTES = (Attribute.DURATION, Attribute.MOVE, Attribute.DELTA)
 
 
 class Scope(Enum):
-    """What picks one control among those of its kind in a block."""
+    """A Scope says which numbers pick one control among those of its kind in a block."""
 
     BLOCK = auto()  # nothing: there is only one
     CHANNEL = auto()  # a channel, where 0 is the master; for an EQ, also a frequency
@@ -41,7 +43,9 @@ class Scope(Enum):
 
 @dataclass(frozen=True, eq=False)
 class ControlKind:
-    #: As in identifiers.
+    """A ControlKind describes one sort of control, such as volume: its name, codes and coding."""
+
+    #: This is its name in control identifiers.
     name: str
     label: str
     #: None if the spec forgot to give it one. Such a control is shown, and never sent anything.
@@ -49,7 +53,7 @@ class ControlKind:
     coding: Coding
     #: Its bit in the descriptor's control bitmap, if it has one.
     bit: int | None = None
-    #: Besides CURRENT.
+    #: The attributes that it may have besides CURRENT.
     attributes: frozenset[Attribute] = frozenset()
     scope: Scope = Scope.BLOCK
     writable: bool = True

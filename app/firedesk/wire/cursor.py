@@ -8,12 +8,12 @@ from firedesk.errors import FiredeskError
 
 
 class WireError(FiredeskError):
-    """The device's bytes do not make sense."""
+    """This error says that bytes from a device do not make sense."""
 
 
 @dataclass(frozen=True)
 class Flaw:
-    """Something wrong in a descriptor, at an offset from its first byte."""
+    """A Flaw is something wrong in a descriptor, at an offset from its first byte."""
 
     offset: int
     text: str
@@ -23,13 +23,18 @@ class Flaw:
 
 
 class UnreadableError(WireError):
+    """This error says that a field cannot be read, and carries the offset as a Flaw."""
+
     def __init__(self, offset: int, text: str) -> None:
         self.flaw = Flaw(offset, text)
         super().__init__(str(self.flaw))
 
 
 class Cursor:
-    """Reads big-endian fields from a range of `data`. Sections share the list of flaws."""
+    """A Cursor reads big-endian fields from a range of bytes, and never past its end.
+
+    The cursors for its sections share its list of flaws.
+    """
 
     def __init__(self, data: bytes, flaws: list[Flaw]) -> None:
         self._data = data

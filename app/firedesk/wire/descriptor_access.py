@@ -16,7 +16,7 @@ MAX_FLAWS_SHOWN = 20
 
 @dataclass(frozen=True)
 class Descriptor:
-    """Says which descriptor is meant, and makes the commands that read it."""
+    """A Descriptor names one of a unit's descriptors, and makes the commands that read it."""
 
     subunit: Subunit
     specifier: bytes

@@ -18,7 +18,10 @@ BITMAPS_SIZE = 8
 
 
 class BandOrder(Enum):
-    """Where bit 0 of a band bitmap is. The spec does not say; the likeliest comes first."""
+    """A BandOrder says where bit 0 of an equalizer's band bitmap is.
+
+    The spec does not say. The likeliest order comes first.
+    """
 
     FIRST_BYTES_MSB = auto()
     LAST_BYTES_LSB = auto()

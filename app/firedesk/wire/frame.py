@@ -8,6 +8,8 @@ HEADER_SIZE = 3
 
 
 class Ctype(IntEnum):
+    """A Ctype is the first byte of an AV/C command, and says whether it asks or changes."""
+
     CONTROL = 0x00
     STATUS = 0x01
     SPECIFIC_INQUIRY = 0x02
@@ -16,6 +18,8 @@ class Ctype(IntEnum):
 
 
 class Code(IntEnum):
+    """A Code is the first byte of an AV/C response, and says how the command fared."""
+
     NOT_IMPLEMENTED = 0x08
     ACCEPTED = 0x09
     REJECTED = 0x0A
@@ -30,6 +34,8 @@ Outcome = tuple[Code, bytes] | None
 
 
 class Opcode(IntEnum):
+    """An Opcode is the third byte of an AV/C frame, and names the command."""
+
     VENDOR_DEPENDENT = 0x00
     RESERVE = 0x01
     PLUG_INFO = 0x02
@@ -55,12 +61,16 @@ class Opcode(IntEnum):
 
 
 class SubunitType(IntEnum):
+    """These are the types of AV/C subunit that Firedesk talks to."""
+
     AUDIO = 0x01
     MUSIC = 0x0C
 
 
 @dataclass(frozen=True, order=True)
 class Subunit:
+    """A Subunit is the address in an AV/C frame: one part of a unit, or the unit as a whole."""
+
     type: int
     id: int
 
@@ -84,6 +94,8 @@ MUSIC_0 = Subunit(SubunitType.MUSIC, 0)
 
 
 class Match(Enum):
+    """A Match says how sure it is that a frame is the response to a given command."""
+
     NONE = auto()
     DOUBTFUL = auto()  # could be the answer, or a stray: believe it only if no better one comes
     CERTAIN = auto()
@@ -91,6 +103,8 @@ class Match(Enum):
 
 @dataclass(frozen=True)
 class Response:
+    """A Response is an AV/C frame that a device has sent back."""
+
     frame: bytes
 
     @property
@@ -110,6 +124,8 @@ class Response:
 
 @dataclass(frozen=True)
 class Command:
+    """A Command is an AV/C frame to send, with what is needed to recognise its response."""
+
     ctype: Ctype
     subunit: Subunit
     opcode: int

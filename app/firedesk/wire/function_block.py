@@ -15,7 +15,10 @@ _SELECTOR_PLUG = 4  # the operand where a selector keeps its value
 
 @dataclass(frozen=True)
 class BlockOperands:
-    """Figure 10.1. A selector's plug number counts as data here, because that is what it is."""
+    """These are the fields of a FUNCTION BLOCK frame (Figure 10.1).
+
+    A selector's plug number counts as data here, because it is the selector's value.
+    """
 
     block_type: int
     block_id: int

@@ -14,13 +14,18 @@ _BLANK = b"\xff" * 4
 
 @dataclass(frozen=True)
 class UnitInfo:
+    """A UnitInfo is a unit's answer to UNIT INFO: its type and its maker."""
+
     unit_type: int
     company_id: int
 
 
 @dataclass(frozen=True)
 class PlugCounts:
-    """A subunit has only the first two: its destination and its source plugs."""
+    """These are the numbers of plugs that a unit or a subunit gives in answer to PLUG INFO.
+
+    A subunit has only the first two: its destination and its source plugs.
+    """
 
     inputs: int = 0
     outputs: int = 0

@@ -7,6 +7,8 @@ from firedesk.wire.cursor import Cursor, UnreadableError
 
 @dataclass(frozen=True)
 class IdentifierHeader:
+    """This header opens every identifier descriptor, and gives its field sizes and root lists."""
+
     generation: int = 0
     list_id_size: int = 2
     object_id_size: int = 0

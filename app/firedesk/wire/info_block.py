@@ -17,6 +17,8 @@ _HEADER_SIZE = 6
 
 @dataclass(frozen=True)
 class InfoBlock:
+    """An InfoBlock is one typed record in a descriptor, with the records nested in it."""
+
     offset: int
     type: int
     _primary: Cursor

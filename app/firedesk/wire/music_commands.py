@@ -16,6 +16,8 @@ LISTED_PLUG, PLUG_COUNTS, PLUG_FORMAT = (struct.Struct(f) for f in (">BHBB", ">B
 
 
 class PatchSubfunction(IntEnum):
+    """These are the changes that DESTINATION PLUG CONFIGURE can make to music plugs."""
+
     CONNECT = 0
     CHANGE_CONNECTION = 1
     DISCONNECT = 2
@@ -24,6 +26,8 @@ class PatchSubfunction(IntEnum):
 
 
 class Result(IntEnum):
+    """A Result is a Music Subunit's verdict on one subcommand."""
+
     OK = 0
     #: In the answer to a STATUS, this code means that the plug has no connection.
     UNKNOWN_SUBFUNCTION = 1
@@ -45,7 +49,10 @@ _RESULTS = {
 
 @dataclass(frozen=True, order=True)
 class MusicPlugId:
-    """Inputs and outputs are numbered apart, and so is each type."""
+    """A MusicPlugId names one music plug by its type and number.
+
+    Inputs and outputs are numbered apart, and so is each type.
+    """
 
     type: int
     number: int
@@ -53,7 +60,7 @@ class MusicPlugId:
 
 @dataclass(frozen=True)
 class Place:
-    """Where a music plug's signal is in the stream of a subunit plug."""
+    """A Place says where a music plug's signal is in the stream of a subunit plug."""
 
     plug: int
     #: None for sync, which has no sequence of its own.
@@ -77,6 +84,8 @@ class Place:
 
 @dataclass(frozen=True)
 class Subcommand:
+    """A Subcommand is the entry for one music plug in a PLUG CONFIGURE frame."""
+
     #: A subfunction in a CONTROL command, and a result in the answer to a STATUS.
     code: int
     plug: MusicPlugId | None = None

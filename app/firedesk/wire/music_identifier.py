@@ -8,7 +8,10 @@ from firedesk.wire.identifier import IdentifierHeader, read_identifier
 
 @dataclass(frozen=True)
 class Transmission:
-    """In each of the first two, bit 0 is non-blocking and bit 1 is blocking."""
+    """A Transmission says how a Music Subunit can send and receive streams.
+
+    In `transmit` and `receive`, bit 0 is non-blocking and bit 1 is blocking.
+    """
 
     transmit: int
     receive: int
@@ -17,6 +20,8 @@ class Transmission:
 
 @dataclass(frozen=True)
 class AudioCapability:
+    """An AudioCapability says how many audio channels a Music Subunit has in one format."""
+
     max_inputs: int
     max_outputs: int
     fdf: int
@@ -25,6 +30,8 @@ class AudioCapability:
 
 @dataclass(frozen=True)
 class MidiCapability:
+    """A MidiCapability says which MIDI a Music Subunit speaks, and on how many ports."""
+
     version: int
     adaptation_layer: int
     max_inputs: int
@@ -33,6 +40,8 @@ class MidiCapability:
 
 @dataclass(frozen=True)
 class MusicIdentifier:
+    """A MusicIdentifier is the parsed descriptor of all that a Music Subunit can ever do."""
+
     header: IdentifierHeader
     version: int = 0
     general: Transmission | None = None

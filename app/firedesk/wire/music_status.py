@@ -18,6 +18,8 @@ _Record = TypeVar("_Record")
 
 
 class MusicPlugType(IntEnum):
+    """These are the kinds of signal that a music plug can carry."""
+
     AUDIO = 0x00
     MIDI = 0x01
     TIMECODE = 0x02
@@ -27,7 +29,10 @@ class MusicPlugType(IntEnum):
 
 @dataclass(frozen=True)
 class OutputStatus:
-    """What one source plug carries. The labels are one for each stream, and may be empty."""
+    """An OutputStatus says what one source plug of a Music Subunit carries.
+
+    The labels are one for each stream, and may be empty.
+    """
 
     plug: int
     audio_labels: tuple[str, ...]
@@ -39,6 +44,8 @@ class OutputStatus:
 
 @dataclass(frozen=True)
 class Signal:
+    """A Signal ties one music plug to its position in a subunit plug's stream."""
+
     music_plug: int
     position: int
     location: int
@@ -46,6 +53,8 @@ class Signal:
 
 @dataclass(frozen=True)
 class SignalCluster:
+    """A SignalCluster is a named group of a subunit plug's signals, such as a stereo pair."""
+
     name: str
     stream_format: int
     port_type: int
@@ -54,6 +63,8 @@ class SignalCluster:
 
 @dataclass(frozen=True)
 class SubunitPlug:
+    """A SubunitPlug is a Music Subunit's destination or source plug, with the signals in it."""
+
     id: int
     name: str
     signal_format: int
@@ -64,6 +75,8 @@ class SubunitPlug:
 
 @dataclass(frozen=True)
 class Endpoint:
+    """An Endpoint is the subunit plug and stream position at one end of a music plug."""
+
     plug: int
     position: int
     location: int
@@ -71,6 +84,8 @@ class Endpoint:
 
 @dataclass(frozen=True)
 class MusicPlug:
+    """A MusicPlug is one signal through a Music Subunit, such as an audio channel."""
+
     offset: int
     type: int
     id: int
@@ -83,6 +98,8 @@ class MusicPlug:
 
 @dataclass(frozen=True)
 class MusicStatus:
+    """A MusicStatus is the parsed descriptor of a Music Subunit's present plugs and routing."""
+
     general: Transmission | None = None
     outputs: tuple[OutputStatus, ...] = ()
     destination_plugs: tuple[SubunitPlug, ...] = ()

@@ -35,6 +35,8 @@ def bandwidth(quadlets: int, speed: int, overhead_id: int = 0) -> int:
 
 @dataclass(frozen=True)
 class PlugRegister:
+    """A PlugRegister is the value of a plug control register, which holds a stream's connection."""
+
     value: int
 
     @property

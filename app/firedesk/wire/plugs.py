@@ -13,6 +13,8 @@ LINK_SIZE = 7
 
 
 class PlugType(IntEnum):
+    """These are the kinds of signal that a plug can say it carries."""
+
     STREAM = 0x00
     ASYNCHRONOUS = 0x01
     MIDI = 0x02
@@ -24,7 +26,10 @@ class PlugType(IntEnum):
 
 @dataclass(frozen=True, order=True)
 class Plug:
-    """A plug's address. Whether it is an input or an output follows from where it is used."""
+    """A Plug names a plug of the unit or of a subunit by its number.
+
+    Whether it is an input or an output follows from where it is used.
+    """
 
     subunit: Subunit
     number: int
@@ -39,7 +44,7 @@ class Plug:
 
 @dataclass(frozen=True)
 class PlugAddress:
-    """Any plug at all: on the unit, on a subunit, or on one of a subunit's function blocks."""
+    """A PlugAddress names any input or output: of the unit, a subunit or a function block."""
 
     is_output: bool
     plug: Plug

@@ -18,6 +18,8 @@ Combination = tuple[int, int, int]
 
 
 class RateSubfunction(IntEnum):
+    """These are the things that a RATE command can set or ask."""
+
     SYNC_SELECT = 0x00
     BASE_CONFIGURE = 0x01
     FLOW_CONTROL = 0x02
@@ -25,12 +27,16 @@ class RateSubfunction(IntEnum):
 
 
 class Sync(IntEnum):
+    """These are the clocks that the RATE command can tell a source plug to follow."""
+
     INTERNAL = 0x00
     EXTERNAL = 0x01
     FLOW_CONTROL = 0x0F
 
 
 class Flow(IntEnum):
+    """These are the paces at which a receiver can ask a source plug to send."""
+
     STANDARD = 0x00
     FAST = 0x01
     SLOW = 0x81

@@ -10,6 +10,8 @@ OXFW_ID = 0xFFFF_F005_0000
 
 @dataclass(frozen=True)
 class Chip:
+    """A Chip says which FireWire audio chip a unit has, and which firmware runs on it."""
+
     family: str
     name: str
     firmware: int

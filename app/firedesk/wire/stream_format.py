@@ -47,6 +47,8 @@ _CONTENTS = {
 
 @dataclass(frozen=True)
 class StreamFormat:
+    """A StreamFormat is a plug's sample rate and the channels that it carries at that rate."""
+
     rate: int | None
     #: A channel count and a format code for each part of the stream.
     parts: tuple[tuple[int, int], ...]

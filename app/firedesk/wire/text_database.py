@@ -14,13 +14,17 @@ NO_TEXT = 0xFFFF
 
 @dataclass(frozen=True)
 class ChildList:
+    """A ChildList points from one text list to another that is nested in it."""
+
     offset: int
     id: int
 
 
 @dataclass(frozen=True)
 class TextList:
-    #: By object position; empty for an entry that holds no text.
+    """A TextList is one parsed list of the names that a device keeps for its parts."""
+
+    #: The texts are indexed by object position. An entry that holds none is empty.
     texts: tuple[str, ...]
     children: tuple[ChildList, ...]
 

@@ -6,6 +6,8 @@ from PySide6.QtWidgets import QAccessibleWidget, QWidget
 
 
 class SpokenValue(QWidget):
+    """This is the base of a painted control whose value screen readers should speak."""
+
     def spoken_value(self) -> str:
         raise NotImplementedError
 

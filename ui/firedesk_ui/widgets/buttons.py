@@ -42,6 +42,8 @@ def _make_small(button: QPushButton, text: str, role: str) -> None:
 
 
 class SwitchButton(QPushButton):
+    """A SwitchButton shows and toggles a parameter that is on or off."""
+
     def __init__(self, parameter: Parameter, text: str, role: str = "switch") -> None:
         super().__init__()
         self.parameter = parameter
@@ -62,6 +64,8 @@ class SwitchButton(QPushButton):
 
 
 class ChoiceBox(QComboBox):
+    """A ChoiceBox is a drop-down menu that shows and sets a parameter with named values."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self.parameter = parameter

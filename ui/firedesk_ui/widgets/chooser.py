@@ -9,6 +9,8 @@ from firedesk_ui.widgets.layout import STRETCH, row
 
 
 class Chooser(QWidget):
+    """A Chooser picks one option from a row of buttons, or from a menu if there are many."""
+
     chosen = Signal(int)
 
     def __init__(self, name: str, options: Sequence[str], most_buttons: int = 4) -> None:

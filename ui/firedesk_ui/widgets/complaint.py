@@ -5,6 +5,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 
 class Complaint(QEvent):
+    """A Complaint is an event that carries a failure or a notice to the window's status bar."""
+
     TYPE = QEvent.Type(QEvent.registerEventType())
 
     def __init__(self, text: str, is_failure: bool = True) -> None:

@@ -18,7 +18,10 @@ _FREQUENCY_MARKS = {30: "30", 100: "100", 300: "300", 1000: "1k", 3000: "3k", 10
 
 
 class EqualizerCurve(Slider):
-    """The curve joins the bands' gains. The device does not say what its filters look like."""
+    """An EqualizerCurve shows a graphic equalizer as a curve with a handle on each band.
+
+    The curve only joins the bands' gains. The device does not say what its filters look like.
+    """
 
     def __init__(self, bands: Mapping[float, Parameter]) -> None:
         self._bands = dict(bands)

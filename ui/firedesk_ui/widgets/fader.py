@@ -40,6 +40,8 @@ def _marks_beside(widget: QWidget, parameter: Parameter) -> dict[float, float]:
 
 
 class Fader(Slider):
+    """A Fader is the vertical slider that sets a strip's level."""
+
     def __init__(self, parameter: Parameter, colour: str) -> None:
         super().__init__([parameter], colour)
         self.setFixedWidth(_CAP_WIDTH + 4)
@@ -99,6 +101,8 @@ class Fader(Slider):
 
 
 class FaderScale(QWidget):
+    """A FaderScale draws the dB marks beside a Fader."""
+
     def __init__(self, parameter: Parameter) -> None:
         super().__init__()
         self._parameter, self._scale = parameter, parameter.scale

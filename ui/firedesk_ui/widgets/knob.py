@@ -13,6 +13,8 @@ _START, _SWEEP = 225, -270  # degrees, anticlockwise from three o'clock
 
 
 class Knob(Slider):
+    """A Knob is a rotary control for one parameter."""
+
     def __init__(self, parameter: Parameter, colour: str, size: int = 32) -> None:
         super().__init__([parameter], colour)
         self.setFixedSize(size, size)

@@ -51,7 +51,7 @@ def value_in_words(parameter: Parameter) -> str:
 
 
 class Readout(Caption):
-    """A value that only the device can change."""
+    """A Readout shows a value that only the device can change."""
 
     def __init__(self, parameter: Parameter) -> None:
         super().__init__("", colour=COLOURS.text, align=Qt.AlignmentFlag.AlignRight)

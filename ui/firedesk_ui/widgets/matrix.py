@@ -55,7 +55,7 @@ _SWITCH_KEYS: dict[int, bool] = {
 
 
 class MatrixModel(QAbstractTableModel):
-    """A row for each input channel, and a column for each output."""
+    """A MatrixModel gives a mixer's crosspoints a row for each input, and a column per output."""
 
     def __init__(self, console: Console, mixer: GraphNode, view: QTableView) -> None:
         super().__init__(view)
@@ -176,7 +176,10 @@ def _cell_picture(
 
 
 class Matrix(QTableView):
-    """Drag a cell or type into it. The arrows move between cells, and with Alt, move the level."""
+    """A Matrix is a grid in which each cell sets the level of one of a mixer's crosspoints.
+
+    Drag a cell or type into it. The arrows move between cells, and with Alt, move the level.
+    """
 
     def __init__(self, console: Console, mixer: GraphNode) -> None:
         super().__init__(showGrid=False, wordWrap=False)

@@ -15,6 +15,8 @@ _WIDTH = 460
 
 
 class Notice(QWidget):
+    """A Notice is a page that says why there is nothing else to show, and offers what to do."""
+
     def __init__(
         self,
         icon_name: str,

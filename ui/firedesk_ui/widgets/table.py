@@ -12,6 +12,8 @@ Index = QModelIndex | QPersistentModelIndex
 
 
 class Table(QTreeWidget):
+    """A Table shows rows of plain text under headings."""
+
     def __init__(self, name: str, headings: Sequence[str]) -> None:
         super().__init__()
         self.setRootIsDecorated(False)

@@ -49,7 +49,7 @@ def wrapped_width(text: str, metrics: QFontMetricsF) -> float:
 
 
 class Caption(QWidget):
-    """Text that fits the room that it is given, with the whole of it in a tooltip."""
+    """A Caption is a label that shortens its text to fit, and has all of it in a tooltip."""
 
     def __init__(
         self,

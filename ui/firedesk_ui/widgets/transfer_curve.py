@@ -16,6 +16,8 @@ _TOP = 20.0  # dB above line level, which is about full scale
 
 
 class TransferCurve(QWidget):
+    """A TransferCurve plots a compressor's output level against its input level."""
+
     def __init__(
         self,
         threshold: Parameter,

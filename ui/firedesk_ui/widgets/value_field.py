@@ -12,6 +12,8 @@ from firedesk_ui.widgets.slider import Slider
 
 
 class ValueField(QLineEdit):
+    """A ValueField shows a slider's value as text, and takes a typed one."""
+
     def __init__(self, slider: Slider, bare: bool = False, with_unit: bool = False) -> None:
         super().__init__(alignment=Qt.AlignmentFlag.AlignCenter)
         self._slider = slider

@@ -28,13 +28,15 @@ _Item = TypeVar("_Item")
 
 @dataclass(frozen=True)
 class Dangers:
+    """Dangers are the limits on what may be sent to a fragile model, and when."""
+
     bootloader: bool = False
-    #: It cannot be trusted until the kernel's driver has set it up.
+    #: The unit cannot be trusted until the kernel's driver has set it up.
     needs_driver: bool = False
     never_poll: bool = False
-    #: Commands, by their first bytes after the ctype. If there are any, nothing else is sent.
+    #: If there are any, only commands that start with these bytes, after the ctype, are sent.
     only_commands: tuple[bytes, ...] = ()
-    #: Commands, by their first bytes, ctype included.
+    #: Commands that start with these bytes, ctype included, are never sent.
     never_commands: tuple[bytes, ...] = ()
     spacing_ms: int = 0
     timeout_ms: int = 0
@@ -60,11 +62,13 @@ class Dangers:
 
 @dataclass(frozen=True)
 class BlockProfile:
+    """A BlockProfile names one function block of a model, and lists its controls."""
+
     type: BlockType
     id: int
     name: str = ""
     role: Role | None = None
-    #: The sources disagree about it, and this says how.
+    #: If the sources of the profile disagree about the block, this says how.
     doubt: str = ""
     monitor: bool = False
     channels: int = 2
@@ -84,6 +88,8 @@ class BlockProfile:
 
 @dataclass(frozen=True)
 class ClockSource:
+    """A ClockSource is one of a model's clock choices, with the settings that select it."""
+
     name: str
     #: What selects it: a source for a sync plug, and inputs for selectors, by identifier.
     routes: Mapping[Plug, Plug]
@@ -96,17 +102,21 @@ class ClockSource:
 
 @dataclass(frozen=True)
 class MeterBlock:
+    """A MeterBlock is a run of registers from which a model's own level meters are read."""
+
     address: int
     size: int
-    #: Of each level, in bytes.
+    #: The size of each level, in bytes.
     width: int
     full_scale: int
-    #: What the levels are, in order.
+    #: The point in the unit that each level measures, in order.
     levels: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class Profile:
+    """A Profile holds what is known about a model that its units do not say themselves."""
+
     name: str = ""
     #: "vendor:model", or "vendor:model:name in the ROM", in lower case.
     models: tuple[str, ...] = ()
@@ -115,7 +125,7 @@ class Profile:
     dangers: Dangers = field(default_factory=Dangers)
     blocks: tuple[BlockProfile, ...] = ()
     clock_sources: tuple[ClockSource, ...] = ()
-    #: It is set on the unit itself.
+    #: The sample rate can only be set on the unit itself.
     rate_is_fixed: bool = False
     meters: tuple[MeterBlock, ...] = ()
 

@@ -21,6 +21,8 @@ class _Channel:
 
 
 class Batcher:
+    """A Batcher gathers packets that are read one by one into a batch for each channel."""
+
     def __init__(self, timebase: Timebase, period: int | None = None) -> None:
         """`period` is the number of cycles after which the file's own count starts again."""
         self.timebase, self._period = timebase, period

@@ -28,6 +28,8 @@ _LOST = re.compile(r"LOST .*EVENTS|EVENTS DROPPED|buffer started", re.IGNORECASE
 
 
 class Parser:
+    """A Parser turns lines of the kernel's packet trace into batches of packet headers."""
+
     def __init__(self) -> None:
         self.batcher = Batcher(Timebase.BUS)
         #: By channel: the last packet's cycle, and the time of its line.

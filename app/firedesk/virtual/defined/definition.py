@@ -16,7 +16,7 @@ _SUBTYPES: dict[BlockType, type[Process] | type[Codec]] = {
 
 @dataclass(frozen=True)
 class Habits:
-    """The ways in which real units differ from each other, and from the spec."""
+    """Habits are the ways in which a virtual unit copies a real one's departures from the spec."""
 
     bits_from_lsb: bool = False
     one_byte_lengths: bool = False
@@ -47,7 +47,7 @@ class MusicSpec:
 
 @dataclass(frozen=True)
 class SignalSpec:
-    """A test signal that repeats every two seconds, which are four beats."""
+    """A SignalSpec describes a test signal that repeats every two seconds, or four beats."""
 
     #: Its peak, in dBFS.
     level: float = -18
@@ -61,6 +61,8 @@ class SignalSpec:
 
 @dataclass(frozen=True)
 class ClockSpec:
+    """A ClockSpec gives the errors of a virtual unit's sample clock."""
+
     ppm: float = 0
     #: It drifts so far to either side, once a minute.
     drift_ppm: float = 0
@@ -139,6 +141,8 @@ class ConfigurationSpec:
 
 @dataclass(frozen=True)
 class Definition:
+    """A Definition is the parsed TOML file that says what a virtual unit has inside."""
+
     vendor: str
     model: str
     guid: int

@@ -33,6 +33,8 @@ _ONLINE, _S400 = 1 << 31, 2 << 30
 
 
 class DefinedUnit(VirtualUnit):
+    """A DefinedUnit is a virtual unit that is built from a Definition, and can make sound."""
+
     def __init__(self, unit: Definition) -> None:
         habits = unit.habits
         super().__init__(

@@ -12,6 +12,8 @@ _CRYSTAL_PPM = 50
 
 
 class CycleTimer:
+    """A CycleTimer models a node's copy of the bus's clock, with the errors that each hop adds."""
+
     def __init__(self, hops: int, seed: int) -> None:
         """0 hops is the cycle master itself."""
         random = np.random.default_rng(seed)

@@ -35,6 +35,8 @@ class _Listener:
 
 
 class VirtualReceiver(_Listener):
+    """A VirtualReceiver takes the packets that a virtual unit sends on an isochronous channel."""
+
     def __init__(self, backplane: Backplane, channel: int, now: Callable[[], float]) -> None:
         super().__init__(now)
         if channel in backplane.received:
@@ -52,6 +54,8 @@ class VirtualReceiver(_Listener):
 
 
 class VirtualProbe(_Listener):
+    """A VirtualProbe takes a virtual unit's packets and inner levels without a connection."""
+
     def __init__(self, unit: DefinedUnit, now: Callable[[], float]) -> None:
         super().__init__(now)
         self._unit = unit

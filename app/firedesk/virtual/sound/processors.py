@@ -12,7 +12,7 @@ _BASS, _MID, _TREBLE = 200.0, 1000.0, 4000.0
 
 @dataclass(frozen=True)
 class Curve:
-    """In dB."""
+    """A Curve holds the tone and equalizer gains of one channel, in dB."""
 
     bass: float = 0.0
     mid: float = 0.0
@@ -32,7 +32,10 @@ class Curve:
 
 
 class Filter:
-    """Of minimum phase, so that it holds nothing back for longer than a real one would."""
+    """A Filter applies a Curve to one channel's samples.
+
+    It is of minimum phase, so that it holds nothing back for longer than a real one would.
+    """
 
     def __init__(self, rate: int) -> None:
         self._rate, self._taps = rate, 1 << (rate // 24).bit_length()
@@ -60,7 +63,7 @@ class Filter:
 
 
 class Compressor:
-    """It follows the peak of all its channels, 200 times a second."""
+    """A Compressor turns down all its channels by their peak, which it reads 200 times a second."""
 
     def __init__(self, rate: int) -> None:
         self._hop = rate // 200

@@ -40,6 +40,8 @@ class Slice:
 
 
 class Sound:
+    """A Sound runs a defined unit's signals through its blocks, a slice of time at once."""
+
     def __init__(self, unit: DefinedUnit) -> None:
         self._unit, self._spec = unit, unit.definition
         self.transmitter = Transmitter(

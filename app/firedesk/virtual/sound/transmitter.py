@@ -19,7 +19,7 @@ _DRIFT_PERIOD = 60
 
 @dataclass(frozen=True)
 class Schedule:
-    """The packets of some cycles, still without their data."""
+    """A Schedule lays out the packets of some cycles, still without their data."""
 
     cycles: Integers
     #: The number of each one's first block, and of the block after the last.
@@ -58,6 +58,8 @@ class Schedule:
 
 
 class Transmitter:
+    """A Transmitter decides which samples and time stamps go into each of a unit's packets."""
+
     def __init__(self, clock: ClockSpec, hops: int, seed: int, is_blocking: bool = True) -> None:
         self._clock, self._is_blocking = clock, is_blocking
         self._timer, self._random = CycleTimer(hops, seed), np.random.default_rng(seed)
