@@ -19,7 +19,7 @@ class Context:
     closure: int
     receiver: VirtualReceiver
     #: For each packet that there is room for: its offset, its length, and whether it interrupts.
-    studio_units: deque = field(default_factory=deque)
+    slots: deque = field(default_factory=deque)
     headers: bytes = b""
 
 
@@ -55,7 +55,7 @@ class Reception:
             length = word & 0xFFFF
             if word >> 24 != context.header_size or not 0 <= offset <= len(buffer) - length:
                 raise OSError(errno.EINVAL, "bad packet")
-            context.units.append((offset, length, word & INTERRUPT))
+            context.slots.append((offset, length, word & INTERRUPT))
             offset += length
         call.poke(call.pointer, struct.pack("=QQI", packets + size, start + offset, 0))
         return size // 4
@@ -84,11 +84,11 @@ class Reception:
         )
         for cycle, size, header in rows:
             data = struct.pack(">II", *header) + payload[at : (at := at + size - 8)]
-            if context.units:  # otherwise the controller drops it
+            if context.slots:  # otherwise the controller drops it
                 self._store(file, context, cycle, data)
 
     def _store(self, file, context, cycle, data):
-        offset, length, interrupts = context.units.popleft()
+        offset, length, interrupts = context.slots.popleft()
         stamp = 0x8411 << 16 | cycle // 8000 % 8 << 13 | cycle % 8000  # the top half means nothing
         whole = struct.pack(">HBBI", len(data), 0x40 | context.channel, 0xA0, stamp) + data
         context.headers += whole[: context.header_size]

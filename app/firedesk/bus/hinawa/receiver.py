@@ -87,8 +87,8 @@ class KernelReceiver:
         after_gap &= self._ran_dry
         self._last_cycle = int(cycles[-1])
         captured = np.clip((sizes - cip.HEADER_SIZE) // 4, 0, self._room)
-        units = np.frombuffer(self._memory, cip.QUADLET).reshape(SLOTS, self._room)
-        filled = units.take(np.arange(len(headers)) + self._next, axis=0, mode="wrap")
+        slots = np.frombuffer(self._memory, cip.QUADLET).reshape(SLOTS, self._room)
+        filled = slots.take(np.arange(len(headers)) + self._next, axis=0, mode="wrap")
         payload = filled[np.arange(self._room) < captured[:, None]]
         tags, cips = headers[:, 0] >> 14 & 3, headers[:, 2:]
         return Packets(
@@ -97,9 +97,9 @@ class KernelReceiver:
 
     def _queue(self, first: int, count: int) -> None:
         while count:
-            units = np.arange(first, min(first + count, SLOTS), dtype=np.uint32)
-            words = np.full_like(units, _HEADER_SIZE << 24 | 4 * self._room)
-            words[units % _PER_EVENT == _PER_EVENT - 1] |= _INTERRUPT
+            slots = np.arange(first, min(first + count, SLOTS), dtype=np.uint32)
+            words = np.full_like(slots, _HEADER_SIZE << 24 | 4 * self._room)
+            words[slots % _PER_EVENT == _PER_EVENT - 1] |= _INTERRUPT
             data = self._address + 4 * self._room * first
             request = bytearray(_QUEUED.pack(words.ctypes.data, data, words.nbytes, self._handle))
             if not (queued := fcntl.ioctl(self._file, _QUEUE, request)):
