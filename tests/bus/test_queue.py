@@ -163,3 +163,50 @@ async def test_a_read_that_nobody_waits_for_is_not_sent():
     queue.submit(command(1)).cancel()
     await queue.ask(command(2))
     assert [address for _, address, _ in node.sent] == [2]
+
+
+def twice(reply, delay=0.01):
+    """As from the unit that sends each response again after 85 ms."""
+    return [(delay, reply), (delay + 0.085, reply)]
+
+
+async def known_to_repeat(*script):
+    queue = CommandQueue(ScriptedNode(twice(0x0C), *script))
+    await queue.ask(command(9, ctype=Ctype.STATUS))
+    await asyncio.sleep(0.1)
+    return queue
+
+
+@pytest.mark.parametrize("refused", [Ctype.NOTIFY, Ctype.SPECIFIC_INQUIRY])
+@pytest.mark.parametrize(("ctype", "code"), [(Ctype.STATUS, 0x0C), (Ctype.CONTROL, 0x09)])
+@pytest.mark.parametrize("delay", [0.01, 0.15])
+async def test_a_repeated_refusal_does_not_answer_another_command(refused, ctype, code, delay):
+    queue = await known_to_repeat(twice(0x08), twice(code, delay))
+    await queue.submit(command(1, ctype=refused))
+    await asyncio.sleep(0.08)
+    assert (await queue.submit(command(1, ctype=ctype))).code == code
+
+
+@pytest.mark.parametrize("reads", [1, 2, 3])
+async def test_a_repeated_value_does_not_outlive_a_change(reads):
+    old, new = twice("0c 08 b8 01 05"), twice("0c 08 b8 01 07", 0.09)
+    queue = await known_to_repeat(*[old] * reads, twice(0x09), new)
+    for _ in range(reads):
+        await queue.ask(status := command(1, ctype=Ctype.STATUS))
+    await queue.ask(command(1, 7))
+    assert (await queue.ask(status)).operands[1] == 7
+
+
+@pytest.mark.parametrize("refusal", [twice(0x08), [(0.01, 0x08)]])
+async def test_an_answer_that_only_looks_like_a_repeat_is_believed(refusal):
+    queue = await known_to_repeat(refusal, refusal)
+    await queue.submit(command(1, ctype=Ctype.NOTIFY))
+    assert (await queue.submit(command(1, ctype=Ctype.STATUS))).code == 0x08
+    assert len(queue.node.sent) == 3
+
+
+async def test_equal_answers_cost_no_wait_on_a_unit_that_does_not_repeat():
+    queue = CommandQueue(node := ScriptedNode())
+    for value in (0, 1, 0, 1):
+        await queue.ask(command(1, value))
+    assert [time for time, _, _ in node.sent] == [0.0, 0.01, 0.02, 0.03]

@@ -90,6 +90,53 @@ class _Job:
                 waiter.set_exception(outcome)
 
 
+@dataclass
+class _Answer:
+    frame: bytes
+    heard_at: float
+    #: The command that it would still answer truly. None once anything may have changed.
+    holds_for: Command | None
+
+
+class _Repeats:
+    """Some units send each response twice, and the second may fit a later command.
+
+    A refusal of NOTIFY reads just like one of STATUS, and an old value like a new one.
+    """
+
+    #: Seconds for which a repeat is expected, and for which one shows that the unit has the habit.
+    _DUE, _HABIT = 0.5, 5.0
+
+    def __init__(self) -> None:
+        self._awaited: deque[_Answer] = deque(maxlen=256)
+        self._habit_until = 0.0
+
+    def expect(self, command: Command, frame: bytes) -> None:
+        self._awaited.append(_Answer(frame, asyncio.get_running_loop().time(), command))
+
+    def outdate(self) -> None:
+        for answer in self._awaited:
+            answer.holds_for = None
+
+    def note_stray(self, frame: bytes) -> None:
+        if earlier := self._like(frame):
+            self._awaited.remove(earlier[0])
+            self._habit_until = asyncio.get_running_loop().time() + self._HABIT
+
+    def explains(self, command: Command, frame: bytes) -> bool:
+        """Whether it may be the repeat of an answer to something else. Each explains only one."""
+        if asyncio.get_running_loop().time() < self._habit_until:
+            for answer in self._like(frame):
+                if answer.holds_for != command:
+                    self._awaited.remove(answer)
+                    return True
+        return False
+
+    def _like(self, frame: bytes) -> list[_Answer]:
+        since = asyncio.get_running_loop().time() - self._DUE
+        return [each for each in self._awaited if each.frame == frame and each.heard_at > since]
+
+
 class CommandQueue:
     def __init__(
         self,
@@ -106,6 +153,7 @@ class CommandQueue:
         self._is_safe = is_safe
         self._quiet_until = 0.0
         self._latencies: deque[float] = deque(maxlen=32)
+        self._repeats = _Repeats()
         self._disconnect = [
             node.responded.connect(self._hear),
             node.bus_reset.connect(lambda: self._post(_Setback.BUS_RESET)),
@@ -161,6 +209,8 @@ class CommandQueue:
     def _hear(self, frame: bytes) -> None:
         if len(frame) > 2 and frame[0] in (0, Code.ACCEPTED) and frame[2] in _FORMAT_OPCODES:
             self.keep_quiet(self._timing.after_format_change)
+        if self._inbox is None:
+            self._repeats.note_stray(frame)
         self._post(frame)
 
     def keep_quiet(self, seconds: float) -> None:
@@ -218,6 +268,8 @@ class CommandQueue:
 
     async def _try_once(self, command: Command) -> Response | _Setback:
         inbox = self._inbox = asyncio.Queue()  # listen first: a response can overtake its write
+        if command.ctype is Ctype.CONTROL:
+            self._repeats.outdate()
         try:
             try:
                 await self.node.send(command.frame)
@@ -230,13 +282,16 @@ class CommandQueue:
             return await self._listen(command, inbox)
         finally:
             self._inbox = None
+            while not inbox.empty():
+                if isinstance(news := inbox.get_nowait(), bytes):
+                    self._repeats.note_stray(news)
 
     async def _listen(
         self, command: Command, inbox: asyncio.Queue[bytes | _Setback | Exception]
     ) -> Response | _Setback:
         now = asyncio.get_running_loop().time
-        sent = now()
-        deadline = sent + self._timing.response * command.patience
+        sent, allowed = now(), self._timing.response * command.patience
+        deadline = sent + allowed
         best: Response | _Setback = _Setback.SILENCE
         while True:
             try:
@@ -252,13 +307,19 @@ class CommandQueue:
                 return news
             match = command.match(news)
             if match is Match.NONE:
+                self._repeats.note_stray(news)
                 continue
             if news[0] == Code.INTERIM and command.ctype is not Ctype.NOTIFY:
                 if best is not _Setback.STUCK_IN_INTERIM:
                     best, deadline = _Setback.STUCK_IN_INTERIM, now() + self._timing.after_interim
                 continue
             outcome = _Setback.IN_TRANSITION if news[0] == Code.IN_TRANSITION else Response(news)
+            if match is Match.CERTAIN and self._repeats.explains(command, news):
+                # If it is a repeat, the true answer has all the usual time to follow.
+                best, deadline = outcome, min(deadline, now() + allowed)
+                continue
             if match is Match.CERTAIN:
+                self._repeats.expect(command, news)
                 self._latencies.append(now() - sent)
                 return outcome
             # If this is a stray, the true answer will come about as soon as it usually does.
