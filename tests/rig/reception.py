@@ -12,6 +12,20 @@ from firedesk.virtual.sound.listeners import VirtualReceiver
 RECEIVE, ISO_INTERRUPT, INTERRUPT = 1, 3, 1 << 16
 
 
+class UnbrokenClock:
+    """Catches up in steps when the rig has been held up.
+
+    A virtual unit leaves out what is half a second old, and that would be a dropout on the wire.
+    """
+
+    def __init__(self):
+        self._time = time.monotonic()
+
+    def __call__(self):
+        self._time = min(time.monotonic(), self._time + 0.12)
+        return self._time
+
+
 @dataclass
 class Context:
     channel: int
@@ -21,6 +35,8 @@ class Context:
     #: For each packet that there is room for: its offset, its length, and whether it interrupts.
     slots: deque = field(default_factory=deque)
     headers: bytes = b""
+    #: The packets that there was no room for.
+    dropped: int = 0
 
 
 class Reception:
@@ -35,7 +51,7 @@ class Reception:
         backplane = self._backplanes[call.file.node.card]
         if call.file in self.contexts or channel in backplane.received:
             raise OSError(errno.EBUSY, "one context to a file, and one to a channel")
-        receiver = VirtualReceiver(backplane, channel, time.monotonic)
+        receiver = VirtualReceiver(backplane, channel, UnbrokenClock())
         self.contexts[call.file] = Context(channel, header_size, closure, receiver)
         call.poke(call.pointer + 24, bytes(4))
 
@@ -84,8 +100,10 @@ class Reception:
         )
         for cycle, size, header in rows:
             data = struct.pack(">II", *header) + payload[at : (at := at + size - 8)]
-            if context.slots:  # otherwise the controller drops it
+            if context.slots:
                 self._store(file, context, cycle, data)
+            else:
+                context.dropped += 1
 
     def _store(self, file, context, cycle, data):
         offset, length, interrupts = context.slots.popleft()

@@ -30,7 +30,9 @@ class KernelReceiver:
         self._channel, self._room = channel, min(max(quadlets - 2, 1), _MOST_QUADLETS)
         self._next = 0
         self._last_cycle: int | None = None
-        self._ran_dry = False
+        self._unread = b""
+        #: For each slot: the controller may have run out of room before it was queued again.
+        self._came_late = np.zeros(SLOTS, bool)
         try:
             with ExitStack() as held:
                 self._file = os.open(path, os.O_RDWR | os.O_CLOEXEC)
@@ -54,14 +56,17 @@ class KernelReceiver:
 
     def take(self) -> Packets | None:
         try:
-            if not (headers := self._completed()):
+            if not (headers := self._unread + self._completed()):
                 return None
             packets = self._collect(np.frombuffer(headers, ">u4").reshape(-1, 4).astype(np.int64))
             self._queue(self._next, len(packets))
+            # Only now can we tell whether that was in time: we may be held up at any point.
+            self._unread = self._completed()
         except OSError as error:
             raise NodeGoneError from error
+        used = len(packets) + len(self._unread) // _HEADER_SIZE
+        self._came_late[self._next_slots(len(packets))] = used > SLOTS - 2 * _PER_EVENT
         self._next = (self._next + len(packets)) % SLOTS
-        self._ran_dry = len(packets) > SLOTS - 2 * _PER_EVENT
         return packets
 
     def close(self) -> None:
@@ -78,17 +83,20 @@ class KernelReceiver:
                 parts.append(event[_EVENT.size :][:length])
         return b"".join(parts)
 
+    def _next_slots(self, count: int) -> cip.Integers:
+        return (np.arange(count) + self._next) % SLOTS
+
     def _collect(self, headers: cip.Integers) -> Packets:
         stamps, sizes = headers[:, 1], headers[:, 0] >> 16
         cycles = (stamps >> 13 & 7) * cip.CYCLES_PER_SECOND + (stamps & 0x1FFF)
         cycles = cip.unwrapped(cycles, 8 * cip.CYCLES_PER_SECOND, self._last_cycle)
         # What we missed for want of room is no fault of the stream's.
         after_gap = cip.steps(cycles, self._last_cycle or cycles[0]) > 1
-        after_gap &= self._ran_dry
+        after_gap &= self._came_late[taken := self._next_slots(len(headers))]
         self._last_cycle = int(cycles[-1])
         captured = np.clip((sizes - cip.HEADER_SIZE) // 4, 0, self._room)
         slots = np.frombuffer(self._memory, cip.QUADLET).reshape(SLOTS, self._room)
-        filled = slots.take(np.arange(len(headers)) + self._next, axis=0, mode="wrap")
+        filled = slots.take(taken, axis=0)
         payload = filled[np.arange(self._room) < captured[:, None]]
         tags, cips = headers[:, 0] >> 14 & 3, headers[:, 2:]
         return Packets(
