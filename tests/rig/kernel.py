@@ -220,6 +220,15 @@ class Bus:
             node = self._node_of(device)
             self._fcp_response(node, frame, self.generations[node.card])
 
+    def settle(self) -> None:
+        """Frees what closed files held. A real kernel has done so by the time close() returns."""
+        with self._lock:
+            files, hangups = {f.sock.fileno(): f for f in self._files.values()}, select.poll()
+            for fd in files:
+                hangups.register(fd, 0)
+            for fd, _ in hangups.poll(0):
+                self._close(files[fd])
+
     def close(self) -> None:
         os.eventfd_write(self._stop, 1)
         self._thread.join()
@@ -340,6 +349,7 @@ class Bus:
             message = line.recv(4096)
             if not message:
                 return
+            self.settle()
             key, request, pointer = struct.unpack_from("=3Q", message)
             name = _IOCTLS.get(request & 0xFFFF)
             self.ioctls[name.upper() if name else f"unsupported {request:#x}"] += 1

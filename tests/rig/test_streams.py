@@ -51,6 +51,7 @@ def test_our_receiver_through_the_kernels_interface():
             user.click("Timing")
             wait_until(lambda: user.meter("S/PDIF In") == [[approx(-33, abs=0.05)] * 2, True])
             wait_until(lambda: user.status()[0] == "Meters from Firedesk's receiver")
+        bus.settle()
         assert (bus_state(unit), bus.reception.contexts) == (before, {})
 
 
