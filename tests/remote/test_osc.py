@@ -5,6 +5,7 @@ import socket
 import struct
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -38,19 +39,24 @@ class Client:
         return self.line.recv(9000)
 
     def until(self, wanted, *request):
-        """Asks again and again, since UDP may lose either half."""
-        for _ in range(600):
-            self.line.send(message(*request))
-            self.line.settimeout(0.05)
-            try:
-                while self.line.recv(9000) != wanted:
+        """Each answer is read before the next question, so that none is left for a later one."""
+        wait_until(lambda: self.ask(*request) == wanted)
+
+    def wait_for_control(self, address):
+        """One that is still being read refuses every move. Then it refuses only a bad value."""
+        wait_until(lambda: b" takes " in self.ask(address, "no value"))
+
+    def catch_up(self):
+        """Drops the answers to all that has been sent. A flood may cost either half of a try."""
+        self.line.settimeout(1)
+        for number in range(30):
+            self.line.send(message(mark := f"/mark/{number}"))
+            with suppress(TimeoutError):
+                while self.line.recv(9000) != message("/error", f"There is no control at {mark}"):
                     pass
-                return
-            except TimeoutError:
-                continue
-            finally:
                 self.line.settimeout(30)
-        raise AssertionError(wanted)
+                return
+        raise AssertionError("it has stopped answering")
 
 
 @pytest.fixture
@@ -66,6 +72,7 @@ def client():
     ]
     with running(command, "serving") as process, socket.socket(type=socket.SOCK_DGRAM) as line:
         line.connect(("127.0.0.1", port))
+        line.settimeout(30)
         client = Client(line, process)
         client.until(message("/error", f"{KICK[1:]} takes -inf to 6 dB, not 7 dB"), KICK, 7.0)
         yield client
@@ -101,6 +108,7 @@ def test_each_kind_of_value_and_another_device(client):
         ("/audio0/selector/1/input", 2, 2),
         ("/0200000000000d01/audio0/feature/2/volume/1", float("-inf"), float("-inf")),
     ):
+        client.wait_for_control(address)
         client.line.send(message(address, value))
         client.until(message(address, confirmed), address)
     inner = message(KICK, -20.0)
@@ -114,7 +122,7 @@ def test_a_scene_is_recalled_by_name_or_key_without_its_clock(client):
         f'key = 2\n[controls]\n"{KICK[1:]}" = -40\n"clock/rate" = 96000'
     )
     for which in ("quiet", 2):
-        client.until(message("/scene/recalled", "Quiet"), "/scene/recall", which)
+        assert client.ask("/scene/recall", which) == message("/scene/recalled", "Quiet")
     assert client.ask(KICK) == message(KICK, -40.0)
     assert b"stored scene" in client.ask("/scene/recall", str(folder / "Quiet.toml"))
     for address in ("/clock/rate", "/clock/source"):
@@ -133,12 +141,14 @@ def test_malformed_and_flooding_messages_are_dropped(client):
     odd.append(padded(KICK) + padded(",Q[[b"))
     for datagram in odd:
         client.line.send(datagram)
-        client.until(message(KICK, -3.0), KICK)
+        client.catch_up()
+        assert client.ask(KICK) == message(KICK, -3.0)
     for _ in range(20000):
         damaged = bytearray(sound[: dice.randint(1, len(sound))])
         damaged[dice.randrange(len(damaged))] = dice.randrange(256)
         client.line.send(damaged)
-    client.until(message(KICK, -3.0), KICK)
+    client.catch_up()
+    assert client.ask(KICK) == message(KICK, -3.0)
     client.process.terminate()
     assert client.process.stderr.read() == ""
 
