@@ -12,6 +12,7 @@ from tests.rig.conftest import output
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
+from tests.support.programs import wait_until
 from tests.support.shared import trace
 from tests.support.units import interfere, stagebox, value_in, with_guid
 
@@ -46,6 +47,18 @@ def move_and_check(user, bus, node):
     assert {id: value_in(node.unit, id) for id in MOVED} == MOVED
     assert {frame[:14] for frame in bus.writes()} == {"00 08 b8 81 01"}
     assert bus.writes("fw2") == []
+
+
+def once_it_is_moved(node, action):
+    """A time counted from the test's request could pass before the window had begun to drag."""
+    answer, waiting = node.unit.answer, [action]
+
+    def respond(frame):
+        if waiting:
+            waiting.pop()()
+        return answer(frame)
+
+    interfere(node.unit, "00 08 b8", respond)
 
 
 FAULTS = {
@@ -190,11 +203,12 @@ def test_ten_resets_that_renumber_the_nodes_during_a_drag(clean):
         user.open(node.guid)
         user.wait_for_device()
         bus.fcp_delay = 0.01
-        for number in range(10):
-            bus.later(0.1 + 0.05 * number, partial(bus.reset, renumber=True))
+        reset = partial(bus.reset, renumber=True)
+        once_it_is_moved(node, lambda: [bus.later(0.05 * n, reset) for n in range(10)])
         left_at = user.pull_slowly(FADER, 100, 0.7)
         bus.fcp_delay = 0
         assert left_at < -12
+        wait_until(lambda: sum(entry.kind == "BUS_RESET" for entry in bus.log) == 10)
         moved = {id: [str(left_at), clean["controls"][id][1]] for id in MOVED}
         wanted = clean | {"controls": clean["controls"] | moved}
         assert user.wait_for_state(wanted) == wanted
@@ -214,7 +228,7 @@ def test_unplugging_in_mid_drag_and_a_return_after_a_restart(clean):
     node, bystander = pair()
     with Bus(node, bystander) as bus, remote_window(bus) as user:
         user.wait_for_device()
-        bus.later(0.3, partial(bus.unplug, node))
+        once_it_is_moved(node, lambda: bus.later(0.1, partial(bus.unplug, node)))
         assert user.pull_slowly(FADER, 100, 5) is None
         user.wait_for_notice("is disconnected")
         newcomer = UnitNode(with_guid(stagebox(), 0xC0C))
