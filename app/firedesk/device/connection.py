@@ -1,9 +1,10 @@
 """A stream from one unit's output plug to another's input plug (IEC 61883-1)."""
 
 import asyncio
+from collections.abc import Coroutine
 from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from firedesk.bus.protocol import Allocation
 from firedesk.bus.queue import Priority, RefusedError
@@ -19,6 +20,19 @@ from firedesk.wire.signal_source import input_select, parse_input_select
 
 #: Seconds after a bus reset in which those who own a stream claim it again.
 _OWNERS_FIRST = 1.1
+
+_Result = TypeVar("_Result")
+
+
+async def uninterrupted(work: Coroutine[object, object, _Result]) -> _Result:
+    """A cancellation waits for it, because what is on the bus cannot be called back."""
+    task = asyncio.create_task(work)
+    try:
+        return await asyncio.shield(task)
+    except asyncio.CancelledError:
+        with suppress(FiredeskError):
+            await task
+        raise
 
 
 @dataclass(eq=False)
@@ -50,11 +64,13 @@ class End:
                 else register.joined(channel, speed)
             )
 
-        generation = self.generation
-        if self.counted_in != generation:
+        async def count(generation: int) -> None:
             await self.device.streams.change(self.plug, edit)
             self.own(channel)
             self.counted_in = generation if generation == self.generation else -1
+
+        if self.counted_in != self.generation:
+            await uninterrupted(count(self.generation))
 
     def own(self, channel: int) -> None:
         """The count is there, and is ours to take away."""
@@ -134,7 +150,9 @@ class Outlet:
                 await self._allocate(register)
             try:
                 await self.end.join(self.channel, self._speed)
-            except BaseException:
+            except BaseException as error:
+                if isinstance(error, asyncio.CancelledError):  # the count has been made even so
+                    await self.end.leave(self.channel)
                 if register.channel is None:
                     await self._ours.release(self._output)
                 raise
@@ -242,6 +260,7 @@ class Connection:
             async with AsyncExitStack() as undo:
                 await self.outlet.open(await self.inlet.device.streams.speed(False))
                 undo.push_async_callback(self.outlet.close)
+                undo.push_async_callback(self.inlet.leave, self.outlet.channel)
                 await self.inlet.join(self.outlet.channel)
                 undo.pop_all()
 

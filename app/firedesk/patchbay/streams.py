@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from firedesk.bus.queue import RefusedError
-from firedesk.device.connection import Connection
+from firedesk.device.connection import Connection, uninterrupted
 from firedesk.device.device import Device
 from firedesk.device.intent import NOT_UNDOABLE, Intent
 from firedesk.device.link import DeviceLink
@@ -207,8 +207,8 @@ class DeviceStreams:
     async def _keep(self, held: HeldStream) -> None:
         self._held.append(held)
         nodes = [device.node for device in held.connection.devices]
-        held.listening = [node.gone.connect(lambda: self._chore(held)) for node in nodes]
-        held.listening.append(nodes[0].bus_reset.connect(lambda: self._chore(held)))
+        events = [event for node in nodes for event in (node.gone, node.bus_reset)]
+        held.listening = [event.connect(lambda: self._chore(held)) for event in events]
         await self.read()
 
     def _stream_plugs(self, listener: Device, inputs: Sequence[Socket]) -> dict[Plug, int]:
@@ -291,12 +291,14 @@ class DeviceStreams:
             try:
                 for device in devices:
                     device.check_connected()
+                if held.connection.outlet.end.generation != generation:
+                    return  # one end has yet to hear of the reset, and brings a chore when it does
                 await held.connection.restore()
                 await self.read()
             except FiredeskError as error:
                 # After yet another reset, its own chore tries again.
                 if generation == held.connection.inlet.generation:
-                    await self._put_back(held)
+                    await uninterrupted(self._put_back(held))
                     names = " to ".join(device.identity.model for device in devices)
                     self.broken.emit(FiredeskError(f"The stream from {names} has ended: {error}."))
 
