@@ -48,6 +48,27 @@ def pytest_pyfunc_call(pyfuncitem):
     return True
 
 
+def _without_skips(report):
+    """Where the captures are at hand, CI has all that a test needs, so a skip hides a fault."""
+    is_skip = report.skipped and not hasattr(report, "wasxfail")
+    if is_skip and os.environ.get("CI") and SHARED.is_dir():
+        report.outcome = "failed"
+        report.longrepr = (
+            f"Nothing may skip when CI is set and ../shared is there. {report.longrepr[2]}"
+        )
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return _without_skips((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return _without_skips((yield))
+
+
 @pytest.fixture(autouse=True)
 def cleanups():
     """For fixtures that must be closed while the test's loop still runs."""
