@@ -10,13 +10,14 @@ import qasync
 from PySide6.QtWidgets import QApplication
 
 from firedesk_ui.theme import apply_theme
-from tests.benchmarks import against_ffado, console, endurance, growth, patchbay, streams
+from tests.benchmarks import against_ffado, commands, console, endurance, growth, patchbay, streams
 
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
         against_ffado.launching,
         against_ffado.cold_show,
+        commands.beside_an_owner,
         streams.demo_load,
         growth.tenfold,
         console.fader_backlog,
@@ -33,6 +34,7 @@ def run(benchmark):
     print(benchmark.__doc__, flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update({f"XDG_{n}_HOME": scratch for n in ("CONFIG", "CACHE", "DATA", "STATE")})
+        os.environ["XDG_RUNTIME_DIR"] = scratch
         application = QApplication([])
         apply_theme("dark")
         application.setQuitOnLastWindowClosed(False)

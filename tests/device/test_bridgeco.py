@@ -164,9 +164,10 @@ async def test_a_discovery_that_is_cut_short_is_not_cached():
     assert not cache_file(GUID).exists()
 
 
-async def test_a_unit_with_several_configurations_is_not_cached():
-    device, _, _ = await as_the_window_does(rack())
-    assert not cache_file(device.identity.guid).exists()
+async def test_the_cache_of_one_configuration_is_not_used_for_another():
+    await as_the_window_does(rack(1))
+    second = await open_device(Tap(rack(2)), depth=Depth.CONTROLS, cached=True)
+    assert list(second.controls) == list((await open_device(Tap(rack(2)))).controls)
 
 
 @pytest.mark.parametrize(

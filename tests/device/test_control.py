@@ -85,6 +85,8 @@ async def test_one_bad_control_is_unknown_with_its_reason_and_the_rest_work(resp
 async def test_bad_values_are_refused_before_anything_is_sent(id, value, reason):
     device, tap = await opened(desk())
     with pytest.raises(BadValueError, match=reason):
+        device.control(id).set(value)
+    with pytest.raises(BadValueError):
         await apply(
             device, {device.control("audio0/feature/2/mute/0"): True, device.control(id): value}
         )

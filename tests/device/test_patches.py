@@ -168,7 +168,7 @@ async def test_a_crashs_note_stays_until_its_plug_has_been_cleared():
     device, tap = await opened(unit := desk())
     tap.isochronous.is_real, guid = True, device.identity.guid
     unit.set_plug_register(True, 0, unit.plug_register(True, 0).joined(3))
-    Note(guid, (True, 0), 3, tap.isochronous.generation).abandon()
+    Note.write(guid, (True, 0), 3, tap.isochronous.generation).abandon()
     for compare_swap, is_left in ((fail, True), (tap.compare_swap, False)):
         tap.compare_swap = compare_swap
         await clear_leftovers(device)

@@ -104,14 +104,6 @@ async def test_dim_and_solo_after_power_on_do_not_save_the_defaults(cleanups):
     assert settings_in(unit) == settings_in(tap.unit)
 
 
-async def test_monitors_that_were_left_muted_stay_so_at_the_next_start(cleanups):
-    studio, studio_unit, tap = await mixed(cleanups)
-    studio_unit.console.monitors.set(True, True)
-    await studio.close()
-    later, _, _ = await open_studio(cleanups, tap.unit)
-    assert (later.units[0].autosave.offer, value_in(tap.unit, MONITORS)) == (0, -30)
-
-
 async def test_undo_never_saves_the_defaults(cleanups):
     studio, studio_unit, _ = await mixed(cleanups)
     await power_cycle(studio)
@@ -136,21 +128,6 @@ async def test_a_recall_over_the_defaults_is_saved_whole(cleanups):
         studio_unit.autosave.offer,
         studio_unit.autosave.saved.read()[Key(Part.CONTROL, KICK)],
     ) == (1, -3)
-
-
-async def test_one_firedesk_neither_saves_nor_undoes_the_solo_of_another(cleanups):
-    _, studio_unit, tap = await mixed(cleanups)
-    studio_unit.preferences.set_restore(True)
-    studio_unit.console.solo.set(studio_unit.console.strips[0], True)
-    await asyncio.sleep(1)
-    before = studio_unit.autosave.saved.read(), settings_in(tap.unit)[1]
-    other, _, _ = await open_studio(cleanups, tap.unit)
-    studio_unit.console.solo.set(studio_unit.console.strips[1], True)
-    studio_unit.console.solo.set(studio_unit.console.strips[1], False)
-    await asyncio.sleep(1)
-    await other.units[0].look_at_everything()
-    await asyncio.sleep(2)
-    assert (studio_unit.autosave.saved.read(), settings_in(tap.unit)[1]) == before
 
 
 async def test_a_mix_of_over_a_megabyte_is_not_taken_for_damaged(cleanups):

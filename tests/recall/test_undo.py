@@ -5,11 +5,12 @@ from contextlib import suppress
 
 import pytest
 
-from firedesk.device.intent import Intent
+from firedesk.device.intent import NOT_UNDOABLE, Intent
 from firedesk.device.snapshot import is_settable
 from firedesk.errors import FiredeskError
 from firedesk.recall.history_feed import set_rate_state
 from firedesk.recall.recaller import RecallOptions
+from firedesk.wire.frame import AUDIO_0
 from firedesk.wire.music_commands import Place
 from firedesk.wire.rate import RateSubfunction, Sync
 from tests.support.studio import (
@@ -55,21 +56,26 @@ async def test_undoing_any_edits_gives_the_first_state_and_redoing_them_the_last
     studio, _, _ = await open_studio(cleanups, *(made := [desk(), rack()]))
     dice = random.Random(seed)
 
-    def state():
+    async def state():
+        # Dim reaches the monitors of a configuration only once that is in use, so each is visited.
+        now = made[1].audio[AUDIO_0].active
+        for id in (3 - now, now):
+            await studio.units[1].device.configuration_controls[0].set(id, NOT_UNDOABLE)
+            await (await studio.units[1].open_console()).device.settle()
         return [(*settings_in(unit), unit.plugs.rate) for unit in made], bus_state(*made)
 
-    first, scene = state(), await studio.scenes.capture("Start", studio.units, True)
+    first, scene = await state(), await studio.scenes.capture("Start", studio.units, True)
     for _ in range(15):
         with suppress(FiredeskError):
             await edit(studio, scene, dice)
         await asyncio.sleep(dice.choice([0.1, 1]))
         await until_open(studio)
-    last = state()
+    last = await state()
     for _ in studio.history.steps:
         await studio.undoer.undo()
-    assert state() == first != last
+    assert await state() == first != last
     await studio.undoer.go_to(len(studio.history.steps))
-    assert state() == last
+    assert await state() == last
 
 
 async def test_a_drag_or_a_disconnect_all_is_one_step(cleanups):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.programs import need
+from tests.support.programs import need, running
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -15,15 +15,21 @@ def output(finished):
     return json.loads(finished.stdout)
 
 
+def firedesk(*arguments):
+    return [sys.executable, "-m", "firedesk", *map(str, arguments)]
+
+
+def serving(bus, *arguments, **environment):
+    return running(firedesk("serve", *arguments), "serving", env=bus.environ() | environment)
+
+
 @pytest.fixture
 def run():
     """Runs the program in a process that sees the emulated bus as its /dev/fw*."""
 
-    def run_(bus, *arguments):
-        command = [sys.executable, "-m", "firedesk", *arguments]
-        return subprocess.run(
-            command, env=bus.environ(), cwd=ROOT, capture_output=True, text=True, timeout=100
-        )
+    def run_(bus, *arguments, **options):
+        usual = {"env": bus.environ(), "cwd": ROOT, "capture_output": True, "text": True}
+        return subprocess.run(firedesk(*arguments), timeout=100, **usual | options)
 
     return run_
 

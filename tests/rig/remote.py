@@ -11,7 +11,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QPoint, QTimer
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QLabel
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
 
 from firedesk.__main__ import main
 from firedesk.bus.hinawa.library import NodeHandle
@@ -104,6 +104,33 @@ class RemoteUser(User):
 
     def always_restore(self, guid):
         self.studio_unit(guid).preferences.set_restore(True)
+
+    def is_lit(self, name):
+        return self.find(name, QAbstractButton).isChecked()
+
+    async def wait_until_lit(self, name, is_lit=True):
+        await until(lambda: self.all(Workspace) and self.is_lit(name) == is_lit)
+
+    def steps(self):
+        return [step.label for step in self.window.studio.history.steps]
+
+    async def undo(self):
+        await self.window.studio.undoer.undo()
+
+    def never_poll(self, guid):
+        self.studio_unit(guid).preferences.set_poll(False)
+
+    def minimise(self):
+        self.window.showMinimized()
+
+    def is_minimised(self):
+        return self.window.isMinimized()
+
+    def process(self):
+        return os.getpid()
+
+    async def wait_for_message(self, words):
+        await until(lambda: words in self.window.status.message.text)
 
     def crash(self):
         print("null", flush=True)

@@ -1,14 +1,12 @@
 """Power cycles, through the real libhinawa."""
 
-import sys
-
 import pytest
 
-from tests.rig.conftest import output
+from tests.rig.conftest import output, serving
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
-from tests.support.programs import running, wait_until
+from tests.support.programs import wait_until
 from tests.support.units import stagebox, value_in, with_guid
 
 MIC, FADER = "audio0/feature/1/volume/1", "Mic 1/2 level left"
@@ -16,10 +14,6 @@ MIC, FADER = "audio0/feature/1/volume/1", "Mic 1/2 level left"
 
 def box(guid=0xA):
     return UnitNode(with_guid(stagebox(), guid))
-
-
-def serving(bus):
-    return running([sys.executable, "-m", "firedesk", "serve"], "serving", env=bus.environ())
 
 
 def power_cycle(bus, *nodes):

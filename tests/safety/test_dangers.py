@@ -11,6 +11,7 @@ from firedesk.bus.queue import ForbiddenError
 from firedesk.device.identity import identify
 from firedesk.errors import FiredeskError
 from firedesk.studio.doctor import examine
+from firedesk.studio.dumping import save_dump
 from firedesk.wire.frame import Command, Ctype, Subunit
 from tests.safety.models import MODELS
 from tests.support.studio import open_studio
@@ -78,7 +79,7 @@ async def test_a_unit_that_freezes_is_not_explored_by_a_dump_or_the_doctor(
     cleanups, model, tmp_path
 ):
     studio, _, (tap,) = await open_studio(cleanups, obliging(MODELS[model]))
-    await studio.units[0].save_dump(tmp_path / "dump")
+    await save_dump(studio.units[0], tmp_path / "dump")
     await examine(studio)
     assert {frame.hex(" ") for frame in tap.sent} == {"01 08 b8 80 04 10 02 ff 01 00 00 00"}
     assert tap.reads == []

@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from firedesk.studio.dumping import save_dump
 from tests.safety.models import MODELS, OXFW
 from tests.support.roms import rom
 from tests.support.units import desk, interface, interfere, obliging, posing, stagebox, started
@@ -47,7 +48,7 @@ async def look_at(unit, dump=None):
     await asyncio.sleep(1)
     idle = tap.sent[asked:]
     if dump:
-        await studio_unit.save_dump(dump)
+        await save_dump(studio_unit, dump)
     await studio_unit.close()
     assert [frame.hex(" ") for frame in tap.sent if not is_a_question(frame)] == []
     assert {a for a in tap.reads if a not in PLUG_REGISTERS} <= {BEBOB_INFO, OXFW_ID}

@@ -55,11 +55,12 @@ async def test_solo_and_dim_can_be_released_after_a_replug(cleanups):
     assert (value_in(unit, KICK_MUTE), value_in(unit, MONITORS)) == (False, -18)
 
 
-async def test_solo_and_dim_are_over_after_a_restart(cleanups):
+async def test_a_restart_ends_solo_and_is_dimmed_again(cleanups):
     studio = await soloed_and_dimmed(cleanups, desk())
-    assert (await replug(studio, desk())).writes == []
+    tap = await replug(studio, desk())
     console = studio.units[0].console
-    assert (console.solo.soloed, console.monitors.dimmed) == (set(), False)
+    assert (console.solo.soloed, console.monitors.dimmed) == (set(), True)
+    assert tap.writes == ["00 08 b8 81 15 10 02 ff 02 04 e2 00 e2 00 00 00"]  # both at -30 dB
 
 
 async def test_a_restart_that_shows_only_as_a_bus_reset_brings_fresh_values(cleanups):
@@ -117,12 +118,18 @@ async def test_solo_and_mute_all_work_from_the_moment_that_the_console_shows(cle
     assert studio_unit.console.monitors.muted
 
 
-async def test_dim_goes_out_when_a_restart_shows_only_as_a_bus_reset(cleanups):
+@pytest.mark.parametrize(("power_on", "dimmed", "after"), [(0, -30, -18), (-50, -50, -38)])
+async def test_dim_stays_when_a_restart_shows_only_as_a_bus_reset(
+    cleanups, power_on, dimmed, after
+):
     studio = await soloed_and_dimmed(cleanups, unit := desk())
-    unit.turn(MONITORS, -50)
+    unit.turn(MONITORS, power_on)
     studio.bus.nodes[0].reset()
     await asyncio.sleep(3)
-    assert not studio.units[0].console.monitors.dimmed
+    assert value_in(unit, MONITORS) == dimmed
+    studio.units[0].console.monitors.dim(False)
+    await asyncio.sleep(1)
+    assert value_in(unit, MONITORS) == after
 
 
 async def test_a_solo_outlives_a_replug_although_one_mute_was_changed(cleanups):

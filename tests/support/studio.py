@@ -11,9 +11,10 @@ from firedesk.wire.music_commands import MusicPlugId, Place
 from tests.support.units import Tap, defined
 
 
-async def open_studio(cleanups, *units):
-    """Returns the studio, its devices and their taps."""
+async def open_studio(cleanups, *units, is_real=False):
+    """Returns the studio, its devices and their taps. A real one's state outlives it."""
     studio = Studio(bus := VirtualBus([]))
+    bus.is_real = is_real
     bus.nodes = taps = [Tap(unit, 0.001) for unit in units]
     await studio.scan()
     cleanups.push_async_callback(studio.close)

@@ -101,7 +101,12 @@ class DeskControl:
 
     @property
     def value(self) -> Value | None:
-        return self.control.value if self.control else self.parameter.value
+        if self.control:
+            return self.control.value
+        value, own = self.parameter.value, [each.shown for each in self.parameter.controls]
+        # A level that is worked out from two crosspoints has their rounding in its last places.
+        is_derived = value is not None and value not in own and self.parameter.scale.is_level
+        return round(value or 0.0, 1) + 0.0 if is_derived else value
 
     @property
     def is_moving(self) -> bool:

@@ -1,6 +1,7 @@
 """The devices on the bus, each with its state."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QFocusEvent, QPainter
@@ -16,6 +17,7 @@ from firedesk.bus.protocol import LockedNode
 from firedesk.events import disconnect_all
 from firedesk.studio.unit import StudioUnit
 from firedesk_ui.theme import COLOURS, font
+from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
 
@@ -27,6 +29,7 @@ class DeviceList(QListWidget):
         super().__init__()
         self.units: list[StudioUnit] = []
         self._disconnects: list[Callable[[], object]] = []
+        until_destroyed(self, [partial(disconnect_all, self._disconnects)])
         self.setAccessibleName("Devices")
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setItemDelegate(_Painter(self))

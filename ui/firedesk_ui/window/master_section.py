@@ -19,7 +19,7 @@ class MasterSection(QWidget):
         self._solo = _button("SOLO", "Clear solo", "solo", "Ctrl+Shift+S")
         self._dim = _button("DIM", "Dim the monitors", "switch", "Ctrl+Shift+M")
         self._mute = _button("MUTE ALL", "Mute the monitors", "mute", "Ctrl+M")
-        self._solo.clicked.connect(solo.clear)
+        self._solo.clicked.connect(lambda: solo.clear())
         self._dim.clicked.connect(lambda on: monitors.dim(on))
         self._mute.clicked.connect(lambda on: monitors.mute_all(on))
         self.setLayout(row(self._solo, self._dim, self._mute, spacing=4))
