@@ -7,7 +7,7 @@ import tomli_w
 from hypothesis import given
 from hypothesis import strategies as st
 
-from firedesk.toml_table import Keys, NewerFormatError, Table
+from firedesk.toml_table import Keys, NewerFormatError, TomlTable
 
 NAMES = st.text(max_size=8)
 SCALARS = st.booleans() | st.integers() | st.floats() | st.dates() | NAMES
@@ -23,7 +23,7 @@ WAYS = {
     "whole": (lambda t: t.whole("k", 1, 1, 9), lambda v: type(v) is int and 1 <= v <= 9),
     "number": (lambda t: t.number("k", 1, 0, 9), lambda v: type(v) is not bool and 0 <= v <= 9),
     "each": (lambda t: t.each("k", str), lambda v: all(type(item) is str for item in v)),
-    "table": (lambda t: t.table("k"), lambda v: type(v) is Table),
+    "table": (lambda t: t.table("k"), lambda v: type(v) is TomlTable),
     "flags": (lambda t: t.flags("k"), lambda v: all(type(x) is bool for x in v.values())),
     "levels": (
         lambda t: t.levels("k"),
@@ -33,7 +33,7 @@ WAYS = {
 
 
 def table(text, keys=Keys.EXACT):
-    return Table(tomllib.loads(text), keys)
+    return TomlTable(tomllib.loads(text), keys)
 
 
 @given(VALUES, st.sampled_from(Keys))
@@ -41,7 +41,7 @@ def test_any_value_is_read_as_its_type_or_refused_by_name(value, keys):
     document = {"outer": {"k": value}}
     before = copy.deepcopy(document)
     for take, is_right in WAYS.values():
-        inner, complaint = Table(document, keys).table("outer"), None
+        inner, complaint = TomlTable(document, keys).table("outer"), None
         try:
             assert is_right(take(inner))
         except ValueError as error:
@@ -66,7 +66,7 @@ def test_what_is_written_is_read_back(dim, ids, mutes, levels):
 @given(VALUES | st.sampled_from([1, 2, 3, 2.0, " 2", "3", True]))
 def test_a_version_is_ours_or_newer_or_a_mistake(version):
     try:
-        Table({"version": version}).check_version(2)
+        TomlTable({"version": version}).check_version(2)
         verdict = "ours"
     except ValueError as error:
         verdict = "newer" if isinstance(error, NewerFormatError) else str(error)
@@ -78,7 +78,7 @@ def test_a_version_is_ours_or_newer_or_a_mistake(version):
 @given(st.text(max_size=12), st.sampled_from(Keys))
 def test_an_unknown_key_is_refused_in_one_line_that_cannot_steer_a_terminal(key, keys):
     with pytest.raises(ValueError, match=r'\A[^\x00-\x1f\x7f-\x9f]+" is not a known key\Z'):
-        Table({f"/\x1b{key}": 1}, keys).finish()
+        TomlTable({f"/\x1b{key}": 1}, keys).finish()
 
 
 def test_an_absent_key_gives_the_default():

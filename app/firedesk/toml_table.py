@@ -32,8 +32,8 @@ class Keys(Enum):
     ANY_CASE_LAST_WINS = auto()
 
 
-class Table:
-    """A Table hands out the values of a parsed TOML table, and checks each as it is taken.
+class TomlTable:
+    """A TOML table hands out the values of a parsed TOML table, and checks each as it is taken.
 
     A key can be taken once. Iteration and `in` see the keys that are left, and `finish` refuses
     them. The parsed document is never changed, so a format may save unknown keys again.
@@ -109,10 +109,10 @@ class Table:
         """Takes a list of texts, each trimmed for the reader. A lone text is a list of one."""
         return tuple(self._item(item, read, key) for item in self.take(key, _list, []))
 
-    def table(self, key: str, keep_case: bool = False) -> "Table":
+    def table(self, key: str, keep_case: bool = False) -> "TomlTable":
         """Takes an inner table, which is empty if there is no such key."""
         data = self.take(key, _table, {})
-        return Table(data, self._keys, path=(*self._path, key), keep_case=keep_case)
+        return TomlTable(data, self._keys, path=(*self._path, key), keep_case=keep_case)
 
     def flags(self, key: str) -> dict[str, bool]:
         """Takes a table with any keys, whose values are true or false."""

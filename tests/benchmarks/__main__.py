@@ -18,6 +18,7 @@ BENCHMARKS = {
         against_ffado.launching,
         against_ffado.cold_show,
         commands.beside_an_owner,
+        commands.commands_of_a_set,
         streams.demo_load,
         growth.tenfold,
         console.fader_backlog,

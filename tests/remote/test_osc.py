@@ -159,3 +159,22 @@ def test_a_port_that_is_taken_is_named(capsys):
         port = taken.getsockname()[1]
         assert main(["--demo", "serve", "--osc", str(port)]) == 1
     assert f"cannot listen on 127.0.0.1 port {port}" in capsys.readouterr().err
+
+
+def test_desk_addresses_and_positions(client):
+    for address, value, asked, confirmed in (
+        ("/strip/Kick/fader", -6.0, KICK, -6.0),
+        ("/strip/1/fader", "down", "/strip/kick/fader", -7.0),
+        ("/strip/1/fader/position", 0.0, KICK, float("-inf")),
+        (f"{KICK}/position", 1.0, "/strip/1/fader/position", 1.0),
+        ("/0200000000000d01/strip/Snare/mute", "toggle", "/audio0/feature/2/mute/0", 1),
+        ("/monitor/dim", 1.0, "/audio0/feature/21/volume/1", -30.0),
+        ("/strip/Snare/pan", "L20", "/strip/2/pan", -20.0),
+    ):
+        client.line.send(message(address, value))
+        client.until(message(asked, confirmed), asked)
+    assert b"The nearest: Kick" in client.ask("/strip/Kik/fader", 0.0)
+    assert b"from 0 to 1" in client.ask("/strip/1/fader/position", 1.5)
+    client.line.send(message("/subscribe"))
+    while client.line.recv(9000) != message("/monitor/dim", 1):
+        pass

@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -21,6 +22,13 @@ def firedesk(*arguments):
 
 def serving(bus, *arguments, **environment):
     return running(firedesk("serve", *arguments), "serving", env=bus.environ() | environment)
+
+
+def until_quiet(bus):
+    """An owner that has just started checks its cache in the background."""
+    count = -1
+    while count != (count := len(bus.log)):
+        time.sleep(0.5)
 
 
 @pytest.fixture

@@ -148,16 +148,18 @@ def test_an_owner_of_another_version_gives_way_to_a_command_and_comes_back(run):
         "import firedesk, sys; firedesk.__version__ = '0.0.9';"
         "from firedesk.__main__ import main; sys.exit(main(['serve']))"
     )
-    with Bus(UnitNode(unit := stagebox())) as bus:
-        with running([sys.executable, "-c", old], "serving", env=bus.environ()) as serve:
-            done = run(bus, "set", f"{MIC}=-21")
-            assert (done.returncode, value_in(unit, MIC)) == (0, -21)
-            assert "is version 0.0.9" in done.stderr
-            assert "taken the devices over" in done.stderr
-            wait_until(lambda: owner() == serve.pid)
-            with running(firedesk("serve"), "Waiting until it has ended", env=bus.environ()) as new:
-                serve.terminate()
-                wait_until(lambda: owner() == new.pid)
+    with (
+        Bus(UnitNode(unit := stagebox())) as bus,
+        running([sys.executable, "-c", old], "serving", env=bus.environ()) as serve,
+    ):
+        done = run(bus, "set", f"{MIC}=-21")
+        assert (done.returncode, value_in(unit, MIC)) == (0, -21)
+        assert "is version 0.0.9" in done.stderr
+        assert "taken the devices over" in done.stderr
+        wait_until(lambda: owner() == serve.pid)
+        with running(firedesk("serve"), "Waiting until it has ended", env=bus.environ()) as new:
+            serve.terminate()
+            wait_until(lambda: owner() == new.pid)
 
 
 def test_programs_that_start_together_take_turns_and_lose_no_step():
@@ -201,7 +203,7 @@ def test_malformed_requests_are_refused_with_the_reason(run):
 
 
 def test_only_the_user_can_open_the_socket():
-    folders = [Path(folder) for folder in claim.folders()]
+    folders = claim.folders()
     folders[0].mkdir(mode=0o777)
     with Bus() as bus, serving(bus):
         modes = [stat.S_IMODE(p.stat().st_mode) for f in folders for p in (f, f / "socket")]

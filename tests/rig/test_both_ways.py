@@ -67,6 +67,6 @@ def test_commands_are_the_same_with_and_without_an_owner(run, tmp_path, monkeypa
     alone, beside = outcome("alone", lambda _: nullcontext()), outcome("beside", serving)
     for one, other in zip(alone[0], beside[0], strict=True):
         assert one == other
-        assert bool(re.match("firedesk: |Usage: ", one[3])) == bool(one[1]), one
+        assert bool(re.match("firedesk: (?!skipped)|Usage: ", one[3])) == bool(one[1]), one
     assert alone[1:] == beside[1:]
     assert sum(status == 0 for _, status, *_ in alone[0]) >= 9

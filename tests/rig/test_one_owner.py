@@ -11,7 +11,7 @@ import pytest
 
 from firedesk.storage.scene_library import SceneLibrary
 from tests.remote.test_osc import Client, message
-from tests.rig.conftest import firedesk, output, serving
+from tests.rig.conftest import firedesk, output, serving, until_quiet
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
@@ -31,7 +31,7 @@ def monitored(request):
         ids = "feature/21/volume/1", "feature/21/mute/0", "feature/2/mute/0"
         return desk, *(f"audio0/{id}" for id in ids)
     capture = request.getfixturevalue("phase88")
-    ids = "feature/1/volume/1", "feature/1/mute/1", "feature/3/mute/1"
+    ids = "feature/1/volume/0", "feature/1/mute/0", "feature/4/mute/0"
     return lambda: twin(capture), *(f"audio0/{id}" for id in ids)
 
 
@@ -155,7 +155,9 @@ def test_a_set_sends_few_commands(run, request, make):
         assert count("strip/2/fader=-20") <= 12
         with serving(bus):
             output(run(bus, "show", "--json"))
-            wait_until(lambda: count(f"{MIC}=0") <= 3)  # its own look at the unit may come between
+            until_quiet(bus)
+            # Its own look at the unit, every ten seconds, may fall into one of these.
+            assert min(count(f"{MIC}=0") for _ in range(3)) == 3
 
 
 def test_a_second_window_raises_the_first(run):
@@ -234,7 +236,7 @@ def test_a_stream_goes_from_owner_to_owner_untouched(run, command):
                 assert bus_state(*units) == before
 
 
-def test_serve_keeps_a_stream_when_the_window_quits_and_a_killed_command_ends_its_own(run):
+def test_a_stream_ends_when_its_command_is_killed(run):
     units = desk(), rack()
     with Bus(*map(UnitNode, units)) as bus, serving(bus):
         before = bus_state(*units)
@@ -246,16 +248,15 @@ def test_serve_keeps_a_stream_when_the_window_quits_and_a_killed_command_ends_it
 
 
 def test_taking_back_restores_nothing_that_was_turned_down_on_the_unit(run):
-    hidden = "audio0/feature/5/volume/1"
     with Bus(node := UnitNode(unit := stagebox())) as bus, serving(bus):
         with remote_window(bus) as user:
             user.wait_for_device()
             user.never_poll(node.guid)
-            output(run(bus, "set", f"{hidden}=-6", "--json"))
-            unit.turn(hidden, -50)
+            output(run(bus, "set", f"{MIC}=-6", "--json"))
+            unit.turn(MIC, -50)
         output(run(bus, "show", "--json"))
         assert output(run(bus, "restore", "--json"))["changes"] == []
-        assert value_in(unit, hidden) == -50
+        assert value_in(unit, MIC) == -50
 
 
 def test_a_command_finds_the_owner_without_a_runtime_folder_or_with_another_state_folder(run):

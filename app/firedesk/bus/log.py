@@ -15,6 +15,8 @@ MAX_ENTRIES = 25_000
 
 
 class Way(Enum):
+    """The way of an entry says whether it went to the device, came from it, or is our note."""
+
     COMMAND = ">"
     RESPONSE = "<"
     NOTE = "#"
@@ -22,6 +24,8 @@ class Way(Enum):
 
 @dataclass(frozen=True, slots=True)
 class LogEntry:
+    """An entry is one command, response or note in the bus log."""
+
     time: float
     guid: str
     way: Way
@@ -32,6 +36,8 @@ class LogEntry:
 
 
 class BusLog:
+    """The bus log keeps the latest commands, responses and notes of every device."""
+
     def __init__(self) -> None:
         self.entries: deque[LogEntry] = deque(maxlen=MAX_ENTRIES)
         self.added: Event[[LogEntry]] = Event()

@@ -13,7 +13,7 @@ if TYPE_CHECKING:  # it needs NumPy
 
 
 class BusUnavailableError(FiredeskError):
-    """There is no bus to look at. The text says what to do about it."""
+    """This error says that there is no bus to look at, and what to do about that."""
 
     def __init__(self, cause: str, remedy: str) -> None:
         super().__init__(f"{cause} {remedy}")
@@ -21,15 +21,18 @@ class BusUnavailableError(FiredeskError):
 
 
 class NoLibraryError(BusUnavailableError):
-    pass
+    """This error says that libhinawa is not installed on this computer."""
 
 
 class TransferError(FiredeskError):
-    """A packet was not acknowledged. It may have arrived all the same."""
+    """This error says that a packet was not acknowledged. It may have arrived all the same."""
 
 
 class NotDeliveredError(TransferError):
-    """The packet certainly did not arrive: the node was busy, or the bus had just been reset."""
+    """This error says that a packet certainly did not arrive.
+
+    The node was busy, or the bus had just been reset.
+    """
 
 
 class NoSuchRegisterError(TransferError):
@@ -37,16 +40,22 @@ class NoSuchRegisterError(TransferError):
 
 
 class NodeGoneError(FiredeskError):
+    """This error says that the device has been unplugged or switched off."""
+
     def __init__(self) -> None:
         super().__init__("the device is no longer connected")
 
 
 class NoChannelError(FiredeskError):
+    """This error says that all of the bus's channels are in use."""
+
     def __init__(self) -> None:
         super().__init__("the bus has no free channel")
 
 
 class NoBandwidthError(FiredeskError):
+    """This error says that the bus has no room for another stream."""
+
     def __init__(self) -> None:
         super().__init__("the bus has not enough bandwidth left")
 
@@ -57,7 +66,10 @@ class StreamingError(FiredeskError):
 
 
 class Allocation(Protocol):
-    """A channel with its bandwidth. It is claimed again after each bus reset, unless `lost`."""
+    """An allocation is a channel of the bus with its bandwidth.
+
+    It is claimed again after each bus reset, unless it is `lost`.
+    """
 
     @property
     def channel(self) -> int: ...
@@ -72,12 +84,17 @@ class Allocation(Protocol):
 
 
 class ChannelInUseError(FiredeskError):
+    """This error says that another program is receiving the stream that we want."""
+
     def __init__(self) -> None:
         super().__init__("another program receives that stream, and Linux allows only one")
 
 
 class Receiver(Protocol):
-    """Its calls may come from a worker, one at a time."""
+    """A receiver collects the packets that arrive on one channel of the bus.
+
+    Its calls may come from a worker, one at a time.
+    """
 
     def take(self) -> "Packets | None":
         """What has come since the last call. It does not wait. Raises NodeGoneError."""
@@ -86,7 +103,10 @@ class Receiver(Protocol):
 
 
 class Probe(Protocol):
-    """Looks inside a virtual unit, which needs no connection. Its calls may come from a worker."""
+    """A probe looks at the signals inside a virtual unit, which needs no connection.
+
+    Its calls may come from a worker.
+    """
 
     @property
     def levels(self) -> Mapping[tuple[str, int], tuple[float, float]]:
@@ -136,7 +156,7 @@ class Isochronous(Protocol):
 
 @dataclass(frozen=True)
 class HostState:
-    """What this computer's kernel is doing with a node."""
+    """The host state says what this computer's kernel is doing with a device."""
 
     driver: str | None
     alsa_card: int | None
@@ -147,7 +167,10 @@ class HostState:
 
 
 class BusNode(Protocol):
-    """A device on the bus. Its events fire on the asyncio loop."""
+    """A bus node is one device as the bus sees it: a ROM, registers and AV/C frames.
+
+    Its events fire on the asyncio loop.
+    """
 
     @property
     def location(self) -> str:
@@ -202,6 +225,8 @@ class LockedNode:
 
 
 class Bus(Protocol):
+    """A bus lists the devices that are connected, whether they are real or virtual."""
+
     #: False for units that only last as long as the program, and may borrow a real one's GUID.
     is_real: bool
     #: As of the last scan, for people: the library in use, and where the controllers are.

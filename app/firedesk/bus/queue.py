@@ -13,21 +13,27 @@ from firedesk.wire.frame import Code, Command, Ctype, Match, Response
 
 
 class NoAnswerError(FiredeskError):
-    """The device gave no final response."""
+    """This error says that the device gave no final response to a command."""
 
 
 class RefusedError(FiredeskError):
+    """This error says that the device has answered a command, and has not done it."""
+
     def __init__(self, response: Response) -> None:
         super().__init__(f"the device answered {response.code_name}")
         self.code = response.code
 
 
 class ForbiddenError(NoAnswerError):
+    """This error says that a command was kept back, because it may harm this model."""
+
     def __init__(self) -> None:
         super().__init__("that command is not safe on this model, and was not sent")
 
 
 class Priority(IntEnum):
+    """A priority decides which waiting command goes first. The user's moves always do."""
+
     USER = 0
     NORMAL = 1
     BACKGROUND = 2
@@ -35,7 +41,10 @@ class Priority(IntEnum):
 
 @dataclass(frozen=True)
 class QueueTimes:
-    """In seconds. The standard allows 100 ms for a response, and sets no limit after INTERIM."""
+    """These are the times, in seconds, for which a command queue waits and rests.
+
+    The standard allows 100 ms for a response, and sets no limit after INTERIM.
+    """
 
     response: float = 0.2
     after_interim: float = 5.0
@@ -138,6 +147,8 @@ class _Repeats:
 
 
 class CommandQueue:
+    """The queue sends one device's commands one at a time, and matches their responses."""
+
     def __init__(
         self,
         node: BusNode,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from firedesk.remote.owner.claim import Claim
@@ -9,9 +10,7 @@ from firedesk.remote.owner.errand import Errand, Inheritance
 from firedesk.remote.owner.messages import Message, Rank
 from firedesk.remote.owner.seeking import Seeker
 
-if TYPE_CHECKING:  # a command beside an owner should pay for neither
-    from pathlib import Path
-
+if TYPE_CHECKING:  # a command beside an owner should not pay for it
     from firedesk.bus.protocol import Bus
 
 
@@ -19,8 +18,8 @@ class BusChoice(NamedTuple):
     """This is the bus that the options have chosen: the real one, unless they name another."""
 
     demo: bool = False
-    dumps: Sequence["Path"] = ()
-    play: "Path | None" = None
+    dumps: Sequence[Path] = ()
+    play: Path | None = None
 
     @property
     def is_private(self) -> bool:

@@ -36,6 +36,9 @@ class Gang:
         offsets = {member: offset - lead for member, offset in self._offsets.items()}
         value = min(value, *(member.scale.high - offset for member, offset in offsets.items()))
         self._left_at = {m: m.scale.snap(value + offset) for m, offset in offsets.items()}
+        for member, level in levels.items():  # silence may lie below the bottom of the range
+            if self._left_at[member] <= member.scale.low:
+                self._left_at[member] = min(self._left_at[member], level)
         return self._left_at
 
     def _disturbed(self, levels: dict[Parameter, Value]) -> bool:

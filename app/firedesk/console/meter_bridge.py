@@ -12,7 +12,7 @@ from firedesk.device.signal_points import stream_point
 
 @dataclass(frozen=True)
 class Group:
-    """Meters that share a name."""
+    """A group is the meters that share one name on the meter bridge."""
 
     heading: str
     name: str

@@ -116,6 +116,8 @@ class _PannerPart(Parameter):
 
 
 class PannedLevel(_PannerPart):
+    """This parameter is the level of a mono signal that two crosspoints place."""
+
     @property
     def value(self) -> float | None:
         setting = self._panner.setting
@@ -127,6 +129,8 @@ class PannedLevel(_PannerPart):
 
 
 class Pan(_PannerPart):
+    """This parameter is the position of a mono signal that two crosspoints place."""
+
     @property
     def value(self) -> float | None:
         setting = self._panner.setting

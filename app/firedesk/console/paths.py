@@ -17,6 +17,8 @@ from firedesk.wire.controls import GAIN
 
 
 class Section(Enum):
+    """A section is the part of the Mixer in which a strip stands."""
+
     INPUTS = "Inputs"
     PLAYBACK = "Playback"
     SENDS = "Sends"
@@ -37,6 +39,8 @@ _PURPOSES = {Purpose.INPUT_TRIM: Section.INPUTS, Purpose.OUTPUT_TRIM: Section.OU
 
 @dataclass
 class Path:
+    """A path is the blocks that one signal passes. It becomes one strip, or one for each pair."""
+
     #: The node that it is known by: its head, or its output jack.
     anchor: GraphNode
     name: str

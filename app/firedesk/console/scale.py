@@ -18,6 +18,8 @@ _SPOKEN_SIDES = {"LR": ("left", "right"), "FR": ("front", "rear")}
 
 @dataclass(frozen=True)
 class Scale:
+    """A scale is the travel of a fader or a knob: its ends, its steps and its unit."""
+
     low: float
     high: float
     step: float

@@ -11,12 +11,16 @@ MAX_RESULTS = 200
 
 @dataclass(frozen=True)
 class SearchEntry:
+    """An entry is one control, with the words by which it can be found."""
+
     control: Control
     title: str
     words: str
 
 
 class Search:
+    """The search finds a console's controls by any words of their names."""
+
     def __init__(self, console: Console) -> None:
         self._entries = []
         for control in console.device.controls.values():

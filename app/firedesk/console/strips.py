@@ -22,7 +22,7 @@ MOST_METERS = 8
 
 @dataclass(frozen=True)
 class Mix:
-    """A mixer's output, or one pair of the outputs of a wide one."""
+    """A mix is a mixer's output, or one pair of the outputs of a wide mixer."""
 
     id: str
     name: str
@@ -32,6 +32,8 @@ class Mix:
 
 @dataclass(frozen=True)
 class Send:
+    """A send is the controls that set how much of a strip goes to one mix."""
+
     controls: Controls
     #: The controls are one channel's levels on the left and on the right of a stereo mix.
     panned: bool = False
@@ -43,6 +45,8 @@ class Send:
 
 @dataclass(frozen=True, eq=False)
 class Strip:
+    """A strip is one signal's controls, each in its role: trim, fader, mute, sends and so on."""
+
     id: str
     name: str
     section: Section

@@ -8,6 +8,8 @@ from firedesk.wire.coding import SILENCE
 
 @dataclass(frozen=True)
 class LinearTaper:
+    """A taper turns a value into a position along a fader, and back. This one is even."""
+
     low: float
     high: float
 

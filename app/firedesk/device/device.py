@@ -156,15 +156,23 @@ class Device:
         if again:
             self.link.cache.forget()
         if again or not self.is_complete:
-            await self._ask_all(progress)
+            await self.rediscover_in_place(progress)
+            await self.load(progress)
         progress("Checking what was remembered", 1.0)
+        if not await self.check_cache(progress):
+            await self.load(progress)
+        if self.link.unanswered == silences:
+            self.remember()
+
+    async def check_cache(self, progress: Progress = lambda *_: None) -> bool:
+        """Asks all that came from disk. If any of it is wrong, it discovers again and says so."""
         with suppress(*UNANSWERED):
             if not await self.link.cache.is_still_true():
                 for control in self.controls.values():
                     control.forgive(with_range=True)
-                await self._ask_all(progress)
-        if self.link.unanswered == silences:
-            self.remember()
+                await self.rediscover_in_place(progress)
+                return False
+        return True
 
     async def check_wiring(self) -> None:
         """Reads the rate, routes and patches. Names follow those, so a change means a new look."""
@@ -248,10 +256,6 @@ class Device:
             await plug.release()
         ours = self.streams.ours
         await ours.release(*ours.allocations)  # those that were kept for other listeners
-
-    async def _ask_all(self, progress: Progress) -> None:
-        await self.rediscover_in_place(progress)
-        await self.load(progress)
 
     def _rewire(self) -> None:
         sources = {

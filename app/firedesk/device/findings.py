@@ -27,6 +27,8 @@ class Depth(Enum):
 
 @dataclass(frozen=True)
 class Findings:
+    """The findings are all that one run of discovery has learnt about a unit."""
+
     graph: Graph
     controls: list[Control]
     warnings: list[str]

@@ -10,6 +10,8 @@ from firedesk.wire.block_details import Purpose
 
 
 class Kind(Enum):
+    """The kind of a node says what sort of jack, plug or block it is."""
+
     JACK_IN = auto()
     JACK_OUT = auto()
     STREAM_IN = auto()
@@ -33,11 +35,15 @@ BLOCKS = frozenset(Kind) - UNIT_INPUTS - UNIT_OUTPUTS - INNER_PLUGS
 
 @dataclass(frozen=True)
 class Channel:
+    """A channel is one signal that leaves a node, with its name and its loudspeaker if known."""
+
     name: str = ""
     speaker: str = ""
 
 
 class Role(Enum):
+    """A role is what a profile says that a block is for, which places it on the desk."""
+
     INPUT = "input"
     PLAYBACK = "playback"
     SEND = "send"
@@ -62,6 +68,8 @@ class Hints:
 
 @dataclass(frozen=True)
 class GraphNode:
+    """A graph node is one jack, stream, plug or function block in a device's signal flow."""
+
     id: str
     kind: Kind
     #: What it is, in words: "Selector", "Reverb", "MIDI plug".
@@ -84,13 +92,18 @@ class GraphNode:
 
 @dataclass(frozen=True)
 class Edge:
+    """An edge leads from one node to a numbered input plug of another."""
+
     source: str
     target: str
     plug: int
 
 
 class Point(NamedTuple):
-    """One channel of what leaves a node, or of what enters it. A stream's channel is a position."""
+    """A point is one channel of what leaves a node, or of what enters it.
+
+    A stream's channel is a position in that stream.
+    """
 
     node: str
     #: From 0.
@@ -107,7 +120,7 @@ class Point(NamedTuple):
 
 
 class Graph:
-    """Every source that a node lists is itself a node."""
+    """The graph is a device's signal flow. Every source that a node lists is itself a node."""
 
     def __init__(self, nodes: Iterable[GraphNode]) -> None:
         self._nodes = {node.id: node for node in nodes}

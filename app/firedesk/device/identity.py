@@ -36,6 +36,8 @@ _OTHER_FAMILIES = {
 
 @dataclass(frozen=True)
 class Identity:
+    """An identity is what a device's ROM says that it is, with the profile of that model."""
+
     guid: str
     vendor: str
     model: str

@@ -17,6 +17,8 @@ _DEEPEST = 200
 
 @dataclass(frozen=True)
 class Recipe:
+    """A recipe gives the level at a point as a weighted sum of levels that are measured."""
+
     #: By measured point. Without any, it is silence.
     gains: dict[Point, float]
     #: It is not the very signal that is measured.
@@ -43,7 +45,10 @@ def capture_labels(device: Device) -> dict[int, str]:
 
 
 class Recipes:
-    """For the controls and the patches as they are now. What is not known has no recipe."""
+    """This works out a recipe for any point, from the controls and patches as they are now.
+
+    What is not known has no recipe.
+    """
 
     def __init__(self, device: Device, measured: Collection[Point]) -> None:
         self._device = device

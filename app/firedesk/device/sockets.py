@@ -19,7 +19,7 @@ TYPE_NAMES: dict[int, tuple[str, str]] = {
 
 @dataclass(frozen=True)
 class Socket:
-    """A music plug. It is an input or an output by the end that faces the bus."""
+    """A socket is one music plug. It is an input or an output by the end that faces the bus."""
 
     subunit: Subunit
     plug: MusicPlugId

@@ -28,7 +28,10 @@ def height(decibels: float) -> float:
 
 
 class Meter:
-    """Levels are in dBFS. What it shows depends on the time, and not on how often it is asked."""
+    """A meter shows the level at one point in dBFS, with its fall, its hold and its clip latch.
+
+    What it shows depends on the time, and not on how often it is asked.
+    """
 
     hold_seconds: ClassVar[float] = 1.5
 

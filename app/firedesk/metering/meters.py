@@ -28,6 +28,8 @@ class Source(Enum):
 
 
 class Meters:
+    """These are all the meters of one device. Sources feed them, and views look at them."""
+
     def __init__(self) -> None:
         #: Somebody has begun to look, or the last one has stopped.
         self.demand_changed: Event[[]] = Event()

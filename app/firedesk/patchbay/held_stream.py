@@ -18,6 +18,8 @@ EarlierPlaces = dict[str, Place | None]
 
 @dataclass(eq=False)
 class HeldStream:
+    """A held stream is one connection between two devices that Firedesk has to look after."""
+
     connection: Connection
     #: The listener's destination plug.
     destination: Plug

@@ -20,6 +20,8 @@ INSIDE = "Inside"
 
 
 class Sort(Enum):
+    """The sort of a jack decides what can be patched to it, and by which commands."""
+
     #: Outputs and inputs that streams join.
     MUSIC_PLUG = auto()
     #: An output: a position in a stream that arrives at the device.
@@ -32,6 +34,8 @@ class Sort(Enum):
 
 @dataclass(frozen=True)
 class Jack:
+    """A jack is one output or input of the patchbay, on some device."""
+
     device: Device
     sort: Sort
     #: An identifier, or for a signal its name.
@@ -66,6 +70,8 @@ class Jack:
 
 @dataclass(frozen=True)
 class Cable:
+    """A cable tells which output feeds an input of the patchbay."""
+
     output: Jack
     #: Why it cannot be moved. None if it can.
     fixed: str | None = None

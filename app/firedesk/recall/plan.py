@@ -72,6 +72,8 @@ class DevicePlan:
 
 @dataclass
 class RecallPlan:
+    """A plan lists what a recall would change on each device, and what it would leave out."""
+
     patchbay: Patchbay
     devices: list[DevicePlan] = field(default_factory=list)
     #: The scene's devices that are not there.

@@ -11,7 +11,7 @@ from platformdirs import user_state_path
 
 from firedesk.events import Event
 from firedesk.storage.stored_file import StoredFile
-from firedesk.toml_table import Table
+from firedesk.toml_table import TomlTable
 
 VERSION = 1
 #: Seconds from a move by hand until it is saved, so that a drag does not wait for the disk.
@@ -98,14 +98,14 @@ class MonitoringState:
 
 
 def _parse(text: str) -> _Stored:
-    top = Table(tomllib.loads(text))
+    top = TomlTable(tomllib.loads(text))
     top.check_version(VERSION)
     tables = top.table("configurations")
     covered = {name: _covered(tables.table(name)) for name in tables}
     return top.flag("dim"), top.flag("mute_all"), covered
 
 
-def _covered(table: Table) -> Covered:
+def _covered(table: TomlTable) -> Covered:
     covered = Covered(
         set(table.each("soloed", str)),
         table.flags("mutes_before"),

@@ -10,7 +10,7 @@ from platformdirs import user_config_path
 from firedesk.events import Event
 from firedesk.limits import MAX_FADE, OSC_ADDRESS
 from firedesk.storage.stored_file import StoredFile
-from firedesk.toml_table import Table
+from firedesk.toml_table import TomlTable
 
 VERSION = 1
 
@@ -59,7 +59,7 @@ def _options_in(document: dict[str, Any]) -> Options:
 
 def _parse(text: str) -> dict[str, Any]:
     """Returns the whole document, so that keys of a later Firedesk are saved again."""
-    table, usual = Table(document := tomllib.loads(text)), Options()
+    table, usual = TomlTable(document := tomllib.loads(text)), Options()
     table.check_version(VERSION)
     checked: dict[str, object] = {
         "theme": table.word("theme", ("dark", "light"), usual.theme),

@@ -10,7 +10,7 @@ from platformdirs import user_config_path
 
 from firedesk.events import Event
 from firedesk.storage.stored_file import StoredFile
-from firedesk.toml_table import Table
+from firedesk.toml_table import TomlTable
 from firedesk.wire.text import plain_text
 
 VERSION = 1
@@ -85,7 +85,7 @@ class Preferences:
         self._refresh()
         for id, changes in strips.items():
             table = self._document.setdefault("strips", {}).setdefault(id, {})
-            wanted = Table(changes, path=("strips", id))
+            wanted = TomlTable(changes, path=("strips", id))
             for key in wanted:
                 table[key] = _strip_value(wanted, key)
                 if table[key] == _DEFAULTS[key]:
@@ -116,7 +116,7 @@ class Preferences:
 
 def _parse(text: str) -> dict[str, Any]:
     """Returns the whole document, so that keys of a later Firedesk are saved again."""
-    top = Table(document := tomllib.loads(text))
+    top = TomlTable(document := tomllib.loads(text))
     top.check_version(VERSION)
     for key in ("poll", "restore"):
         top.flag(key)
@@ -126,7 +126,7 @@ def _parse(text: str) -> dict[str, Any]:
     return document
 
 
-def _strip_value(strip: Table, key: str) -> str | bool:
+def _strip_value(strip: TomlTable, key: str) -> str | bool:
     if key in _WORDS:
         return strip.word(key, _WORDS[key])
     if isinstance(_DEFAULTS[key], str):

@@ -13,7 +13,7 @@ from firedesk.device.controls.values import parse_value
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, parse_place
 from firedesk.errors import FiredeskError
 from firedesk.text_files import read_settings_text, write_atomically
-from firedesk.toml_table import Keys, Table
+from firedesk.toml_table import Keys, TomlTable
 from firedesk.wire.coding import Switch
 from firedesk.wire.music_commands import Place
 from firedesk.wire.text import plain_text
@@ -100,7 +100,7 @@ def parse_scene(text: str) -> Scene:
         document = tomllib.loads(text)
     except tomllib.TOMLDecodeError:
         document = _as_typed(text.split("\n"))
-    top = Table(document, Keys.ANY_CASE)
+    top = TomlTable(document, Keys.ANY_CASE)
     top.check_version(VERSION)
     name, key = plain_text(top.text("name")), top.take("key", _function_key)
     if "devices" not in top:
@@ -176,7 +176,7 @@ def _as_toml(line: str) -> str:
     return line
 
 
-def _entry(table: Table, listed_as: str = "") -> SceneEntry:
+def _entry(table: TomlTable, listed_as: str = "") -> SceneEntry:
     guid = table.text("guid", listed_as).strip().lower()
     if guid and not _GUID.fullmatch(guid):
         raise table.mistake(f"must be 16 hex digits, not {guid!r}", "guid")
@@ -199,7 +199,7 @@ def _entry(table: Table, listed_as: str = "") -> SceneEntry:
     return SceneEntry(guid, model_id, model, settings)
 
 
-def _finish(table: Table) -> None:
+def _finish(table: TomlTable) -> None:
     for key in table:
         if "/" in key:
             raise table.mistake("is not a known key; a control belongs under [controls]", key)

@@ -16,6 +16,8 @@ _DRIVERS = {"bebob": "snd-bebob", "oxfw": "snd-oxfw"}
 
 
 class Severity(Enum):
+    """The severity of a finding says whether the user has to act on it."""
+
     OK = "ok"
     NOTE = "note"
     PROBLEM = "problem"
@@ -23,6 +25,8 @@ class Severity(Enum):
 
 @dataclass(frozen=True)
 class Finding:
+    """A finding is the outcome of one of the doctor's checks, with what to do about it."""
+
     check: str
     verdict: Severity
     text: str

@@ -32,6 +32,8 @@ class State(Enum):
 
 
 class Occurrence(Enum):
+    """An occurrence is something that happens to a unit, and may change its state."""
+
     START = auto()
     #: Discovery begins, for the first time or because the configuration has changed.
     DISCOVER = auto()

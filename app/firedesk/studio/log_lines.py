@@ -10,6 +10,8 @@ from firedesk.wire.describe import code_name, describe
 
 
 class Line(NamedTuple):
+    """A line is one entry of the bus log in words, column by column."""
+
     time: str
     device: str
     code: str

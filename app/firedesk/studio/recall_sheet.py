@@ -19,6 +19,8 @@ _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 
 
 class SheetRow(NamedTuple):
+    """A row is one setting on the recall sheet."""
+
     device: str
     strip: str
     setting: str

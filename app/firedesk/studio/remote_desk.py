@@ -151,7 +151,8 @@ class RemoteDesk:
         except UnknownAddressError:
             if console.device.is_complete:
                 raise
-        console = await unit.open_afresh()  # the cache may be what is wrong
+        await (await unit.open_console()).device.check_cache()  # it may be what is wrong
+        console = await unit.open_console()
         return console, list(map(self._addresses_of(console).find, addresses))
 
     def _addresses_of(self, console: Console) -> Addresses:

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 
 class StreamCatalogue:
+    """The catalogue lists every stream under analysis, and starts traces and reads files."""
+
     def __init__(self, units: list[StudioUnit], failed: Event[[str]]) -> None:
         #: The file that is being read, and the share of it that is done.
         self.progress: tuple[str, float] | None = None

@@ -25,6 +25,8 @@ class Stir(Enum):
 
 
 class Stirs:
+    """This collects the stirs for one unit, until its upkeep comes for them."""
+
     def __init__(self) -> None:
         self._waiting: asyncio.Queue[Stir] = asyncio.Queue()
 

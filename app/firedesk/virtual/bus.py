@@ -181,6 +181,8 @@ class VirtualNode:
 
 
 class VirtualBus:
+    """This is a bus of simulated units, which lives inside this process."""
+
     is_real = False
     library = "not needed for virtual units"
 

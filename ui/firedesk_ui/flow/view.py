@@ -24,6 +24,8 @@ from firedesk_ui.widgets.text import label
 
 
 class FlowView(LiveWidget):
+    """This view draws a device's signal flow as a block diagram."""
+
     frames_per_step = FRAMES_PER_STEP
 
     def __init__(self, console: Console, inspector: Inspector) -> None:

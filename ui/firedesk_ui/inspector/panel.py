@@ -23,6 +23,8 @@ _MOST_ROWS = 64
 
 
 class Inspector(QFrame):
+    """The inspector is the side panel that shows every control of a block or a strip."""
+
     closed = Signal()
 
     def __init__(self, console: Console) -> None:

@@ -15,6 +15,8 @@ _FRAME_MS = 16
 
 
 class LiveWidget(QWidget):
+    """A live widget is repainted for its meters while it is on screen."""
+
     #: It is advanced once in so many frames.
     frames_per_step = 1
 

@@ -16,6 +16,8 @@ _HOW = "Meters appear while PipeWire or JACK uses the device, or after Receive i
 
 
 class SourceLabel(QLabel):
+    """This label says where the meters on screen come from, or that they have no data."""
+
     def __init__(self, meters: Meters | None = None) -> None:
         super().__init__(textFormat=Qt.TextFormat.PlainText)
         self.setFont(font(11))

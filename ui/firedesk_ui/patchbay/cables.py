@@ -28,6 +28,8 @@ _MOST_THICK = 48
 
 
 class CableView(LiveWidget):
+    """This view shows the patchbay as two lists of jacks with cables between them."""
+
     frames_per_step = FRAMES_PER_STEP
 
     def __init__(self, model: PatchbayModel, studio: Studio) -> None:

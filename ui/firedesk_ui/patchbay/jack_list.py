@@ -55,6 +55,8 @@ class _Rows(QAbstractListModel):
 
 
 class JackList(QListView):
+    """This list shows the outputs or the inputs of the patchbay, a row for each jack."""
+
     def __init__(self, model: PatchbayModel, of_outputs: bool) -> None:
         super().__init__(uniformItemSizes=True)
         self.of_outputs = of_outputs

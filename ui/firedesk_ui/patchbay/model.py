@@ -36,6 +36,8 @@ def colour_of(jack: Jack) -> str:
 
 
 class PatchbayModel(QObject):
+    """This model holds the rows that both views of the patchbay show, and does their patching."""
+
     #: Other rows are on show; only the cables have changed.
     rearranged = Signal()
     repatched = Signal()

@@ -29,6 +29,8 @@ _HINTS = (
 
 
 class PatchbayPage(StudioPage):
+    """This page shows the patchbay of the whole studio, as cables or as a grid."""
+
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
         self.model = model = PatchbayModel(studio.patchbay, self)

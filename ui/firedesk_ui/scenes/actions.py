@@ -20,6 +20,8 @@ from firedesk_ui.widgets.saving import save
 
 
 class SceneActions:
+    """These actions store, recall and manage scenes, and ask the user what they need to know."""
+
     def __init__(self, studio: Studio, window: QWidget) -> None:
         self._studio, self._window = studio, window
         self._scenes, self._library = studio.scenes, studio.scenes.library

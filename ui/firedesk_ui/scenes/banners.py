@@ -20,6 +20,8 @@ from firedesk_ui.widgets.text import label
 
 
 class Banners(QWidget):
+    """The banners offer a saved mix, or the rest of a recall, above whichever page is on show."""
+
     def __init__(self, studio: Studio) -> None:
         super().__init__()
         self._studio, self._scenes = studio, studio.scenes

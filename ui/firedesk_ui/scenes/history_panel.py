@@ -17,6 +17,8 @@ from firedesk_ui.widgets.text import label, plain_tooltip
 
 
 class HistoryPanel(QFrame):
+    """This panel lists the steps of the history, and goes back to the one that is chosen."""
+
     def __init__(self, studio: Studio, close: Callable[[], object]) -> None:
         super().__init__()
         self.setObjectName("inspector")

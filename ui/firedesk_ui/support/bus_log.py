@@ -87,6 +87,8 @@ class LogModel(QAbstractTableModel):
 
 
 class BusLogPanel(QWidget):
+    """This panel shows the bus log as it grows, and filters and saves it."""
+
     def __init__(self, studio: Studio, close: Callable[[], object]) -> None:
         super().__init__()
         self._studio = studio

@@ -13,6 +13,8 @@ from firedesk_ui.widgets.binding import coalesced
 
 
 class StudioPage(QWidget):
+    """A studio page shows all devices at once, and asks them things only while it is on show."""
+
     opens_devices = True
     #: Seconds between two looks at what others may have changed.
     period = 1.0

@@ -105,6 +105,8 @@ class HinawaNode:
 
 
 class HinawaBus:
+    """This is the real bus: the kernel's /dev/fw* files, reached through libhinawa."""
+
     is_real = True
 
     def __init__(self) -> None:

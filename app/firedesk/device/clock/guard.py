@@ -9,6 +9,8 @@ from firedesk.errors import FiredeskError
 
 
 class ClockGuard:
+    """The guard lets the clock be changed only while nobody else is streaming."""
+
     def __init__(self, node: BusNode, streams: StreamPlugs) -> None:
         self._node, self._streams = node, streams
         self._holders = 0

@@ -25,6 +25,8 @@ class RateError(FiredeskError):
 
 
 class RatePlug:
+    """A rate plug is a source plug whose pace can be set with the RATE command."""
+
     def __init__(self, clock: Clock, plug: Plug) -> None:
         self.plug = plug
         #: A state that the plug does not have at all is ANY.

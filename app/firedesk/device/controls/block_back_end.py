@@ -30,6 +30,8 @@ class Neighbours(Protocol):
 
 
 class BlockBackEnd(BackEnd):
+    """This back end reads and writes one control with the Audio Subunit's frames."""
+
     def __init__(self, candidate: Candidate, link: DeviceLink, neighbours: Neighbours) -> None:
         self.candidate, self.address = candidate, candidate.address
         attributes = self.address.kind.attributes

@@ -47,6 +47,8 @@ class _Trial(NamedTuple):
 
 
 class Confirmer:
+    """The confirmer asks a unit which of the candidates it really has."""
+
     def __init__(
         self,
         link: DeviceLink,

@@ -11,7 +11,7 @@ _SHOWN_PRECISION = 0.0005  # limits are shown to three places, and typing what i
 
 @dataclass(frozen=True)
 class Range:
-    """Each is None unless the device has reported it."""
+    """A range is a control's ends and step. Each is None unless the device has reported it."""
 
     minimum: float | None = None
     maximum: float | None = None
@@ -28,6 +28,8 @@ class Range:
 
 @dataclass(frozen=True)
 class Limits:
+    """The limits of a control say which values it takes, and can be put into words."""
+
     coding: Coding
     reported: Range
     choices: Mapping[float, str]

@@ -48,6 +48,8 @@ class Holdings:
 
 
 class StreamPlugs:
+    """These are a unit's isochronous plugs, with their formats and their plug registers."""
+
     def __init__(self, link: DeviceLink) -> None:
         self.formats: dict[StreamPlug, StreamFormat | None] = {}
         #: As last read. Those that cannot be read are left out.

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from firedesk.device.controls.values import parse_value
 from firedesk.device.graph import Role
-from firedesk.toml_table import Keys, Table
+from firedesk.toml_table import Keys, TomlTable
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
 from firedesk.wire.frame import MUSIC_0, UNIT
@@ -132,7 +132,7 @@ class Profile:
 
 def parse_profile(text: str) -> Profile:
     """Raises ValueError, naming the key and what was expected."""
-    top = Table(tomllib.loads(text), Keys.ANY_CASE_LAST_WINS)
+    top = TomlTable(tomllib.loads(text), Keys.ANY_CASE_LAST_WINS)
     top.check_version(VERSION)
     dangers, blocks = top.table("dangers"), top.table("blocks")
     clocks = top.table("clock_sources", keep_case=True)
@@ -164,7 +164,7 @@ def parse_profile(text: str) -> Profile:
     return profile
 
 
-def _meters(meters: Table, key: str) -> MeterBlock:
+def _meters(meters: TomlTable, key: str) -> MeterBlock:
     address, table = meters.read_key(key, _address), meters.table(key)
     size, width = table.whole("bytes", 0, 0, 512), table.whole("width", 4, 0, 4)
     if not size or size % 4 or width not in (2, 4):
@@ -189,7 +189,7 @@ def _level(text: str) -> str:
     return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else plain_text(text)
 
 
-def _clock_source(name: str, table: Table) -> ClockSource:
+def _clock_source(name: str, table: TomlTable) -> ClockSource:
     selectors = {
         f"audio0/{key}": table.whole(key, 0, 0, 254) for key in table if _SELECTOR.fullmatch(key)
     }
@@ -210,7 +210,7 @@ def _clock_plug(value: object) -> Plug:
     return Plug(starts[start][0], starts[start][1] + int(number))
 
 
-def _block(blocks: Table, key: str) -> BlockProfile:
+def _block(blocks: TomlTable, key: str) -> BlockProfile:
     (type, id), table = blocks.read_key(key, _block_id), blocks.table(key)
     role = table.word("role", [role.value for role in Role])
     levels = table.table("levels", keep_case=True)
@@ -241,7 +241,7 @@ def _block_id(text: str) -> tuple[BlockType, int]:
     return BlockType[found[1].upper()], int(found[2])
 
 
-def _names(block: Table, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
+def _names(block: TomlTable, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:
     table = block.table(key, keep_case=True)
     return {table.read_key(each, read_key): plain_text(table.text(each)) for each in table}
 

@@ -59,6 +59,8 @@ class PlugNotes:
 
 @dataclass
 class Survey:
+    """A survey is what a unit has said about itself, before that is made into a graph."""
+
     plugs: dict[Subunit, PlugCounts] = field(default_factory=dict)
     audio: list[AudioSurvey] = field(default_factory=list)
     music: list[MusicSurvey] = field(default_factory=list)

@@ -20,6 +20,8 @@ _MOST_AT_ONCE = 100
 
 
 class Feedback:
+    """The feedback knows the subscribers, and sends them what has changed at a steady pace."""
+
     def __init__(
         self,
         studio: Studio,

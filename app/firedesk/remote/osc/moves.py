@@ -26,6 +26,8 @@ class _Message(NamedTuple):
 
 
 class MoveQueue:
+    """The queue keeps one device's messages in order while it opens, or while it is read."""
+
     def __init__(self, desk: RemoteDesk, port: Port) -> None:
         self._desk, self._port = desk, port
         self._waiting: deque[_Message] = deque()

@@ -47,6 +47,8 @@ def bind(host: str, number: int) -> socket.socket:
 
 
 class Port:
+    """A port reads and sends OSC messages on a UDP socket that is bound already."""
+
     def __init__(
         self, bound: socket.socket, receive: Callable[[Peer, str, list[Any]], object]
     ) -> None:

@@ -11,6 +11,7 @@ import socket
 import stat
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from firedesk.open_file import OpenFile
@@ -20,17 +21,17 @@ _LOCK, _SOCKET = "lock", "socket"
 _BACKLOG = 256
 
 
-def folders() -> list[str]:
-    """This avoids pathlib and platformdirs, which take longer to import than a command to run."""
-    runtime = os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}"
-    state = os.environ.get("XDG_STATE_HOME", "").strip() or os.path.expanduser("~/.local/state")
-    found = [f"{runtime}/firedesk"] if os.path.isabs(runtime) and _is_ours(runtime) else []
+def folders() -> list[Path]:
+    """This does without platformdirs, whose import a command beside an owner has no time for."""
+    runtime = Path(os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}")
+    state = os.environ.get("XDG_STATE_HOME", "").strip() or Path("~/.local/state").expanduser()
+    found = [runtime / "firedesk"] if runtime.is_absolute() and _is_ours(runtime) else []
     # A home folder may be shared by several computers, each with a bus of its own.
-    return [*found, f"{state}/firedesk/owner-{_machine()}"]
+    return [*found, Path(state, "firedesk", f"owner-{_machine()}").absolute()]
 
 
 class _Hold(NamedTuple):
-    folder: str
+    folder: Path
     lock: OpenFile
     listener: OpenFile
 
@@ -39,12 +40,12 @@ class Claim:
     """A claim is the locks and the listening sockets that make this process the owner."""
 
     def __init__(self, holds: list[Any]) -> None:
-        self._holds = [_Hold(*hold) for hold in holds]
+        self._holds = [_Hold(Path(folder), *files) for folder, *files in holds]
 
     @classmethod
     def take(cls) -> "Claim | None":
         """None if another process has it. A folder that cannot be used is done without."""
-        locks: dict[str, OpenFile] = {}
+        locks: dict[Path, OpenFile] = {}
         for folder in folders():
             try:
                 locks[folder] = _locked(folder)
@@ -70,13 +71,13 @@ class Claim:
 
     def handed_over(self) -> list[Any]:
         """What `Claim` needs in the next owner. Nobody can come between the two."""
-        return list(self._holds)
+        return [[str(folder), *files] for folder, *files in self._holds]
 
     def close(self, is_handed_over: bool = False) -> None:
         for hold in self._holds:
             if not is_handed_over and _is_still_there(hold.folder, hold.lock):
                 with suppress(OSError):
-                    os.unlink(f"{hold.folder}/{_SOCKET}")
+                    (hold.folder / _SOCKET).unlink()
             hold.listener.close()
             hold.lock.close()
 
@@ -93,16 +94,16 @@ def connect() -> socket.socket | None:
     return None
 
 
-def present_locks() -> dict[str, int]:
+def present_locks() -> dict[Path, int]:
     """The inode of each folder's lock. A deposition changes it, and nothing else does."""
     found = {}
     for folder in folders():
         with suppress(OSError):
-            found[folder] = os.stat(f"{folder}/{_LOCK}").st_ino
+            found[folder] = (folder / _LOCK).stat().st_ino
     return found
 
 
-def depose(locks: dict[str, int]) -> None:
+def depose(locks: dict[Path, int]) -> None:
     """Takes the files away from an owner that keeps them locked, unless another has done so."""
     for folder, inode in locks.items():
         with suppress(OSError), closing(OpenFile(os.open(folder, os.O_DIRECTORY))) as opened:
@@ -112,19 +113,18 @@ def depose(locks: dict[str, int]) -> None:
                 continue
             except OSError:  # some network file systems cannot lock a folder
                 pass
-            if os.stat(f"{folder}/{_LOCK}").st_ino == inode:
-                with suppress(FileNotFoundError):
-                    os.unlink(f"{folder}/{_SOCKET}")
-                os.unlink(f"{folder}/{_LOCK}")
+            if (folder / _LOCK).stat().st_ino == inode:
+                (folder / _SOCKET).unlink(missing_ok=True)
+                (folder / _LOCK).unlink()
 
 
-def _locked(folder: str) -> OpenFile:
+def _locked(folder: Path) -> OpenFile:
     """Raises BlockingIOError if another process has the lock."""
-    os.makedirs(folder, 0o700, exist_ok=True)
+    folder.mkdir(0o700, parents=True, exist_ok=True)
     if not _is_ours(folder):
         raise PermissionError(folder)
-    os.chmod(folder, 0o700)
-    lock = OpenFile(os.open(f"{folder}/{_LOCK}", os.O_CREAT | os.O_RDWR | os.O_NOFOLLOW, 0o600))
+    folder.chmod(0o700)
+    lock = OpenFile(os.open(folder / _LOCK, os.O_CREAT | os.O_RDWR | os.O_NOFOLLOW, 0o600))
     try:
         fcntl.flock(lock.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
         if not _is_still_there(folder, lock):
@@ -135,39 +135,38 @@ def _locked(folder: str) -> OpenFile:
     return lock
 
 
-def _listening(folder: str) -> OpenFile:
+def _listening(folder: Path) -> OpenFile:
     with _socket_path(folder) as path, socket.socket(socket.AF_UNIX) as listener:
-        with suppress(FileNotFoundError):
-            os.unlink(path)
+        Path(path).unlink(missing_ok=True)
         listener.bind(path)
-        os.chmod(path, 0o600)
+        Path(path).chmod(0o600)
         listener.listen(_BACKLOG)
         return OpenFile(listener.detach())
 
 
 @contextmanager
-def _socket_path(folder: str) -> Iterator[str]:
+def _socket_path(folder: Path) -> Iterator[str]:
     """A socket's path may have 107 bytes at most, so it is reached through its open folder."""
     with closing(OpenFile(os.open(folder, os.O_PATH | os.O_DIRECTORY))) as opened:
         yield f"/proc/self/fd/{opened.descriptor}/{_SOCKET}"
 
 
-def _is_still_there(folder: str, lock: OpenFile) -> bool:
+def _is_still_there(folder: Path, lock: OpenFile) -> bool:
     try:
-        return os.path.samestat(os.stat(f"{folder}/{_LOCK}"), os.fstat(lock.descriptor))
+        return os.path.samestat((folder / _LOCK).stat(), os.fstat(lock.descriptor))
     except OSError:
         return False
 
 
-def _is_ours(folder: str) -> bool:
+def _is_ours(folder: Path) -> bool:
     with suppress(OSError):
-        status = os.stat(folder)
+        status = folder.stat()
         return stat.S_ISDIR(status.st_mode) and status.st_uid == os.geteuid()
     return False
 
 
 def _machine() -> str:
-    with suppress(OSError, ValueError), open("/etc/machine-id") as file:
-        if (identifier := file.read(8)).isalnum():
+    with suppress(OSError, ValueError):
+        if (identifier := Path("/etc/machine-id").read_text()[:8]).isalnum():
             return identifier
     return "local"

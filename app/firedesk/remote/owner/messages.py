@@ -51,7 +51,7 @@ class Rank(IntEnum):
 
 
 class BadMessageError(FiredeskError):
-    pass
+    """This error gives the reason why what has arrived is no message."""
 
 
 def encode(message: Message) -> tuple[bytes, list[OpenFile]]:

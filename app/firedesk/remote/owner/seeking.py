@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing, suppress
 from enum import Enum, auto
+from pathlib import Path
 
 from firedesk.errors import FiredeskError
 from firedesk.remote.owner import claim
@@ -115,7 +116,7 @@ class Seeker:
                     return self._raise(line) is _Outcome.DONE
         return False
 
-    def _visit(self, line: _Line, locks: dict[str, int]) -> Inheritance | _Outcome | None:
+    def _visit(self, line: _Line, locks: dict[Path, int]) -> Inheritance | _Outcome | None:
         """None if the owner has ended before it greeted."""
         errand = self._errand
         try:
@@ -144,7 +145,7 @@ class Seeker:
             outcome = self._lost(line, "has stopped answering")
             return self._depose(locks, f"{line.who} hangs") if not errand.stays else outcome
 
-    def _follow(self, line: _Line, locks: dict[str, int]) -> Inheritance | _Outcome:
+    def _follow(self, line: _Line, locks: dict[Path, int]) -> Inheritance | _Outcome:
         errand = self._errand
         while True:
             try:
@@ -181,7 +182,7 @@ class Seeker:
         return _Outcome.DONE
 
     def _meet_other_version(
-        self, line: _Line, version: str, theirs: Rank, locks: dict[str, int]
+        self, line: _Line, version: str, theirs: Rank, locks: dict[Path, int]
     ) -> _Outcome:
         """Two programs that stay must not depose each other in turn, so one of them waits."""
         errand, what = self._errand, f"{line.who} is version {version}, and this is {VERSION}"
@@ -203,7 +204,7 @@ class Seeker:
             errand.say(f"{line.who} {how}, so this goes on without it.")
         return _Outcome.AGAIN
 
-    def _depose(self, locks: dict[str, int], reason: str) -> _Outcome:
+    def _depose(self, locks: dict[Path, int], reason: str) -> _Outcome:
         self._say_once(f"{reason}, so this has taken the devices over.")
         claim.depose(locks)
         return _Outcome.AGAIN

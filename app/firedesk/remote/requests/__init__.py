@@ -42,7 +42,12 @@ async def carry_out(studio: Studio, caller: Caller, request: object, arguments: 
     await studio.scan()
     if studio.problem and request not in _WITHOUT_A_BUS:
         raise studio.problem
-    await handler(studio, caller, **arguments)
+    try:
+        await handler(studio, caller, **arguments)
+    finally:  # what a command has done is on disk when it ends, beside an owner too
+        for unit in studio.units:
+            unit.autosave.save()
+            unit.monitoring.save()
 
 
 def _are_for(handler: Callable[..., object], arguments: dict[str, object]) -> bool:
