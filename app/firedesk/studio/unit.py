@@ -238,6 +238,8 @@ class StudioUnit:
     def _adopt(self, device: Device) -> None:
         self.device = device
         self.autosave.follow(device)
+        if self.monitoring.problem:
+            self.failed.emit(self.monitoring.problem)
         device.completed.connect(lambda: self.console and self._show(device))
 
     async def _keep_open(self) -> None:
