@@ -7,6 +7,7 @@ import stat
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import contextmanager, nullcontext
 from itertools import groupby
 from pathlib import Path
@@ -14,13 +15,17 @@ from pathlib import Path
 import pytest
 
 from firedesk.remote.owner import claim
-from firedesk.remote.owner.messages import MAX_BYTES
+from firedesk.remote.owner.messages import MAX_BYTES, PATIENCE
+from tests.remote.test_osc import message
 from tests.rig.conftest import firedesk, output, serving
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
-from tests.support.programs import running, wait_until
-from tests.support.units import stagebox, value_in
+from tests.rig.test_one_owner import osc_client
+from tests.rig.test_patching import TO_RACK
+from tests.support.programs import free_port, running, wait_until
+from tests.support.studio import bus_state
+from tests.support.units import desk, rack, stagebox, value_in
 
 MIC = "audio0/feature/1/volume/1"
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -134,13 +139,54 @@ def test_a_hung_serve_is_deposed_sends_nothing_stale_and_takes_back(run, fade):
 
 
 def test_a_hung_window_is_deposed_and_then_shows_what_was_done(run):
-    with Bus(UnitNode(stagebox())) as bus, remote_window(bus) as user:
+    with Bus(UnitNode(stagebox())) as bus, serving(bus), remote_window(bus) as user:
         user.wait_for_device()
         with stopped(process := user.process()):
-            assert run(bus, "set", f"{MIC}=-70", "monitor/mute=on").returncode == 0
+            done = run(bus, "set", f"{MIC}=-70", "monitor/mute=on")
+            assert (done.returncode, f"(process {process}) hangs" in done.stderr) == (0, True)
         user.wait_until_lit("Mute the monitors")
         user.wait_for_value(MIC, -70)
         assert owner() == process
+
+
+def test_osc_from_before_a_deposition_is_dropped(run):
+    port = free_port()
+    with (
+        Bus(UnitNode(unit := stagebox())) as bus,
+        serving(bus, "--osc", port) as serve,
+        osc_client(port) as client,
+    ):
+        with (
+            stopped(serve.pid),
+            subprocess.Popen(firedesk("set", f"{MIC}=-60"), env=bus.environ(), **PIPES) as command,
+        ):
+            time.sleep(PATIENCE / 2)  # so that it is still too young to be dropped for its age
+            client.line.send(message(f"/{MIC}", 0.0))
+            command.communicate(timeout=30)
+            bus.log.clear()
+        client.until(message(f"/{MIC}", -60.0), f"/{MIC}")
+        assert (bus.writes(), value_in(unit, MIC)) == ([], -60)
+
+
+def test_a_deposed_command_still_ends_its_stream(run):
+    units = desk(), rack()
+    with Bus(*map(UnitNode, units)) as bus:
+        before, options = bus_state(*units), {"env": bus.environ(), "stdout": subprocess.DEVNULL}
+        with running(firedesk(*TO_RACK), "Ctrl+C", **options) as holder, stopped(holder.pid):
+            assert run(bus, "list").returncode == 0
+            holder.terminate()
+        assert bus_state(*units) == before
+
+
+def test_a_second_recall_stops_a_fade_and_does_not_wait_for_it(run, fade, tmp_path):
+    (scene := tmp_path / "down.toml").write_text(f'[controls]\n"{MIC}" = -70')
+    with Bus(UnitNode(unit := stagebox())) as bus, fade(bus, unit) as fading:
+        assert (
+            len(output(run(bus, "scene", "recall", scene, "--dry-run", "--json"))["changes"]) == 1
+        )
+        assert fading.poll() is None
+        output(run(bus, "scene", "recall", scene, "--json"))
+        assert (fading.wait(30), value_in(unit, MIC)) == (1, -70)
 
 
 def test_an_owner_of_another_version_gives_way_to_a_command_and_comes_back(run):

@@ -1,6 +1,7 @@
 """The window, `serve` and commands side by side, through the real libhinawa."""
 
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -111,7 +112,7 @@ def test_dim_and_mute_all_outlive_the_window(run, tmp_path, ending):
                 user.crash()
         assert value_in(unit, "audio0/feature/2/mute/0") is (ending == "crash")
         with serving(bus):
-            output(run(bus, "show", "--json"))
+            wait_until(lambda: not value_in(unit, "audio0/feature/2/mute/0"))
         output(run(bus, "restore", "--json"))
         output(run(bus, "scene", "recall", scene, "--json"))
         with remote_window(bus) as user:
@@ -265,6 +266,33 @@ def test_a_command_finds_the_owner_without_a_runtime_folder_or_with_another_stat
         for environment in (cron, bus.environ() | {"XDG_STATE_HOME": os.devnull}):
             output(run(bus, "set", f"{MIC}=-9", "--json", env=environment))
         assert {each.pid for each in bus.log} - {0} == {serve.pid}
+
+
+def test_a_unit_that_is_switched_on_as_the_window_quits_is_restored(run):
+    with Bus(node := UnitNode(stagebox())) as bus, serving(bus):
+        with remote_window(bus) as user:
+            user.wait_for_device()
+            output(run(bus, "set", f"{MIC}=-50", "--json"))
+            bus.unplug(node)
+            user.wait_for_notice("disconnected")
+            bus.plug(UnitNode(unit := stagebox()))
+        wait_until(lambda: value_in(unit, MIC) == -50)
+
+
+def test_mute_all_outlasts_a_state_folder_that_is_deleted_or_cannot_be_written(run, tmp_path):
+    mute = "audio0/feature/21/mute/0"
+    (scene := tmp_path / "s.toml").write_text(f'[controls]\n"{mute}" = false')
+    with Bus(UnitNode(unit := desk())) as bus:
+        with serving(bus):
+            output(run(bus, "set", "monitor/mute=on", "--json"))
+            shutil.rmtree(state := tmp_path / "state")
+            wait_until(lambda: list(state.rglob("monitoring/*.toml")))
+        output(run(bus, "scene", "recall", scene, "--json"))
+        assert value_in(unit, mute) is True
+        unwritable = bus.environ() | {"XDG_STATE_HOME": os.devnull}
+        for command in (("set", "monitor/dim=on"),) * 2:
+            assert run(bus, *command, env=unwritable).returncode == 0
+        assert value_in(unit, "audio0/feature/21/volume/1") == -30
 
 
 def test_a_demo_is_private(run):

@@ -198,6 +198,52 @@ async def test_a_level_and_its_pan_can_be_set_together(bench, level):
     assert bench.values(*(f"audio0/processing/1/gain/0/1/{n}" for n in (1, 2))) == [level, SILENCE]
 
 
+async def test_ending_dim_with_a_level_leaves_the_rest_of_its_group_alone(bench):
+    bench = await bench()
+    for number, strip in enumerate(bench.studio.units[0].console.strips, 1):
+        bench.name(number, group="A" * (strip.name in ("Monitors", "Phones")))
+    await bench.set("monitor/dim=on")
+    await bench.set("monitor/dim=off", "monitor/level=up")
+    assert bench.values(MONITORS[0], "audio0/feature/22/volume/1") == [-17, -23]
+
+
+@pytest.mark.parametrize("by", ["command", "surface"])
+async def test_a_level_stays_beneath_a_mute_all_that_is_made_of_faders(bench, by):
+    bench, line_out = await bench(), "audio0/feature/23/volume/0"
+    for number, strip in enumerate(bench.studio.units[0].console.strips, 1):
+        bench.name(number, monitor=strip.name == "Line Out")
+    await bench.set("monitor/mute=on")
+    await (
+        bench.set("monitor/level=up") if by == "command" else bench.desk.move("monitor/level", "up")
+    )
+    await asyncio.sleep(1)
+    assert bench.values(line_out) == [-96]
+    await bench.set("monitor/mute=off")
+    assert bench.values(line_out) == [-9]
+
+
+async def test_a_solo_comes_between_lowering_and_raising(bench):
+    bench = await bench()
+    await bench.set("strip/Kick/fader=6", "strip/Snare/solo=on", "strip/Snare/fader=-40")
+    first, *mutes, last = ((write[12:14], write[24:26]) for write in bench.tap.writes)
+    assert (first, ("01", "01") in mutes, last) == (("02", "02"), True, ("01", "02"))
+
+
+async def test_mute_all_is_dark_while_the_monitors_can_be_heard_and_then_mutes_again(bench):
+    await (bench := await bench()).set("monitor/mute=on")
+    bench.unit.turn(MONITORS[2], False)
+    assert (await bench.desk.read(["monitor/mute"]))[0].value is False
+    assert (await bench.set("monitor/mute=toggle"), bench.values(MONITORS[2])) == ([True], [True])
+
+
+async def test_a_mute_of_the_users_own_outlasts_mute_all_and_a_power_cycle(bench):
+    await (bench := await bench()).set("strip/Monitors/mute=on")
+    await bench.set("monitor/mute=on")
+    unit = await power_cycle(bench.studio)
+    await bench.set("monitor/mute=off")
+    assert value_in(unit, MONITORS[2]) is True
+
+
 async def test_dim_and_mute_all_go_with_a_change_of_configuration(bench):
     await (bench := await bench(rack())).set("monitor/mute=on", "monitor/dim=on")
     first = settings_in(bench.unit)[1]

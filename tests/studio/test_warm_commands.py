@@ -18,6 +18,7 @@ from tests.support.units import (
     silence,
     stagebox,
     twin,
+    with_code,
 )
 
 MIC = "audio0/feature/1/volume/1"
@@ -79,3 +80,18 @@ def test_a_silent_unit_is_not_taken_for_the_one_in_the_cache(command):
     status, said, _ = command(interfere(unit, "", silence), "get", MIC)
     assert (status, "does not answer AV/C commands" in said) == (1, True)
     assert command(stagebox(), "get", MIC)[2] <= 12
+
+
+def test_a_control_that_was_rejected_once_is_not_missing_for_good(command):
+    command(interfere(stagebox(), "01 08 b8 81 06", with_code(0x0A)), "get", "clock/rate")
+    assert command(stagebox(), "get", "monitor/level")[1] == {"monitor/level": -21}
+
+
+def test_offsets_and_pans_outlast_a_trip_to_the_bottom_in_separate_commands(command):
+    (unit := desk()).turn("audio0/feature/3/volume/2", -40)
+    command(unit, "set", "strip/overheads/fader=-10", "strip/kick/pan=L")
+    sides = "audio0/feature/3/volume/2", "audio0/processing/1/gain/0/1/2"
+    before = command(unit, "get", *sides)[1]
+    for level in ("-inf", "-10"):
+        command(unit, "set", f"strip/overheads/fader={level}", f"strip/kick/send/1={level}")
+    assert command(unit, "get", *sides)[1] == before

@@ -11,6 +11,7 @@ from firedesk.device.intent import Intent
 from firedesk.device.link import DeviceLink
 from firedesk.dump import Dump, read_dump
 from firedesk.recall.history import History
+from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.unit import StudioUnit
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import DefinedUnit
@@ -178,7 +179,9 @@ class Tap(VirtualNode):
 
 async def started(unit, delay=0.0, visible=None):
     """A slot that keeps the given controls, or all of them, up to date; and its tap."""
-    studio_unit = StudioUnit(tap := Tap(unit, delay), identify(unit.config_rom), History())
+    studio_unit = StudioUnit(
+        tap := Tap(unit, delay), identify(unit.config_rom), History(), Tenancy()
+    )
     studio_unit.watch(
         lambda: [c for id, c in studio_unit.device.controls.items() if not visible or id in visible]
     )

@@ -232,6 +232,8 @@ class Bus(Protocol):
     #: As of the last scan, for people: the library in use, and where the controllers are.
     library: str
     controllers: list[str]
+    #: It changes whenever the generations start from 0 again. It is empty if that is unknown.
+    epoch: str
 
     async def scan(self) -> Sequence[BusNode | LockedNode]:
         """The nodes present now, without host controllers. Raises BusUnavailableError.

@@ -1,7 +1,7 @@
 """What the options before a command select, and how a command reaches the studio."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -54,14 +54,21 @@ class Session(NamedTuple):
     def run(self, errand: Errand) -> None:
         """Has the bus's owner do it, or is the owner for as long as that takes."""
         seeker, kept_streams = Seeker(errand, _import_the_studio), list[Message]()
-        with closing(errand):
+        with closing(errand), ExitStack() as finally_:
+            finally_.callback(self._end_streams, kept_streams)
             while inheritance := Inheritance(Claim([])) if self.bus.is_private else seeker.seek():
                 from firedesk.remote.owner.tenure import own_for
 
                 inheritance.streams += kept_streams
-                if own_for(errand, self.launcher.make_bus(self.bus), inheritance):
+                is_over = own_for(errand, self.launcher.make_bus(self.bus), inheritance)
+                kept_streams[:] = inheritance.streams
+                if is_over:
                     return
-                kept_streams = inheritance.streams
+
+    def _end_streams(self, streams: list[Message]) -> None:
+        """Those of a deposed owner can only be ended by whoever owns the bus now."""
+        if streams:
+            self.change("end streams", lambda _: None, streams=streams)
 
 
 def _import_the_studio() -> None:

@@ -92,10 +92,11 @@ class Addresses:
         folded = rest.lower()
         cuts = [at for at in range(len(rest)) if folded.startswith("/send/", at)]
         if cuts:
-            at = next((at for at in cuts if rest[:at] in self._strips), cuts[0])
+            at = next((at for at in reversed(cuts) if rest[:at] in self._strips), cuts[0])
             strip, mix = self._strips.find(rest[:at]), self._mixes.find(rest[at + len("/send/") :])
             return self._of_strip(strip, DeskRole.SEND, mix)
-        strip = self._strips.find(rest if rest in self._strips or not name else name)
+        starts = [rest, name, name.rpartition("/")[0]]
+        strip = self._strips.find(next((s for s in starts if s in self._strips), name or rest))
         raise UnknownAddressError(f"{address!r} is no address. {self._what_it_has(strip)}")
 
     def of_the_desk(self) -> Iterator[DeskControl]:
@@ -179,9 +180,9 @@ class Addresses:
         if monitors.controls or monitors.dimmed or monitors.muted:
             latch = partial(Latch, address, changed=monitors.changed, involved=monitors.controls)
             if role is DeskRole.DIM:
-                parameter = latch(lambda: monitors.dimmed, monitors.dim)
+                parameter = latch(lambda: monitors.shows_dimmed, monitors.dim)
             elif role is DeskRole.MUTE_ALL:
-                parameter = latch(lambda: monitors.muted, monitors.mute_all)
+                parameter = latch(lambda: monitors.shows_muted, monitors.mute_all)
         if parameter is None:
             model = self._console.device.identity.model
             raise UnknownAddressError(f"{model} has no monitor output with a level to set.")

@@ -2,11 +2,11 @@
 
 import asyncio
 from collections.abc import Awaitable, Mapping, Sequence
-from itertools import combinations
+from contextlib import ExitStack
 
 from firedesk.console.console import Console
-from firedesk.console.desk_controls import DeskControl, DeskRole, Latch
-from firedesk.device.controls.control import Control
+from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, DeskRole, Latch
+from firedesk.device.controls.control import Control, supposing
 from firedesk.device.controls.order import Moves, OrderedChange
 from firedesk.device.intent import Intent
 from firedesk.errors import FiredeskError
@@ -14,7 +14,6 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import CONFIGURATION
 
 _Values = Mapping[DeskControl, Value]
-_MONITOR_LATCHES = (DeskRole.DIM, DeskRole.MUTE_ALL)
 
 
 async def assign(
@@ -25,74 +24,77 @@ async def assign(
     Dim and mute-all go on first and off last. Levels that are given along with them are those of
     the mix beneath, so that no level ends up above the one that was asked for.
     """
-    steps = {each: count for each, text in texts if (count := each.steps_in(text))}
-    values = {each: each.meaning(text) for each, text in texts if each not in steps}
-    latches = {each: on for each, on in values.items() if isinstance(each.parameter, Latch)}
-    rounds = _in_rounds({each: value for each, value in values.items() if each not in latches})
-    if len(values) > 1 and any(e.control and e.control.kind is CONFIGURATION for e in values):
+    monitors = console.monitors
+    if len(texts) > 1 and any(e.control and e.control.kind is CONFIGURATION for e, _ in texts):
         raise FiredeskError("A configuration brings controls of its own, so set it alone.")
-    for one, other in combinations(latches, 2):
-        if one.address == other.address and latches[one] != latches[other]:
-            raise FiredeskError(f"{one.address} is given two different values.")
-    first = [each for each, on in latches.items() if on and each.role in _MONITOR_LATCHES]
-    is_beneath = any(each.role in _MONITOR_LATCHES for each in latches)
-    for number, together in enumerate(rounds or [{}]):
-        moves = _moves(console, together, is_beneath)  # from the offsets as they are without a dim
-        for each in first if number == 0 else ():
-            await _switch(console, each, True, intent)
-        await _send(console, moves, intent, is_beneath)
-    for each, count in steps.items():
-        for control in each.parameter.controls:
-            await control.nudge(count, intent)
-    # A solo that goes on silences the others, so it comes before one that goes off.
-    for each in sorted(latches, key=lambda e: (e.role in _MONITOR_LATCHES, not latches[e])):
-        if each not in first:
-            await _switch(console, each, latches[each], intent)
+    latches = {
+        each: each.meaning(text) for each, text in texts if isinstance(each.parameter, Latch)
+    }
+    steps = {each: count for each, text in texts if (count := each.steps_in(text))}
+    is_switched = any(each.role in MONITOR_LATCHES for each in latches)
+    by_address = {c for each, _ in texts if not each.control for c in each.parameter.involved}
+    beneath = {
+        control: value
+        for control, value in monitors.underlying.items()
+        if is_switched or (control in by_address and control in monitors.silenced)
+    }
+    with supposing(beneath):
+        values = {e: e.meaning(text) for e, text in texts if e not in latches and e not in steps}
+        _refuse_conflicts({**values, **latches})
+        moves = _moves(values)
 
-
-def _in_rounds(values: _Values) -> list[_Values]:
-    """A pan that is made of a level's own crosspoints has to wait for that level, or lead it."""
-    before: dict[DeskControl, Value] = {}
-    after: dict[DeskControl, Value] = {}
-    users: dict[Control, DeskControl] = {}
-    for each in sorted(values, key=lambda each: each.role is DeskRole.PAN):
-        for control in each.parameter.involved:
-            other = users.setdefault(control, each)
-            if other is each or (other.address, values[other]) == (each.address, values[each]):
-                continue
-            if each.role is not DeskRole.PAN or other.role is DeskRole.PAN:
-                raise FiredeskError(
-                    f"{other.address} and {each.address} both move {control.id}. Set one of them."
-                )
-            rises = other.value is None or values[other] > other.value
-            (before if rises else after)[each] = values[each]
-    rest = {each: value for each, value in values.items() if each not in before | after}
-    return [together for together in (before, rest, after) if together]
-
-
-def _moves(console: Console, values: _Values, is_beneath: bool) -> Moves:
-    moves: dict[Control, Value] = {}
-    held = console.monitors.underlying if is_beneath else {}
-    for each, value in values.items():
-        # A fader that stands at the value only because it is held down has yet to be given it.
-        moves |= {c: c.shown for c in each.parameter.controls if c in held and c.shown is not None}
-        # A control that is named by its identifier is always sent its value.
-        moves |= {each.control: value} if each.control else each.parameter.moves_to(value)
-    return moves
-
-
-async def _send(console: Console, moves: Moves, intent: Intent, is_beneath: bool) -> None:
     def start(control: Control, value: Value) -> Awaitable[None]:
-        if is_beneath:
-            return console.monitors.set_under(control, value, intent)
+        if is_switched or control in beneath:
+            return monitors.set_under(control, value, intent)
         return control.set(value, intent)
 
-    change = OrderedChange(moves, start)
+    async def switch(*roles: DeskRole, to: bool) -> None:
+        for each in (each for each, on in latches.items() if each.role in roles and on == to):
+            await _switch(console, each, to, intent)
+
+    async def switch_solos() -> None:
+        """One that goes on silences the others, so it comes before one that goes off."""
+        await switch(DeskRole.SOLO, to=True)
+        await switch(DeskRole.SOLO, to=False)
+
+    await switch(*MONITOR_LATCHES, to=True)
+    change = OrderedChange(moves, start, switch_solos)
     try:
         await change.run()
     except FiredeskError as error:
         done = ", ".join(control.id for control in change.done)
         raise FiredeskError(f"{error}. Already set: {done}") if done else error from None
+    for each, count in steps.items():
+        for control in each.parameter.controls:
+            await control.nudge(count, intent)
+    await switch(*MONITOR_LATCHES, to=False)
+
+
+def _refuse_conflicts(values: _Values) -> None:
+    """A level and a pan may share their two crosspoints. Nothing else may share a control."""
+    users: dict[tuple[object, bool], DeskControl] = {}
+    for each, value in values.items():
+        is_latch = isinstance(each.parameter, Latch)
+        for shared in [each.address] if is_latch else [c.id for c in each.parameter.involved]:
+            roles = (False, True) if each.control else (each.role is DeskRole.PAN,)
+            for other in (users.setdefault((shared, is_pan), each) for is_pan in roles):
+                if (other.address, values[other]) != (each.address, value):
+                    raise FiredeskError(
+                        f"{other.address} and {each.address} both move {shared}. Set one of them."
+                    )
+
+
+def _moves(values: _Values) -> Moves:
+    """A pan comes last, and starts from the level that is about to be set."""
+    moves: dict[Control, Value] = {}
+    with ExitStack() as supposed:
+        for each in sorted(values, key=lambda each: each.role is DeskRole.PAN):
+            # A control that is named by its identifier is always sent its value.
+            value = values[each]
+            own = {each.control: value} if each.control else each.parameter.moves_to(value)
+            supposed.enter_context(supposing(own))
+            moves |= own
+    return moves
 
 
 async def _switch(console: Console, latch: DeskControl, on: Value, intent: Intent) -> None:
@@ -102,7 +104,7 @@ async def _switch(console: Console, latch: DeskControl, on: Value, intent: Inten
     moves = (asyncio.shield(move) for move in link.changes() if move not in earlier)
     if failure := next(filter(None, await asyncio.gather(*moves, return_exceptions=True)), None):
         raise failure
-    if latch.role in _MONITOR_LATCHES and (unread := console.monitors.out_of_reach()):
+    if latch.role in MONITOR_LATCHES and (unread := console.monitors.out_of_reach()):
         raise FiredeskError(
             f"{latch.address} has not reached {unread[0].id}, which cannot be read: "
             f"{unread[0].problem or 'its value is unknown'}"

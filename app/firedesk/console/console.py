@@ -15,7 +15,7 @@ from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
 from firedesk.device.settings import Settings
 from firedesk.metering.meters import Meters
-from firedesk.storage.monitoring import MonitoringState
+from firedesk.storage.monitoring import MonitoringState, Remembered
 from firedesk.storage.preferences import Preferences
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
@@ -37,8 +37,14 @@ class Console:
         builder = StripBuilder(device)
         self.strips = builder.strips()
         self.mixes = [mix for mix in builder.mixes if any(mix in s.sends for s in self.strips)]
-        self.levels = Levels(self.strips, self.preferences, self.name_of, self.parameter)
         monitoring = monitoring or MonitoringState()
+        covered = monitoring.covered[device.configuration]
+        offsets, pans = (
+            Remembered(n, monitoring.save_soon) for n in (covered.offsets, covered.pans)
+        )
+        self.levels = Levels(
+            self.strips, self.preferences, self.name_of, self.parameter, offsets, pans
+        )
         self.solo = Solo(device, self.strips, monitoring)
         self.monitors = Monitors(
             device, lambda: list(filter(self.is_monitor, self.strips)), monitoring

@@ -38,6 +38,9 @@ class DeskRole(Enum):
     CONTROL = "control"
 
 
+MONITOR_LATCHES = (DeskRole.DIM, DeskRole.MUTE_ALL)
+
+
 class Latch(Parameter):
     """A latch is a switch that Firedesk keeps itself: a solo, dim or mute-all."""
 
@@ -80,7 +83,7 @@ class Latch(Parameter):
         self._switch(bool(value), intent)
 
     def watch(self, listener: Callable[[], object]) -> list[Callable[[], object]]:
-        return [self._changed.connect(listener)]
+        return [e.connect(listener) for e in (self._changed, *(c.changed for c in self._involved))]
 
 
 @dataclass(frozen=True, eq=False)

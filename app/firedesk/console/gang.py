@@ -6,13 +6,16 @@ from firedesk.console.parameter import Parameter
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import Moves
 from firedesk.device.intent import BY_HAND, Intent
+from firedesk.storage.monitoring import Remembered
 from firedesk.wire.coding import SILENCE, Value
 
 
 class Gang:
     """Remembers the offsets, so that they survive a trip to the bottom of the faders."""
 
-    def __init__(self) -> None:
+    def __init__(self, at_the_bottom: Remembered) -> None:
+        """The next command is another process, so the offsets of silent faders are saved."""
+        self._at_the_bottom = at_the_bottom
         self._offsets: dict[Parameter, float] = {}
         self._left_at: dict[Parameter, float] = {}
 
@@ -30,6 +33,8 @@ class Gang:
             }
             loudest = max(heard.values())
             self._offsets = {m: 0.0 if v == loudest else v - loudest for m, v in heard.items()}
+            for member in levels if loudest == SILENCE else ():
+                self._offsets[member] = self._at_the_bottom.get(member.controls[0].id) or 0.0
         lead = max(self._offsets[leader] for leader in leaders)
         if lead == SILENCE:  # they are silent and the others are not, so there is no offset
             return dict.fromkeys(leaders, value)
@@ -39,6 +44,9 @@ class Gang:
         for member, level in levels.items():  # silence may lie below the bottom of the range
             if self._left_at[member] <= member.scale.low:
                 self._left_at[member] = min(self._left_at[member], level)
+        is_down = all(level <= member.scale.low for member, level in self._left_at.items())
+        for member, offset in self._offsets.items():
+            self._at_the_bottom.put(member.controls[0].id, offset if is_down and offset else None)
         return self._left_at
 
     def _disturbed(self, levels: dict[Parameter, Value]) -> bool:
@@ -86,9 +94,3 @@ class Ganged(Parameter):
         gang, members = self._gang()
         levels = gang.levels_for(members, self._own, value)
         return {c: v for member, level in levels.items() for c, v in member.moves_to(level).items()}
-
-
-def as_one(name: str, levels: Sequence[Parameter]) -> Parameter:
-    """One knob for the channels of a trim or a send."""
-    gang = Gang()
-    return Ganged(name, levels, lambda: (gang, levels))

@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from firedesk.console.gang import Gang, Ganged, as_one
+from firedesk.console.gang import Gang, Ganged
 from firedesk.console.pan import Balance, Pan, PannedLevel, Panner
 from firedesk.console.parameter import Parameter
 from firedesk.console.strips import Controls, Mix, Strip
 from firedesk.device.controls.control import Control
+from firedesk.storage.monitoring import Remembered
 from firedesk.storage.preferences import Preferences
 
 
@@ -24,12 +25,17 @@ class Levels:
         preferences: Preferences,
         name_of: Callable[[Strip], str],
         parameter: Callable[[Control, str], Parameter],
+        offsets: Remembered,
+        pans: Remembered,
     ) -> None:
+        self._pans = pans
         self._strips = strips
         self._preferences = preferences
         self._name_of = name_of
         self._parameter = parameter
-        self._gangs: defaultdict[tuple[object, Mix | None], Gang] = defaultdict(Gang)
+        self._gangs: defaultdict[tuple[object, Mix | None], Gang] = defaultdict(
+            partial(Gang, offsets)
+        )
         self._panners: dict[Controls, Panner] = {}
         self._own: dict[Controls, list[Parameter]] = {}
 
@@ -49,11 +55,11 @@ class Levels:
         return Ganged(name, own, partial(self._gang, strips, mix, own)) if own else None
 
     def send(self, strip: Strip, mix: Mix) -> Parameter:
-        return as_one(f"{self._name_of(strip)} to {mix.name}", self._unganged(strip, mix))
+        return self._one_knob(f"{self._name_of(strip)} to {mix.name}", self._unganged(strip, mix))
 
     def trim(self, strip: Strip) -> Parameter | None:
         name = f"{self._name_of(strip)} trim"
-        return as_one(name, self._singles(strip.trim)) if strip.trim else None
+        return self._one_knob(name, self._singles(strip.trim)) if strip.trim else None
 
     def pans(self, strip: Strip, mix: Mix | None = None) -> list[Parameter]:
         """A device's own control is called a balance, because its law is not ours."""
@@ -65,6 +71,10 @@ class Levels:
         if into and strip.sends[into].panned:
             return [Pan(f"{name} pan", self._panner(strip.sends[into].controls))]
         return []
+
+    def _one_knob(self, name: str, levels: Sequence[Parameter]) -> Parameter:
+        """For the channels of a trim or a send, which no group takes along."""
+        return Ganged(name, levels, lambda: (self._gangs[tuple(levels), None], levels))
 
     def _gang(
         self, strips: Sequence[Strip], mix: Mix | None, leaders: Sequence[Parameter]
@@ -100,7 +110,7 @@ class Levels:
         return self._own[controls]
 
     def _panner(self, controls: Controls) -> Panner:
-        return self._panners.setdefault(controls, Panner(*controls))
+        return self._panners.setdefault(controls, Panner(controls[0], controls[1], self._pans))
 
 
 def _sides(items: Sequence[object]) -> list[str]:

@@ -56,6 +56,25 @@ class Monitors:
         return self._state.muted
 
     @property
+    def shows_dimmed(self) -> bool:
+        """Its button is lit. That is dark while a restart or the unit's own knob has undone it."""
+        return self.dimmed and not any(map(self._is_raised, self._held))
+
+    @property
+    def shows_muted(self) -> bool:
+        """While anything can be heard its button is dark, so that pressing it always mutes."""
+        return (
+            self.muted
+            and all(control.shown for control in self._mutes())
+            and all(c.shown is None or c.shown <= scale_of(c).low for c in self.silenced)
+        )
+
+    @property
+    def silenced(self) -> list[Control]:
+        """The faders that mute-all holds at the bottom, because their outputs have no mute."""
+        return [c for c, cut in self._cuts(self.dimmed, self.muted).items() if cut == SILENCE]
+
+    @property
     def controls(self) -> list[Control]:
         """With those that it still holds on a strip that is no longer a monitor."""
         own = (control for strip in self.strips() for control in (*strip.faders, *strip.mutes))
@@ -69,6 +88,10 @@ class Monitors:
 
     def set(self, dimmed: bool, muted: bool, intent: Intent = BY_HAND) -> None:
         before, cuts = (self.dimmed, self.muted), self._cuts(dimmed, muted)
+        if before == (dimmed, muted) and any(before) and not self._covered.levels_by_hand:
+            self.resume()  # its button was dark, and the levels beneath must not be lost
+            self.changed.emit()
+            return
         if muted:
             self._mute()
         for control in dict.fromkeys([*self._held, *cuts]):
@@ -76,6 +99,8 @@ class Monitors:
         for control in () if muted else self._muted_here:
             self._covered.muted_by_mute_all.remove(control.id)
             control.set(False, MONITORING)
+        if not muted:
+            self._covered.muted_already.clear()
         self._state.dimmed, self._state.muted = dimmed, muted
         self._state.save()
         self.changed.emit()
@@ -100,9 +125,9 @@ class Monitors:
         covered = self._covered
         if self.muted and control in self._mutes():
             move = control.set(True, intent)
-            covered.muted_by_mute_all.discard(control.id)
-            if not value:
-                covered.muted_by_mute_all.add(control.id)
+            for ids in (covered.muted_by_mute_all, covered.muted_already):
+                ids.discard(control.id)
+            (covered.muted_already if value else covered.muted_by_mute_all).add(control.id)
         elif cut := self._cuts(self.dimmed, self.muted).get(control):
             level = min(scale_of(control).snap(value + cut), value)
             move = control.set(level, intent)
@@ -117,7 +142,7 @@ class Monitors:
         covered = self._covered
         if not (self.dimmed or self.muted):
             # They were ended in another configuration, where these controls were out of reach.
-            if covered.levels_left or covered.muted_by_mute_all:
+            if covered.levels_left or covered.muted_by_mute_all or covered.muted_already:
                 self.set(False, False, MONITORING)
             return
         if self.muted:
@@ -126,9 +151,8 @@ class Monitors:
             if control.id not in covered.levels_left:
                 self._hold(control, cut)
                 continue
-            highest = covered.levels_by_hand.get(control.id, covered.levels_left[control.id])
-            if control.shown is not None and control.shown > highest + scale_of(control).step:
-                _set_if_taken(control, highest)
+            if self._is_raised(control):
+                _set_if_taken(control, self._highest(control))
         self._state.save()
 
     def note_move(self, control: Control) -> None:
@@ -148,6 +172,12 @@ class Monitors:
     def _muted_here(self) -> list[Control]:
         return self._controls_named(sorted(self._covered.muted_by_mute_all))
 
+    def _highest(self, held: Control) -> float:
+        return self._covered.levels_by_hand.get(held.id, self._covered.levels_left[held.id])
+
+    def _is_raised(self, held: Control) -> bool:
+        return held.shown is not None and held.shown > self._highest(held) + scale_of(held).step
+
     def _controls_named(self, ids: Iterable[str]) -> list[Control]:
         return list(filter(None, map(self._device.controls.get, ids)))
 
@@ -155,9 +185,14 @@ class Monitors:
         return [control for strip in self.strips() for control in _usable_mutes(strip)]
 
     def _mute(self) -> None:
+        covered = self._covered
         for control in self._mutes():
+            # What the user had muted stays theirs, even if a restart has unmuted it since.
+            if control.id not in covered.muted_by_mute_all | covered.muted_already:
+                (covered.muted_already if control.shown else covered.muted_by_mute_all).add(
+                    control.id
+                )
             if not control.shown:
-                self._covered.muted_by_mute_all.add(control.id)
                 control.set(True, MONITORING)
 
     def _cuts(self, dimmed: bool, muted: bool) -> dict[Control, float]:

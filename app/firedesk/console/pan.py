@@ -10,6 +10,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import Moves
 from firedesk.device.controls.values import BadValueError, parse_value
 from firedesk.device.intent import BY_HAND, Intent
+from firedesk.storage.monitoring import Remembered
 from firedesk.wire.coding import SILENCE, Value
 from firedesk.wire.controls import FRONT_REAR, LEVEL
 
@@ -61,10 +62,12 @@ class Balance(Parameter):
 class Panner:
     """A mono signal's left and right crosspoints, as a level and a position. -3 dB at centre."""
 
-    def __init__(self, left: Control, right: Control) -> None:
+    def __init__(self, left: Control, right: Control, while_silent: Remembered) -> None:
+        self._while_silent = while_silent
         self.controls = left, right
         # Remembered, because rounding blurs them and silence has no position.
-        self._level, self._position = SILENCE, 0.0
+        self._level = SILENCE
+        self._position = min(max(while_silent.get(left.id) or 0.0, -100), 100)
         #: The level and position that were last asked for. They count once both gains show them.
         self._asked: tuple[float, float] | None = None
 
@@ -89,6 +92,9 @@ class Panner:
 
     def moves_to(self, level: float, position: float) -> Moves:
         self._asked = level, position
+        self._while_silent.put(
+            self.controls[0].id, (position or None) if level == SILENCE else None
+        )
         gains = zip(self.controls, self._gains(level, position), strict=True)
         moves = {control: gain for control, gain in gains if gain != control.shown}
         if not moves:  # a silent signal has been panned, which only its knob will show

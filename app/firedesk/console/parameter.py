@@ -93,7 +93,8 @@ class Parameter(ABC):
 
 def moves_of_all(controls: Sequence[Control], value: Value) -> Moves:
     """Leaves out the controls that have the value already, and those that do not take it."""
-    return {c: value for c in controls if value != c.shown and c.limits.accept(value) is not None}
+    taking = (control for control in controls if control.limits.accept(value) is not None)
+    return {control: value for control in taking if not control.is_known_to_be(value)}
 
 
 class Single(Parameter):
@@ -107,7 +108,7 @@ class Single(Parameter):
         return self.controls[0].shown
 
     def moves_to(self, value: Value) -> Moves:
-        return {} if value == self.value else {self.controls[0]: value}
+        return {} if self.controls[0].is_known_to_be(value) else {self.controls[0]: value}
 
 
 class Together(Parameter):
@@ -164,7 +165,7 @@ class Mute(Parameter):
             affected = master or channels
         else:  # a mute on only some of the channels was set on purpose, and stays
             affected = master + channels if all(c.shown for c in channels) or not master else master
-        return {control: value for control in affected if control.shown is not value}
+        return {control: value for control in affected if not control.is_known_to_be(value)}
 
     def _split(self) -> tuple[list[Control], list[Control]]:
         usable = [c for c in self.controls if c.was_read and not (c.problem or c.write_problem)]

@@ -91,6 +91,11 @@ class Solo:
         if changed and all(id in mutes and mutes[id].shown is (not m) for id, m in changed.items()):
             self.forget(MONITORING)
 
+    def end_if_over(self) -> None:
+        """Puts back the mutes of a solo whose window has ended, once they are all known."""
+        if self._state.solo_is_over and all(c.was_read and not c.problem for c in self.controls):
+            self.clear(MONITORING)
+
     def _wanted(self) -> dict[str, bool]:
         covered, mutes, soloed = self._covered, self._mutes, self.soloed
         # What was muted by hand meanwhile stays muted: somebody had a reason.
@@ -116,6 +121,7 @@ class Solo:
                 self._mutes[id].set(wanted[id], MONITORING)
         if not covered.soloed:
             covered.mutes_before, covered.mutes_left = {}, {}
+        self._state.solo_is_over = False
         self._state.save()
         self.changed.emit()
         if earlier.soloed != covered.soloed:

@@ -178,7 +178,9 @@ def _lasts(command: Command, response: bytes) -> bool:
 
 
 def _may_replay(command: Command, response: bytes) -> bool:
-    """A descriptor that exists must really be opened before it can be read."""
+    """A descriptor must really be opened to be read, and a unit may reject while it starts."""
+    if command.opcode == Opcode.FUNCTION_BLOCK:
+        return response[0] != Code.REJECTED
     return command.ctype is not Ctype.CONTROL or response[0] == Code.NOT_IMPLEMENTED
 
 

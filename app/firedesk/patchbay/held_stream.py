@@ -6,7 +6,7 @@ from typing import Any
 
 from firedesk.device.connection import Connection
 from firedesk.device.device import Device
-from firedesk.device.intent import Intent
+from firedesk.device.intent import NOT_UNDOABLE, Intent
 from firedesk.wire.coding import Value
 from firedesk.wire.frame import Subunit
 from firedesk.wire.music_commands import Place
@@ -57,4 +57,20 @@ class HeldStream:
         connection = Connection.take_over(handed["connection"], talker, listener)
         subunit, number = handed["destination"]
         held = cls(connection, Plug(Subunit.from_byte(subunit), number), handed["earlier_clock"])
-        return held, {id: at and Place(*at) for id, at in handed["earlier_places"].items()}
+        return held, _earlier_places(handed)
+
+    @staticmethod
+    async def unplug(
+        handed: dict[str, Any], open_device: Callable[[str], Awaitable[Device]]
+    ) -> None:
+        """Puts the listener's inputs back, for a stream whose talker went during the handover."""
+        patches = (await open_device(handed["devices"][1])).patches
+        on_it = {
+            id for id, at in patches.places.items() if at and at.plug == handed["destination"][1]
+        }
+        earlier = _earlier_places(handed)
+        await patches.apply({id: earlier[id] for id in earlier if id in on_it}, NOT_UNDOABLE)
+
+
+def _earlier_places(handed: dict[str, Any]) -> EarlierPlaces:
+    return {id: at and Place(*at) for id, at in handed["earlier_places"].items()}

@@ -155,18 +155,23 @@ class DeviceStreams:
 
     async def take_over(
         self, handed: Sequence[dict[str, Any]], open_device: Callable[[str], Awaitable[Device]]
-    ) -> None:
+    ) -> list[str]:
+        """Returns the names of those that it now keeps."""
+        names = []
         for each in handed:
             try:
                 held, earlier = await HeldStream.take_over(each, open_device)
             except FiredeskError as error:
                 self.broken.emit(FiredeskError(f"A stream between devices has ended: {error}"))
+                await quietly(partial(HeldStream.unplug, each, open_device))
                 continue
             link = held.connection.inlet.device.link
             self._earlier |= {(link, id): place for id, place in earlier.items()}
             await self._keep(held)
             if held.connection.has_missed_a_reset:
                 self._chore(held)
+            names.append(held.name)
+        return names
 
     def _choose(self, listener: Device, plugs: dict[Plug, int], inputs: Sequence[Socket]) -> Plug:
         """Never one that other inputs would hear too, and plug 0, the computer's, last."""

@@ -15,6 +15,7 @@ from firedesk.device.settings import Key, Part, Settings
 from firedesk.device.snapshot import control_settings, fixed_routes, wiring_settings
 from firedesk.events import Event, disconnect_all
 from firedesk.recall.differences import differences
+from firedesk.storage.acquaintance import Acquaintance
 from firedesk.storage.saved_mix import SavedMix
 
 #: Seconds from a change until it is saved.
@@ -24,29 +25,27 @@ SAVE_DELAY = 0.3
 class MixAutosave:
     """The autosave writes one device's changes to its saved mix, and offers that mix back."""
 
-    def __init__(self, saved: SavedMix, underlying: Callable[[], Settings]) -> None:
+    def __init__(
+        self, saved: SavedMix, acquaintance: Acquaintance, underlying: Callable[[], Settings]
+    ) -> None:
         """`underlying` gives what solo, dim and mute-all cover up."""
         #: How many settings of the device differ from its saved mix, since it came back.
         self.offer = 0
         self.changed: Event[[]] = Event()
         #: It has come back with other settings, and has not merely sat through a bus reset.
         self.returned: Event[[]] = Event()
-        self.saved, self._underlying = saved, underlying
+        self.saved, self._acquaintance, self._underlying = saved, acquaintance, underlying
         #: The bus generation in which the device last agreed with the file.
-        self.agreed_in: int | None = None
+        self._agreed_in: int | None = None
         #: It has not been compared with the file since it came onto the bus.
-        self.is_new = True
+        self._is_new = True
         self._device: Device | None = None
         self._compared_in = 0
-        self._is_paused = False
+        self._is_paused = self._offers_again = False
         self._dirty: set[Key] = set()
         self._own: set[Key] = set()
         self._timer: asyncio.TimerHandle | None = None
         self._listening: list[Callable[[], object]] = []
-
-    def carry_on(self, agreed_in: int | None) -> None:
-        """The last owner of the bus knew this device, so it has not just been switched on."""
-        self.is_new, self.agreed_in = False, agreed_in
 
     def follow(self, device: Device | None) -> None:
         """None once the device has gone."""
@@ -55,7 +54,7 @@ class MixAutosave:
         disconnect_all(self._listening)
         self._device = device
         if device is None:
-            self.agreed_in, self.is_new, self._dirty = None, True, set()
+            self._agreed_in, self._is_new, self._dirty = None, True, set()
             self._set_offer(0)
         if device:
             self._listening = [
@@ -73,12 +72,23 @@ class MixAutosave:
         if not (device := self._device) or self._is_paused:
             return
         self._set_offer(0)  # so that saving does not judge it too
-        if self.agreed_in == _generation(device):  # whatever differs was changed on purpose
+        if self._is_new and (agreed := self._acquaintance.agreed_in(generation)) is not None:
+            self._is_new, self._agreed_in = (
+                self._offers_again and not agreed,
+                generation if agreed else None,
+            )
+        if self._agreed_in == _generation(device):  # whatever differs was changed on purpose
             self._note_seen(*self._present(device))
         self.save()
-        is_new, self.is_new, self._compared_in = self.is_new, False, generation
+        is_new, self._is_new, self._compared_in = self._is_new, False, generation
         self._judge(device)
         if self.offer and is_new:
+            self.returned.emit()
+
+    def offer_again(self) -> None:
+        """A mix that is on offer now, or proves to be, counts as that of a device that returned."""
+        self._offers_again = self._is_new
+        if self.offer:
             self.returned.emit()
 
     def adopt(self, keys: Iterable[Key], intent: Intent) -> None:
@@ -92,14 +102,14 @@ class MixAutosave:
         self.save()
         self._is_paused = True
         if not intent.in_saved_mix:
-            self.agreed_in = None
+            self._agreed_in = None
         try:
             yield
         finally:
             self._is_paused = False
             device = self._device
             if not intent.in_saved_mix and device and not device.link.queue.ended:
-                self.is_new = False
+                self._is_new = False
                 self.compare(_generation(device))
 
     def keep_present(self) -> None:
@@ -107,7 +117,8 @@ class MixAutosave:
         if device := self._device:
             self._dirty |= self._present(device).keys()
             self.save()
-            self.agreed_in = _generation(device)
+            self._agreed_in = _generation(device)
+            self._acquaintance.note(self._agreed_in, True)
             self._set_offer(0)
 
     def save(self) -> None:
@@ -139,7 +150,8 @@ class MixAutosave:
         saved, present = self.saved.read(), self._present(device)
         changes = differences(device, saved, present, is_lenient=True).changes
         self._set_offer(len(changes))
-        self.agreed_in = None if self.offer else self._compared_in
+        self._agreed_in = None if self.offer else self._compared_in
+        self._acquaintance.note(self._compared_in, not self.offer)
         self._note_seen(*present.keys() - saved.keys())
 
     def _present(self, device: Device) -> Settings:
@@ -158,10 +170,10 @@ class MixAutosave:
             self._save_soon()
 
     def _note_seen(self, *keys: Key) -> None:
-        if self._device and self.agreed_in == _generation(self._device):
+        if self._device and self._agreed_in == _generation(self._device):
             self._dirty.update(keys)
             self._save_soon()
-        elif self.agreed_in is not None:
+        elif self._agreed_in is not None:
             # The bus has been reset. What is waiting may already be a power-on default.
             self._dirty.difference_update(keys)
 

@@ -1,7 +1,6 @@
 """Brings settings back to devices: for a scene, for a restore, and for undo."""
 
-import asyncio
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import partial
@@ -20,6 +19,7 @@ from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
 from firedesk.recall.history import History, Targets
 from firedesk.recall.plan import DevicePlan, RecallPlan, kept_from_recall, present_settings
+from firedesk.recall.turns import RecallTurns
 from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
@@ -34,6 +34,7 @@ class RecallOptions:
     fade: float = 0.0
     #: It is a scene: safe strips stay, and a bad value is an error.
     is_scene: bool = False
+    is_stopped: Callable[[], bool] = bool
 
 
 #: For going back to how things were.
@@ -58,13 +59,8 @@ class Recaller:
     """The recaller works out what differs from some settings, and sends that in the safe order."""
 
     def __init__(self, units: Sequence[Recallable], patchbay: Patchbay, history: History) -> None:
-        self.lock = asyncio.Lock()
-        self._change: OrderedChange | None = None
+        self.turns = RecallTurns()
         self._units, self._patchbay, self._history = units, patchbay, history
-
-    def stop_fade(self) -> None:
-        if self._change:
-            self._change.is_stopped = True
 
     def unit(self, guid: str) -> Recallable:
         found = [unit for unit in self._units if unit.identity.guid == guid]
@@ -170,13 +166,14 @@ class Recaller:
             owners |= dict.fromkeys(ducked, each)
             if options.is_scene:
                 before |= self._end_solo(console, intent)
-        self._change = change = OrderedChange(
+        change = OrderedChange(
             {control: value for each in plan.devices for control, value in _moves(each).items()},
             lambda c, value: owners[c].console.monitors.set_under(c, value, intent),
             partial(self._rewire, plan, progress, intent),
             options.fade,
             quiet,
             lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
+            options.is_stopped,
         )
         try:
             await change.run()

@@ -20,7 +20,7 @@ class Restorer:
         self, unit: Recallable, with_clock: bool = False, is_a_step: bool = True
     ) -> list[RecallPlan]:
         intent = Intent(f"Restore {unit.identity.model}", is_a_step, in_saved_mix=False)
-        async with self._recaller.lock:
+        async with self._recaller.turns.take([unit.identity.guid]):
             unit.autosave.save()  # or the user's last moves would be taken back
             targets = {unit.identity.guid: unit.autosave.saved.read()}
             return await self._recaller.run(targets, RecallOptions(with_clock), intent)

@@ -1,6 +1,7 @@
 """Captures and recalls scenes."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from firedesk.device.controls.order import StoppedError
@@ -79,16 +80,16 @@ class Scenes:
     ) -> list[RecallPlan]:
         """`slot` is for a scene of one device. Without it, the scene's own device is looked for."""
         options = replace(options, is_scene=True)
-        async with self._recaller.lock:
-            targets, absent = self.targets(scene, unit)
+        targets, absent = self.targets(scene, unit)
+        async with nullcontext() if only_plan else self._recaller.turns.take(targets) as turn:
             try:
-                if only_plan:
-                    plans = [await self._recaller.plan_afresh(targets, options, to_change=False)]
-                else:
-                    plans = await self._recaller.run(
-                        targets, options, intent or Intent(f"Recall {scene.name}")
-                    )
+                if turn:
+                    stoppable = replace(options, is_stopped=lambda: turn.is_stopped)
+                    intent = intent or Intent(f"Recall {scene.name}")
+                    plans = await self._recaller.run(targets, stoppable, intent)
                     self._set_unfinished(None)
+                else:
+                    plans = [await self._recaller.plan_afresh(targets, options, to_change=False)]
             except BadSettingError as error:
                 raise FiredeskError(f"{scene.origin or scene.name}: {error}.") from error
             except CutShortError as error:
@@ -109,7 +110,7 @@ class Scenes:
     async def take_back(self) -> None:
         """What an unfinished recall had changed."""
         if cut := self.unfinished:
-            async with self._recaller.lock:
+            async with self._recaller.turns.take(cut.error.before):
                 intent = Intent(f"Take back {cut.scene.name}")
                 await self._recaller.run(cut.error.before, EXACTLY, intent)
             self._set_unfinished(None)
@@ -167,7 +168,7 @@ class Scenes:
 
     @property
     def is_busy(self) -> bool:
-        return self._recaller.lock.locked()
+        return self._recaller.turns.is_busy
 
     def _usable(self) -> list[Recallable]:
         return [unit for unit in self._units if unit.is_usable]

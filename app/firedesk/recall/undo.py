@@ -15,21 +15,20 @@ class Undoer:
         self._units, self._history, self._recaller = units, history, recaller
 
     async def undo(self) -> Step | None:
-        self._recaller.stop_fade()
-        async with self._recaller.lock:
+        async with self._recaller.turns.take():
             self._history.put_off({u.identity.guid for u in self._units if not u.present})
             step = self._history.to_undo
             await self._go_to(self._history.position - 1)
             return step
 
     async def redo(self) -> Step | None:
-        async with self._recaller.lock:
+        async with self._recaller.turns.take():
             step = self._history.to_redo
             await self._go_to(self._history.position + 1)
             return step
 
     async def go_to(self, position: int) -> None:
-        async with self._recaller.lock:
+        async with self._recaller.turns.take():
             await self._go_to(position)
 
     async def _go_to(self, position: int) -> None:

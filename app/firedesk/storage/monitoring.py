@@ -7,10 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import tomli_w
-from platformdirs import user_state_path
 
 from firedesk.events import Event
-from firedesk.storage.stored_file import StoredFile
+from firedesk.storage.stored_file import StoredFile, state_file
 from firedesk.toml_table import TomlTable
 
 VERSION = 1
@@ -31,11 +30,31 @@ class Covered:
     levels_left: dict[str, float] = field(default_factory=dict)
     #: Where the user has moved such a fader since.
     levels_by_hand: dict[str, float] = field(default_factory=dict)
-    #: The mutes that were off before mute-all.
+    #: The monitors' mutes that were off before mute-all, and those that were on.
     muted_by_mute_all: set[str] = field(default_factory=set)
+    muted_already: set[str] = field(default_factory=set)
+    #: What faders cannot show while they stand at the bottom: their offsets in dB, and their pans.
+    offsets: dict[str, float] = field(default_factory=dict)
+    pans: dict[str, float] = field(default_factory=dict)
 
 
-_Stored = tuple[bool, bool, dict[str, Covered]]
+_Stored = tuple[bool, bool, bool, dict[str, Covered]]
+
+
+class Remembered:
+    """This keeps a number for each of some controls, in the file of a device's monitoring."""
+
+    def __init__(self, numbers: dict[str, float], changed: Callable[[], object]) -> None:
+        self._numbers, self._changed = numbers, changed
+
+    def get(self, id: str) -> float | None:
+        return self._numbers.get(id)
+
+    def put(self, id: str, number: float | None) -> None:
+        if number != self._numbers.pop(id, None):
+            self._changed()
+        if number is not None:
+            self._numbers[id] = number
 
 
 class MonitoringState:
@@ -45,20 +64,28 @@ class MonitoringState:
     """
 
     def __init__(
-        self, guid: str | None = None, may_save: Callable[[], bool] = lambda: True
+        self,
+        guid: str | None = None,
+        may_save: Callable[[], bool] = lambda: True,
+        ends_solo: bool = False,
     ) -> None:
-        """Without a GUID it has no file, which suits a virtual unit that starts afresh."""
+        """Without a GUID it has no file, which suits a virtual unit that starts afresh.
+
+        `ends_solo` is for the window, whose solo is over when it ends, however it ends.
+        """
         self.changed: Event[[]] = Event()
         self.failed: Event[[str]] = Event()
         self._may_save = may_save
         self._file: StoredFile[_Stored] | None = None
         if guid:
-            path = user_state_path("firedesk") / "monitoring" / f"{guid}.toml"
-            self._file = StoredFile(path, _parse, "Dim and mute-all")
-        self.dimmed, self.muted, covered = (self._file and self._file.load()) or (False, False, {})
+            self._file = state_file(f"monitoring/{guid}.toml", _parse, "Dim and mute-all")
+        stored = (self._file and self._file.load()) or (False, False, False, {})
+        #: The third says that a window has ended without putting its solo's mutes back.
+        self.dimmed, self.muted, self.solo_is_over, covered = stored
+        self._ends_solo = ends_solo
         #: By configuration, because an identifier means another control in each.
         self.covered = defaultdict(Covered, covered)
-        self._saved = self._document()
+        self._saved = self._document(self.solo_is_over)
         self._timer: asyncio.TimerHandle | None = None
 
     @property
@@ -69,11 +96,11 @@ class MonitoringState:
     def is_in_use(self) -> bool:
         return self.dimmed or self.muted or any(each.soloed for each in self.covered.values())
 
-    def save(self) -> None:
+    def save(self, again: bool = False) -> None:
         if self._timer:
             self._timer.cancel()
-        self._timer, document = None, self._document()
-        if self._file and document != self._saved and self._may_save():
+        self._timer, document = None, self._document(self.solo_is_over or self._ends_solo)
+        if self._file and (again or document != self._saved) and self._may_save():
             self._file.save(tomli_w.dumps(document))
             if self._file.problem:
                 self.failed.emit(self._file.problem)
@@ -83,7 +110,7 @@ class MonitoringState:
     def save_soon(self) -> None:
         self._timer = self._timer or asyncio.get_running_loop().call_later(_SAVE_DELAY, self.save)
 
-    def _document(self) -> dict[str, object]:
+    def _document(self, solo_ends: bool) -> dict[str, object]:
         configurations = {
             name: {
                 key: sorted(value) if isinstance(value, set) else dict(value)
@@ -94,6 +121,8 @@ class MonitoringState:
             if covered != Covered()
         }
         switches = {"version": VERSION, "dim": self.dimmed, "mute_all": self.muted}
+        if solo_ends and any(each.soloed for each in self.covered.values()):
+            switches["solo_ends"] = True
         return {**switches, "configurations": configurations}
 
 
@@ -102,7 +131,7 @@ def _parse(text: str) -> _Stored:
     top.check_version(VERSION)
     tables = top.table("configurations")
     covered = {name: _covered(tables.table(name)) for name in tables}
-    return top.flag("dim"), top.flag("mute_all"), covered
+    return top.flag("dim"), top.flag("mute_all"), top.flag("solo_ends"), covered
 
 
 def _covered(table: TomlTable) -> Covered:
@@ -114,6 +143,9 @@ def _covered(table: TomlTable) -> Covered:
         table.levels("levels_left"),
         table.levels("levels_by_hand"),
         set(table.each("muted_by_mute_all", str)),
+        set(table.each("muted_already", str)),
+        table.levels("offsets"),
+        table.levels("pans"),
     )
     if not covered.mutes_left.keys() <= covered.mutes_before.keys():
         raise table.mistake("must have every key of mutes_left", "mutes_before")

@@ -2,13 +2,11 @@
 
 from collections.abc import Callable
 
-from platformdirs import user_state_path
-
 from firedesk.device.identity import Identity
 from firedesk.device.settings import Settings
 from firedesk.events import Event
 from firedesk.storage.scene import MAX_BYTES, Scene, SceneEntry, format_scene, parse_scene
-from firedesk.storage.stored_file import StoredFile
+from firedesk.storage.stored_file import state_file
 
 
 class SavedMix:
@@ -16,9 +14,9 @@ class SavedMix:
 
     def __init__(self, identity: Identity, is_real: bool, may_save: Callable[[], bool]) -> None:
         self.failed: Event[[str]] = Event()
-        folder = user_state_path("firedesk") / ("mixes" if is_real else "virtual-mixes")
-        self.path = folder / f"{identity.guid}.toml"
-        self._file = StoredFile(self.path, self._parse, "The mix", MAX_BYTES)
+        name = f"{'mixes' if is_real else 'virtual-mixes'}/{identity.guid}.toml"
+        self._file = state_file(name, self._parse, "The mix", MAX_BYTES)
+        self.path = self._file.path
         self._identity, self._may_save = identity, may_save
         self._said: str | None = None
         #: The text that was last written. Parsing it again at each save would hold up a drag.
@@ -27,6 +25,10 @@ class SavedMix:
     @property
     def problem(self) -> str | None:
         return self._file.problem
+
+    @property
+    def exists(self) -> bool:
+        return self._file.exists
 
     def read(self) -> Settings:
         scene = self._file.load()

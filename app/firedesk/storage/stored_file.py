@@ -2,9 +2,11 @@
 
 import itertools
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from firedesk.folders import is_ours, make_private, runtime_folder, state_folder, temporary_folder
 from firedesk.text_files import MAX_SETTINGS_BYTES, read_settings_text, write_atomically
 from firedesk.toml_table import NewerFormatError
 
@@ -23,14 +25,27 @@ class StoredFile(Generic[_Content]):
         parse: Callable[[str], _Content],
         what: str,
         most_bytes: int = MAX_SETTINGS_BYTES,
+        spare: Path | None = None,
     ) -> None:
         """`parse` raises ValueError. `what` is what it holds, for messages."""
         self.path, self._parse, self._what, self._most_bytes = path, parse, what, most_bytes
         #: What went wrong when it was last read or written.
         self.problem: str | None = None
         self._may_write = True
+        self._spare = spare
+        #: The last save has reached the spare, and not the file itself.
+        self.is_in_spare = False
+
+    @property
+    def exists(self) -> bool:
+        return _changed_at(self.path) > 0 or self._spare_is_newer()
 
     def load(self) -> _Content | None:
+        if self._spare and self._spare_is_newer():
+            with suppress(OSError, ValueError, RecursionError):
+                content = self._parse(read_settings_text(self._spare, self._most_bytes))
+                self.is_in_spare = True
+                return content
         try:
             content = self._parse(read_settings_text(self.path, self._most_bytes))
             self._may_write = True
@@ -45,13 +60,34 @@ class StoredFile(Generic[_Content]):
             self._set_aside(str(error))
         return None
 
-    def save(self, text: str) -> None:
-        if self._may_write:
-            try:
-                write_atomically(self.path, text)
-                self.problem = None
-            except OSError as error:
-                self.problem = f"{self.path} cannot be saved: {error.strerror}."
+    def save(self, text: str) -> bool:
+        """Returns whether `load` would now give that text, be it from the spare."""
+        if not self._may_write:
+            return False
+        try:
+            write_atomically(self.path, text)
+        except OSError as error:
+            self.problem = f"{self.path} cannot be saved: {error.strerror}."
+            self.is_in_spare = self._save_spare(text)
+            return self.is_in_spare
+        self.problem, self.is_in_spare = None, False
+        if self._spare:
+            with suppress(OSError):
+                self._spare.unlink()
+        return True
+
+    def _save_spare(self, text: str) -> bool:
+        with suppress(OSError):
+            if self._spare:
+                make_private(self._spare.parent)
+                write_atomically(self._spare, text)
+                return True
+        return False
+
+    def _spare_is_newer(self) -> bool:
+        changed_at = _changed_at(self._spare) if self._spare else 0
+        is_trusted = self._spare is not None and is_ours(self._spare.parent)
+        return changed_at > 0 and is_trusted and changed_at >= _changed_at(self.path)
 
     def _leave_alone(self, reason: str) -> None:
         self._may_write = False
@@ -65,3 +101,17 @@ class StoredFile(Generic[_Content]):
             self.problem = f"{self.path} is damaged ({reason}), and was kept as {aside.name}."
         except OSError:
             self._leave_alone(f"is damaged ({reason})")
+
+
+def state_file(
+    name: str, parse: Callable[[str], _Content], what: str, most_bytes: int = MAX_SETTINGS_BYTES
+) -> StoredFile[_Content]:
+    """A file in the state folder. While that is full, it has a spare in a folder in memory."""
+    spare = (runtime_folder() or temporary_folder()) / f"unsaved-{name.replace('/', '-')}"
+    return StoredFile(state_folder() / name, parse, what, most_bytes, spare)
+
+
+def _changed_at(path: Path) -> int:
+    with suppress(OSError):
+        return path.stat().st_mtime_ns
+    return 0

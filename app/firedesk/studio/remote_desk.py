@@ -9,8 +9,8 @@ from functools import partial
 from firedesk.console.addresses import Addresses, UnknownAddressError
 from firedesk.console.assignments import assign
 from firedesk.console.console import Console
-from firedesk.console.desk_controls import DeskControl, Given
-from firedesk.device.controls.control import Control
+from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, Given, Latch
+from firedesk.device.controls.control import Control, supposing
 from firedesk.device.findings import Depth
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
@@ -54,6 +54,8 @@ class RemoteDesk:
         """Asks the device for those, and for nothing else."""
         console, found = await self._find(addresses)
         await console.device.read(c for each in found for c in each.parameter.controls)
+        if any(each.role in MONITOR_LATCHES for each in found):
+            await console.read_monitoring(only_what_is_on=True)
         for each in found:  # a level or a pan that is made of two crosspoints needs their ranges
             if each.control is None and any(c.kind is GAIN for c in each.parameter.controls):
                 await _read_ranges(console, each.parameter.controls)
@@ -69,6 +71,14 @@ class RemoteDesk:
 
     async def assign(self, texts: Mapping[str, str]) -> list[DeskControl]:
         """Makes one step of the history, and returns once the device has confirmed all of it."""
+        if self._unit.monitoring.is_in_use:
+            # Dim is about to be brought to bear again, but a toggle is of what can be heard now.
+            toggled = [address for address, text in texts.items() if text.lower() == "toggle"]
+            for address, each in zip(
+                toggled, await self.read(toggled) if toggled else (), strict=True
+            ):
+                if each.role in MONITOR_LATCHES:
+                    texts = {**texts, address: "off" if each.value else "on"}
         console, found = await self._find(list(texts), to_change=True)
         pairs = list(zip(found, texts.values(), strict=True))
         await _read_for_change(console, pairs)
@@ -95,9 +105,21 @@ class RemoteDesk:
         hand.moved_at = now()
         if steps := found.steps_in(given):
             found.parameter.nudge(steps, hand.intent)
-        else:
+            return
+        # A fader that mute-all holds at the bottom is moved beneath it, and stays silent.
+        monitors = console.monitors
+        silenced = [] if found.control else monitors.silenced
+        beneath = {c: value for c, value in monitors.underlying.items() if c in silenced}
+        with supposing(beneath if found.role not in MONITOR_LATCHES else {}):
             value = found.value_at(_as_position(given)) if is_position else found.meaning(given)
+            moves = found.parameter.moves_to(value)
+        if isinstance(found.parameter, Latch):
             found.parameter.set(value, hand.intent)
+        for control, wanted in moves.items():
+            if control in beneath:
+                monitors.set_under(control, wanted, hand.intent)
+            else:
+                control.set(wanted, hand.intent)
 
     def touch(self, address: str) -> None:
         """Until `release`, its moves are one step of the history, and nobody is told of them."""

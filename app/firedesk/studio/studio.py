@@ -22,6 +22,7 @@ from firedesk.storage.options import OptionStore
 from firedesk.studio.life_cycle import State
 from firedesk.studio.remote_desk import RemoteDesk
 from firedesk.studio.stream_catalogue import StreamCatalogue
+from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.cursor import WireError
 
@@ -33,9 +34,11 @@ SCAN_PERIOD = 0.5
 class Studio:
     """A studio is all the devices on one bus, with their patchbay, scenes and history."""
 
-    def __init__(self, bus: Bus, is_owner: Callable[[], bool] = lambda: True) -> None:
-        """Once `is_owner` is false, nothing more reaches a device or a saved mix."""
-        self.bus, self._is_owner = bus, is_owner
+    def __init__(
+        self, bus: Bus, is_owner: Callable[[], bool] = lambda: True, ends_solo: bool = True
+    ) -> None:
+        """`Tenancy` explains the last two."""
+        self.bus, self._is_owner, self._ends_solo = bus, is_owner, ends_solo
         self.log = BusLog()
         #: In the order in which they were first seen, including those that have left since.
         self.units: list[StudioUnit] = []
@@ -83,6 +86,9 @@ class Studio:
         """In the order of the bus, which is the same for every program."""
         return list(self._seen)
 
+    async def open_device(self, guid: str) -> Device:
+        return (await self.choose(guid).open_console()).device
+
     def usable_units(self) -> list[StudioUnit]:
         return [unit for unit in self.present_units() if unit.is_usable]
 
@@ -111,7 +117,7 @@ class Studio:
         while True:
             for unit in [unit for unit in self.units if unit.state is State.RESTING]:
                 # Opening a device offers its saved mix, and clears what a crash has left.
-                is_due = unit.autosave.saved.path.exists() or has_notes(unit.identity.guid)
+                is_due = unit.autosave.saved.exists or has_notes(unit.identity.guid)
                 if is_due or self._servers or unit.monitoring.is_in_use:
                     unit.start()
             await asyncio.sleep(SCAN_PERIOD)
@@ -172,7 +178,7 @@ class Studio:
             raise FiredeskError(f"Choose a device with --device: {names}.")
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
-    async def close(self, ends_solo: bool = True) -> None:
+    async def close(self) -> None:
         await self.settle()
         await self.analyzed_streams.close()
         for unit in self.units:
@@ -180,7 +186,7 @@ class Studio:
         await self.patchbay.streams.close()
         async with self._scanning:
             for unit in self.units:
-                await unit.close(ends_solo)
+                await unit.close()
             await self.bus.close()
 
     async def _seat(self, node: BusNode | LockedNode) -> StudioUnit:
@@ -191,9 +197,8 @@ class Studio:
             if unit not in self._seen and unit.identity.guid == identity.guid:
                 await unit.attach(node, identity)
                 return unit
-        self.units.append(
-            unit := StudioUnit(node, identity, self.history, self.bus.is_real, self._is_owner)
-        )
+        tenancy = Tenancy(self.bus.is_real, self._is_owner, self._ends_solo, lambda: self.bus.epoch)
+        self.units.append(unit := StudioUnit(node, identity, self.history, tenancy))
         unit.changed.connect(self._note_devices)
         unit.failed.connect(self.failed.emit)
         unit.autosave.returned.connect(lambda: self.welcome(unit))

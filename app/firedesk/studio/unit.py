@@ -24,10 +24,12 @@ from firedesk.metering.sources import MeterSources
 from firedesk.recall.autosave import MixAutosave
 from firedesk.recall.history import History
 from firedesk.recall.history_feed import HistoryFeed
+from firedesk.storage.acquaintance import Acquaintance
 from firedesk.storage.monitoring import MonitoringState
 from firedesk.storage.preferences import Preferences
 from firedesk.storage.saved_mix import SavedMix
 from firedesk.studio.life_cycle import ABSENT, KEPT_OPEN, Occurrence, State, after
+from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.upkeep import Stir, Stirs, keep_current, until_outdated
 
 
@@ -43,9 +45,9 @@ class StudioUnit:
         node: BusNode | LockedNode,
         identity: Identity,
         history: History,
-        is_real: bool = False,
-        is_owner: Callable[[], bool] = lambda: True,
+        tenancy: Tenancy,
     ) -> None:
+        guid, is_real, is_owner = identity.guid, tenancy.is_real, tenancy.is_owner
         self.changed: Event[[]] = Event()
         #: A change did not take effect, or a file could not be saved, for this reason.
         self.failed: Event[[str]] = Event()
@@ -59,12 +61,16 @@ class StudioUnit:
         self._take(node, identity)
         self.state = State.REFUSED if self.refusal else State.RESTING
         self.meter_sources = MeterSources(self.failed)
-        self.monitoring = MonitoringState(identity.guid if is_real else None, is_owner)
-        self.autosave = MixAutosave(SavedMix(identity, is_real, is_owner), self._underlying)
+        self.monitoring = MonitoringState(guid if is_real else None, is_owner, tenancy.ends_solo)
+        self.autosave = MixAutosave(
+            SavedMix(identity, is_real, is_owner),
+            Acquaintance(guid, tenancy.epoch, is_owner),
+            self._underlying,
+        )
         for event in (self.monitoring.failed, self.autosave.saved.failed):
             event.connect(self.failed.emit)
         self._history_feed = HistoryFeed(self, history)
-        self._is_real = is_real
+        self._tenancy = tenancy
         self._opening = asyncio.Lock()
         self._upkeep: asyncio.Task[None] | None = None
         self._queue: CommandQueue | None = None
@@ -111,8 +117,8 @@ class StudioUnit:
         self._take(node, identity)
         self._go(Occurrence.RETURN_UNUSABLE if self.refusal else Occurrence.RETURN)
 
-    async def close(self, ends_solo: bool = True) -> None:
-        if ends_solo and self.console:
+    async def close(self) -> None:
+        if self.console and self._tenancy.ends_solo and self._tenancy.is_owner():
             self.console.solo.clear(MONITORING)
         await self._let_go()
         self._go(Occurrence.CLOSE)
@@ -225,7 +231,7 @@ class StudioUnit:
                 link.changing.connect(self._note_change)
                 link.nudging.connect(self._history_feed.note_nudge)
                 device = await discover(
-                    link, self.identity, self._advance, depth=depth, cached=self._is_real
+                    link, self.identity, self._advance, depth=depth, cached=self._tenancy.is_real
                 )
                 self._adopt(device)
                 await clear_leftovers(device)
@@ -306,6 +312,9 @@ class StudioUnit:
     def _resume_monitoring(self) -> None:
         if console := self._latest_console:
             console.resume_monitoring()
+            if self.state in KEPT_OPEN:  # a command leaves that to a program that stays
+                console.solo.end_if_over()
+            self.monitoring.save()
             self._resumed_for = console.device, console.device.node.isochronous.generation
 
     def _advance(self, step: str, done: float) -> None:

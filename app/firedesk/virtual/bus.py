@@ -183,7 +183,7 @@ class VirtualNode:
 class VirtualBus:
     """This is a bus of simulated units, which lives inside this process."""
 
-    is_real = False
+    is_real, epoch = False, ""
     library = "not needed for virtual units"
 
     def __init__(self, units: Iterable[VirtualUnit], delay: float = 0.0) -> None:

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow
 
@@ -24,9 +24,6 @@ from firedesk_ui.window.remote_control import RemoteControl
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
 from firedesk_ui.window.studio_view import StudioView
-
-#: It says why it shows no device yet, once it has waited so long for the bus.
-_WAITING_MS = 2000
 
 
 class MainWindow(QMainWindow):
@@ -158,13 +155,7 @@ class MainWindow(QMainWindow):
                 self._view.toggle_page(studio.options.now.page)
 
     async def _own(self, wanted: str | None) -> bool:
-        waiting = QTimer(self, singleShot=True, interval=_WAITING_MS)
-        waiting.timeout.connect(
-            lambda: self.status.say("Waiting for a command that is at work on the devices…", False)
-        )
-        waiting.start()
         owner = None if self.closed.is_set() else await self._ownership.take(self.studio, wanted)
-        waiting.deleteLater()
         if owner:
             self._deposition = asyncio.ensure_future(self._start_afresh_if_deposed(owner))
         else:

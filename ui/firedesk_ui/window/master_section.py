@@ -23,7 +23,12 @@ class MasterSection(QWidget):
         self._dim.clicked.connect(lambda on: monitors.dim(on))
         self._mute.clicked.connect(lambda on: monitors.mute_all(on))
         self.setLayout(row(self._solo, self._dim, self._mute, spacing=4))
-        events = (solo.changed, monitors.changed, console.preferences.changed)
+        events = (
+            solo.changed,
+            monitors.changed,
+            console.preferences.changed,
+            *(c.changed for c in monitors.controls),
+        )
         until_destroyed(self, [event.connect(self._refresh) for event in events])
         self._refresh()
 
@@ -32,8 +37,8 @@ class MasterSection(QWidget):
         names = ", ".join(map(console.name_of, monitors.strips()))
         for button, on, usable, tip in (
             (self._solo, bool(console.solo.soloed), False, "Clear solo"),
-            (self._dim, monitors.dimmed, bool(names), f"Turn down by {-DIM:g} dB: {names}"),
-            (self._mute, monitors.muted, bool(names), f"Mute: {names}"),
+            (self._dim, monitors.shows_dimmed, bool(names), f"Turn down by {-DIM:g} dB: {names}"),
+            (self._mute, monitors.shows_muted, bool(names), f"Mute: {names}"),
         ):
             button.setChecked(on)
             button.setEnabled(on or usable)

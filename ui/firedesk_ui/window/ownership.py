@@ -27,7 +27,7 @@ class WindowOwnership:
 
     async def take(self, studio: Studio, device: str | None) -> Owner | None:
         """None if another window has it and has been raised, or if this one has given up."""
-        loop, is_again = asyncio.get_running_loop(), self._errand is not None
+        loop = asyncio.get_running_loop()
         self._errand = Errand(
             Rank.WINDOW,
             arguments={"device": device},
@@ -37,7 +37,7 @@ class WindowOwnership:
             inheritance.streams += self._kept_streams
             self._is_held = inheritance.claim.is_held
             self.owner = Owner(inheritance, Rank.WINDOW, self._raise_window)
-            await self.owner.open(studio, has_been_running=is_again)
+            await self.owner.open(studio)
         return self.owner
 
     def give_up_waiting(self) -> None:
@@ -48,6 +48,6 @@ class WindowOwnership:
         """Closes the studio. Solo ends with the window, while dim and mute-all stay."""
         owner, self.owner = self.owner, None
         if owner:
-            self._kept_streams = await owner.leave(studio, ends_solo=True)
+            self._kept_streams = await owner.leave(studio)
         else:
             await studio.close()

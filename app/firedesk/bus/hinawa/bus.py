@@ -110,7 +110,7 @@ class HinawaBus:
     is_real = True
 
     def __init__(self) -> None:
-        self.library = ""
+        self.library = self.epoch = ""
         self.controllers: list[str] = []
         self._library: HinawaLibrary | None = None
         self._nodes: dict[str, HinawaNode] = {}
@@ -135,6 +135,8 @@ class HinawaBus:
             if path not in self._nodes and path not in self._others:
                 self._open(library, path)
         self.controllers = [path for path, (_, node) in self._others.items() if node is None]
+        # A controller gets a new file when the computer or the driver starts.
+        self.epoch = ",".join(str(self._others[path][0]) for path in self.controllers)
         if not paths:
             raise BusUnavailableError(
                 "No FireWire controller was found.",

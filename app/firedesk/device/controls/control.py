@@ -2,8 +2,8 @@
 
 import asyncio
 import math
-from collections.abc import Callable, Mapping
-from contextlib import AbstractAsyncContextManager, nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext, suppress
 
 from firedesk.bus.queue import NoAnswerError, Priority
 from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move
@@ -103,6 +103,10 @@ class Control:
     @property
     def limits(self) -> Limits:
         return Limits(self.description.coding, self.range or Range(), self.choices)
+
+    def is_known_to_be(self, value: Value) -> bool:
+        """One that cannot be read may have changed unseen, so it is always sent its value."""
+        return value == (self.shown if self.readable else self.target)
 
     @property
     def is_on_off(self) -> bool:
@@ -262,3 +266,16 @@ class Control:
             asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self._ungrey)
         elif not_implemented(error) and ordinary_value:
             self.write_problem = f"it cannot be moved: {error}"
+
+
+@contextmanager
+def supposing(values: Mapping[Control, Value]) -> Iterator[None]:
+    """Shows the controls at those values, to work out moves from there. It must not await."""
+    targets = {control: control.target for control in values}
+    for control, value in values.items():
+        control.target = value
+    try:
+        yield
+    finally:
+        for control, target in targets.items():
+            control.target = target

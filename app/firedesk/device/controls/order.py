@@ -72,7 +72,7 @@ class OrderedChange:
     #: For a caller that has something lying over the controls.
     get: Callable[[Control], Value | None] = attrgetter("shown")
     #: A fade ends where it is, and so does everything after it.
-    is_stopped: bool = False
+    is_stopped: Callable[[], bool] = bool
     #: Those that have reached their values.
     done: list[Control] = field(default_factory=list)
 
@@ -105,7 +105,7 @@ class OrderedChange:
         now = asyncio.get_running_loop().time
         starts, began = {c: self.get(c) or 0.0 for c in moves if _can_fade(c)}, now()
         while (elapsed := now() - began) < seconds:
-            if self.is_stopped:
+            if self.is_stopped():
                 raise StoppedError("The recall was stopped.")
             on_the_way = {
                 c: _between(c, at, moves[c], elapsed / seconds) for c, at in starts.items()

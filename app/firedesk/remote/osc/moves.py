@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 from firedesk.console.addresses import UnknownAddressError, is_desk_address
 from firedesk.console.desk_controls import DeskControl
 from firedesk.errors import FiredeskError
-from firedesk.remote.osc.port import Argument, Peer, Port
+from firedesk.remote.osc.port import LONGEST_WAIT, Argument, Peer, Port
 from firedesk.studio.remote_desk import ClockOutOfReachError, RemoteDesk
 
-#: So many messages wait for a device that is opening or is slow, and for so many seconds.
-MAX_WAITING, LONGEST_WAIT = 2000, 5.0
-_POSITION = "/position"
+#: So many messages wait for a device that is opening or is slow.
+MAX_WAITING = 2000
+_POSITION, _MUTE_ALL = "/position", "monitor/mute"
 _LONGEST_TEXT = 200
 
 
@@ -34,9 +34,14 @@ class MoveQueue:
         self._worker: asyncio.Task[None] | None = None
 
     def add(self, peer: Peer, address: str, own: str, arguments: list[Any]) -> None:
-        deadline = asyncio.get_running_loop().time() + LONGEST_WAIT
-        if len(self._waiting) < MAX_WAITING:
-            self._waiting.append(_Message(peer, address, own, arguments, deadline))
+        deadline = self._port.arrived_at + LONGEST_WAIT
+        message = _Message(peer, address, own, arguments, deadline)
+        if own.lower() == _MUTE_ALL and arguments[:1] in ([1], ["on"], ["true"]):
+            # The panic button waits for nothing, and no earlier message may then undo it.
+            self._waiting = deque(each for each in self._waiting if each.own.lower() != _MUTE_ALL)
+            self._waiting.appendleft(message)
+        elif len(self._waiting) < MAX_WAITING:
+            self._waiting.append(message)
         if self._worker is None or self._worker.done():
             self._worker = asyncio.create_task(self._work())
 
@@ -84,4 +89,8 @@ def _explained(error: Exception, message: _Message) -> FiredeskError:
         return FiredeskError("OSC does not reach the clock")
     if isinstance(error, UnknownAddressError) and not is_desk_address(message.own):
         return FiredeskError(f"There is no control at {message.address[:100]}")
-    return error if isinstance(error, FiredeskError) else FiredeskError("The device is not open")
+    if isinstance(error, FiredeskError):
+        return error
+    return FiredeskError(
+        f"The device is not open, or is too busy: {message.address[:100]} is dropped"
+    )

@@ -4,6 +4,8 @@ import asyncio
 import ipaddress
 import logging
 import socket
+import struct
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
@@ -21,6 +23,9 @@ ALLOWANCE, SLICE = 40, 0.02
 #: A datagram counts for a message, and one more for each so many bytes.
 _BYTES_PER_MESSAGE = 64
 
+#: Seconds after which a message that has not been carried out is dropped.
+LONGEST_WAIT = 5.0
+_SO_TIMESTAMP = 29  # Python's socket module has no name for it.
 Peer = tuple[Any, ...]
 Argument = float | int | str
 
@@ -37,6 +42,7 @@ def bind(host: str, number: int) -> socket.socket:
         socket.AF_INET6 if address.version == 6 else socket.AF_INET, socket.SOCK_DGRAM
     )
     try:
+        bound.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
         bound.bind((str(address), number))
     except OSError as error:
         bound.close()
@@ -50,8 +56,15 @@ class Port:
     """A port reads and sends OSC messages on a UDP socket that is bound already."""
 
     def __init__(
-        self, bound: socket.socket, receive: Callable[[Peer, str, list[Any]], object]
+        self,
+        bound: socket.socket,
+        receive: Callable[[Peer, str, list[Any]], object],
+        not_before: float = 0.0,
     ) -> None:
+        """What reached the socket before that time is dropped."""
+        self._not_before = not_before
+        #: When the message that is being passed on reached this computer, by the loop's clock.
+        self.arrived_at = 0.0
         self._socket, self._receive, self._loop = bound, receive, asyncio.get_running_loop()
         self._spent, self._slice_end = 0, 0.0
         self._resting: asyncio.TimerHandle | None = None
@@ -88,8 +101,13 @@ class Port:
         if (now := self._loop.time()) >= self._slice_end:
             self._spent, self._slice_end = 0, now + SLICE
         try:
-            datagram, peer = self._socket.recvfrom(MAX_DATAGRAM + 1)
+            datagram, stamps, _, peer = self._socket.recvmsg(MAX_DATAGRAM + 1, 64)
         except OSError:
+            return
+        arrived = next((_seconds(stamp) for *_, stamp in stamps), time.time())
+        self.arrived_at = now - max(time.time() - arrived, 0)
+        # It has waited in the kernel while Firedesk hung, and the user has moved on since.
+        if arrived < self._not_before or now - self.arrived_at > LONGEST_WAIT:
             return
         self._spent += 1 + len(datagram) // _BYTES_PER_MESSAGE
         if self._spent >= ALLOWANCE:
@@ -101,6 +119,11 @@ class Port:
             messages = []
         for message in messages:
             self._receive(peer, message.address, message.params)
+
+
+def _seconds(stamp: bytes) -> float:
+    seconds, microseconds = struct.unpack("ll", stamp)
+    return float(seconds + microseconds / 1e6)
 
 
 def _messages_in(element: bytes, depth: int = 0) -> Iterator[OscMessage]:

@@ -12,6 +12,7 @@ from firedesk.remote.osc import NO_AUTHENTICATION
 from firedesk.remote.osc.feedback import Feedback
 from firedesk.remote.osc.moves import MoveQueue
 from firedesk.remote.osc.port import Peer, Port
+from firedesk.remote.owner import claim
 from firedesk.studio.life_cycle import State
 from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
@@ -32,7 +33,7 @@ class OscServer:
         `subscribers` are those that an earlier server on this port has had.
         """
         self._studio, self._wanted = studio, device
-        self.port = Port(bound, self._receive)
+        self.port = Port(bound, self._receive, claim.last_deposition() if studio.bus.is_real else 0)
         #: Somebody has subscribed, or has unsubscribed.
         self.subscribed: Event[[]] = Event()
         self._feedback = Feedback(studio, self.port, self._default, subscribers or {})

@@ -8,26 +8,28 @@ The kernel ends a lock with its process, so a socket that is left behind means n
 import fcntl
 import os
 import socket
-import stat
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from firedesk.folders import make_private, runtime_folder, state_folder, temporary_folder
 from firedesk.open_file import OpenFile
 from firedesk.remote.owner.messages import peer_of
 
-_LOCK, _SOCKET = "lock", "socket"
+_LOCK, _SOCKET, _DEPOSED = "lock", "socket", "deposed"
 _BACKLOG = 256
 
 
 def folders() -> list[Path]:
-    """This does without platformdirs, whose import a command beside an owner has no time for."""
-    runtime = Path(os.environ.get("XDG_RUNTIME_DIR") or f"/run/user/{os.geteuid()}")
-    state = os.environ.get("XDG_STATE_HOME", "").strip() or Path("~/.local/state").expanduser()
-    found = [runtime / "firedesk"] if runtime.is_absolute() and _is_ours(runtime) else []
     # A home folder may be shared by several computers, each with a bus of its own.
-    return [*found, Path(state, "firedesk", f"owner-{_machine()}").absolute()]
+    runtime, state = runtime_folder(), state_folder() / f"owner-{_machine()}"
+    if runtime:
+        return [runtime, state]
+    with suppress(OSError):
+        make_private(state)
+        return [state]
+    return [temporary_folder()]
 
 
 class _Hold(NamedTuple):
@@ -66,8 +68,25 @@ class Claim:
         return [hold.listener for hold in self._holds]
 
     def is_held(self) -> bool:
-        """It is lost once another process has deposed this one."""
-        return all(_is_still_there(hold.folder, hold.lock) for hold in self._holds)
+        """It is lost once another process has deposed this one, and has made locks of its own."""
+        return not any(_is_replaced(hold.folder, hold.lock) for hold in self._holds)
+
+    def sign(self) -> None:
+        """Writes down who has it, since an owner that hangs cannot say."""
+        for hold in self._holds:
+            with suppress(OSError):
+                os.pwrite(hold.lock.descriptor, f"{os.getpid():<10}".encode(), 0)
+
+    def renew(self) -> bool:
+        """Makes the files again where their folder was deleted. Returns whether it made any."""
+        is_renewed = False
+        for place, hold in enumerate(self._holds):
+            if not _is_still_there(hold.folder, hold.lock) and hold.folder in folders():
+                with suppress(OSError):
+                    lock = _locked(hold.folder)
+                    self._holds[place] = _Hold(hold.folder, lock, _listening(hold.folder))
+                    is_renewed = True
+        return is_renewed
 
     def handed_over(self) -> list[Any]:
         """What `Claim` needs in the next owner. Nobody can come between the two."""
@@ -94,6 +113,23 @@ def connect() -> socket.socket | None:
     return None
 
 
+def signed_by() -> str:
+    """The process id of the owner, as it has written it down."""
+    for folder in folders():
+        with suppress(OSError, ValueError):
+            return str(int((folder / _LOCK).read_text()))
+    return "unknown"
+
+
+def last_deposition() -> float:
+    """The time at which an owner was last deposed, or 0 if none has been."""
+    times = [0.0]
+    for folder in folders():
+        with suppress(OSError):
+            times.append((folder / _DEPOSED).stat().st_mtime)
+    return max(times)
+
+
 def present_locks() -> dict[Path, int]:
     """The inode of each folder's lock. A deposition changes it, and nothing else does."""
     found = {}
@@ -115,15 +151,15 @@ def depose(locks: dict[Path, int]) -> None:
                 pass
             if (folder / _LOCK).stat().st_ino == inode:
                 (folder / _SOCKET).unlink(missing_ok=True)
-                (folder / _LOCK).unlink()
+                # A new lock is put in its place, since a missing one only means a deleted folder.
+                (folder / _LOCK).replace(folder / _DEPOSED)
+                (folder / _LOCK).touch(0o600)
+                (folder / _DEPOSED).touch()
 
 
 def _locked(folder: Path) -> OpenFile:
     """Raises BlockingIOError if another process has the lock."""
-    folder.mkdir(0o700, parents=True, exist_ok=True)
-    if not _is_ours(folder):
-        raise PermissionError(folder)
-    folder.chmod(0o700)
+    make_private(folder)
     lock = OpenFile(os.open(folder / _LOCK, os.O_CREAT | os.O_RDWR | os.O_NOFOLLOW, 0o600))
     try:
         fcntl.flock(lock.descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -158,10 +194,9 @@ def _is_still_there(folder: Path, lock: OpenFile) -> bool:
         return False
 
 
-def _is_ours(folder: Path) -> bool:
+def _is_replaced(folder: Path, lock: OpenFile) -> bool:
     with suppress(OSError):
-        status = folder.stat()
-        return stat.S_ISDIR(status.st_mode) and status.st_uid == os.geteuid()
+        return not os.path.samestat((folder / _LOCK).stat(), os.fstat(lock.descriptor))
     return False
 
 

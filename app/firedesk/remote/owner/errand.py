@@ -3,7 +3,7 @@
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from firedesk.remote.owner.claim import Claim
@@ -13,7 +13,8 @@ _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 def say_on_stderr(text: str) -> None:
-    print(f"firedesk: {text.strip()}", file=sys.stderr, flush=True)
+    with suppress(OSError):  # whoever read it may have gone
+        print(f"firedesk: {text.strip()}", file=sys.stderr, flush=True)
 
 
 class Errand:
@@ -71,15 +72,7 @@ class Errand:
 class Inheritance:
     """An inheritance is what a new owner starts with: the claim, and what the last one has left."""
 
-    def __init__(
-        self,
-        claim: Claim,
-        streams: list[Message] | None = None,
-        mixes: dict[str, int | None] | None = None,
-    ) -> None:
+    def __init__(self, claim: Claim, streams: list[Message] | None = None) -> None:
         self.claim = claim
         #: The streams between devices, which are still running.
         self.streams = streams or []
-        #: By GUID, for each device that the last owner has compared with its saved mix: the bus
-        #: generation in which the two agreed, if they did. It is None if no owner has handed over.
-        self.mixes = mixes

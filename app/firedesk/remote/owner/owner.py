@@ -6,10 +6,9 @@ import os
 import socket
 from collections.abc import Callable
 
-from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.events import first_of
-from firedesk.remote.owner.errand import Inheritance
+from firedesk.remote.owner.errand import Errand, Inheritance
 from firedesk.remote.owner.guest import Guest
 from firedesk.remote.owner.messages import (
     HEARTBEAT,
@@ -26,6 +25,8 @@ from firedesk.studio.studio import Studio
 MAX_GUESTS = 200
 #: Seconds that a guest has to say what it wants.
 _TIME_TO_ASK = 30.0
+#: Seconds after which a program that waits for the bus is told why.
+_WORTH_A_WORD = 2.0
 
 
 class Owner:
@@ -49,12 +50,8 @@ class Owner:
         #: While the bus changes hands, requests wait for the next owner.
         self._is_leaving = False
         self._has_left = asyncio.Event()
-        self._listeners = [
-            socket.socket(fileno=os.dup(f.descriptor)) for f in self._claim.listeners
-        ]
-        for listener in self._listeners:
-            listener.setblocking(False)
-            asyncio.get_running_loop().add_reader(listener.fileno(), self._accept, listener)
+        self._listeners: list[socket.socket] = []
+        self._listen()
         self._beating = asyncio.create_task(self._beat())
 
     @property
@@ -62,18 +59,9 @@ class Owner:
         """Another program would keep the streams between devices, if this one were to end."""
         return bool(self._heirs())
 
-    async def open(self, studio: Studio, has_been_running: bool = False) -> None:
-        """A program that `has_been_running` takes no device for one that was just switched on."""
-
-        async def open_device(guid: str) -> Device:
-            return (await studio.choose(guid).open_console()).device
-
+    async def open(self, studio: Studio) -> None:
         await studio.scan()
-        mixes = self._inheritance.mixes or {}
-        for unit in studio.units:
-            if has_been_running or unit.identity.guid in mixes:
-                unit.autosave.carry_on(mixes.get(unit.identity.guid))
-        await studio.patchbay.streams.take_over(self._inheritance.streams, open_device)
+        await studio.patchbay.streams.take_over(self._inheritance.streams, studio.open_device)
         self._inheritance.streams = []
         self._studio.set_result(studio)
 
@@ -85,36 +73,36 @@ class Owner:
         job.add_done_callback(lambda _: self._jobs.pop(caller))
         return job
 
-    async def leave(self, studio: Studio, ends_solo: bool) -> list[Message]:
+    async def leave(self, studio: Studio) -> list[Message]:
         """Closes the studio. Returns the streams that a deposed owner has to keep for itself."""
         streams: list[Message] = []
         try:
-            await self._until_idle(studio)
+            await self.until_idle(studio)
             self._is_leaving = True
             heirs, is_held = self._heirs(), self._claim.is_held()
             if heirs or not is_held:
                 streams = await studio.patchbay.streams.hand_over()
-            mixes = {
-                unit.identity.guid: unit.autosave.agreed_in
-                for unit in studio.units
-                if not unit.autosave.is_new
-            }
             await self._cancel_jobs()
-            await studio.close(ends_solo and is_held)
-            if is_held and await self._bequeath(heirs, streams, mixes):
+            await studio.close()
+            if is_held and await self._bequeath(heirs, streams):
                 self._claim.close(is_handed_over=True)
                 streams = []
         finally:
             await self._close()
         return streams
 
-    async def _until_idle(self, studio: Studio) -> None:
+    async def until_idle(self, studio: Studio) -> None:
         """Requests are still taken meanwhile, so that a long fade does not hold up a mute."""
         while self._studio.done():
             await studio.settle()
             if not (brief := [job for caller, job in self._jobs.items() if not caller.stays]):
                 return
             await asyncio.wait(brief, timeout=HEARTBEAT)  # one may turn out to stay
+
+    def _is_brief(self) -> bool:
+        own = [caller for caller in self._jobs if isinstance(caller, Errand)]
+        is_long = any(errand.stays or errand.arguments.get("fade") for errand in own)
+        return self._rank is Rank.COMMAND and not is_long
 
     def _heirs(self) -> list[Guest]:
         staying = [guest for guest in self._guests if guest.stays or guest in self._challengers]
@@ -127,12 +115,10 @@ class Owner:
         if jobs:
             await asyncio.wait(jobs)
 
-    async def _bequeath(
-        self, heirs: list[Guest], streams: list[Message], mixes: dict[str, int | None]
-    ) -> bool:
+    async def _bequeath(self, heirs: list[Guest], streams: list[Message]) -> bool:
         for heir in (heir for heir in heirs if not heir.has_hung_up.is_set()):
             self._stop_listening()
-            heir.send({"inherit": self._claim.handed_over(), "streams": streams, "mixes": mixes})
+            heir.send({"inherit": self._claim.handed_over(), "streams": streams})
             if await heir.flush():
                 return True
         return False
@@ -147,6 +133,14 @@ class Owner:
             await asyncio.wait(self._guests.values())
         self._beating.cancel()
 
+    def _listen(self) -> None:
+        self._stop_listening()
+        self._claim.sign()
+        for file in self._claim.listeners:
+            self._listeners.append(listener := socket.socket(fileno=os.dup(file.descriptor)))
+            listener.setblocking(False)
+            asyncio.get_running_loop().add_reader(listener.fileno(), self._accept, listener)
+
     def _stop_listening(self) -> None:
         while self._listeners:
             asyncio.get_running_loop().remove_reader((listener := self._listeners.pop()).fileno())
@@ -159,6 +153,10 @@ class Owner:
                 guest.show_life()
             if not self._claim.is_held():
                 self.must_leave.set()
+            elif self._studio.done() and not self._is_leaving and self._claim.renew():
+                self._listen()
+                for unit in self._studio.result().units:  # its file may have gone with the locks
+                    unit.monitoring.save(again=True)
 
     def _accept(self, listener: socket.socket) -> None:
         try:
@@ -198,7 +196,14 @@ class Owner:
                 guest.rank = Rank(rank)
                 self._challengers.append(guest)
                 self.must_leave.set()
+                await first_of(guest.has_hung_up, self._has_left, longest=_WORTH_A_WORD)
+                if not all(caller.stays for caller in self._jobs):
+                    guest.say("waiting for a command that is at work on the devices.")
                 return await self._send_on(guest)
+            case {"arguments": {"fade": fade}} if fade and self._is_brief():
+                # It is to be the owner itself, or this command could not end before its fade.
+                await first_of(self._has_left, longest=HEARTBEAT)
+                return {"again": True}
             case {"request": request, "arguments": arguments}:
                 guest.rank = Rank.SERVE if request == "serve" else Rank.COMMAND
                 return await self._work_for(guest, self.start(guest, request, arguments))

@@ -19,12 +19,15 @@ from firedesk.remote.owner.messages import (
     Message,
     Rank,
     encode,
-    peer_of,
     send_some,
 )
 
 #: Seconds between two tries: while an owner is about to listen, and while it is of another version.
 _SOON, _LATER = 0.02, 0.25
+_NO_FOLDER = (
+    "no runtime, state or temporary folder can be written, so no other Firedesk can find this one."
+    " Run only one at a time."
+)
 _NAMES = {Rank.COMMAND: "a Firedesk command", Rank.SERVE: "firedesk serve"}
 
 
@@ -41,8 +44,7 @@ class _Line:
     def __init__(self, connected: socket.socket) -> None:
         self._socket, self._inbox = connected, Inbox()
         connected.settimeout(PATIENCE)
-        #: It is the process that first listened, until the greeting says who listens now.
-        self.who = f"process {peer_of(connected)[0]}"
+        self.who = f"process {claim.signed_by()}"
 
     def send(self, message: Message) -> None:
         data, files = encode(message)
@@ -99,6 +101,8 @@ class Seeker:
                 self._prepare()
                 unheard_since += time.monotonic() - preparing_since
                 if taken := Claim.take():
+                    if not taken.listeners:
+                        self._say_once(_NO_FOLDER)
                     return Inheritance(taken)
             if locks != (locks := claim.present_locks()):
                 unheard_since = time.monotonic()
@@ -165,8 +169,8 @@ class Seeker:
                     errand.stay(request, arguments)
                 case {"error": str(text)}:
                     raise FiredeskError(text)
-                case {"inherit": list(holds), "streams": list(streams), "mixes": dict(mixes)}:
-                    return Inheritance(Claim(holds), streams, mixes)
+                case {"inherit": list(holds), "streams": list(streams)}:
+                    return Inheritance(Claim(holds), streams)
                 case {"again": True}:
                     return _Outcome.AGAIN
                 case {"done": True}:

@@ -19,19 +19,22 @@ def own_for(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
 
 
 async def _own(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
-    owner, studio = Owner(inheritance, errand.rank), Studio(bus, inheritance.claim.is_held)
+    owner = Owner(inheritance, errand.rank)
+    studio = Studio(bus, inheritance.claim.is_held, ends_solo=False)
     loop, stopped = asyncio.get_running_loop(), asyncio.Event()
     job = watching = None
     try:
         with errand.on_stop(lambda: loop.call_soon_threadsafe(stopped.set)):
-            if errand.rank is Rank.SERVE and not errand.stays:
-                inheritance.mixes = None  # as it starts, it restores whatever it finds
-            await owner.open(studio, has_been_running=errand.stays)
+            await owner.open(studio)
             job = owner.start(errand, errand.request, errand.arguments)
             await asyncio.sleep(0)
             if errand.rank is Rank.SERVE:
                 watching = asyncio.create_task(studio.watch())
             await first_of(job, stopped, owner.must_leave)
+            if not errand.is_stopped:  # devices are still followed while a fade holds the bus
+                idle = asyncio.create_task(owner.until_idle(studio))
+                await first_of(idle, stopped)
+                idle.cancel()
     except asyncio.CancelledError:
         errand.stop()
         raise
@@ -41,7 +44,7 @@ async def _own(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
             await asyncio.wait([job])
         if watching:
             watching.cancel()
-        inheritance.streams = await owner.leave(studio, ends_solo=False)
+        inheritance.streams = await owner.leave(studio)
     if job.cancelled():
         return errand.is_stopped
     job.result()

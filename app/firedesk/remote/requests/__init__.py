@@ -24,6 +24,7 @@ _REQUESTS: dict[str, Callable[..., Awaitable[None]]] = {
     "patch disconnect": patch.disconnect,
     "patch defaults": patch.defaults,
     "hold": patch.hold,
+    "end streams": patch.end_streams,
     "scene save": scenes.save,
     "scene recall": scenes.recall,
     "restore": scenes.restore,

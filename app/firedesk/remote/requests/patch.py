@@ -90,7 +90,9 @@ async def hold(studio: Studio, caller: Caller, names: list[str]) -> None:
     if streams.names.isdisjoint(names):
         for guid in {name.partition(":")[0] for name in names}:
             await studio.choose(guid).open_console()  # which clears the plugs that were left set
-        raise FiredeskError("The stream has ended with the Firedesk that owned the devices.")
+        raise FiredeskError(
+            "The Firedesk that kept the stream has ended or hangs, so this lets go."
+        )
     caller.stay("hold", {"names": names})
     news: asyncio.Queue[FiredeskError | None] = asyncio.Queue()
     listening = [streams.broken.connect(news.put_nowait)]
@@ -107,6 +109,11 @@ async def hold(studio: Studio, caller: Caller, names: list[str]) -> None:
     finally:
         disconnect_all(listening)
         await asyncio.shield(streams.close(names))
+
+
+async def end_streams(studio: Studio, caller: Caller, streams: list[dict[str, object]]) -> None:
+    own = studio.patchbay.streams
+    await own.close(await own.take_over(streams, studio.open_device))
 
 
 def place_json(socket: Socket) -> Document:

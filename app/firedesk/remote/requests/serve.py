@@ -41,8 +41,8 @@ async def serve(
                 caller.say(f"taking OSC on {where}. {server.warning or ''}")
         if is_starting:
             caller.say(f"serving. {studio.problem or ''}")
-            for unit in (unit for unit in studio.units if unit.autosave.offer):
-                studio.welcome(unit)
+            for unit in studio.usable_units():
+                unit.autosave.offer_again()
         while True:
             await asyncio.sleep(LOOK_PERIOD)
             for unit in list(studio.units):
