@@ -4,6 +4,7 @@ import codecs
 import glob
 import os
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -30,8 +31,13 @@ def decode_text(raw: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_settings_text(path: Path, most: int = MAX_SETTINGS_BYTES) -> str:
-    """For a file that a person may have edited. Raises OSError, or ValueError with the cause."""
+def read_settings_text(
+    path: Path, most: int = MAX_SETTINGS_BYTES, legacy: Callable[[str], object] | None = None
+) -> str:
+    """For a file that a person may have edited. Raises OSError, or ValueError with the cause.
+
+    With `legacy`, text in no Unicode form is taken for Windows-1252, and `legacy` is told so.
+    """
     with path.open("rb") as file:
         raw = file.read(most + 1)
     if len(raw) > most:
@@ -39,7 +45,11 @@ def read_settings_text(path: Path, most: int = MAX_SETTINGS_BYTES) -> str:
     text = decode_text(raw).replace("\u00a0", " ")
     if "\ufffd" in text:
         line = text.count("\n", 0, text.index("\ufffd")) + 1
-        raise ValueError(f"line {line} is neither UTF-8 nor UTF-16")
+        flaw = f"line {line} is neither UTF-8 nor UTF-16"
+        if legacy is None or encoding_of(raw) != "utf-8-sig":
+            raise ValueError(flaw)
+        legacy(f"{flaw}, and was read as Windows-1252")
+        return decode_text(raw.decode("cp1252", "replace").encode()).replace("\u00a0", " ")
     return text
 
 

@@ -148,7 +148,8 @@ async def test_a_scene_of_another_configuration_sets_that_first(cleanups):
     other, _, _ = await open_studio(cleanups, target := with_guid(rack(), 9))
     before = settings_in(target)
     await other.scenes.recall(await stored(studio), other.units[0], RecallOptions())
-    assert settings_in(target)[:2] == settings_in(source)[:2]
+    heard = [{k: v for k, v in settings_in(u)[1].items() if k[0] == 2} for u in (target, source)]
+    assert (settings_in(target)[0], heard[0]) == (2, heard[1])
     await other.undoer.undo()
     assert settings_in(target)[:2] == before[:2]
 

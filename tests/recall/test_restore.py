@@ -113,8 +113,10 @@ async def test_undo_never_saves_the_defaults(cleanups):
     assert studio_unit.autosave.offer == 2
     studio_unit.preferences.set_restore(True)
     unit = await power_cycle(studio)
-    await studio.undoer.undo()
-    assert (value_in(unit, KICK), place_in(unit, 0)) == (-30, "0:0")
+    assert value_in(unit, KICK) == -30
+    assert (await studio.undoer.undo()).label == "Restore Virtual Desk"
+    await asyncio.sleep(5)
+    assert (settings_in(unit), studio_unit.autosave.offer) == (settings_in(desk()), 2)
 
 
 async def test_a_recall_over_the_defaults_is_saved_whole(cleanups):

@@ -127,7 +127,8 @@ def test_a_scene_is_recalled_by_name_or_key_without_its_clock(client):
     assert b"stored scene" in client.ask("/scene/recall", str(folder / "Quiet.toml"))
     for address in ("/clock/rate", "/clock/source"):
         assert client.ask(address, 1) == message("/error", "OSC does not reach the clock")
-    assert "96000" not in next(folder.parents[2].rglob("virtual-mixes/*d01.toml")).read_text()
+    mix = wait_until(lambda: next(folder.parents[2].rglob("virtual-mixes/*d01.toml"), None))
+    assert "96000" not in mix.read_text()
 
 
 def test_malformed_and_flooding_messages_are_dropped(client):

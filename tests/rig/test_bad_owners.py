@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from firedesk.remote import meeting_place
 from firedesk.remote.owner import claim
 from firedesk.remote.owner.messages import MAX_BYTES, PATIENCE
 from tests.remote.test_osc import message
@@ -79,7 +80,7 @@ def test_a_stale_socket_is_replaced(run):
     with Bus(UnitNode(stagebox())) as bus:
         with serving(bus) as serve:
             serve.kill()
-        assert all(Path(folder, "socket").exists() for folder in claim.folders())
+        assert all(Path(folder, "socket").exists() for folder in meeting_place.folders())
         assert output(run(bus, "set", f"{MIC}=-9", "--json")) == {MIC: -9}
         with serving(bus) as serve:
             assert owner() == serve.pid
@@ -164,6 +165,7 @@ def test_osc_from_before_a_deposition_is_dropped(run):
             client.line.send(message(f"/{MIC}", 0.0))
             command.communicate(timeout=30)
             bus.log.clear()
+        wait_until(lambda: owner() == serve.pid)
         client.until(message(f"/{MIC}", -60.0), f"/{MIC}")
         assert (bus.writes(), value_in(unit, MIC)) == ([], -60)
 
@@ -249,7 +251,7 @@ def test_malformed_requests_are_refused_with_the_reason(run):
 
 
 def test_only_the_user_can_open_the_socket():
-    folders = claim.folders()
+    folders = meeting_place.folders()
     folders[0].mkdir(mode=0o777)
     with Bus() as bus, serving(bus):
         modes = [stat.S_IMODE(p.stat().st_mode) for f in folders for p in (f, f / "socket")]

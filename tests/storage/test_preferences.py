@@ -48,7 +48,7 @@ def test_two_windows_and_unknown_keys_lose_nothing():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        (b"version = ", "Invalid value"),
+        (b"version = ", "line 1 cannot be read"),
         (b"poll = 'no'", "poll must be true or false"),
         (b"strips = 3", "strips must be a table"),
         (b"strips.a = 3", "strips.a must be a table"),

@@ -1,7 +1,10 @@
 """A device as a desk: its strips and mixes, with solo, monitors and the user's own names."""
 
 import asyncio
+from collections.abc import Callable, Sequence
+from functools import partial
 
+from firedesk.bus.queue import Priority
 from firedesk.console.levels import Levels
 from firedesk.console.monitors import Monitors, likely_monitors
 from firedesk.console.pan import Balance
@@ -76,6 +79,27 @@ class Console:
         )
         await self.device.read(c for c in (*mutes, *outputs) if only_what_is_on or not c.was_read)
         await self.device.read_ranges(outputs)
+
+    def switch_solo(self, strip: Strip | None, on: bool) -> None:
+        """As a button does it, from fresh values. Without a strip, it clears every solo."""
+        solo = self.solo
+        self._act(solo.controls, lambda: solo.set(strip, on) if strip else solo.clear())
+
+    def switch_dim(self, on: bool) -> None:
+        self._act(self.monitors.controls, partial(self.monitors.dim, on))
+
+    def switch_mute_all(self, on: bool) -> None:
+        controls = self.monitors.controls
+        self._act(controls, partial(self.monitors.mute_all, on), is_urgent=on)
+
+    async def read_afresh(self, controls: Sequence[Control]) -> None:
+        await self.device.read((c for c in controls if c.target is None), Priority.USER)
+        await self.device.read_ranges([c for c in controls if c.range is None], Priority.USER)
+
+    def _act(
+        self, controls: Sequence[Control], act: Callable[[], object], is_urgent: bool = False
+    ) -> None:
+        self.device.link.start_after(partial(self.read_afresh, controls), act, is_urgent)
 
     def resume_monitoring(self) -> None:
         """Once their controls have been read, after the device may have restarted."""

@@ -3,6 +3,7 @@
 import asyncio
 import re
 from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
 
 from firedesk.console.paths import Section
 from firedesk.console.scale import scale_of
@@ -29,6 +30,16 @@ def likely_monitors(strips: Sequence[Strip]) -> list[Strip]:
         return marked
     outputs = [s for s in strips if s.section is Section.OUTPUTS and s.faders and not s.sends]
     return [strip for strip in outputs if _SOUNDS_LIKE_MONITORS.search(strip.name)] or outputs[:1]
+
+
+class MonitorMoment(NamedTuple):
+    """A moment holds where one control of the monitors stood, and what was noted about it."""
+
+    #: Dim, mute-all and the configuration, as they were.
+    switches: tuple[bool, bool, str]
+    shown: Value
+    levels: list[float | None]
+    mutes: list[bool]
 
 
 class Monitors:
@@ -65,7 +76,8 @@ class Monitors:
         """While anything can be heard its button is dark, so that pressing it always mutes."""
         return (
             self.muted
-            and all(control.shown for control in self._mutes())
+            and not self._state.is_borrowed
+            and all(control.shown is not False for control in self._mutes())
             and all(c.shown is None or c.shown <= scale_of(c).low for c in self.silenced)
         )
 
@@ -88,6 +100,7 @@ class Monitors:
 
     def set(self, dimmed: bool, muted: bool, intent: Intent = BY_HAND) -> None:
         before, cuts = (self.dimmed, self.muted), self._cuts(dimmed, muted)
+        self._state.is_borrowed &= muted
         if before == (dimmed, muted) and any(before) and not self._covered.levels_by_hand:
             self.resume()  # its button was dark, and the levels beneath must not be lost
             self.changed.emit()
@@ -111,7 +124,42 @@ class Monitors:
         self.set(on, self.muted, intent)
 
     def mute_all(self, on: bool, intent: Intent = BY_HAND) -> None:
+        self._state.is_borrowed = False
         self.set(self.dimmed, on, intent)
+
+    def borrow_silence(self) -> None:
+        """Mutes them while a recall changes the configuration. The button stays dark."""
+        if not self.muted:
+            self._state.is_borrowed = True
+            self.set(self.dimmed, True, MONITORING)
+
+    def return_silence(self, is_safe: bool) -> None:
+        """If the recall has failed, or the user has asked for it meanwhile, mute-all stays on."""
+        if self._state.is_borrowed:
+            self.mute_all(not is_safe, MONITORING)
+
+    def moment_of(self, control: Control) -> MonitorMoment | None:
+        """None unless dim or mute-all has a say in where the control stands."""
+        if not (self.dimmed or self.muted) or control.shown is None or control not in self.controls:
+            return None
+        covered, id = self._covered, control.id
+        levels = [table.get(id) for table in covered.level_tables]
+        switches = self.dimmed, self.muted, self._device.configuration
+        return MonitorMoment(switches, control.shown, levels, [id in s for s in covered.mute_sets])
+
+    def go_back_to(self, control: Control, moment: MonitorMoment, intent: Intent) -> None:
+        """Undo and redo need this for a control that was moved by hand under dim or mute-all."""
+        if moment.switches != (self.dimmed, self.muted, self._device.configuration):
+            return
+        for table, level in zip(self._covered.level_tables, moment.levels, strict=True):
+            table.pop(control.id, None)
+            table |= {} if level is None else {control.id: level}
+        for ids, is_in in zip(self._covered.mute_sets, moment.mutes, strict=True):
+            ids.discard(control.id)
+            ids |= {control.id} if is_in else set()
+        if control.shown != moment.shown:
+            control.set(moment.shown, intent)
+        self._state.save()
 
     def out_of_reach(self) -> list[Control]:
         """The faders that it should be holding down and is not, because they cannot be read."""
@@ -125,7 +173,7 @@ class Monitors:
         covered = self._covered
         if self.muted and control in self._mutes():
             move = control.set(True, intent)
-            for ids in (covered.muted_by_mute_all, covered.muted_already):
+            for ids in covered.mute_sets:
                 ids.discard(control.id)
             (covered.muted_already if value else covered.muted_by_mute_all).add(control.id)
         elif cut := self._cuts(self.dimmed, self.muted).get(control):
@@ -189,10 +237,10 @@ class Monitors:
         for control in self._mutes():
             # What the user had muted stays theirs, even if a restart has unmuted it since.
             if control.id not in covered.muted_by_mute_all | covered.muted_already:
-                (covered.muted_already if control.shown else covered.muted_by_mute_all).add(
-                    control.id
-                )
-            if not control.shown:
+                (
+                    covered.muted_by_mute_all if control.shown is False else covered.muted_already
+                ).add(control.id)
+            if not control.is_known_to_be(True):
                 control.set(True, MONITORING)
 
     def _cuts(self, dimmed: bool, muted: bool) -> dict[Control, float]:
@@ -224,7 +272,7 @@ class Monitors:
 
     def _note_held(self, control: Control, levels: tuple[float, float] | None) -> None:
         covered = self._covered
-        for table in (covered.levels_before, covered.levels_left, covered.levels_by_hand):
+        for table in covered.level_tables:
             table.pop(control.id, None)
         if levels:
             covered.levels_before[control.id], covered.levels_left[control.id] = levels
@@ -236,5 +284,7 @@ def _set_if_taken(control: Control, level: float) -> None:
 
 
 def _usable_mutes(strip: Strip) -> list[Control]:
-    usable = [c for c in strip.mutes if c.shown is not None and c.problem is None]
+    usable = [
+        c for c in strip.mutes if c.problem is None and (c.shown is not None or not c.readable)
+    ]
     return [control for control in usable if control.path == (0,)] or usable

@@ -1,8 +1,10 @@
 """What a widget moves: one control, or several that act as one."""
 
+import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 
+from firedesk.bus.queue import Priority
 from firedesk.console.scale import Scale, scale_of
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import Moves
@@ -74,13 +76,50 @@ class Parameter(ABC):
         own_default = first.kind.coding is not LEVEL and first.default is not None
         return self.scale.snap((first.default or 0.0) if own_default else 0.0)
 
+    def act(self, action: Callable[[], object]) -> None:
+        """Reads the controls involved, and then acts. A value on screen may be an old one."""
+
+        async def read() -> None:
+            idle = (control for control in self.involved if control.target is None)
+            await asyncio.gather(*(control.read(Priority.USER, insist=True) for control in idle))
+
+        self.controls[0].link.start_after(read, action)
+
+    def ask_for(self, value: Value) -> None:
+        self.act(lambda: self.set(value))
+
+    def step(self, notches: float) -> None:
+        def step() -> None:
+            now = self._value_to_move_from()
+            stepped = self.scale.stepped(now, notches)
+            # A value that lies outside the reported range must not jump the wrong way into it.
+            self.set(stepped if self.value is None or (stepped - now) * notches >= 0 else now)
+
+        self.act(step)
+
     def reset(self) -> None:
-        value, guarded = self.value, self.is_output and self.scale.is_level
-        if not self.steps_only and (not guarded or (value is not None and value > self.neutral)):
-            self.set(self.neutral)
+        def reset() -> None:
+            value, guarded = self.value, self.is_output and self.scale.is_level
+            if not guarded or (value is not None and value > self.neutral):
+                self.set(self.neutral)
+
+        if not self.steps_only:
+            self.act(reset)
 
     def toggle(self) -> None:
-        self.set(not self.value)
+        """It goes by what is on screen, since a press on a dark mute button must always mute."""
+        self.ask_for(not self.value)
+
+    @property
+    def position(self) -> float:
+        """Where a drag begins, from 0 to 1."""
+        return self.scale.taper.position(self._value_to_move_from())
+
+    def _value_to_move_from(self) -> float:
+        """An unknown value moves from the bottom, which surprises nobody; a pan from the centre."""
+        if self.value is None:
+            return 0.0 if self.scale.sides else self.scale.low
+        return self.value
 
     def nudge(self, steps: int, intent: Intent = BY_HAND) -> None:
         for control in self.controls:
@@ -135,7 +174,7 @@ class OnOff(Parameter):
 
     def toggle(self) -> None:
         """From unknown it goes off first, because on may be loud."""
-        self.set(self.value is False)
+        self.ask_for(self.value is False)
 
     def moves_to(self, value: Value) -> Moves:
         return {control: control.parse("on" if value else "off") for control in self.controls}
@@ -161,8 +200,8 @@ class Mute(Parameter):
 
     def moves_to(self, value: Value) -> Moves:
         master, channels = self._split()
-        if value:
-            affected = master or channels
+        if value:  # a mute that has just failed to be read is sent all the same
+            affected = master or channels or [c for c in self.controls if c.readable]
         else:  # a mute on only some of the channels was set on purpose, and stays
             affected = master + channels if all(c.shown for c in channels) or not master else master
         return {control: value for control in affected if not control.is_known_to_be(value)}

@@ -65,7 +65,7 @@ class Solo:
         self.set_only((), intent)
 
     def set_only(self, strips: Iterable[Strip], intent: Intent = BY_HAND) -> None:
-        covered, earlier = self._covered, self._moment()
+        covered, earlier = self._covered, self.moment()
         if not earlier.soloed:
             covered.mutes_before = dict(earlier.shown)
         covered.soloed = {strip.id for strip in strips}
@@ -74,14 +74,16 @@ class Solo:
 
     def forget(self, intent: Intent) -> None:
         """Ends it, for a caller that sets the mutes itself."""
-        earlier, self._covered.soloed = self._moment(), set()
+        earlier, self._covered.soloed = self.moment(), set()
         self._send({}, earlier, intent)
 
-    def go_back_to(self, moment: SoloMoment, intent: Intent) -> None:
-        covered, earlier = self._covered, self._moment()
+    def go_back_to(self, moment: SoloMoment, since: SoloMoment, intent: Intent) -> None:
+        """Only the mutes that changed between the two go back. Others may be the user's own."""
+        covered, earlier = self._covered, self.moment()
         covered.soloed = set(moment.soloed)
         covered.mutes_before, covered.mutes_left = dict(moment.before), dict(moment.left)
-        self._send(moment.shown, earlier, intent)
+        changed = {id: m for id, m in moment.shown.items() if since.shown.get(id) != m}
+        self._send(changed, earlier, intent)
 
     def resume(self) -> None:
         """It is over if the device has kept none of its mutes, as after a restart."""
@@ -127,7 +129,7 @@ class Solo:
         if earlier.soloed != covered.soloed:
             self.switched.emit(earlier, intent)
 
-    def _moment(self) -> SoloMoment:
+    def moment(self) -> SoloMoment:
         covered = self._covered
         known = (c for c in self._mutes.values() if c.shown is not None and not c.problem)
         return SoloMoment(

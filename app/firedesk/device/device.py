@@ -89,6 +89,12 @@ class Device:
         """Some of the questions about its structure went unanswered."""
         return not self._findings.whole
 
+    @property
+    def was_refusing(self) -> bool:
+        """It may have controls that discovery has not found, because it was not ready to tell."""
+        findings = self._findings
+        return findings.has_rejections or not (findings.whole and findings.controls)
+
     def control(self, id: str) -> Control:
         if id in self.controls:
             return self.controls[id]

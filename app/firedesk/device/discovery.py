@@ -108,7 +108,7 @@ class Discovery:
         self, progress: Progress, thorough: bool, known: Mapping[str, Control]
     ) -> Findings:
         identity, link, profile = self._identity, self._link, self._identity.profile
-        silences = link.unanswered
+        silences, rejections = link.unanswered, link.rejected
         family = self.chip.family if self.chip else identity.family
         survey = Survey()
         if not profile.dangers.only_commands:
@@ -141,6 +141,7 @@ class Discovery:
             survey,
             clock,
             whole=link.unanswered == silences,
+            has_rejections=link.rejected > rejections,
         )
 
     def _firmware_warnings(self) -> list[str]:

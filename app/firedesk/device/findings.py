@@ -40,6 +40,8 @@ class Findings:
     clock: ClockFacts
     #: Everything that was asked was answered.
     whole: bool
+    #: Some questions about controls were rejected, so controls may be missing for now.
+    has_rejections: bool
     #: Its patches, routes and formats are those of the last run, and have not been asked for.
     is_sketch: bool = False
 

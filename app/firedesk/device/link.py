@@ -2,7 +2,8 @@
 
 import asyncio
 from collections import Counter
-from collections.abc import Coroutine, Hashable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Coroutine, Hashable, Mapping, Sequence
+from contextlib import nullcontext
 from functools import partial
 from typing import TypeVar
 
@@ -57,6 +58,8 @@ class DeviceLink:
         self.uses_all_forms = True
         #: How many questions have gone without an answer.
         self.unanswered = 0
+        #: How many questions about controls have been rejected, as by a unit that is starting.
+        self.rejected = 0
         #: Each question that has really been put, with its answer; and whatever was read.
         self.exchanged: Event[[Command, Response]] = Event()
         self.descriptors: dict[Descriptor, bytes] = {}
@@ -64,6 +67,7 @@ class DeviceLink:
         self._silences: Counter[Hashable] = Counter()
         #: Whether any control has ever told its value.
         self.has_told_a_value = False
+        self._acts = asyncio.Lock()
         self._changes: set[asyncio.Task[None]] = set()
         #: It fires before we move a control, and after we patch or route.
         self.changing: Event[[Key, Intent]] = Event()
@@ -77,6 +81,21 @@ class DeviceLink:
         self._changes.add(task)
         task.add_done_callback(self._finish)
         return task
+
+    def start_after(
+        self,
+        read: Callable[[], Awaitable[object]],
+        act: Callable[[], object],
+        is_urgent: bool = False,
+    ) -> asyncio.Task[None]:
+        """Acts once some values have been read afresh. Acts keep their order, unless urgent."""
+
+        async def run() -> None:
+            async with nullcontext() if is_urgent else self._acts:
+                await read()
+                act()
+
+        return self.start(run())
 
     def changes(self) -> list[asyncio.Task[None]]:
         """Those under way."""
@@ -122,6 +141,7 @@ class DeviceLink:
             raise
         for key in topic:
             self._silences[key] = 0
+        self.rejected += (command.opcode, response.code) == (Opcode.FUNCTION_BLOCK, Code.REJECTED)
         self.exchanged.emit(command, response)
         # What follows the code of a refusal varies, and means nothing.
         return response.frame if command.succeeded(response) else response.frame[:1]

@@ -1,7 +1,7 @@
 """A device's settings as plain values, for scenes, for undo and for the saved mix."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
@@ -36,6 +36,8 @@ class RemoteOutput:
 
     guid: str
     output: str
+    #: The listener's plug at which it arrives now. Redo asks for that one again; files lack it.
+    plug: int | None = field(default=None, compare=False)
 
     def __str__(self) -> str:
         return f"{self.guid}:{self.output}"

@@ -1,7 +1,7 @@
 """Makes and breaks the patchbay's cables. A step that fails undoes the earlier ones."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Mapping, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from dataclasses import replace
 from functools import partial
@@ -48,7 +48,7 @@ class Patchbay:
             if not (input.device is device and socket and socket.place and output.socket):
                 continue
             if self.streams.is_ours(device, Plug(socket.subunit, socket.place.plug)):
-                remote = RemoteOutput(output.device.identity.guid, output.key)
+                remote = RemoteOutput(output.device.identity.guid, output.key, socket.place.plug)
                 settings[Key(Part.PATCH, input.key)] = remote
         return settings
 
@@ -68,18 +68,26 @@ class Patchbay:
                 with suppress(FiredeskError):
                     await device.routes.explore()
 
-    async def connect(self, pairs: Sequence[Pair], intent: Intent | None = None) -> None:
+    async def connect(
+        self,
+        pairs: Sequence[Pair],
+        intent: Intent | None = None,
+        plugs: Mapping[Jack, int] | None = None,
+    ) -> None:
+        """`plugs` has the destination plug that an input's stream should take, if that is free."""
         for output, input in pairs:
             if reason := refusal(output, input):
                 raise PatchError(f"{output.name} cannot go to {input.name}: {reason}.")
         intent = intent or Intent(f"Patch {_names([input for _, input in pairs])}")
         await asyncio.shield(
-            self._connect(pairs, intent)
+            self._connect(pairs, intent, plugs or {})
         )  # stopping halfway would leave plugs held
 
-    async def _connect(self, pairs: Sequence[Pair], intent: Intent) -> None:
+    async def _connect(
+        self, pairs: Sequence[Pair], intent: Intent, plugs: Mapping[Jack, int]
+    ) -> None:
         async with self._step(intent), AsyncExitStack() as undo:
-            for listener, places in (await self._places(pairs, undo, intent)).items():
+            for listener, places in (await self._places(pairs, undo, intent, plugs)).items():
                 before = {id: listener.patches.sockets[id].place for id in places}
                 await listener.patches.apply(places, intent)
                 undo.push_async_callback(quietly, partial(listener.patches.apply, before, intent))
@@ -156,7 +164,7 @@ class Patchbay:
                             self.repatched.emit(device.identity.guid, key, was, intent)
 
     async def _places(
-        self, pairs: Sequence[Pair], undo: AsyncExitStack, intent: Intent
+        self, pairs: Sequence[Pair], undo: AsyncExitStack, intent: Intent, plugs: Mapping[Jack, int]
     ) -> dict[Device, dict[str, Place | None]]:
         """Where each music input is to be patched, once the streams for that are set up."""
         places: dict[Device, dict[str, Place | None]] = {}
@@ -170,8 +178,14 @@ class Patchbay:
                     output.place
                 )
         for (talker, source, listener), wanted in feeds.items():
+            hints = (
+                n for jack, n in plugs.items() if jack.device is listener and jack.socket in wanted
+            )
+            preferred = next(hints, None)
             try:
-                plug = await self.streams.feed(talker, source, listener, list(wanted), undo, intent)
+                plug = await self.streams.feed(
+                    talker, source, listener, list(wanted), undo, intent, preferred
+                )
             except FiredeskError as error:
                 names = f"{talker.identity.model} cannot be connected to {listener.identity.model}"
                 raise PatchError(f"{names}: {error}.") from error

@@ -91,6 +91,7 @@ class DeviceStreams:
         inputs: Sequence[Socket],
         undo: AsyncExitStack,
         intent: Intent,
+        preferred: int | None = None,
     ) -> int:
         """Annex A's procedures 2 to 4. Returns the destination plug at which the source arrives."""
         for device in (talker, listener):
@@ -104,7 +105,7 @@ class DeviceStreams:
         for destination, input in plugs.items():
             if self.talker_at(listener, input) == (talker, source):
                 return destination.number
-        destination = self._choose(listener, plugs, inputs)
+        destination = self._choose(listener, plugs, inputs, preferred)
         output = await self._to_bus(talker, source, undo, intent)
         if (speed := await talker.stream_speed(output)) > 1:
             raise PatchError(f"it sends at {speed} times real time")
@@ -173,7 +174,13 @@ class DeviceStreams:
             names.append(held.name)
         return names
 
-    def _choose(self, listener: Device, plugs: dict[Plug, int], inputs: Sequence[Socket]) -> Plug:
+    def _choose(
+        self,
+        listener: Device,
+        plugs: dict[Plug, int],
+        inputs: Sequence[Socket],
+        preferred: int | None,
+    ) -> Plug:
         """Never one that other inputs would hear too, and plug 0, the computer's, last."""
         others = [s for s in listener.patches.inputs if s.place and s not in inputs and not s.fixed]
         hearers = {d: [s for s in others if listener.stream_of(s) == n] for d, n in plugs.items()}
@@ -182,7 +189,9 @@ class DeviceStreams:
         ]
         ours = [destination for destination in plugs if self.is_ours(listener, destination)]
         if fitting := [d for d in (*unused, *ours) if not hearers[d]]:
-            return max(fitting, key=lambda d: (plugs[d] > 0, d in unused, plugs[d]))
+            return max(
+                fitting, key=lambda d: (d.number == preferred, plugs[d] > 0, d in unused, plugs[d])
+            )
         cause = f"{listener.identity.model} has no free plug for another stream"
         if in_the_way := min((hearers[d] for d in (*unused, *ours)), key=len, default=None):
             cause += f". To free one, unplug {in_the_way[0].name}"

@@ -103,6 +103,8 @@ def _as_value(control: Control, value: Setting) -> Value:
 
 def _is_same(present: Setting, value: Setting, control: Control | None) -> bool:
     """A device rounds to its own steps, so what lies within half of one is there already."""
+    if control and not control.readable:  # it may have changed unseen
+        return False
     if control and not control.choices and isinstance(value, float) and isinstance(present, float):
         step = (control.range and control.range.step) or _FINEST
         return present == value or abs(present - value) < step / 2

@@ -13,13 +13,17 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import MUTE, VOLUME
 
 
-def ducks(device: Device, switches: Sequence[Collection[str]]) -> dict[Control, Value]:
+async def ducks(device: Device, switches: Sequence[Collection[str]]) -> dict[Control, Value]:
     """Each switch is the nodes that one command changes."""
     graph, found = device.graph, dict[Control, Value]()
     for jack in graph.of_kind(Kind.JACK_OUT) if len(switches) > 1 else ():
         above = {node.id for node in graph.upstream(jack.id)}
         if sum(not above.isdisjoint(nodes) for nodes in switches) > 1:
             last_stretch = graph.upstream(jack.id, lambda node: len(node.sources) == 1)
+            # They come back to where they are now, which an old value would not tell.
+            own = (c for node in last_stretch for c in device.controls_of(node.id))
+            await device.read(silencers := [c for c in own if c.kind in (MUTE, VOLUME)])
+            await device.read_ranges(silencers)
             found |= next(filter(None, (_silencers(device, node) for node in last_stretch)), {})
     return found
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 
+from firedesk.console.monitors import MonitorMoment
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.device.settings import Key, Setting, Settings
 from firedesk.events import Event
@@ -34,6 +35,8 @@ class Step:
     #: In the order in which they were made. A configuration has a phase of its own, because the
     #: same identifiers mean other controls before and after it.
     phases: list[Targets | Reversal] = field(default_factory=list)
+    #: By GUID and identifier: the monitors' controls that it has moved under dim or mute-all.
+    moments: dict[tuple[str, str], MonitorMoment] = field(default_factory=dict)
     date: float = field(default_factory=time.time)
     #: Of the devices that it has changed.
     guids: set[str] = field(default_factory=set)
@@ -71,11 +74,14 @@ class History:
         title: str = "",
         is_continuous: bool = False,
         stands_alone: bool = False,
+        moment: MonitorMoment | None = None,
     ) -> None:
         """`title` names what has changed, for a step whose intent has no label."""
         if not intent.in_history:
             return
         step = self._step_for(intent, title, is_continuous)
+        if moment:
+            step.moments.setdefault((guid, key.id), moment)
         if stands_alone:
             step.phases += [{guid: {key: before}}, {}]
         else:

@@ -36,6 +36,7 @@ class HistoryFeed:
             self._title(control),
             is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
+            moment=console.monitors.moment_of(control) if console else None,
         )
 
     def note_nudge(self, id: str, steps: int, intent: Intent) -> None:
@@ -55,7 +56,9 @@ class HistoryFeed:
     def _note_solo(self, console: Console, earlier: SoloMoment, intent: Intent) -> None:
         soloed = {strip.id for strip in console.solo.soloed}
         # Going back takes the whole moment, because a mute may have been switched under the solo.
-        reversal = Reversal(partial(self._solo_back, earlier), partial(self._solo, soloed))
+        reversal = Reversal(
+            partial(self._solo_back, earlier, console.solo.moment()), partial(self._solo, soloed)
+        )
         label = "Solo" if soloed > earlier.soloed else "Solo off"
         self._history.note_reversal(self._guid, reversal, intent, label)
 
@@ -74,16 +77,19 @@ class HistoryFeed:
 
     async def _solo(self, ids: set[str]) -> None:
         console = await self._unit.open_console(to_change=True)
+        await console.read_afresh(console.solo.controls)
         console.solo.set_only((s for s in console.solo.strips if s.id in ids), NOT_UNDOABLE)
         await console.device.settle()
 
-    async def _solo_back(self, moment: SoloMoment) -> None:
+    async def _solo_back(self, moment: SoloMoment, since: SoloMoment) -> None:
         console = await self._unit.open_console(to_change=True)
-        console.solo.go_back_to(moment, NOT_UNDOABLE)
+        await console.read_afresh(console.solo.controls)
+        console.solo.go_back_to(moment, since, NOT_UNDOABLE)
         await console.device.settle()
 
     async def _set_monitors(self, dimmed: bool, muted: bool) -> None:
         console = await self._unit.open_console(to_change=True)
+        await console.read_afresh(console.monitors.controls)
         console.monitors.set(dimmed, muted, NOT_UNDOABLE)
         await console.device.settle()
 

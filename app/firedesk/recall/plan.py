@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from firedesk.console.console import Console
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
 from firedesk.device.snapshot import control_settings
+from firedesk.errors import FiredeskError
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import Differences
 from firedesk.wire.coding import format_value
@@ -25,6 +26,10 @@ def present_settings(console: Console, patchbay: Patchbay) -> Settings:
 
 def kept_from_recall(console: Console) -> dict[Key, str]:
     """With the reason for each."""
+    if doubt := console.preferences.doubt:
+        raise FiredeskError(
+            f"Nothing was recalled, because it is unknown which strips are safe. Mend {doubt}."
+        )
     kept: dict[Key, str] = {}
     for strip in console.strips:
         if console.preferences.of_strip(strip.id).safe:

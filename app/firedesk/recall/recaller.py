@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from firedesk.console.console import Console
@@ -10,10 +10,10 @@ from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import OrderedChange, Turn, turn_of
 from firedesk.device.device import Device
 from firedesk.device.intent import Intent
-from firedesk.device.settings import Key, Part, RemoteOutput, Settings
+from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
 from firedesk.device.snapshot import route_ends
 from firedesk.errors import FiredeskError
-from firedesk.patchbay.jacks import music_jack, refusal
+from firedesk.patchbay.jacks import Jack, music_jack, refusal
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
@@ -34,6 +34,8 @@ class RecallOptions:
     fade: float = 0.0
     #: It is a scene: safe strips stay, and a bad value is an error.
     is_scene: bool = False
+    #: If there is a reason here, it changes only what makes the device quieter.
+    only_lowers: str = ""
     is_stopped: Callable[[], bool] = bool
 
 
@@ -74,6 +76,8 @@ class Recaller:
         here = {device.identity.guid: device for device in self._patchbay.devices()}
         for console, wanted in consoles.items():
             kept = kept_from_recall(console) if options.is_scene else {}
+            if options.only_lowers:
+                kept |= _all_but_lowering(console, wanted, options.only_lowers)
             for key, value in wanted.items():
                 if isinstance(value, RemoteOutput) and (
                     why := _obstacle(here, console, key, value, options)
@@ -123,18 +127,27 @@ class Recaller:
         """The plans that it carried out. Raises CutShortError once anything may have changed."""
         plans = [await self.plan_afresh(targets, options)]
         progress = CutShortError(FiredeskError())
-        with ExitStack() as paused:
-            for guid in targets:
-                paused.enter_context(self.unit(guid).autosave.paused_for(intent))
+        with ExitStack() as restoring:
+            for guid in () if intent.in_saved_mix else targets:
+                restoring.enter_context(self.unit(guid).autosave.restoring())
+            is_done = False
             try:
                 # A configuration brings other controls, and a rate other plugs.
                 for kind in (CONFIGURATION, CLOCK_RATE):
                     if await self._lay_ground(plans[-1], kind, progress, intent):
                         plans.append(await self.plan_afresh(targets, options))
+                        # Nobody would hear a fade while the monitors are silenced.
+                        options = replace(options, fade=0) if kind is CONFIGURATION else options
                 await self._carry_out(plans[-1], options, progress, intent)
+                is_done = True
             except FiredeskError as error:
                 progress.cause = error
                 raise progress from error
+            finally:
+                for each in plans[-1].devices:
+                    each.console.monitors.return_silence(is_safe=is_done)
+        for each in plans[-1].devices:
+            await each.console.device.settle()
         for (guid, wanted), each in zip(targets.items(), plans[-1].devices, strict=True):
             self.unit(guid).autosave.adopt(wanted.keys() - each.differences.skipped.keys(), intent)
         return plans
@@ -146,6 +159,10 @@ class Recaller:
         for each, control, value in moves:
             device, key = each.console.device, control.key
             progress.before.setdefault(device.identity.guid, {})[key] = control.value
+            if kind is CONFIGURATION:  # the new one has levels of its own
+                await each.console.read_afresh(each.console.monitors.controls)
+                each.console.monitors.borrow_silence()
+                await device.settle()
             await control.set(value, intent)
             progress.applied.setdefault(device.identity.guid, []).append(key)
             if kind is CLOCK_RATE:
@@ -158,7 +175,7 @@ class Recaller:
         owners = {c: each for each in plan.devices for c in _moves(each)}
         quiet: dict[Control, Value] = {}
         for each in plan.devices:
-            console, ducked = each.console, ducks(each.console.device, _switches(each))
+            console, ducked = each.console, await ducks(each.console.device, _switches(each))
             keys = [*each.differences.changes, *(c.key for c in ducked)]
             before = progress.before.setdefault(console.device.identity.guid, {})
             before |= {key: each.present[key] for key in keys if key in each.present}
@@ -193,6 +210,7 @@ class Recaller:
 
     async def _rewire(self, plan: RecallPlan, progress: CutShortError, intent: Intent) -> None:
         patchbay, pairs, remote_keys = self._patchbay, [], []
+        plugs: dict[Jack, int] = {}
         here = {device.identity.guid: device for device in patchbay.devices()}
         for each in plan.devices:
             device, changes = each.console.device, each.differences.changes
@@ -209,11 +227,12 @@ class Recaller:
                 if isinstance(value, RemoteOutput):
                     output = music_jack(here[value.guid], value.output, True)
                     pairs.append((output, music_jack(device, key.id, False)))
+                    plugs |= {} if value.plug is None else {pairs[-1][1]: value.plug}
                     remote_keys.append((each, key))
                 elif key.part in (Part.PATCH, Part.ROUTE):
                     _tick(progress, each, key)
         if pairs:
-            await patchbay.connect(pairs, intent)
+            await patchbay.connect(pairs, intent, plugs)
         for each, key in remote_keys:
             _tick(progress, each, key)
 
@@ -245,6 +264,20 @@ def _obstacle(
     if output.type != input.type and options.is_scene:
         raise BadSettingError(f"{key.id} cannot take {source}: {refusal(output, input)}")
     return refusal(output, input)
+
+
+def _all_but_lowering(console: Console, wanted: Settings, reason: str) -> dict[Key, str]:
+    underlying = console.under_dim() | console.under_solo()
+
+    def lowers(key: Key, value: Setting) -> bool:
+        control = console.device.controls.get(key.id)
+        if control is None or not isinstance(value, int | float):
+            return False
+        now = underlying.get(key, control.value)
+        now = now if isinstance(now, int | float) else None
+        return turn_of(control, now, value) in (Turn.LOWER, Turn.MUTE)
+
+    return {key: reason for key, value in wanted.items() if not lowers(key, value)}
 
 
 def _moves(each: DevicePlan) -> dict[Control, Value]:

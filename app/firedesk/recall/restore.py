@@ -14,13 +14,16 @@ class Restorer:
 
     def preview(self, unit: Recallable) -> RecallPlan:
         consoles = {unit.console: unit.autosave.saved.read()} if unit.console else {}
-        return self._recaller.plan(consoles, RecallOptions())
+        return self._recaller.plan(consoles, _options(unit, with_clock=False))
 
-    async def restore(
-        self, unit: Recallable, with_clock: bool = False, is_a_step: bool = True
-    ) -> list[RecallPlan]:
-        intent = Intent(f"Restore {unit.identity.model}", is_a_step, in_saved_mix=False)
+    async def restore(self, unit: Recallable, with_clock: bool = False) -> list[RecallPlan]:
+        intent = Intent(f"Restore {unit.identity.model}", in_saved_mix=False)
         async with self._recaller.turns.take([unit.identity.guid]):
-            unit.autosave.save()  # or the user's last moves would be taken back
             targets = {unit.identity.guid: unit.autosave.saved.read()}
-            return await self._recaller.run(targets, RecallOptions(with_clock), intent)
+            return await self._recaller.run(targets, _options(unit, with_clock), intent)
+
+
+def _options(unit: Recallable, with_clock: bool) -> RecallOptions:
+    saved = unit.autosave.saved
+    reason = f"a save has failed, so this may be out of date. To have it, recall {saved.path}"
+    return RecallOptions(with_clock, only_lowers=reason if saved.is_stale else "")

@@ -47,6 +47,10 @@ class Scenes:
             console = await unit.read_everything()
             device, identity = console.device, unit.identity
             settings = present_settings(console, self._patchbay) | console.under_solo()
+            # What cannot be read is as it was last set, which only the saved mix may know.
+            unread = {c.key for c in device.controls.values() if not c.description.readable}
+            saved = unit.autosave.saved.read()
+            settings |= {key: saved[key] for key in saved if key in unread and key not in settings}
             for key in fixed_routes(device):
                 del settings[key]
             titles = {key: title_of(console, key) for key in settings}

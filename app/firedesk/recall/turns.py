@@ -5,6 +5,8 @@ from collections.abc import AsyncIterator, Collection
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 
+from firedesk.device.controls.order import StoppedError
+
 
 @dataclass(eq=False)
 class RecallTurn:
@@ -25,6 +27,7 @@ class RecallTurns:
 
     def __init__(self) -> None:
         self._turns: list[RecallTurn] = []
+        self._is_closed = False
 
     @property
     def is_busy(self) -> bool:
@@ -39,10 +42,17 @@ class RecallTurns:
         try:
             for turn in earlier:
                 await turn.ended.wait()
+            if self._is_closed:
+                raise StoppedError("The recall was stopped.")
             yield own
         finally:
             self._turns.remove(own)
             own.ended.set()
+
+    def close(self) -> None:
+        """The program is ending, and no level may go on moving after it."""
+        self._is_closed = True
+        self.stop_fades()
 
     def stop_fades(self, guids: Collection[str] | None = None) -> None:
         for turn in self._turns:

@@ -1,7 +1,9 @@
 """Takes the devices back and forth through the history."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from firedesk.console.console import Console
+from firedesk.device.controls.control import Control
 from firedesk.device.intent import Intent
 from firedesk.recall.history import History, Reversal, Step
 from firedesk.recall.recaller import EXACTLY, Recaller
@@ -44,7 +46,10 @@ class Undoer:
         """Each phase is left holding what it has replaced. A failed step can be tried again."""
         # Undoing a restore is no reason to forget the saved mix.
         intent = Intent(in_history=False, in_saved_mix=step.intent.in_saved_mix)
-        phases = list(step.phases)
+        phases, moments = list(step.phases), dict(step.moments)
+        for (guid, id), console, control in self._monitor_controls(step):
+            await console.read_afresh([control])
+            moments[guid, id] = console.monitors.moment_of(control) or moments[guid, id]
         for number in sorted(range(len(phases)), reverse=is_undo):
             if isinstance(phase := phases[number], Reversal):
                 await (phase.undo if is_undo else phase.redo)()
@@ -54,4 +59,13 @@ class Undoer:
                     guid: {key: each.present.get(key, value) for key, value in wanted.items()}
                     for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)
                 }
-        step.phases = phases
+        for at, console, control in self._monitor_controls(step):
+            console.monitors.go_back_to(control, step.moments[at], intent)
+            await console.device.settle()
+        step.phases, step.moments = phases, moments
+
+    def _monitor_controls(self, step: Step) -> Iterator[tuple[tuple[str, str], Console, Control]]:
+        for guid, id in step.moments:
+            console = self._recaller.unit(guid).console
+            if console and (control := console.device.controls.get(id)):
+                yield (guid, id), console, control

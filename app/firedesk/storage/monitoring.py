@@ -15,6 +15,7 @@ from firedesk.toml_table import TomlTable
 VERSION = 1
 #: Seconds from a move by hand until it is saved, so that a drag does not wait for the disk.
 _SAVE_DELAY = 0.3
+_RETRY_DELAY = 5.0
 
 
 @dataclass
@@ -36,6 +37,14 @@ class Covered:
     #: What faders cannot show while they stand at the bottom: their offsets in dB, and their pans.
     offsets: dict[str, float] = field(default_factory=dict)
     pans: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def level_tables(self) -> tuple[dict[str, float], ...]:
+        return self.levels_before, self.levels_left, self.levels_by_hand
+
+    @property
+    def mute_sets(self) -> tuple[set[str], ...]:
+        return self.muted_by_mute_all, self.muted_already
 
 
 _Stored = tuple[bool, bool, bool, dict[str, Covered]]
@@ -76,6 +85,8 @@ class MonitoringState:
         self.changed: Event[[]] = Event()
         self.failed: Event[[str]] = Event()
         self._may_save = may_save
+        #: The last save has failed, and there has been no good one since.
+        self.has_failed = False
         self._file: StoredFile[_Stored] | None = None
         if guid:
             self._file = state_file(f"monitoring/{guid}.toml", _parse, "Dim and mute-all")
@@ -83,6 +94,8 @@ class MonitoringState:
         #: The third says that a window has ended without putting its solo's mutes back.
         self.dimmed, self.muted, self.solo_is_over, covered = stored
         self._ends_solo = ends_solo
+        #: Mute-all is on only for the sake of a recall. After a crash, it is simply on.
+        self.is_borrowed = False
         #: By configuration, because an identifier means another control in each.
         self.covered = defaultdict(Covered, covered)
         self._saved = self._document(self.solo_is_over)
@@ -101,11 +114,18 @@ class MonitoringState:
             self._timer.cancel()
         self._timer, document = None, self._document(self.solo_is_over or self._ends_solo)
         if self._file and (again or document != self._saved) and self._may_save():
-            self._file.save(tomli_w.dumps(document))
-            if self._file.problem:
-                self.failed.emit(self._file.problem)
-            else:
-                self._saved = document
+            had_failed, is_kept = self.has_failed, self._file.save(tomli_w.dumps(document))
+            self.has_failed = not is_kept or self._file.is_in_spare
+            self._saved = {} if self.has_failed else document
+            if self.has_failed:
+                self._timer = asyncio.get_running_loop().call_later(_RETRY_DELAY, self.save)
+                if not had_failed:
+                    self.failed.emit(self._file.problem or "")
+
+    def close(self) -> None:
+        self.save()
+        if self._timer:
+            self._timer.cancel()
 
     def save_soon(self) -> None:
         self._timer = self._timer or asyncio.get_running_loop().call_later(_SAVE_DELAY, self.save)

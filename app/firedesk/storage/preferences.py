@@ -1,19 +1,20 @@
 """What the user has said about a device, kept in a file named by its GUID."""
 
-import tomllib
+import shutil
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
-from typing import Any
 
 import tomli_w
 from platformdirs import user_config_path
 
 from firedesk.events import Event
-from firedesk.storage.stored_file import StoredFile
-from firedesk.toml_table import TomlTable
+from firedesk.storage.preferences_reader import VERSION, PreferencesReading, read_preferences
+from firedesk.storage.stored_file import name_for_damaged
+from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.toml_table import NewerFormatError, TomlTable
 from firedesk.wire.text import plain_text
+from firedesk.words import counted
 
-VERSION = 1
 COLOUR_NAMES = ("red", "orange", "yellow", "green", "teal", "blue", "violet", "pink", "grey")
 GROUPS = ("A", "B", "C", "D")
 
@@ -37,7 +38,7 @@ class StripPreferences:
 
 
 _DEFAULTS = {field.name: field.default for field in fields(StripPreferences)}
-_WORDS = {"colour": COLOUR_NAMES, "group": GROUPS}
+_WORDS = {"group": GROUPS}
 
 
 class Preferences:
@@ -48,12 +49,21 @@ class Preferences:
         self.changed: Event[[]] = Event()
         #: This is not saved: the groups work again at each start.
         self.groups_enabled = True
-        self._file = StoredFile(self.path, _parse, "Names and colours")
-        self._document = self._file.load() or {}
+        self._reading = self._read()
+        self._document = self._reading.document
+        self._save_problem: str | None = None
 
     @property
     def problem(self) -> str | None:
-        return self._file.problem
+        if self._save_problem or not (flaws := self._reading.flaws):
+            return self._save_problem
+        more = f", and {counted(len(flaws) - 1, 'more flaw')}" if flaws[1:] else ""
+        return f"{self.path}: {flaws[0]}{more}. The rest of it is used."
+
+    @property
+    def doubt(self) -> str | None:
+        """Why it is unknown which strips are safe from recall, if it is."""
+        return self._reading.doubt and f"{self.path}: {self._reading.doubt}"
 
     @property
     def poll(self) -> bool | None:
@@ -105,28 +115,45 @@ class Preferences:
         self._save()
 
     def _refresh(self) -> None:
-        """Another window may have saved since."""
-        if self.problem is None:
-            self._document = self._file.load() or self._document
+        """Changes that could not be saved are kept, unless the file has been mended since."""
+        reading = self._read()
+        if not self._save_problem or reading.flaws != self._reading.flaws:
+            self._reading, self._document, self._save_problem = reading, reading.document, None
+
+    def _read(self) -> PreferencesReading:
+        """The file is never moved or changed by reading, so that the user can mend it."""
+        reading = PreferencesReading()
+        try:
+            text = read_settings_text(self.path, legacy=lambda flaw: reading.note(flaw))
+            flaws, reading = reading.flaws, read_preferences(text, _DEFAULTS, _strip_value)
+            reading.flaws[:0] = flaws
+        except (FileNotFoundError, NotADirectoryError):
+            pass
+        except OSError as error:
+            reading.note(f"it cannot be read: {error.strerror}", is_doubt=True)
+        except NewerFormatError:
+            reading.note("it is from a newer Firedesk", is_doubt=True)
+        except (ValueError, RecursionError) as error:
+            reading.note(str(error), is_doubt=True)
+        return reading
 
     def _save(self) -> None:
-        self._file.save(tomli_w.dumps({"version": VERSION} | self._document))
+        """Writing over a doubt would forget it, and a recall would then move a safe strip."""
+        self._save_problem = self.doubt and f"{self.doubt}. Names and colours will not be saved."
+        try:
+            if not self.doubt:
+                if self._reading.flaws:
+                    shutil.copy(self.path, name_for_damaged(self.path))
+                write_atomically(self.path, tomli_w.dumps({"version": VERSION} | self._document))
+                self._reading = PreferencesReading(self._document)
+        except OSError as error:
+            self._save_problem = f"{self.path} cannot be saved: {error.strerror}."
         self.changed.emit()
 
 
-def _parse(text: str) -> dict[str, Any]:
-    """Returns the whole document, so that keys of a later Firedesk are saved again."""
-    top = TomlTable(document := tomllib.loads(text))
-    top.check_version(VERSION)
-    for key in ("poll", "restore"):
-        top.flag(key)
-    for id in (strips := top.table("strips")):
-        own = strips.table(id)
-        document["strips"][id] |= {key: _strip_value(own, key) for key in _DEFAULTS if key in own}
-    return document
-
-
 def _strip_value(strip: TomlTable, key: str) -> str | bool:
+    if key == "colour":
+        return strip.word(key, (*COLOUR_NAMES, "gray")).replace("gray", "grey")
     if key in _WORDS:
         return strip.word(key, _WORDS[key])
     if isinstance(_DEFAULTS[key], str):

@@ -31,16 +31,18 @@ class StoredFile(Generic[_Content]):
         self.path, self._parse, self._what, self._most_bytes = path, parse, what, most_bytes
         #: What went wrong when it was last read or written.
         self.problem: str | None = None
-        self._may_write = True
+        self.may_write = True
         self._spare = spare
         #: The last save has reached the spare, and not the file itself.
         self.is_in_spare = False
 
     @property
-    def exists(self) -> bool:
-        return _changed_at(self.path) > 0 or self._spare_is_newer()
+    def changed_at(self) -> int:
+        """In nanoseconds, of the copy that `load` reads. It is 0 if there is none."""
+        return _changed_at(self._spare if self._spare and self._spare_is_newer() else self.path)
 
     def load(self) -> _Content | None:
+        self.is_in_spare = False
         if self._spare and self._spare_is_newer():
             with suppress(OSError, ValueError, RecursionError):
                 content = self._parse(read_settings_text(self._spare, self._most_bytes))
@@ -48,10 +50,10 @@ class StoredFile(Generic[_Content]):
                 return content
         try:
             content = self._parse(read_settings_text(self.path, self._most_bytes))
-            self._may_write = True
+            self.may_write = True
             return content
         except (FileNotFoundError, NotADirectoryError):
-            self._may_write = True
+            self.may_write = True
         except OSError as error:
             self._leave_alone(f"cannot be read: {error.strerror}")
         except NewerFormatError:
@@ -62,7 +64,7 @@ class StoredFile(Generic[_Content]):
 
     def save(self, text: str) -> bool:
         """Returns whether `load` would now give that text, be it from the spare."""
-        if not self._may_write:
+        if not self.may_write:
             return False
         try:
             write_atomically(self.path, text)
@@ -90,17 +92,21 @@ class StoredFile(Generic[_Content]):
         return changed_at > 0 and is_trusted and changed_at >= _changed_at(self.path)
 
     def _leave_alone(self, reason: str) -> None:
-        self._may_write = False
+        self.may_write = False
         self.problem = f"{self.path} {reason}. {self._what} will not be saved."
 
     def _set_aside(self, reason: str) -> None:
-        names = (self.path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
-        aside: Path = next(name for name in names if not name.exists())
+        aside = name_for_damaged(self.path)
         try:
             self.path.rename(aside)
             self.problem = f"{self.path} is damaged ({reason}), and was kept as {aside.name}."
         except OSError:
             self._leave_alone(f"is damaged ({reason})")
+
+
+def name_for_damaged(path: Path) -> Path:
+    names = (path.with_suffix(f".damaged-{number}") for number in itertools.count(1))
+    return next(name for name in names if not name.exists())
 
 
 def state_file(

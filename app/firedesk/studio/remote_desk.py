@@ -96,11 +96,7 @@ class RemoteDesk:
         is_at_rest = hand.moved_at is None or (
             hand.intent is BY_HAND and now() - hand.moved_at > REST
         )
-        if control := found.control:  # its value does not depend on any other
-            is_due = not control.was_read or control.range is None
-        else:
-            is_due = is_at_rest or found.is_relative(given)
-        if is_due:
+        if is_at_rest or found.is_relative(given):
             await _read_for_change(console, [(found, given)])
         hand.moved_at = now()
         if steps := found.steps_in(given):

@@ -38,7 +38,7 @@ class Studio:
         self, bus: Bus, is_owner: Callable[[], bool] = lambda: True, ends_solo: bool = True
     ) -> None:
         """`Tenancy` explains the last two."""
-        self.bus, self._is_owner, self._ends_solo = bus, is_owner, ends_solo
+        self.bus, self.is_owner, self._ends_solo = bus, is_owner, ends_solo
         self.log = BusLog()
         #: In the order in which they were first seen, including those that have left since.
         self.units: list[StudioUnit] = []
@@ -136,7 +136,7 @@ class Studio:
         """It has come back with other settings. They are restored if that needs no asking."""
 
         async def restore() -> None:
-            if count := sum(map(len, await self.restorer.restore(unit, is_a_step=False))):
+            if count := sum(map(len, await self.restorer.restore(unit))):
                 model = unit.identity.model
                 self.announced.emit(f"{model} has its saved mix again: {count} changed.")
 
@@ -179,6 +179,7 @@ class Studio:
         raise FiredeskError(f"No device matches {wanted!r}. Found: {names or 'none'}.")
 
     async def close(self) -> None:
+        self.recaller.turns.close()
         await self.settle()
         await self.analyzed_streams.close()
         for unit in self.units:
@@ -192,12 +193,12 @@ class Studio:
     async def _seat(self, node: BusNode | LockedNode) -> StudioUnit:
         identity = _identify(node)
         if not isinstance(node, LockedNode):
-            node = LoggedNode(node, identity.guid, self.log, self._is_owner)
+            node = LoggedNode(node, identity.guid, self.log, self.is_owner)
         for unit in self.units:
             if unit not in self._seen and unit.identity.guid == identity.guid:
                 await unit.attach(node, identity)
                 return unit
-        tenancy = Tenancy(self.bus.is_real, self._is_owner, self._ends_solo, lambda: self.bus.epoch)
+        tenancy = Tenancy(self.bus.is_real, self.is_owner, self._ends_solo, lambda: self.bus.epoch)
         self.units.append(unit := StudioUnit(node, identity, self.history, tenancy))
         unit.changed.connect(self._note_devices)
         unit.failed.connect(self.failed.emit)

@@ -30,7 +30,7 @@ from firedesk.storage.preferences import Preferences
 from firedesk.storage.saved_mix import SavedMix
 from firedesk.studio.life_cycle import ABSENT, KEPT_OPEN, Occurrence, State, after
 from firedesk.studio.tenancy import Tenancy
-from firedesk.studio.upkeep import Stir, Stirs, keep_current, until_outdated
+from firedesk.studio.upkeep import STARTING_RETRIES, Stir, Stirs, keep_current, until_outdated
 
 
 class StudioUnit:
@@ -69,6 +69,8 @@ class StudioUnit:
         )
         for event in (self.monitoring.failed, self.autosave.saved.failed):
             event.connect(self.failed.emit)
+        # Without the dim that lies over it, the mix would be taken for a louder one than was left.
+        self.monitoring.failed.connect(lambda _: self.autosave.saved.mark_stale())
         self._history_feed = HistoryFeed(self, history)
         self._tenancy = tenancy
         self._opening = asyncio.Lock()
@@ -130,6 +132,19 @@ class StudioUnit:
         self._watchers[token := object()] = controls
         return lambda: self._watchers.pop(token, None)
 
+    def switch_monitors(self, dim: bool | None = None, mute: bool | None = None) -> None:
+        """For the window's buttons. A device that is not open gets them as soon as it is."""
+        if console := self.console:
+            if dim is not None:
+                console.switch_dim(dim)
+            if mute is not None:
+                console.switch_mute_all(mute)
+            return
+        state = self.monitoring
+        state.dimmed, state.muted = state.dimmed or bool(dim), state.muted or bool(mute)
+        state.save()
+        state.changed.emit()
+
     def connect(self) -> CommandQueue:
         if isinstance(self.node, LockedNode) or self.refusal:
             raise FiredeskError(f"{self.identity.model}: {self.refusal}")
@@ -177,7 +192,9 @@ class StudioUnit:
         if self.state is State.READY and self.console and self.console.polls:
             device = self.console.device
             idle = [control for control in device.controls.values() if control.target is None]
-            await device.read([c for c in idle if not c.problem], Priority.BACKGROUND)
+            await device.read(
+                [c for c in idle if not c.problem or self.autosave.is_waiting], Priority.BACKGROUND
+            )
 
     # The life cycle at work
 
@@ -215,7 +232,7 @@ class StudioUnit:
             if not self._upkeep:  # an upkeep remembers only what it has checked in full
                 self.device.remember()
         self.autosave.follow(None)
-        self.monitoring.save()
+        self.monitoring.close()
         if self._queue:
             await self._queue.close()
         disconnect_all(self._listening)
@@ -249,6 +266,7 @@ class StudioUnit:
         device.completed.connect(lambda: self.console and self._show(device))
 
     async def _keep_open(self) -> None:
+        retries = iter(STARTING_RETRIES)
         while self.state in KEPT_OPEN:
             self._stirs.clear()
             self._go(Occurrence.DISCOVER)
@@ -261,7 +279,9 @@ class StudioUnit:
                 fault = f"Firedesk has run into a fault of its own: {bugs.exceptions[0]!r}"
                 self._go(Occurrence.FAIL, fault)
             if self.state is State.FAILED:
-                await self._stirs.next_burst()
+                # One that is slow to start must still be turned down, and get its mix.
+                is_waited_for = self.autosave.saved.exists or self.monitoring.is_in_use
+                await self._stirs.next_burst(next(retries, None) if is_waited_for else None)
 
     async def _serve(self, device: Device) -> None:
         """Returns when the device is no longer as it was discovered."""
@@ -274,7 +294,14 @@ class StudioUnit:
             device, self._watched, lambda: bool(self.console and self.console.polls)
         )
         works = (
-            keep_current(device, self._stirs, self._advance, self._resume_monitoring, self._settle),
+            keep_current(
+                device,
+                self._stirs,
+                self._advance,
+                self._resume_monitoring,
+                self._settle,
+                lambda: self.autosave.is_waiting,
+            ),
             poller.run(),
             self.meter_sources.run(device, lambda: self.preferences.poll is not False),
         )

@@ -13,6 +13,8 @@ from firedesk.events import disconnect_all
 CALM = 0.25
 #: Seconds before each new try at questions that went unanswered.
 RETRIES = (2.0, 10.0)
+#: The same, for a unit that is still starting while its saved mix is waiting for it.
+STARTING_RETRIES = (1.0, 1.0, 2.0, 2.0, 4.0, 5.0, 15.0, 30.0)
 
 
 class Stir(Enum):
@@ -53,21 +55,30 @@ async def keep_current(
     progress: Progress,
     on_read_again: Callable[[], object],
     on_settled: Callable[[int], object],
+    is_waited_for: Callable[[], bool],
 ) -> None:
     """Until it is cancelled. `on_settled` is told the bus generation in which the reading began."""
     bus = device.node.isochronous
     generation = bus.generation
     await device.load(progress)
     await device.complete(progress)
+    on_read_again()
     retries = iter(RETRIES if device.bears_polling else ())
+    starting = iter(STARTING_RETRIES)
     while True:
         on_settled(generation)
-        burst = await stirs.next_burst(next(retries, None) if device.has_gaps else None)
+        longest = next(starting, None) if is_waited_for() else None
+        burst = await stirs.next_burst(
+            longest or (next(retries, None) if device.has_gaps else None)
+        )
+        starting = iter(STARTING_RETRIES) if burst else starting
         generation = bus.generation
         await device.read_again()  # it may have been silent, or even have restarted
         on_read_again()
-        if Stir.ASKED in burst or device.has_gaps or device.rate_has_changed:
+        may_have_more = device.has_gaps or (device.was_refusing and is_waited_for())
+        if Stir.ASKED in burst or may_have_more or device.rate_has_changed:
             await device.complete(progress, again=True)
+            on_read_again()
 
 
 async def until_outdated(device: Device, stirs: Stirs) -> None:

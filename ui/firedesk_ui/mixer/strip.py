@@ -181,7 +181,7 @@ class StripWidget(QFrame):
         button = small_button("S", f"{self._name} solo", "solo")
         button.setCheckable(True)
         button.setChecked(strip in solo.soloed)
-        button.clicked.connect(lambda on: solo.set(strip, on))
+        button.clicked.connect(lambda on: self._console.switch_solo(strip, on))
         until_destroyed(
             button, [solo.changed.connect(lambda: button.setChecked(strip in solo.soloed))]
         )

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Coroutine, Iterator
 from functools import partial
 
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QLineEdit, QMenu, QProgressBar, QStackedWidget
 
 from firedesk.device.device import Device
@@ -51,7 +50,7 @@ class PatchbayPage(StudioPage):
         search.setFixedWidth(200)
         search.setTextMargins(6, 0, 0, 0)
         search.textChanged.connect(model.search)
-        QShortcut(QKeySequence("Ctrl+F"), self, search.setFocus)
+        self._search = search
         more = menu_button("settings", "Patchbay actions", self._fill, text=False)
         self._share = label("", size=11, tone="dim")
         self._meter = QProgressBar(textVisible=False, maximum=TOTAL_BANDWIDTH)
@@ -71,6 +70,10 @@ class PatchbayPage(StudioPage):
         used = self.studio.patchbay.streams.bandwidth()
         self._meter.setValue(min(used, TOTAL_BANDWIDTH))
         self._share.setText(f"Bus bandwidth {used / TOTAL_BANDWIDTH:.0%}")
+
+    def search(self) -> bool:
+        self._search.setFocus()
+        return True
 
     async def look(self) -> None:
         await self.studio.patchbay.read()

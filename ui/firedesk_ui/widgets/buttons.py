@@ -76,7 +76,7 @@ class ChoiceBox(QComboBox):
         self.addItems(choices)
         self.text_width = max(map(self.fontMetrics().horizontalAdvance, choices))
         self.view().setMinimumWidth(self.text_width + CHOICE_PADDING + 12)
-        self.activated.connect(lambda index: parameter.set(list(parameter.choices)[index]))
+        self.activated.connect(lambda index: parameter.ask_for(list(parameter.choices)[index]))
         bind(self, [parameter], self._show)
 
     def wheelEvent(self, event: QWheelEvent) -> None:

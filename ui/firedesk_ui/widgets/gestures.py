@@ -17,18 +17,11 @@ _KEY_STEPS: dict[int, int] = {
 }
 
 
-def current(parameter: Parameter) -> float:
-    """An unknown value moves from the bottom, which surprises nobody; a pan from the centre."""
-    if parameter.value is None:
-        return 0.0 if parameter.scale.sides else parameter.scale.low
-    return parameter.value
-
-
 def step(parameter: Parameter, steps: int, event: QInputEvent) -> None:
     if parameter.steps_only:
         parameter.nudge(steps)
     else:
-        parameter.set(parameter.scale.stepped(current(parameter), steps * _speed(event)))
+        parameter.step(steps * _speed(event))
 
 
 def press_key(parameter: Parameter, event: QKeyEvent) -> bool:
@@ -38,7 +31,7 @@ def press_key(parameter: Parameter, event: QKeyEvent) -> bool:
     elif event.key() in (Qt.Key.Key_Left, Qt.Key.Key_Right) and parameter.scale.sides:
         step(parameter, 1 if event.key() == Qt.Key.Key_Right else -1, event)
     elif event.key() == Qt.Key.Key_End and not parameter.steps_only:
-        parameter.set(parameter.scale.low)
+        parameter.ask_for(parameter.scale.low)
     elif event.key() == Qt.Key.Key_Home:
         parameter.reset()
     else:
@@ -71,7 +64,11 @@ class Drag:
         self._pixel = pixel
         self._travel = travel
         self._intent = Intent()  # so the whole drag is one step of the history
-        self._position = parameter.scale.taper.position(current(parameter))
+        #: None until the device has said where the fader really stands. Moves wait until then.
+        self._position: float | None = None
+        self._waiting = 0.0
+        if not parameter.steps_only:
+            parameter.act(self._begin)
 
     def move_to(self, pixel: float, event: QInputEvent) -> None:
         """`pixel` grows in the direction that raises the value."""
@@ -83,7 +80,19 @@ class Drag:
         if pixel == self._pixel:
             return
         moved = (pixel - self._pixel) / self._travel * _speed(event)
-        self._pixel, self._position = pixel, min(max(self._position + moved, 0.0), 1.0)
+        self._pixel = pixel
+        self._move_by(moved)
+
+    def _begin(self) -> None:
+        self._position = self._parameter.position
+        if self._waiting:
+            self._move_by(self._waiting)
+
+    def _move_by(self, moved: float) -> None:
+        if self._position is None:
+            self._waiting += moved
+            return
+        self._position = min(max(self._position + moved, 0.0), 1.0)
         scale = self._parameter.scale
         value = scale.snap(scale.taper.value(self._position))
         # A value below the reported range must not jump up to it on the way down.

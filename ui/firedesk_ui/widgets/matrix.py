@@ -141,7 +141,7 @@ class MatrixModel(QAbstractTableModel):
         if (parameter := self.usable(index)) is None or value == self.data(index):
             return False
         try:
-            parameter.set(parameter.parse(value))
+            parameter.ask_for(parameter.parse(value))
         except BadValueError as error:
             complain(self._view, f"{parameter.name} {error.reason}")
             return False
@@ -258,7 +258,7 @@ class Matrix(QTableView):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         parameter = self.cells.usable(self.currentIndex())
         if isinstance(parameter, OnOff) and event.key() in _SWITCH_KEYS:
-            parameter.set(_SWITCH_KEYS[event.key()] and parameter.value is False)
+            parameter.ask_for(_SWITCH_KEYS[event.key()] and parameter.value is False)
         elif (
             parameter
             and not isinstance(parameter, OnOff)
@@ -266,7 +266,7 @@ class Matrix(QTableView):
         ):
             event.setAccepted(gestures.press_key(parameter, event))
         elif parameter and event.key() in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
-            parameter.set(parameter.scale.low)
+            parameter.ask_for(parameter.scale.low)
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._edit(self.currentIndex())
         else:

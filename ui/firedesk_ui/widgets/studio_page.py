@@ -33,6 +33,10 @@ class StudioPage(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
+    def search(self) -> bool:
+        """Starts the page's own search, and returns whether it has one."""
+        return False
+
     async def look(self) -> None:
         """Asks the devices for what is on show."""
 

@@ -58,7 +58,7 @@ class ValueField(QLineEdit):
         parameter = self._slider.parameter
         try:
             if self.isModified():
-                parameter.set(parameter.parse(self.text()))
+                parameter.ask_for(parameter.parse(self.text()))
         except BadValueError as error:
             complain(self, f"{parameter.name} {error.reason}")
 

@@ -31,6 +31,15 @@ class DevicePage(QStackedWidget):
         page = self.currentWidget()
         return page.view_name if isinstance(page, Workspace) else self._view
 
+    @property
+    def workspace(self) -> Workspace | None:
+        return page if isinstance(page := self.currentWidget(), Workspace) else None
+
+    def show_view(self, name: str) -> None:
+        self._view = name
+        if self.workspace:
+            self.workspace.show_view(name)
+
     def _refresh(self) -> None:
         unit, earlier = self._unit, self.currentWidget()
         state = unit.present and (unit.refusal or unit.failure or unit.console or "opening")

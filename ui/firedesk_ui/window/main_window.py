@@ -59,6 +59,7 @@ class MainWindow(QMainWindow):
         """Lets the last moves reach the device."""
         self.closed.set()
         self._ownership.give_up_waiting()
+        self.studio.recaller.turns.close()
         self.studio.analyzed_streams.stop_reading()
         await tasks.all_finished()
         await self._close_studio()

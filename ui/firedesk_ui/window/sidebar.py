@@ -16,6 +16,7 @@ from firedesk_ui.widgets.complaint import inform
 from firedesk_ui.widgets.layout import STRETCH, column, row
 from firedesk_ui.widgets.text import label, plain_tooltip
 from firedesk_ui.window.device_list import DeviceList
+from firedesk_ui.window.master_section import MasterSection
 from firedesk_ui.window.pages import PAGES
 
 
@@ -30,6 +31,7 @@ class Sidebar(QFrame):
         self.setFixedWidth(172)
         self._studio, self._set_up_osc = studio, set_up_osc
         self.devices = DeviceList()
+        self.master = MasterSection()
         self.pages = {name: _toggle(page.icon, name, page.key) for name, page in PAGES.items()}
         for name, button in self.pages.items():
             button.clicked.connect(lambda _=False, name=name: self.page_clicked.emit(name))
@@ -51,6 +53,8 @@ class Sidebar(QFrame):
                 4,
                 row(4, label("DEVICES", size=10, bold=True, tone="dim"), STRETCH, rescan),
                 self.devices,
+                self.master,
+                10,
                 *self.pages.values(),
                 10,
                 row(self.history, self._undo, self._redo, spacing=0),

@@ -1,8 +1,10 @@
 """All that the window shows of one studio: the sidebar, the chosen page, and the panels."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QWidget
 
 from firedesk.studio.studio import NO_DEVICE, Studio
@@ -19,6 +21,7 @@ from firedesk_ui.window.device_page import DevicePage
 from firedesk_ui.window.pages import PAGES
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
+from firedesk_ui.window.workspace import VIEWS
 
 
 class StudioView(QWidget):
@@ -60,6 +63,10 @@ class StudioView(QWidget):
         sidebar.devices.chosen.connect(self._show_unit)
         sidebar.page_clicked.connect(self.toggle_page)
         SceneActions(studio, self).bind_keys(lambda: self.unit)
+        for number, name in enumerate(VIEWS, 1):
+            QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self._show_view, name))
+        QShortcut(QKeySequence("Ctrl+F"), self, self._find)
+        QShortcut(QKeySequence("Ctrl+Shift+R"), self, self._ask_again)
         self._stop_listening = studio.changed.connect(self.show_studio)
         until_destroyed(self, [self.stop])
 
@@ -88,15 +95,16 @@ class StudioView(QWidget):
         for unit in [unit for unit in self._device_pages if unit not in units]:
             self._device_pages.pop(unit).deleteLater()
         self.sidebar.devices.show_units(units)
+        ranks = {u: (bool(u.refusal), u is not self.unit, u.identity.guid != last) for u in units}
+        self.unit = min(units, key=ranks.__getitem__, default=None)
+        self.sidebar.master.follow(self.unit)
         if self._page_name:
-            return
-        if units:
-            ranks = {
-                s: (bool(s.refusal), s is not self.unit, s.identity.guid != last) for s in units
-            }
-            self.sidebar.devices.choose(min(units, key=ranks.__getitem__))
+            if self.unit:  # its monitors must be within reach from this page too
+                self.unit.start()
+        elif self.unit:
+            self.sidebar.devices.choose(self.unit)
         else:
-            problem, self.unit = self._studio.problem or NO_DEVICE, None
+            problem = self._studio.problem or NO_DEVICE
             self._notice.deleteLater()
             self._notice = Notice("device", problem.cause, problem.remedy, self._remedies)
             self._stack.setCurrentIndex(self._stack.addWidget(self._notice))
@@ -113,9 +121,27 @@ class StudioView(QWidget):
             self._stack.setCurrentWidget(self._studio_pages[name])
             self._mark_page(name)
 
+    def _show_view(self, name: str | None) -> DevicePage | None:
+        """Goes back to the chosen device first, if a page about the whole studio is on show."""
+        if self._page_name:
+            self.toggle_page(self._page_name)
+        if (page := self._device_pages.get(self.unit) if self.unit else None) and name:
+            page.show_view(name)
+        return page
+
+    def _ask_again(self) -> None:
+        if self.unit:
+            self.unit.ask_again()
+
+    def _find(self) -> None:
+        own = self._studio_pages.get(self._page_name)
+        if not (own and own.search()) and (page := self._show_view(None)) and page.workspace:
+            page.workspace.find_control()
+
     def _show_unit(self, unit: StudioUnit) -> None:
         self.unit, options = unit, self._studio.options.now
         unit.start()
+        self.sidebar.master.follow(unit)
         if unit not in self._device_pages:
             view = options.view if unit.identity.guid == options.device else ""
             self._device_pages[unit] = page = DevicePage(unit, view)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QButtonGroup,
     QStackedWidget,
@@ -24,7 +23,6 @@ from firedesk_ui.widgets.layout import column, panel, row
 from firedesk_ui.widgets.text import Caption
 from firedesk_ui.window.device_menu import DeviceMenu
 from firedesk_ui.window.finder import Finder
-from firedesk_ui.window.master_section import MasterSection
 from firedesk_ui.window.remarks import Remarks
 
 
@@ -34,7 +32,7 @@ def _flow_view(console: Console, inspector: Inspector) -> QWidget:
     return FlowView(console, inspector)
 
 
-_VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
+VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
     "Mixer": ("mixer", mixer_view),
     "Submix": ("submix", submix_view),
     "Matrix": ("matrix", matrix_view),
@@ -52,10 +50,9 @@ class Workspace(QWidget):
         self._views: dict[str, QWidget] = {}  # each is built when it is first shown
         self._stack = QStackedWidget()
         self._tabs = QButtonGroup(self)
-        for number, (name, (icon_name, _)) in enumerate(_VIEWS.items(), 1):
+        for number, (name, (icon_name, _)) in enumerate(VIEWS.items(), 1):
             tab = tool_button(icon_name, name, text=True)
             tab.setCheckable(True)
-            tab.setShortcut(QKeySequence(f"Ctrl+{number}"))
             tab.setToolTip(f"Ctrl+{number}")
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
@@ -65,8 +62,6 @@ class Workspace(QWidget):
         settings.setMenu(self._menu)
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
-        find.setShortcut(QKeySequence("Ctrl+F"))
-        QShortcut(QKeySequence("Ctrl+Shift+R"), self, unit.ask_again)
 
         identity, left = console.device.identity, Qt.AlignmentFlag.AlignLeft
         names = column(
@@ -78,8 +73,6 @@ class Workspace(QWidget):
             names,
             *self._tabs.buttons(),
             16,
-            MasterSection(console),
-            10,
             Remarks(console.device),
             find,
             settings,
@@ -89,19 +82,19 @@ class Workspace(QWidget):
         header.setStretch(0, 1)
         body = row(self._stack, self.inspector, spacing=0)
         self.setLayout(column(panel("header", header), body, spacing=0))
-        self.show_view(view if view in _VIEWS else "Mixer")
+        self.show_view(view if view in VIEWS else "Mixer")
 
     def show_view(self, name: str) -> QWidget:
         self.view_name = name
         if name not in self._views:
-            self._views[name] = _VIEWS[name][1](self.console, self.inspector)
+            self._views[name] = VIEWS[name][1](self.console, self.inspector)
             self._stack.addWidget(self._views[name])
             for chooser in self._views[name].findChildren(Chooser):
                 chooser.remember_in(self._choices)
         if self._stack.currentWidget() is not self._views[name]:
             self.inspector.dismiss()
         self._stack.setCurrentWidget(self._views[name])
-        self._tabs.buttons()[list(_VIEWS).index(name)].setChecked(True)
+        self._tabs.buttons()[list(VIEWS).index(name)].setChecked(True)
         return self._views[name]
 
     def visible_controls(self) -> Iterator[Control]:

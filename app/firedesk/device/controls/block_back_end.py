@@ -85,12 +85,14 @@ class BlockBackEnd(BackEnd):
 
     async def read_range(self, priority: Priority) -> tuple[Range, bool]:
         found: dict[Attribute, Value | None] = {}
-        is_whole = False
+        is_whole = is_rejected = False
         with suppress(NoAnswerError):
             for attribute in filter(self.address.kind.attributes.__contains__, RANGE_ATTRIBUTES):
-                with suppress(RefusedError, WireError):
+                try:
                     found[attribute] = await self._ask(attribute, priority)
-            is_whole = True
+                except (RefusedError, WireError) as error:  # a unit that is starting may reject
+                    is_rejected |= isinstance(error, RefusedError) and error.code == Code.REJECTED
+            is_whole = not is_rejected
         return Range.plausible(*map(found.get, RANGE_ATTRIBUTES)), is_whole
 
     async def read_default(self, priority: Priority) -> Value | None:

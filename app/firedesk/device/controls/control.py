@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext, suppress
 
-from firedesk.bus.queue import NoAnswerError, Priority
+from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
 from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.values import BadValueError, parse_kilohertz, parse_value
@@ -55,13 +55,15 @@ class Control:
         #: Why it cannot be read, and why it cannot be moved.
         self.problem: str | None = None
         self.write_problem: str | None = None
+        #: The last move was refused, or went unanswered.
+        self.move_has_failed = False
         self.was_read = not description.readable
         #: None until the device has been asked.
         self.range: Range | None = None
         self.default: Value | None = None
         if not back_end.tells_range or (description.choices and self.kind is not MODE):
             self.range = Range()
-        self._link, self._clock_guard = link, clock_guard
+        self.link, self._clock_guard = link, clock_guard
         self._range_is_partial = self._has_been_zero = False
         self._moves = 0
 
@@ -206,12 +208,12 @@ class Control:
         A bad value raises at once. A refusal by the device is raised by the task.
         """
         value = self.check(value)
-        self._link.changing.emit(self.key, intent)
-        self.target = value
+        self.link.changing.emit(self.key, intent)
+        self.target, self.move_has_failed = value, False
         number = self._moves = self._moves + 1
         resolution = self.range.step if self.range else None
         move = Move(value, intent, resolution, lambda: number == self._moves)
-        task = self._link.start(self._carry_out(move))
+        task = self.link.start(self._carry_out(move))
         self.changed.emit()
         return task
 
@@ -224,8 +226,8 @@ class Control:
             except FiredeskError as error:
                 raise MoveFailedError(self, "moved", error) from error
 
-        self._link.nudging.emit(self.id, steps, intent)
-        return self._link.start(send())
+        self.link.nudging.emit(self.id, steps, intent)
+        return self.link.start(send())
 
     def _ungrey(self) -> None:
         if self.write_problem:
@@ -242,7 +244,10 @@ class Control:
                     await self._read_back(move)
         except FiredeskError as error:
             if move.is_wanted():
+                self.move_has_failed = True
                 await self.read(insist=True)
+                if not self.readable and not isinstance(error, RefusedError):
+                    self.report(None)  # it may have arrived all the same
                 self._note_failure(move.value, error)
                 wanted = format_value(move.value, self.kind.coding.unit)
                 raise MoveFailedError(self, f"set to {wanted}", error) from error

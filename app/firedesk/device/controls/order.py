@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from operator import attrgetter
 
+from firedesk.bus.queue import Priority
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import SILENCE, Number, Value
@@ -104,20 +105,24 @@ class OrderedChange:
     async def _fade(self, moves: Moves, seconds: float) -> None:
         now = asyncio.get_running_loop().time
         starts, began = {c: self.get(c) or 0.0 for c in moves if _can_fade(c)}, now()
-        while (elapsed := now() - began) < seconds:
+        while True:
+            # A level that is turned on the unit itself meanwhile must be left there too.
+            await asyncio.gather(*(c.read(Priority.USER) for c in starts if self._is_ours(c)))
             if self.is_stopped():
                 raise StoppedError("The recall was stopped.")
+            if (elapsed := now() - began) >= seconds:
+                return
             on_the_way = {
                 c: _between(c, at, moves[c], elapsed / seconds) for c, at in starts.items()
             }
             await asyncio.gather(
-                self._set({c: value for c, value in on_the_way.items() if value != self.get(c)}),
+                self._set({c: v for c, v in on_the_way.items() if self.get(c) not in (None, v)}),
                 asyncio.sleep(1 / _STEPS_PER_SECOND),
             )
 
     async def _set(self, moves: Moves) -> None:
         moves = {control: value for control, value in moves.items() if self._is_ours(control)}
-        tasks = [self.set(control, value) for control, value in moves.items()]
+        tasks = [asyncio.shield(self.set(control, value)) for control, value in moves.items()]
         outcomes = await asyncio.gather(*tasks, return_exceptions=True)
         self._expected |= {c: self.get(c) for c in moves if c.target is None}
         self.done += (

@@ -25,6 +25,7 @@ _BYTES_PER_MESSAGE = 64
 
 #: Seconds after which a message that has not been carried out is dropped.
 LONGEST_WAIT = 5.0
+_SIZES = dict.fromkeys("ifrm", 4) | dict.fromkeys("hdt", 8) | dict.fromkeys("TFN[]", 0)
 _SO_TIMESTAMP = 29  # Python's socket module has no name for it.
 Peer = tuple[Any, ...]
 Argument = float | int | str
@@ -126,9 +127,32 @@ def _seconds(stamp: bytes) -> float:
     return float(seconds + microseconds / 1e6)
 
 
+def _check_whole(message: bytes) -> None:
+    """python-osc reads a missing number as 0, and skips a type that it does not know."""
+
+    def after_text(start: int) -> int:
+        return message.index(0, start) // 4 * 4 + 4
+
+    at = after_text(0)
+    if at < len(message):
+        tags, at = message[at : message.index(0, at)].decode("ascii"), after_text(at)
+        for tag in tags.removeprefix(","):
+            if tag == "s":
+                at = after_text(at)
+            elif tag == "b":
+                at += 4 + (int.from_bytes(message[at : at + 4]) + 3) // 4 * 4
+            else:
+                at += _SIZES[tag]
+        if not tags.startswith(","):
+            raise ValueError("a message without its types")
+    if at != len(message):
+        raise ValueError("a message of another length than its types say")
+
+
 def _messages_in(element: bytes, depth: int = 0) -> Iterator[OscMessage]:
     """python-osc's own reader of bundles never returns from an element of negative size."""
     if not element.startswith(b"#bundle\0"):
+        _check_whole(element)
         yield OscMessage(element)
         return
     rest = element[16:]  # the time tag is not kept to: messages act at once

@@ -13,23 +13,13 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from firedesk.folders import make_private, runtime_folder, state_folder, temporary_folder
+from firedesk.folders import make_private
 from firedesk.open_file import OpenFile
+from firedesk.remote.meeting_place import DEPOSED, folders
 from firedesk.remote.owner.messages import peer_of
 
-_LOCK, _SOCKET, _DEPOSED = "lock", "socket", "deposed"
+_LOCK, _SOCKET = "lock", "socket"
 _BACKLOG = 256
-
-
-def folders() -> list[Path]:
-    # A home folder may be shared by several computers, each with a bus of its own.
-    runtime, state = runtime_folder(), state_folder() / f"owner-{_machine()}"
-    if runtime:
-        return [runtime, state]
-    with suppress(OSError):
-        make_private(state)
-        return [state]
-    return [temporary_folder()]
 
 
 class _Hold(NamedTuple):
@@ -121,15 +111,6 @@ def signed_by() -> str:
     return "unknown"
 
 
-def last_deposition() -> float:
-    """The time at which an owner was last deposed, or 0 if none has been."""
-    times = [0.0]
-    for folder in folders():
-        with suppress(OSError):
-            times.append((folder / _DEPOSED).stat().st_mtime)
-    return max(times)
-
-
 def present_locks() -> dict[Path, int]:
     """The inode of each folder's lock. A deposition changes it, and nothing else does."""
     found = {}
@@ -152,9 +133,9 @@ def depose(locks: dict[Path, int]) -> None:
             if (folder / _LOCK).stat().st_ino == inode:
                 (folder / _SOCKET).unlink(missing_ok=True)
                 # A new lock is put in its place, since a missing one only means a deleted folder.
-                (folder / _LOCK).replace(folder / _DEPOSED)
+                (folder / _LOCK).replace(folder / DEPOSED)
                 (folder / _LOCK).touch(0o600)
-                (folder / _DEPOSED).touch()
+                (folder / DEPOSED).touch()
 
 
 def _locked(folder: Path) -> OpenFile:
@@ -198,10 +179,3 @@ def _is_replaced(folder: Path, lock: OpenFile) -> bool:
     with suppress(OSError):
         return not os.path.samestat((folder / _LOCK).stat(), os.fstat(lock.descriptor))
     return False
-
-
-def _machine() -> str:
-    with suppress(OSError, ValueError):
-        if (identifier := Path("/etc/machine-id").read_text()[:8]).isalnum():
-            return identifier
-    return "local"

@@ -39,6 +39,8 @@ async def _own(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
         errand.stop()
         raise
     finally:
+        if errand.is_stopped:
+            studio.recaller.turns.close()
         if job and errand.is_stopped:
             job.cancel()
             await asyncio.wait([job])

@@ -32,6 +32,7 @@ _REQUESTS: dict[str, Callable[..., Awaitable[None]]] = {
     "doctor": support.doctor,
     "dump": support.dump,
 }
+_CHANGING = ("set", "scene recall", "patch connect", "patch disconnect", "patch defaults")
 _WITHOUT_A_BUS = ("serve", "doctor")
 
 
@@ -49,6 +50,9 @@ async def carry_out(studio: Studio, caller: Caller, request: object, arguments: 
         for unit in studio.units:
             unit.autosave.save()
             unit.monitoring.save()
+            for file in (unit.autosave.saved, unit.monitoring) if request in _CHANGING else ():
+                if file.has_failed:
+                    caller.say(f"warning: {file.problem} Firedesk will try again.")
 
 
 def _are_for(handler: Callable[..., object], arguments: dict[str, object]) -> bool:

@@ -108,7 +108,8 @@ async def hold(studio: Studio, caller: Caller, names: list[str]) -> None:
         caller.say("the stream has been unplugged.")
     finally:
         disconnect_all(listening)
-        await asyncio.shield(streams.close(names))
+        if studio.is_owner():  # one that has been deposed takes them to the next owner
+            await asyncio.shield(streams.close(names))
 
 
 async def end_streams(studio: Studio, caller: Caller, streams: list[dict[str, object]]) -> None:

@@ -61,6 +61,9 @@ async def recall(
             plans = await studio.scenes.recall(scene, unit, options, dry_run, intent)
         except CutShortError as error:
             raise FiredeskError(_how_to_go_on(error)) from error
+        for each in plans[-1].devices:
+            if problem := each.console.preferences.problem:
+                caller.say(f"warning: {problem}")
         caller.show(_outcome(plans))
 
 
@@ -70,7 +73,6 @@ async def restore(studio: Studio, caller: Caller, device: str | None, with_clock
     plans, failures = [], []
     for unit in units:
         try:
-            unit.autosave.save()
             if unit.autosave.saved.read():
                 plans += await studio.restorer.restore(unit, with_clock)
             elif problem := unit.autosave.saved.problem or unit.refusal:
