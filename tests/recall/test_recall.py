@@ -143,15 +143,19 @@ async def test_a_studio_scene_brings_back_a_cable_between_devices(cleanups):
 
 
 async def test_a_scene_of_another_configuration_sets_that_first(cleanups):
+    def heard(settings):
+        """The monitors of the other configuration stay muted until it comes back."""
+        active, controls, _ = settings
+        return active, {key: value for key, value in controls.items() if key[0] == active}
+
     studio, (device,), _ = await open_studio(cleanups, source := rack(2))
     await scramble(device, random.Random(2))
     other, _, _ = await open_studio(cleanups, target := with_guid(rack(), 9))
     before = settings_in(target)
     await other.scenes.recall(await stored(studio), other.units[0], RecallOptions())
-    heard = [{k: v for k, v in settings_in(u)[1].items() if k[0] == 2} for u in (target, source)]
-    assert (settings_in(target)[0], heard[0]) == (2, heard[1])
+    assert heard(settings_in(target)) == heard(settings_in(source))
     await other.undoer.undo()
-    assert settings_in(target)[:2] == before[:2]
+    assert heard(settings_in(target)) == heard(before)
 
 
 async def test_solo_and_dim_are_not_stored(cleanups):

@@ -42,6 +42,8 @@ async def assign(
         values = {e: e.meaning(text) for e, text in texts if e not in latches and e not in steps}
         _refuse_conflicts({**values, **latches})
         moves = _moves(values)
+        for each, value in values.items():
+            each.parameter.affirm(value, moves)
 
     def start(control: Control, value: Value) -> Awaitable[None]:
         if is_switched or control in beneath:

@@ -52,8 +52,7 @@ class Gang:
     def _disturbed(self, levels: dict[Parameter, Value]) -> bool:
         """Whether something else has moved a member since the last move."""
         return levels.keys() != self._left_at.keys() or any(
-            level != self._left_at[member]
-            and abs(level - self._left_at[member]) > member.scale.step
+            not member.scale.is_same(level, self._left_at[member])
             for member, level in levels.items()
         )
 

@@ -203,6 +203,13 @@ class Monitors:
                 _set_if_taken(control, self._highest(control))
         self._state.save()
 
+    def keep_muted(self, control: Control) -> None:
+        """The user has muted what mute-all had muted already, so that stays when it ends."""
+        if control.id in self._covered.muted_by_mute_all:
+            self._covered.muted_by_mute_all.remove(control.id)
+            self._covered.muted_already.add(control.id)
+            self._state.save()
+
     def note_move(self, control: Control) -> None:
         """Where the user puts a fader that is held down, `resume` must leave it."""
         covered, level = self._covered, control.shown
@@ -224,7 +231,8 @@ class Monitors:
         return self._covered.levels_by_hand.get(held.id, self._covered.levels_left[held.id])
 
     def _is_raised(self, held: Control) -> bool:
-        return held.shown is not None and held.shown > self._highest(held) + scale_of(held).step
+        now, highest = held.shown, self._highest(held)
+        return now is not None and now > highest and not scale_of(held).is_same(now, highest)
 
     def _controls_named(self, ids: Iterable[str]) -> list[Control]:
         return list(filter(None, map(self._device.controls.get, ids)))
@@ -256,7 +264,7 @@ class Monitors:
         now = control.shown or 0.0
         normal = self._covered.levels_before.get(control.id, now)
         left_at = self._covered.levels_left.get(control.id, now)
-        if control.shown is None or now == left_at or abs(now - left_at) <= scale_of(control).step:
+        if control.shown is None or scale_of(control).is_same(now, left_at):
             return normal
         return max(now, min(normal, now - DIM * self.dimmed))
 

@@ -1,6 +1,7 @@
 """What a widget moves: one control, or several that act as one."""
 
 import asyncio
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 
@@ -9,6 +10,7 @@ from firedesk.console.scale import Scale, scale_of
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import Moves
 from firedesk.device.intent import BY_HAND, Intent
+from firedesk.errors import FiredeskError
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import LEVEL
 
@@ -33,8 +35,17 @@ class Parameter(ABC):
 
     def set(self, value: Value, intent: Intent = BY_HAND) -> None:
         """Starts the change. A refusal is reported by the device's `change_failed`."""
-        for control, wanted in self.moves_to(value).items():
+        self.affirm(value, moves := self.moves_to(value))
+        for control, wanted in moves.items():
             control.set(wanted, intent)
+
+    def affirm(self, value: Value, moves: Moves) -> None:
+        """Whether or not it needs a move, the value is now the user's and nobody else's."""
+        for control in dict.fromkeys([*self.controls, *moves]):
+            now, control.asked_at = control.shown, time.monotonic()
+            is_meant = now == value or not (moves or isinstance(now, bool))
+            if control.readable and now is not None and is_meant and moves.get(control, now) == now:
+                control.link.affirmed.emit(control.key, now)
 
     @property
     def involved(self) -> Sequence[Control]:
@@ -90,6 +101,8 @@ class Parameter(ABC):
 
     def step(self, notches: float) -> None:
         def step() -> None:
+            if problem := next(filter(None, (c.problem for c in self.controls)), None):
+                raise FiredeskError(f"{self.name} did not move: {problem}")
             now = self._value_to_move_from()
             stepped = self.scale.stepped(now, notches)
             # A value that lies outside the reported range must not jump the wrong way into it.

@@ -49,6 +49,10 @@ class Scale:
             return min(max(value, self.low), self.high)
         return min(max(round(value / self.step) * self.step, self.low), self.high)
 
+    def is_same(self, one: float, other: float) -> bool:
+        """A device may round what it is sent, but a whole step is somebody's move."""
+        return one == other or abs(one - other) < 0.99 * self.step
+
     def stepped(self, value: float, notches: float) -> float:
         """A notch is 1 dB, or a fiftieth of the travel, but at least one of the device's steps."""
         direction = math.copysign(1, notches)

@@ -89,9 +89,16 @@ class Solo:
         """It is over if the device has kept none of its mutes, as after a restart."""
         before = self._covered.mutes_before
         changed = {id: m for id, m in self._covered.mutes_left.items() if m != before[id]}
-        mutes = self._mutes
+        # A soloed strip is unmuted after a restart too, so that tells nothing.
+        mutes, changed = self._mutes, {id: m for id, m in changed.items() if m} or changed
         if changed and all(id in mutes and mutes[id].shown is (not m) for id, m in changed.items()):
             self.forget(MONITORING)
+
+    def keep_muted(self, control: Control) -> None:
+        """The user has muted what solo had muted already, so that stays when solo ends."""
+        if self._covered.mutes_before.get(control.id) is False:
+            self._covered.mutes_before[control.id] = True
+            self._state.save()
 
     def end_if_over(self) -> None:
         """Puts back the mutes of a solo whose window has ended, once they are all known."""

@@ -21,6 +21,7 @@ from firedesk.device.intent import Intent
 from firedesk.device.settings import Key
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.wire.coding import Value
 from firedesk.wire.controls import Attribute
 from firedesk.wire.cursor import WireError
 from firedesk.wire.descriptor_access import Descriptor
@@ -71,6 +72,8 @@ class DeviceLink:
         self._changes: set[asyncio.Task[None]] = set()
         #: It fires before we move a control, and after we patch or route.
         self.changing: Event[[Key, Intent]] = Event()
+        #: The user has asked for the value that a control has already.
+        self.affirmed: Event[[Key, Value]] = Event()
         #: A control that has no value is moved by so many steps.
         self.nudging: Event[[str, int, Intent]] = Event()
         #: A change did not take effect. For callers that do not wait for theirs.

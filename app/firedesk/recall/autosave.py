@@ -79,6 +79,7 @@ class MixAutosave:
             return
         if not had_device:
             self._recognise(_generation(device))
+            self._save_soon()  # an earlier owner may have failed to
         self._listening = [
             device.link.changing.connect(self._note_own),
             device.completed.connect(lambda: self.follow(device)),
@@ -105,6 +106,10 @@ class MixAutosave:
             present = self._present(device)
             self._take({key: present[key] for key in keys if key in present})
 
+    def affirm(self, key: Key, value: Setting) -> None:
+        """Like `adopt`, for one control. It is quick enough for a drag."""
+        self._take({key: self._underlying().get(key, value)})
+
     @contextmanager
     def restoring(self) -> Iterator[None]:
         """Nothing that the device reports is saved meanwhile. Afterwards it is compared again."""
@@ -130,8 +135,12 @@ class MixAutosave:
             timer.cancel()
         self._timer = self._retry = None
         self.saved.save()
-        if self._device and self.saved.has_failed:
+        if self.saved.has_failed:
             self._retry = asyncio.get_running_loop().call_later(RETRY_DELAY, self.save)
+
+    def close(self) -> None:
+        if self._retry:
+            self._retry.cancel()
 
     # Comparing
 
@@ -197,7 +206,7 @@ class MixAutosave:
     def _note_asked(self, control: Control) -> None:
         # Until a new configuration is confirmed, the mix stays that of the old one.
         if control.target is not None and control.kind is not CONFIGURATION:
-            self._take({control.key: self._underlying().get(control.key, control.target)})
+            self.affirm(control.key, control.target)
 
     def _note_value(self, control: Control) -> None:
         if control.target is not None or not is_settable(control) or not (device := self._device):
@@ -216,11 +225,15 @@ class MixAutosave:
     def _take_back(self, control: Control, move: _OwnMove) -> None:
         """Of a level that was asked for in vain and the one before it, the mix keeps the lower."""
         asked, earlier = self.saved.known().get(control.key), move.earlier
-        if isinstance(asked, int | float) and isinstance(earlier, int | float):
-            if turn_of(control, earlier, asked) not in (Turn.LOWER, Turn.MUTE):
-                self._take({control.key: earlier})
-            elif self._compared_in is not None and control.value is not None:
-                self._set_verdict(self._differing | {control.key}, self._unknown)
+        if (
+            isinstance(asked, int | float)
+            and isinstance(earlier, int | float)
+            and turn_of(control, earlier, asked) not in (Turn.LOWER, Turn.MUTE)
+        ):
+            self._take({control.key: earlier})
+        # Whatever the device has instead may be a default, so it is compared again.
+        self._set_verdict(self._differing, self._unknown | {control.key})
+        self._save_soon()
 
     def _note_seen(self, settings: Settings) -> None:
         if device := self._device:

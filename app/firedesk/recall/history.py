@@ -24,6 +24,8 @@ class Reversal:
 
     undo: Callable[[], Awaitable[object]]
     redo: Callable[[], Awaitable[object]]
+    #: It sends nothing, and the rest of its step needs it, whichever way that goes.
+    comes_first: bool = False
 
 
 @dataclass(eq=False)

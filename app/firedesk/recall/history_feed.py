@@ -54,11 +54,11 @@ class HistoryFeed:
         self._history.forget_unchanged(self._is_unchanged)
 
     def _note_solo(self, console: Console, earlier: SoloMoment, intent: Intent) -> None:
-        soloed = {strip.id for strip in console.solo.soloed}
+        soloed, now = {strip.id for strip in console.solo.soloed}, console.solo.moment()
         # Going back takes the whole moment, because a mute may have been switched under the solo.
-        reversal = Reversal(
-            partial(self._solo_back, earlier, console.solo.moment()), partial(self._solo, soloed)
-        )
+        reversal = Reversal(partial(self._solo_back, earlier, now), partial(self._solo, soloed))
+        if not soloed and now.shown == earlier.shown:  # as when a scene sets the mutes itself
+            reversal.redo, reversal.comes_first = partial(self._solo_back, now, earlier), True
         label = "Solo" if soloed > earlier.soloed else "Solo off"
         self._history.note_reversal(self._guid, reversal, intent, label)
 

@@ -1,5 +1,6 @@
 """Brings settings back to devices: for a scene, for a restore, and for undo."""
 
+import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
@@ -34,9 +35,12 @@ class RecallOptions:
     fade: float = 0.0
     #: It is a scene: safe strips stay, and a bad value is an error.
     is_scene: bool = False
+    #: A mute that differs only because of a solo is left as it is.
+    leaves_solo: bool = False
     #: If there is a reason here, it changes only what makes the device quieter.
     only_lowers: str = ""
     is_stopped: Callable[[], bool] = bool
+    asked_at: float = 0.0
 
 
 #: For going back to how things were.
@@ -88,6 +92,7 @@ class Recaller:
                 safe = {key: unsoloed[key] for key in unsoloed if kept.pop(key, None)}
                 wanted = unsoloed | wanted | safe
             present = present_settings(console, self._patchbay)
+            present |= console.under_solo() if options.leaves_solo else {}
             found = differences(
                 console.device, wanted, present, options.with_clock, kept, not options.is_scene
             )
@@ -125,6 +130,7 @@ class Recaller:
         self, targets: Targets, options: RecallOptions, intent: Intent
     ) -> list[RecallPlan]:
         """The plans that it carried out. Raises CutShortError once anything may have changed."""
+        options = replace(options, asked_at=time.monotonic())
         plans = [await self.plan_afresh(targets, options)]
         progress = CutShortError(FiredeskError())
         with ExitStack() as restoring:
@@ -191,6 +197,7 @@ class Recaller:
             quiet,
             lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
             options.is_stopped,
+            options.asked_at,
         )
         try:
             await change.run()
@@ -201,11 +208,11 @@ class Recaller:
             self._rename(each, intent)
 
     def _end_solo(self, console: Console, intent: Intent) -> Settings:
-        """The mutes go straight to the scene's. In the history, solo has ended first."""
+        """The mutes go straight to the scene's, and undo takes them straight back."""
         unsoloed = console.under_solo()
         console.solo.forget(intent)
         for key, muted in unsoloed.items():
-            self._history.note(console.device.identity.guid, key, muted, intent)
+            self._history.note(console.device.identity.guid, key, not muted, intent)
         return unsoloed
 
     async def _rewire(self, plan: RecallPlan, progress: CutShortError, intent: Intent) -> None:

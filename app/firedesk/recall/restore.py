@@ -26,4 +26,4 @@ class Restorer:
 def _options(unit: Recallable, with_clock: bool) -> RecallOptions:
     saved = unit.autosave.saved
     reason = f"a save has failed, so this may be out of date. To have it, recall {saved.path}"
-    return RecallOptions(with_clock, only_lowers=reason if saved.is_stale else "")
+    return RecallOptions(with_clock, leaves_solo=True, only_lowers=reason if saved.is_stale else "")

@@ -50,7 +50,8 @@ class Undoer:
         for (guid, id), console, control in self._monitor_controls(step):
             await console.read_afresh([control])
             moments[guid, id] = console.monitors.moment_of(control) or moments[guid, id]
-        for number in sorted(range(len(phases)), reverse=is_undo):
+        order = sorted(range(len(phases)), reverse=is_undo)
+        for number in sorted(order, key=lambda n: not getattr(phases[n], "comes_first", False)):
             if isinstance(phase := phases[number], Reversal):
                 await (phase.undo if is_undo else phase.redo)()
             elif phase:

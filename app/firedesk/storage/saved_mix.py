@@ -99,6 +99,7 @@ class SavedMix:
             os.utime(self.path, ns=(_STALE, _STALE))
 
     def save(self) -> None:
+        self.known()
         if not (self._is_unsaved and self._may_save() and self._file.may_write):
             return
         identity = self._identity

@@ -108,7 +108,7 @@ class RemoteDesk:
         beneath = {c: value for c, value in monitors.underlying.items() if c in silenced}
         with supposing(beneath if found.role not in MONITOR_LATCHES else {}):
             value = found.value_at(_as_position(given)) if is_position else found.meaning(given)
-            moves = found.parameter.moves_to(value)
+            found.parameter.affirm(value, moves := found.parameter.moves_to(value))
         if isinstance(found.parameter, Latch):
             found.parameter.set(value, hand.intent)
         for control, wanted in moves.items():

@@ -31,6 +31,7 @@ from firedesk.storage.saved_mix import SavedMix
 from firedesk.studio.life_cycle import ABSENT, KEPT_OPEN, Occurrence, State, after
 from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.upkeep import STARTING_RETRIES, Stir, Stirs, keep_current, until_outdated
+from firedesk.wire.coding import Value
 
 
 class StudioUnit:
@@ -123,6 +124,8 @@ class StudioUnit:
         if self.console and self._tenancy.ends_solo and self._tenancy.is_owner():
             self.console.solo.clear(MONITORING)
         await self._let_go()
+        self.autosave.close()
+        self.monitoring.close()
         self._go(Occurrence.CLOSE)
 
     # Using it
@@ -232,7 +235,6 @@ class StudioUnit:
             if not self._upkeep:  # an upkeep remembers only what it has checked in full
                 self.device.remember()
         self.autosave.follow(None)
-        self.monitoring.close()
         if self._queue:
             await self._queue.close()
         disconnect_all(self._listening)
@@ -246,6 +248,7 @@ class StudioUnit:
                 link = DeviceLink(queue)
                 link.change_failed.connect(self._explain)
                 link.changing.connect(self._note_change)
+                link.affirmed.connect(self._note_affirmed)
                 link.nudging.connect(self._history_feed.note_nudge)
                 device = await discover(
                     link, self.identity, self._advance, depth=depth, cached=self._tenancy.is_real
@@ -369,6 +372,13 @@ class StudioUnit:
         if intent is not MONITORING and control and self.console and self.monitoring.is_in_use:
             # The control has its new target only once this has returned.
             asyncio.get_running_loop().call_soon(self.console.monitors.note_move, control)
+
+    def _note_affirmed(self, key: Key, value: Value) -> None:
+        console = self._latest_console
+        if console and value is True and (control := console.device.controls.get(key.id)):
+            console.solo.keep_muted(control)
+            console.monitors.keep_muted(control)
+        self.autosave.affirm(key, value)
 
     def _explain(self, error: FiredeskError) -> None:
         text = str(error)

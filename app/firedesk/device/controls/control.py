@@ -55,6 +55,8 @@ class Control:
         #: Why it cannot be read, and why it cannot be moved.
         self.problem: str | None = None
         self.write_problem: str | None = None
+        #: When the user last asked for a value of it, by `time.monotonic`.
+        self.asked_at = -math.inf
         #: The last move was refused, or went unanswered.
         self.move_has_failed = False
         self.was_read = not description.readable

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import time
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -74,6 +75,8 @@ class OrderedChange:
     get: Callable[[Control], Value | None] = attrgetter("shown")
     #: A fade ends where it is, and so does everything after it.
     is_stopped: Callable[[], bool] = bool
+    #: When it was asked for. What the user has asked of a control since then counts for more.
+    asked_at: float = field(default_factory=time.monotonic)
     #: Those that have reached their values.
     done: list[Control] = field(default_factory=list)
 
@@ -136,7 +139,7 @@ class OrderedChange:
     def _is_ours(self, control: Control) -> bool:
         if control in self._expected and self.get(control) not in (None, self._expected[control]):
             del self._expected[control]
-        return control in self._expected
+        return control in self._expected and control.asked_at <= self.asked_at
 
 
 def _can_fade(control: Control) -> bool:

@@ -1,0 +1,114 @@
+"""The moves that Hypothesis may choose from. After each, the oracle has its say."""
+
+import asyncio
+import os
+import shutil
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+from unittest.mock import patch
+
+import async_solipsism
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+
+from firedesk.remote.osc import server
+from tests.safety.search.oracle import CROSSPOINTS, FADERS, MUTES, OFF, SOURCE, SOURCES
+from tests.safety.search.programs import OscPort
+from tests.safety.search.user import User
+
+WAYS = st.sampled_from(["window", "osc", "command"])
+PROGRAMS = st.sampled_from(["window", "serve"])
+LEVELS = st.sampled_from([-50, -40, -30, -22, -11, -10, -3, 0])
+#: Seconds until the next move.
+WAITS = st.sampled_from([2, 0.1, 0, 12])
+_VOLUMES = [id for ids in FADERS.values() for id in ids]
+_LEVEL_SETTINGS = st.tuples(st.sampled_from(_VOLUMES[::-1]), LEVELS)
+_MUTE_SETTINGS = st.tuples(st.sampled_from(list(MUTES.values())), st.booleans())
+PANEL_SETTINGS = _LEVEL_SETTINGS | _MUTE_SETTINGS
+SETTINGS = (
+    PANEL_SETTINGS
+    | st.tuples(st.just(SOURCE), st.sampled_from([0, 1]))
+    | st.tuples(st.sampled_from(CROSSPOINTS), st.sampled_from([OFF, 0.0]))
+)
+
+
+def move(**arguments):
+    """Makes a rule of the user's method of the same name."""
+
+    class Move:
+        def __set_name__(self, machine, name):
+            def make(self, **chosen):
+                self.make(name, **chosen)
+
+            make.__name__ = name
+            setattr(machine, name, rule(**arguments)(make))
+
+    return Move()
+
+
+class NeverLouder(RuleBasedStateMachine):
+    #: How many moves have been made in this process.
+    steps = 0
+
+    fader = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), to=LEVELS)
+    step = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), up=st.booleans())
+    control = move(way=WAYS, setting=SETTINGS)
+    dim = move(way=WAYS, on=st.booleans())
+    mute_all = move(way=WAYS, on=st.booleans())
+    solo = move(way=WAYS, name=st.sampled_from(SOURCES), on=st.booleans())
+    recall = move(
+        way=WAYS,
+        settings=st.lists(SETTINGS, min_size=1, max_size=6).map(dict),
+        fade=st.sampled_from([0, 3]),
+    )
+    undo = move(is_redo=st.sampled_from([False, False, True]))
+    restore = move(way=WAYS)
+    turn_on_the_panel = move(setting=PANEL_SETTINGS)
+    reset_bus = move(then_wait=WAITS)
+    replug = move(then_wait=WAITS)
+    power_cycle = move(
+        start=st.sampled_from(["refusing", "silent"]),
+        seconds=st.sampled_from([0, 4]),
+        then_wait=WAITS,
+    )
+    set_disk = move(is_full=st.booleans())
+    start = move(kind=PROGRAMS, then_wait=WAITS)
+    end = move(kind=PROGRAMS, is_killed=st.booleans())
+
+    def __init__(self):
+        super().__init__()
+        self._held, self._unhandled, self.user = ExitStack(), [], None
+
+    @initialize(is_write_only=st.booleans(), running=st.sets(PROGRAMS).map(sorted))
+    def switch_on(self, is_write_only, running):
+        async def begin():
+            loop = asyncio.get_running_loop()
+            loop.set_exception_handler(lambda _, news: self._unhandled.append(news))
+            return User(home, is_write_only, lambda studio: server.OscServer(studio, None))
+
+        home, hold = Path(tempfile.mkdtemp()), self._held.enter_context
+        self._held.callback(shutil.rmtree, home)
+        folders = {f"XDG_{n}_HOME": str(home / n.lower()) for n in _XDG_FOLDERS}
+        hold(patch.dict(os.environ, folders, XDG_RUNTIME_DIR=str(home)))
+        hold(patch("os.fsync", lambda _: None))
+        hold(patch.object(server, "Port", lambda _, receive, __: OscPort(receive)))
+        self._runner = hold(asyncio.Runner(loop_factory=async_solipsism.EventLoop))
+        self.user = self._runner.run(begin())
+        hold(patch.object(Path, "open", self.user.hardware.opener(Path.open)))
+        for kind in running:
+            self._runner.run(self.user.start(kind, then_wait=2))
+
+    def make(self, move_name, **arguments):
+        NeverLouder.steps += 1
+        self._runner.get_loop().run_until_complete(getattr(self.user, move_name)(**arguments))
+        self.user.check()
+        assert not self._unhandled
+
+    def teardown(self):
+        with self._held:
+            if self.user:
+                self._runner.run(self.user.leave())
+
+
+_XDG_FOLDERS = ("CONFIG", "CACHE", "DATA", "STATE")
