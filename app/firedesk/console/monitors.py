@@ -204,7 +204,7 @@ class Monitors:
         self._state.save()
 
     def keep_muted(self, control: Control) -> None:
-        """The user has muted what mute-all had muted already, so that stays when it ends."""
+        """The user has muted it, so it stays muted when mute-all ends."""
         if control.id in self._covered.muted_by_mute_all:
             self._covered.muted_by_mute_all.remove(control.id)
             self._covered.muted_already.add(control.id)

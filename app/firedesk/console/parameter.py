@@ -12,7 +12,7 @@ from firedesk.device.controls.order import Moves
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import Value
-from firedesk.wire.controls import LEVEL
+from firedesk.wire.controls import LEVEL, MUTE
 
 
 class Parameter(ABC):
@@ -44,8 +44,11 @@ class Parameter(ABC):
         for control in dict.fromkeys([*self.controls, *moves]):
             now, control.asked_at = control.shown, time.monotonic()
             is_meant = now == value or not (moves or isinstance(now, bool))
-            if control.readable and now is not None and is_meant and moves.get(control, now) == now:
-                control.link.affirmed.emit(control.key, now)
+            wanted = moves.get(control, now if is_meant else None)
+            # A mute is affirmed even as it is sent, or a solo would take it for one of its own.
+            is_muting = control.kind is MUTE and wanted is True
+            if control.readable and wanted is not None and (wanted == now or is_muting):
+                control.link.affirmed.emit(control.key, wanted)
 
     @property
     def involved(self) -> Sequence[Control]:

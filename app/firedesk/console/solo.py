@@ -95,7 +95,7 @@ class Solo:
             self.forget(MONITORING)
 
     def keep_muted(self, control: Control) -> None:
-        """The user has muted what solo had muted already, so that stays when solo ends."""
+        """The user has muted it, so it stays muted when solo ends."""
         if self._covered.mutes_before.get(control.id) is False:
             self._covered.mutes_before[control.id] = True
             self._state.save()

@@ -72,7 +72,7 @@ class DeviceLink:
         self._changes: set[asyncio.Task[None]] = set()
         #: It fires before we move a control, and after we patch or route.
         self.changing: Event[[Key, Intent]] = Event()
-        #: The user has asked for the value that a control has already.
+        #: The user has asked for the value that a control has already, or for a mute.
         self.affirmed: Event[[Key, Value]] = Event()
         #: A control that has no value is moved by so many steps.
         self.nudging: Event[[str, int, Intent]] = Event()

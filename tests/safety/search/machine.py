@@ -9,8 +9,9 @@ from pathlib import Path
 from unittest.mock import patch
 
 import async_solipsism
+from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule
+from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from firedesk.remote.osc import server
 from tests.safety.search.oracle import CROSSPOINTS, FADERS, MUTES, OFF, SOURCE, SOURCES
@@ -22,6 +23,7 @@ PROGRAMS = st.sampled_from(["window", "serve"])
 LEVELS = st.sampled_from([-50, -40, -30, -22, -11, -10, -3, 0])
 #: Seconds until the next move.
 WAITS = st.sampled_from([2, 0.1, 0, 12])
+_XDG_FOLDERS = ("CONFIG", "CACHE", "DATA", "STATE")
 _VOLUMES = [id for ids in FADERS.values() for id in ids]
 _LEVEL_SETTINGS = st.tuples(st.sampled_from(_VOLUMES[::-1]), LEVELS)
 _MUTE_SETTINGS = st.tuples(st.sampled_from(list(MUTES.values())), st.booleans())
@@ -48,8 +50,8 @@ def move(**arguments):
 
 
 class NeverLouder(RuleBasedStateMachine):
-    #: How many moves have been made in this process.
-    steps = 0
+    #: How many moves have been made in this process, and how many until one showed a fault.
+    steps, first_fault = 0, None
 
     fader = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), to=LEVELS)
     step = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), up=st.booleans())
@@ -99,10 +101,17 @@ class NeverLouder(RuleBasedStateMachine):
         for kind in running:
             self._runner.run(self.user.start(kind, then_wait=2))
 
-    def make(self, move_name, **arguments):
+    def make(self, move_name, *in_order, **arguments):
         NeverLouder.steps += 1
-        self._runner.get_loop().run_until_complete(getattr(self.user, move_name)(**arguments))
+        if arguments.get("way") == "window":
+            self._runner.get_loop().run_until_complete(self.user.open_the_window())
+        self._runner.get_loop().run_until_complete(
+            getattr(self.user, move_name)(*in_order, **arguments)
+        )
         self.user.check()
+        if faults := self.user.oracle.faults:
+            NeverLouder.first_fault = NeverLouder.first_fault or NeverLouder.steps
+            raise AssertionError(faults[0])
         assert not self._unhandled
 
     def teardown(self):
@@ -111,4 +120,15 @@ class NeverLouder(RuleBasedStateMachine):
                 self._runner.run(self.user.leave())
 
 
-_XDG_FOLDERS = ("CONFIG", "CACHE", "DATA", "STATE")
+def search(number, phases=(Phase.generate, Phase.shrink)):
+    """One seeded round, of about 500 steps."""
+    options = settings(
+        max_examples=12,
+        stateful_step_count=50,
+        phases=phases,
+        derandomize=False,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(seed(number)(lambda: NeverLouder()), settings=options)

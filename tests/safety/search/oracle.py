@@ -9,6 +9,8 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 
 OFF, BOTTOM, DIM = -math.inf, -120, 12
+#: A step up from the bottom of a fader goes to this level.
+FIRST_STEP = -80
 SOURCE = "audio0/selector/1/input"
 _BLOCKS = {"Mic": (1, 1), "Line": (2, 2), "Play": (3, 1), "Monitor": (4, 2)}
 FADERS = {
@@ -111,10 +113,12 @@ class Oracle:
         for id, possible in self.mix.items():
             if id not in saved and id not in self.own:
                 continue
-            if saved.get(id) not in possible | self.turned.get(id, set()):
+            # A fade on a unit that has not told its steps takes finer ones.
+            value = round(saved[id]) if saved.get(id, OFF) != OFF else saved.get(id)
+            if value not in possible | self.turned.get(id, set()):
                 self.faults.append(f"Not saved: {id} is {saved.get(id)} for {sorted(possible)}")
             elif not self.wishes:  # a restore must now bring this very value
-                self.mix[id] = {saved[id]}
+                self.mix[id] = {saved[id], value}
 
     def _as_heard(self, wish):
         if wish.is_heard_as_it_is:
@@ -171,6 +175,7 @@ class Oracle:
         ids, step = FADERS[name], {"up": 1, "down": -1}.get(to)
         levels = [self.beneath(id) if starts_beneath else max(self.possible(id)) for id in ids]
         lead = min(max(levels) + step, 0) if step else to
+        lead = max(lead, FIRST_STEP) if to == "up" else lead
         is_sure = all(len(self.possible(id)) == 1 for id in ids) and not starts_beneath
         if not is_sure or min(levels) == BOTTOM:
             return {id: between(BOTTOM, max(lead, BOTTOM)) for id in ids}

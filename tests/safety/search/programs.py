@@ -48,7 +48,7 @@ class Owner:
         self.kind, self.is_alive, self.failures = kind, True, []
         self.studio = Studio(bus, lambda: self.is_alive, ends_solo=kind == "window")
         self.studio.failed.connect(self.failures.append)
-        #: Its own work, and the work that it does for `serve`.
+        #: The window's recalls, the look-out for devices, and the work for `serve`.
         self.jobs, self.watching, self.serving = [], None, None
         self.osc = None
 
@@ -64,14 +64,15 @@ class Owner:
     async def end(self, is_killed):
         """A killed one can neither send nor save from this moment on."""
         self.is_alive = not is_killed
-        if self.kind != "window" or is_killed:
-            for job in self.jobs:
-                job.cancel()
+        self.studio.recaller.turns.close()
+        for job in self.jobs if is_killed else ():
+            job.cancel()
+        await asyncio.gather(*self.jobs, return_exceptions=True)
         for task in filter(None, (self.watching, self.serving)):
             task.cancel()
         if self.osc:
             self.osc.close()
-        await asyncio.gather(self.studio.close(), *self.jobs, return_exceptions=True)
+        await self.studio.close()
         self.is_alive = False
 
 
