@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+from firedesk.errors import FiredeskError
 from firedesk.remote.owner.claim import Claim
 from firedesk.remote.owner.messages import Message, Rank
 
@@ -47,6 +48,30 @@ class Errand:
     def stop_on_signals(self) -> None:
         for number in () if self._earlier_handlers else _STOP_SIGNALS:
             self._earlier_handlers[number] = signal.signal(number, lambda *_: self.stop())
+
+    @contextmanager
+    def interruptible(self) -> Iterator[None]:
+        """Signals that would kill the program act as Ctrl+C does, so that it saves first."""
+        caught = []
+
+        def interrupt(number: int, _: object) -> None:
+            signal.signal(number, signal.SIG_DFL)  # the second one kills
+            caught.append(number)
+            self.stop()
+
+        fatal = [number for number in _STOP_SIGNALS if signal.getsignal(number) == signal.SIG_DFL]
+        for number in fatal:
+            signal.signal(number, interrupt)
+        try:
+            yield
+        finally:
+            for number in fatal:
+                if number in self._earlier_handlers:  # it has come to stay meanwhile
+                    self._earlier_handlers[number] = signal.SIG_DFL
+                else:
+                    signal.signal(number, signal.SIG_DFL)
+        if caught:
+            raise FiredeskError("interrupted")
 
     def stop(self) -> None:
         self.is_stopped = True

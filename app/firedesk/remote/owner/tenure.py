@@ -15,7 +15,8 @@ def own_for(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
 
     Streams that could not be handed on are left in the inheritance, for the next tenure.
     """
-    return asyncio.run(_own(errand, bus, inheritance))
+    with errand.interruptible():
+        return asyncio.run(_own(errand, bus, inheritance))
 
 
 async def _own(errand: Errand, bus: Bus, inheritance: Inheritance) -> bool:
