@@ -23,7 +23,13 @@ def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> Non
         window = MainWindow(bus, demo_bus)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             loop.add_signal_handler(number, window.close)
-        loop.run_until_complete(_run(window, device))
+        running = loop.create_task(_run(window, device))
+        running.add_done_callback(lambda _: loop.stop())
+        # Qt leaves its loop when the display goes, and the window has yet to be shut down then.
+        while not running.done():
+            loop.run_forever()
+            window.close()
+        running.result()
 
 
 async def _run(window: MainWindow, device: str | None) -> None:
