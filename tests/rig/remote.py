@@ -10,8 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLabel
 
 from firedesk.__main__ import main
 from firedesk.bus.hinawa.library import NodeHandle
@@ -19,6 +20,7 @@ from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.slider import Slider
 from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.pages import PAGES
 from firedesk_ui.window.workspace import Workspace
 from tests.ui.user import LEFT, PLAIN, User, until
 
@@ -104,6 +106,60 @@ class RemoteUser(User):
 
     def always_restore(self, guid):
         self.studio_unit(guid).preferences.set_restore(True)
+
+    def offers(self):
+        return [unit.autosave.offer for unit in self.window.studio.units]
+
+    def believed(self, id):
+        """The window's own idea of a value, which may be an old one."""
+        return self.window.studio.units[0].device.control(id).shown
+
+    async def settle(self):
+        for unit in self.window.studio.units:
+            await unit.device.settle()
+        await until(lambda: not self.window.studio.scenes.is_busy)
+
+    async def keys(self, sequence, on=None):
+        """They go to the fader of that name, or else to whatever has the focus."""
+        if not QApplication.activeWindow():  # no window manager hands it back after a dialog
+            self.window.activateWindow()
+            await until(QApplication.activeWindow)
+        if on:
+            self.slider(on).setFocus()
+        QTest.keySequence(QApplication.focusWidget() or self.window, QKeySequence(sequence))
+
+    async def quit_by_key(self):
+        await self.keys("Ctrl+Q")
+        return self.window.closed.is_set()
+
+    def page(self):
+        """The name of the studio's page, or of the device's view, that is on show."""
+        shown = [type(page).__name__ for page in self.all(StudioPage)]
+        names = [name for name, page in PAGES.items() if page.class_name in shown]
+        return " ".join(names + [workspace.view_name for workspace in self.all(Workspace)])
+
+    async def go_to(self, page):
+        if self.page() != page:
+            QTest.mouseClick(self.find(page, QAbstractButton), LEFT)
+        await until(lambda: self.page() == page)
+
+    def is_in_sight(self, name):
+        button = self.find(name, QAbstractButton)
+        return button.isEnabled() and button.visibleRegion().boundingRect() == button.rect()
+
+    def has_on_show(self, class_name):
+        return any(type(widget).__name__ == class_name for widget in self.all())
+
+    def has_dialog(self):
+        return bool(self.all(QDialog))
+
+    def focus(self):
+        widget = QApplication.focusWidget()
+        return widget and widget.accessibleName()
+
+    def is_held_down(self, name):
+        """A key presses its button for a moment, as a finger would."""
+        return self.find(name, QAbstractButton).isDown()
 
     def is_lit(self, name):
         return self.find(name, QAbstractButton).isChecked()

@@ -19,10 +19,10 @@ from firedesk.remote.owner import claim
 from firedesk.remote.owner.messages import MAX_BYTES, PATIENCE
 from tests.remote.test_osc import message
 from tests.rig.conftest import firedesk, output, serving
+from tests.rig.desk import osc_client
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
-from tests.rig.test_one_owner import osc_client
 from tests.rig.test_patching import TO_RACK
 from tests.support.programs import free_port, running, wait_until
 from tests.support.studio import bus_state

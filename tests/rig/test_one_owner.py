@@ -3,16 +3,16 @@
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import tomllib
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import pytest
 
 from firedesk.storage.scene_library import SceneLibrary
-from tests.remote.test_osc import Client, message
+from tests.remote.test_osc import message
 from tests.rig.conftest import firedesk, output, serving, until_quiet
+from tests.rig.desk import DIM, MUTE_ALL, osc_client, states_during
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
@@ -21,7 +21,6 @@ from tests.support.programs import free_port, running, wait_until
 from tests.support.studio import bus_state
 from tests.support.units import desk, interface, rack, stagebox, twin, value_in
 
-DIM, MUTE_ALL = "Dim the monitors", "Mute the monitors"
 MIC = "audio0/feature/1/volume/1"
 
 
@@ -34,27 +33,6 @@ def monitored(request):
     capture = request.getfixturevalue("phase88")
     ids = "feature/1/volume/0", "feature/1/mute/0", "feature/4/mute/0"
     return lambda: twin(capture), *(f"audio0/{id}" for id in ids)
-
-
-@contextmanager
-def osc_client(port):
-    with socket.socket(type=socket.SOCK_DGRAM) as line:
-        line.connect(("127.0.0.1", port))
-        line.settimeout(30)
-        yield Client(line, None)
-
-
-def states_during(unit, *ids):
-    """The list grows by the unit's own state after every command that reaches it."""
-    seen, answer = [], unit.answer
-
-    def watched(frame):
-        responses = answer(frame)
-        seen.append(tuple(value_in(unit, id) for id in ids))
-        return responses
-
-    unit.answer = watched
-    return seen
 
 
 def test_nothing_beside_the_window_undoes_its_dim_and_mute_all(run, monitored):

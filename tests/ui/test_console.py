@@ -47,7 +47,7 @@ async def test_pan_by_keys(open_window):
         "00 08 b8 82 01 10 04 00 01 02 03 02 00 00 00 00",
     ]
     user.press(user.slider("Kick pan"), "Left")
-    await user.see()
+    await user.writes()
     assert user.find("Kick pan", ValueField).text() == "R96"
 
 

@@ -40,7 +40,7 @@ async def test_the_transfer_curve_follows_the_knobs(open_window):
     assert await user.writes() == ["00 08 b8 82 04 10 04 00 fe 00 03 02 0a 00 00 00"]
     assert curve.corners()[2] == (12, -15)
     user.press(user.slider("Vocal Compressor Ratio"), "Home")
-    await user.see()
+    await user.writes()
     assert user.find("Vocal Compressor Ratio", ValueField).text() == "3:1"  # the device's default
     assert user.find("Vocal Compressor Attack", ValueField).text() == "8 ms"
 

@@ -108,11 +108,15 @@ async def test_typing_is_cancelled_by_escape_and_refused_out_of_range(open_windo
 
 
 async def test_a_rejected_move_springs_back_and_says_why(open_window):
-    user = await open_window(interfere(desk(), KICK, with_code(0x0A)))
+    def reject(frame):
+        shown.append(user.find("Kick level", ValueField).text())
+        return with_code(0x0A)(frame)
+
+    user, shown = await open_window(interfere(desk(), KICK, reject)), []
     user.drag(user.slider("Kick level"), -60)
-    assert user.find("Kick level", ValueField).text() != "−3.0"
     await user.writes()
     assert user.find("Kick level", ValueField).text() == "−3.0"
+    assert shown[0] != "−3.0"
     assert "REJECTED" in user.window.status.message.text
 
 
