@@ -25,10 +25,12 @@ def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> Non
             loop.add_signal_handler(number, window.close)
         running = loop.create_task(_run(window, device))
         running.add_done_callback(lambda _: loop.stop())
+        loop.run_forever()
         # Qt leaves its loop when the display goes, and the window has yet to be shut down then.
         while not running.done():
-            loop.run_forever()
+            qInstallMessageHandler(lambda *_: None)  # it would say so again at every turn
             window.close()
+            loop.run_forever()
         running.result()
 
 
