@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAccessible
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QWidget
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QDialog, QWidget
 
 from firedesk_ui.mixer.strip import StripWidget
 from firedesk_ui.widgets.matrix import Matrix
@@ -71,6 +71,27 @@ async def test_dim_by_button_and_mute_all_by_key(open_window):
     user.press(user.slider("Kick level"), "M", CONTROL)
     await until(user.find("Mute the monitors", QAbstractButton).isChecked)
     assert await user.writes() == ["00 08 b8 81 15 10 02 00 01 01 70 00"]
+
+
+async def test_the_panic_key_works_under_a_menu_and_under_a_dialog(open_window):
+    async def is_muted_after_the_key(focus):
+        QTest.keyClick(focus, Qt.Key.Key_M, CONTROL)
+        await user.writes()
+        return value_in(unit, "audio0/feature/21/mute/0")
+
+    user = await open_window(unit := desk())
+    await user.choose("Device settings")
+    menu = QApplication.activePopupWidget()
+    assert await is_muted_after_the_key(menu)
+    menu.close()
+    for opener, is_muted in ((("F", CONTROL), False), (("R",), True)):
+        user.window.activateWindow()
+        await until(lambda: QApplication.activeWindow() is user.window)
+        user.press(user.slider("Kick level"), *opener)
+        await until(lambda: isinstance(QApplication.activeWindow(), QDialog))
+        dialog = QApplication.activeWindow()
+        assert await is_muted_after_the_key(dialog) is is_muted
+        dialog.close()
 
 
 async def test_names_colours_groups_and_hidden_strips_are_remembered(open_window):
