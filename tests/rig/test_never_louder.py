@@ -101,9 +101,7 @@ def test_the_window_starts_each_relative_change_from_the_units_own_value(phase88
 
 def test_commands_and_osc_start_from_the_units_own_value(run, phase88):
     def monitor_from_0_to_minus_50():
-        client.line.send(message(f"/{MONITOR}", 0.0))
-        wait_until(lambda: node[MONITOR] == 0)
-        client.catch_up()
+        output(run(bus, "set", f"{MONITOR}=0", "--json"))
         node.unit.turn(MONITOR, -50)
         seen.clear()
 
