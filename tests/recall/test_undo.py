@@ -70,6 +70,7 @@ async def test_undoing_any_edits_gives_the_first_state_and_redoing_them_the_last
             await edit(studio, scene, dice)
         await asyncio.sleep(dice.choice([0.1, 1]))
         await until_open(studio)
+    await studio.units[0].device.control(KICK).set(-55)  # the last edit may recall the start
     last = await state()
     for _ in studio.history.steps:
         await studio.undoer.undo()

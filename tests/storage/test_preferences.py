@@ -83,3 +83,11 @@ def test_a_full_disk_leaves_the_old_file_whole(monkeypatch):
     preferences.set_poll(True)
     assert "No space left" in preferences.problem
     assert [file.read_text(encoding="utf-8") for file in path.parent.iterdir()] == [VERSION_1]
+
+
+def test_a_table_in_the_place_of_a_value_is_left_out():
+    stored("[restore]\na = 1\n[strips.a]\nname.first = 'Kick'\nsafe = true\n")
+    preferences = Preferences(GUID)
+    assert (preferences.restore, preferences.of_strip("a").name) == (False, "")
+    assert preferences.of_strip("a").safe
+    assert "restore must not be a table" in preferences.problem

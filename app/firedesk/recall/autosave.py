@@ -53,6 +53,8 @@ class MixAutosave:
         self._welcomed: set[Key] | None = set()
         self._was_seen_to_leave = self._is_restoring = self._welcomes_any_offer = False
         self._own_moves: dict[Control, _OwnMove] = {}
+        #: For a move that began at a power-on value: that value, and what the mix held instead.
+        self._displaced: dict[Key, tuple[Setting, Setting]] = {}
         self._timer: asyncio.TimerHandle | None = None
         self._retry: asyncio.TimerHandle | None = None
         self._listening: list[Callable[[], object]] = []
@@ -70,7 +72,7 @@ class MixAutosave:
     def follow(self, device: Device | None) -> None:
         """None once the device has gone."""
         disconnect_all(self._listening)
-        had_device, self._device = self._device is not None, device
+        had_device, earlier, self._device = self._device is not None, self._device, device
         if device is None:
             self._compared_in, self._welcomed, self._own_moves = None, set(), {}
             self._was_seen_to_leave |= had_device
@@ -80,6 +82,8 @@ class MixAutosave:
         if not had_device:
             self._recognise(_generation(device))
             self._save_soon()  # an earlier owner may have failed to
+        elif device is not earlier:  # another configuration has values of its own
+            self._distrust(device)
         self._listening = [
             device.link.changing.connect(self._note_own),
             device.completed.connect(lambda: self.follow(device)),
@@ -106,8 +110,18 @@ class MixAutosave:
             present = self._present(device)
             self._take({key: present[key] for key in keys if key in present})
 
+    def take_back(self, undone: Settings) -> None:
+        """Undo has brought back these values. One that a restart had left is no part of the mix."""
+        for key, value in undone.items():
+            if key in self._displaced and self._displaced[key][0] == value:
+                self._take({key: self._displaced[key][1]})
+                self._set_verdict(self._differing | {key}, self._unknown)
+
     def affirm(self, key: Key, value: Setting) -> None:
         """Like `adopt`, for one control. It is quick enough for a drag."""
+        control = self._device.controls.get(key.id) if self._device else None
+        if control and control.shown != value:
+            self._note_displaced(control)
         self._take({key: self._underlying().get(key, value)})
 
     @contextmanager
@@ -127,6 +141,7 @@ class MixAutosave:
         if device := self._device:
             self._compared_in = _generation(device)
             self._take(self._without_fixed(device, self._present(device)))
+            self._displaced.clear()
             self._judge(device)
             self.save()
 
@@ -149,6 +164,11 @@ class MixAutosave:
         if (agreed := self._acquaintance.agreed_in(generation)) is not None:
             self._compared_in = generation if agreed else None
             self._welcomed = set() if self._welcomes_any_offer and not agreed else None
+
+    def _distrust(self, device: Device) -> None:
+        self._compared_in = None
+        self._displaced.clear()
+        self._acquaintance.note(_generation(device), agrees=False)
 
     def _judge(self, device: Device, is_restored: bool = False) -> None:
         saved, present = self.saved.read(), self._present(device)
@@ -200,8 +220,15 @@ class MixAutosave:
         elif control := device.controls.get(key.id):
             move = _OwnMove(_generation(device), self.saved.known().get(key))
             self._own_moves.setdefault(control, move)
+            self._note_displaced(control)
             # This comes before the move is sent, and after dim has noted what lies beneath it.
             asyncio.get_running_loop().call_soon(self._note_asked, control)
+
+    def _note_displaced(self, control: Control) -> None:
+        key = control.key
+        now, saved = self._underlying().get(key, control.shown), self.saved.known().get(key)
+        if None not in (now, saved) and now != saved and not self._is_trusted(key):
+            self._displaced[key] = now, saved
 
     def _note_asked(self, control: Control) -> None:
         # Until a new configuration is confirmed, the mix stays that of the old one.
@@ -250,11 +277,12 @@ class MixAutosave:
             if control.value is None:
                 return
             if saved.get(control.key, control.value) != control.value:
-                if control.key not in news:
+                if control.key not in news:  # it has restarted in another, which the mix leaves
+                    self.saved.shelve(control.key, control.value, news)
                     return
-                saved = {k: value for k, value in saved.items() if not k.id.startswith("audio")}
-                self.saved.replace({**saved, control.key: control.value})
-                self._set_verdict(self._differing & saved.keys(), set())
+                self.saved.change_configuration(control.key, control.value)
+                self._set_verdict(set(), set())
+                self._distrust(device)
             news = {control.key: control.value, **({} if device.is_outdated else news)}
         self.saved.note(news)
         self._set_verdict(self._differing - news.keys(), self._unknown - news.keys())

@@ -39,6 +39,8 @@ class Step:
     phases: list[Targets | Reversal] = field(default_factory=list)
     #: By GUID and identifier: the monitors' controls that it has moved under dim or mute-all.
     moments: dict[tuple[str, str], MonitorMoment] = field(default_factory=dict)
+    #: By the number of a phase and a GUID: the configuration whose controls that phase means.
+    made_in: dict[tuple[int, str], str] = field(default_factory=dict)
     date: float = field(default_factory=time.time)
     #: Of the devices that it has changed.
     guids: set[str] = field(default_factory=set)
@@ -77,6 +79,7 @@ class History:
         is_continuous: bool = False,
         stands_alone: bool = False,
         moment: MonitorMoment | None = None,
+        configuration: str = "",
     ) -> None:
         """`title` names what has changed, for a step whose intent has no label."""
         if not intent.in_history:
@@ -90,6 +93,8 @@ class History:
             if not (step.phases and isinstance(phase := step.phases[-1], dict)):
                 step.phases.append(phase := {})
             phase.setdefault(guid, {}).setdefault(key, before)
+            if configuration:
+                step.made_in.setdefault((len(step.phases) - 1, guid), configuration)
         step.guids.add(guid)
 
     def note_reversal(self, guid: str, reversal: Reversal, intent: Intent, title: str) -> None:
@@ -111,6 +116,11 @@ class History:
             ):
                 self.steps.pop()
                 self.move_to(len(self.steps))
+
+    def forget(self, step: Step) -> None:
+        is_done = self.steps.index(step) < self.position
+        self.steps.remove(step)
+        self.move_to(self.position - is_done)
 
     def put_off(self, absent: set[str]) -> None:
         """Steps on absent devices wait, and the latest that has nothing to do with them is next."""

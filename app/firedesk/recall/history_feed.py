@@ -26,17 +26,23 @@ class HistoryFeed:
         """Patches and routes are not its business, because the patchbay announces those."""
         device, console = self._unit.device, self._unit.console
         control = device.controls.get(key.id) if device and key.part is Part.CONTROL else None
-        if not intent.in_history or control is None or control.shown is None:
+        if not (intent.in_history and device and control):
+            return
+        before: Setting = control.shown
+        if before is None and not control.description.readable:  # another program has set it
+            before = self._unit.autosave.saved.known().get(key)
+        if before is None:
             return
         self._history.note(
             self._guid,
             key,
-            (console.monitors.underlying if console else {}).get(control, control.shown),
+            (console.monitors.underlying if console else {}).get(control, before),
             intent,
             self._title(control),
             is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
             moment=console.monitors.moment_of(control) if console else None,
+            configuration=device.configuration,
         )
 
     def note_nudge(self, id: str, steps: int, intent: Intent) -> None:

@@ -1,5 +1,6 @@
 """What a recall would change, in values and in words."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -10,6 +11,7 @@ from firedesk.errors import FiredeskError
 from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import Differences
 from firedesk.wire.coding import format_value
+from firedesk.wire.text import plain_text
 
 
 def present_settings(console: Console, patchbay: Patchbay) -> Settings:
@@ -26,7 +28,7 @@ def present_settings(console: Console, patchbay: Patchbay) -> Settings:
 
 def kept_from_recall(console: Console) -> dict[Key, str]:
     """With the reason for each."""
-    if doubt := console.preferences.doubt:
+    if doubt := console.preferences.doubt or _safe_but_absent(console):
         raise FiredeskError(
             f"Nothing was recalled, because it is unknown which strips are safe. Mend {doubt}."
         )
@@ -39,6 +41,16 @@ def kept_from_recall(console: Console) -> dict[Key, str]:
             keys.append(Key(Part.ROUTE, strip.id))
             kept |= dict.fromkeys(keys, f"{console.name_of(strip)} is safe from recall")
     return kept
+
+
+def _safe_but_absent(console: Console) -> str | None:
+    """An identifier that is well formed may be that of a strip in another configuration."""
+    device, ids = console.device, {strip.id for strip in console.strips}
+    for id in console.preferences.safe_ids if device.is_complete else ():
+        is_elsewhere = device.configuration_controls and re.fullmatch(r"\w+/(in|out)/[\d/]+", id)
+        if id not in ids and not is_elsewhere:
+            return f"{console.preferences.path}: there is no strip {plain_text(id)[:60]!r}"
+    return None
 
 
 def title_of(console: Console, key: Key) -> str:

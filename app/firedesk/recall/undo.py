@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
 from firedesk.device.intent import Intent
+from firedesk.errors import FiredeskError
 from firedesk.recall.history import History, Reversal, Step
 from firedesk.recall.recaller import EXACTLY, Recaller
 from firedesk.recall.unit import Recallable
@@ -55,7 +56,10 @@ class Undoer:
             if isinstance(phase := phases[number], Reversal):
                 await (phase.undo if is_undo else phase.redo)()
             elif phase:
+                await self._check_configurations(step, number)
                 first, *_ = await self._recaller.run(phase, EXACTLY, intent)
+                for guid, wanted in phase.items() if is_undo else ():
+                    self._recaller.unit(guid).autosave.take_back(wanted)
                 phases[number] = {
                     guid: {key: each.present.get(key, value) for key, value in wanted.items()}
                     for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)
@@ -64,6 +68,20 @@ class Undoer:
             console.monitors.go_back_to(control, step.moments[at], intent)
             await console.device.settle()
         step.phases, step.moments = phases, moments
+
+    async def _check_configurations(self, step: Step, phase: int) -> None:
+        """In another configuration, the step's identifiers mean other controls."""
+        for (number, guid), configuration in step.made_in.items():
+            if number == phase:
+                unit = self._recaller.unit(guid)
+                device = (await unit.open_console()).device
+                await device.read(device.configuration_controls)
+                if (await unit.open_console()).device.configuration != configuration:
+                    self._history.forget(step)
+                    raise FiredeskError(
+                        f"{step.label} has been dropped from the history, because "
+                        f"{unit.identity.model} has changed its configuration since."
+                    )
 
     def _monitor_controls(self, step: Step) -> Iterator[tuple[tuple[str, str], Console, Control]]:
         for guid, id in step.moments:

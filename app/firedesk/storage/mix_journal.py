@@ -1,7 +1,9 @@
 """The latest moves of a device's controls, which its saved mix has yet to take in."""
 
 import json
+import math
 import os
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -39,7 +41,7 @@ class MixJournal:
             for line in file.read(MAX_BYTES).splitlines() if is_current else ():
                 with suppress(ValueError, RecursionError):
                     match json.loads(line):
-                        case [str(id), int(value) | float(value)] if value == value:
+                        case [str(id), int(value) | float(value)] if _is_sound(id, value):
                             values[id] = value
         return values
 
@@ -47,3 +49,9 @@ class MixJournal:
         with suppress(OSError):
             os.truncate(self._path, 0)  # this works even in a folder that cannot be written
             self._path.unlink()
+
+
+def _is_sound(id: str, value: float) -> bool:
+    """One line that the mix's file cannot hold would make all of that file unreadable."""
+    is_number = abs(value) < 2**53 or abs(value) == math.inf
+    return is_number and re.fullmatch(r"[!-~]{1,200}", id) is not None

@@ -99,6 +99,8 @@ class MonitoringState:
         #: By configuration, because an identifier means another control in each.
         self.covered = defaultdict(Covered, covered)
         self._saved = self._document(self.solo_is_over)
+        # A damaged file may have said that the monitors are down, and muting them does no harm.
+        self.muted |= bool(self._file and self._file.problem and self._file.may_write)
         self._timer: asyncio.TimerHandle | None = None
 
     @property

@@ -79,6 +79,10 @@ class Preferences:
         table = self._document.get("strips", {}).get(id, {})
         return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
 
+    @property
+    def safe_ids(self) -> list[str]:
+        return [id for id in self._document.get("strips", {}) if self.of_strip(id).safe]
+
     def enable_groups(self, enabled: bool) -> None:
         self.groups_enabled = enabled
 

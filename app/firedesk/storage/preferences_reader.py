@@ -51,6 +51,10 @@ def read_preferences(
                 _put(reading, path, table.flag(path[0]))
             elif path == ("version",):
                 table.check_version(VERSION)
+            elif path[0] in ("poll", "restore", "version") or (
+                path[0] == "strips" and not strip_keys.keys().isdisjoint(path[2:-1])
+            ):
+                raise ValueError(f"{'.'.join(path[:-1])} must not be a table")
             elif _may_mean_safe(path[-1]):
                 raise table.mistake("is not a known key. A strip's table takes safe", path[-1])
             elif path[0] == "strips" and len(path) < 3:
@@ -60,7 +64,7 @@ def read_preferences(
         except NewerFormatError:
             raise
         except ValueError as error:
-            reading.note(str(error), _may_mean_safe(path[-1]) or _may_mean_safe(str(value)))
+            reading.note(str(error), any(map(_may_mean_safe, (*path[2:], path[-1], str(value)))))
     return reading
 
 
@@ -75,7 +79,7 @@ def _put(reading: PreferencesReading, path: tuple[str, ...], value: object) -> N
 
 def _flattened(table: dict[str, Any]) -> Iterator[tuple[tuple[str, ...], object]]:
     for key, value in table.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and (value or key.lower() != _SAFE):
             yield from (((key, *path), inner) for path, inner in _flattened(value))
         else:
             yield (key,), value
@@ -103,6 +107,4 @@ def _line_by_line(
 
 def _may_mean_safe(text: str) -> bool:
     words = re.findall(r"[a-z]{3,30}", text[:500].lower())
-    return any(_SAFE in word for word in words) or bool(
-        difflib.get_close_matches(_SAFE, words, 1, cutoff=0.75)
-    )
+    return _SAFE in text.lower() or bool(difflib.get_close_matches(_SAFE, words, 1, cutoff=0.75))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from firedesk.device.identity import Identity
-from firedesk.device.settings import Key, Part, Settings
+from firedesk.device.settings import Key, Part, Setting, Settings
 from firedesk.events import Event
 from firedesk.storage.mix_journal import MixJournal
 from firedesk.storage.scene import MAX_BYTES, Scene, SceneEntry, format_scene, parse_scene
@@ -20,12 +20,16 @@ _MOST_LINES = 64
 class SavedMix:
     """A saved mix is the scene in which Firedesk keeps one device's settings as they change."""
 
-    def __init__(self, identity: Identity, is_real: bool, may_save: Callable[[], bool]) -> None:
+    def __init__(
+        self, identity: Identity, is_real: bool, may_save: Callable[[], bool], shelf: str = ""
+    ) -> None:
+        """`shelf` ends the file's name, for a configuration that is not the mix's own."""
         self.failed: Event[[str]] = Event()
-        name = f"{'mixes' if is_real else 'virtual-mixes'}/{identity.guid}.toml"
+        self._is_real = is_real
+        name = f"{'mixes' if is_real else 'virtual-mixes'}/{identity.guid}{shelf}.toml"
         self._file = state_file(name, self._parse, "The mix", MAX_BYTES)
         self.path = self._file.path
-        self._journal = MixJournal(self.path.with_name(f".{identity.guid}.journal"))
+        self._journal = MixJournal(self.path.with_name(f".{identity.guid}{shelf}.journal"))
         self._identity, self._may_save = identity, may_save
         #: The last save has failed, and there has been no good one since.
         self.has_failed = False
@@ -84,8 +88,19 @@ class SavedMix:
             if not (is_small and self._may_save() and self._journal.add(moves)):
                 self.save()
 
-    def replace(self, settings: Settings) -> None:
-        self._settings, self._is_unsaved = settings, True
+    def shelve(self, switch: Key, configuration: Setting, settings: Settings) -> None:
+        """Keeps settings of a configuration that is not the mix's own, for when it comes back."""
+        shelf = self._shelf(switch, configuration)
+        shelf.note({key: value for key, value in settings.items() if _belongs_to(switch, key)})
+        shelf.save()
+
+    def change_configuration(self, switch: Key, configuration: Setting) -> None:
+        """An identifier means another control in each, so the mix holds only one at a time."""
+        known = self.read()
+        self.shelve(switch, known[switch], known)
+        rest = {key: value for key, value in known.items() if not _belongs_to(switch, key)}
+        self._settings = {**rest, **self._shelf(switch, configuration).read()}
+        self._settings[switch], self._is_unsaved = configuration, True
         self.save()
 
     def vouch(self) -> None:
@@ -115,6 +130,13 @@ class SavedMix:
             self.mark_stale()
         self._tell()
 
+    def _shelf(self, switch: Key, configuration: Setting) -> "SavedMix":
+        number = int(configuration) if isinstance(configuration, int | float) else 0
+        ending = f".{switch.id.partition('/')[0]}-configuration-{number}"
+        shelf = SavedMix(self._identity, self._is_real, self._may_save, ending)
+        shelf.failed.connect(self.failed.emit)
+        return shelf
+
     def _parse(self, text: str) -> Scene:
         return self._written.get(text) or parse_scene(text)
 
@@ -122,3 +144,7 @@ class SavedMix:
         if self.problem not in (None, self._said):
             self.failed.emit(self.problem or "")
         self._said = self.problem
+
+
+def _belongs_to(switch: Key, key: Key) -> bool:
+    return key.id.partition("/")[0] == switch.id.partition("/")[0]

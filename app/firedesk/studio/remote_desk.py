@@ -239,7 +239,7 @@ def _reaches_the_clock(found: DeskControl) -> bool:
 
 
 def _as_position(given: Given) -> float:
-    if isinstance(given, str):
+    if isinstance(given, str | bool):
         raise FiredeskError("A position is a number from 0 to 1")
     return float(given)
 

@@ -281,6 +281,8 @@ class StudioUnit:
                 logging.getLogger(__name__).exception("%s failed", self.identity.model)
                 fault = f"Firedesk has run into a fault of its own: {bugs.exceptions[0]!r}"
                 self._go(Occurrence.FAIL, fault)
+            if (task := asyncio.current_task()) and task.cancelling():
+                raise asyncio.CancelledError  # a task group drops it in favour of an error
             if self.state is State.FAILED:
                 # One that is slow to start must still be turned down, and get its mix.
                 is_waited_for = self.autosave.saved.exists or self.monitoring.is_in_use

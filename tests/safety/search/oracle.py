@@ -82,6 +82,7 @@ class Wish:
     #: All as it was before, which is what undoing it asks for.
     state: dict
     switches: Switches
+    mix: dict
     changed: set = field(default_factory=set)
 
 
@@ -143,7 +144,9 @@ class Oracle:
     # Asking
 
     def wish(self, values, is_heard_as_it_is):
-        wish = Wish(values, is_heard_as_it_is, self._state(), deepcopy(self.switches))
+        wish = Wish(
+            values, is_heard_as_it_is, self._state(), deepcopy(self.switches), self.as_left()
+        )
         self.wishes.append(wish)
         return wish
 

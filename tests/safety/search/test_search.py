@@ -31,7 +31,10 @@ NEEDING = {
     "unknown-values": (
         ["window"],
         ("fader", "window", "Monitor", -50),
-        ("power_cycle", "refusing", 4, 12),
+        ("control", "window", (LINE_MUTE, True)),
+        ("power_cycle", "refusing", 4, 0.1),
+        ("replug", 12),
+        ("solo", "command", "Play", True),
     ),
     "saved-moves": (["window"], ("reset_bus", 0.1), ("fader", "window", "Monitor", -40)),
     "failed-saves": (

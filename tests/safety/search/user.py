@@ -231,6 +231,8 @@ class User:
         values = {
             id: {done.state[id]} | (set() if id in undone else {state[id]}) for id in done.values
         }
+        for id in values.keys() & set(CROSSPOINTS if self._is_write_only else ()):
+            values[id] |= done.mix[id]  # it goes back to what the user had last set
         wish = oracle.wish({}, is_heard_as_it_is=True)
         switched = {}
         if (then.dim, then.mute_all) != (oracle.switches.dim, oracle.switches.mute_all):
@@ -252,7 +254,8 @@ class User:
         if not is_restore:
             for id, possible in oracle.with_what_dim_hides(values).items():
                 is_sure = is_done and id in wish.changed and id not in hidden
-                oracle.remember({id: possible | hidden.get(id, set())}, is_sure)
+                # A move that began at a power-on value gives the mix its earlier one back.
+                oracle.remember({id: possible | hidden.get(id, set()) | done.mix[id]}, is_sure)
         self._see_what_is_lit(wish.switches)
         wish.values = values
         if is_done:

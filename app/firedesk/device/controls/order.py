@@ -101,7 +101,7 @@ class OrderedChange:
         for turn in order:
             if turn is Turn.ROUTE:
                 await self.reroute()
-            if turn in fading:
+            if self.fade and turn in fading:
                 await self._fade(turns[turn], self.fade / len(fading))
             await self._set(turns[turn])
 

@@ -25,7 +25,8 @@ _BYTES_PER_MESSAGE = 64
 
 #: Seconds after which a message that has not been carried out is dropped.
 LONGEST_WAIT = 5.0
-_SIZES = dict.fromkeys("ifrm", 4) | dict.fromkeys("hdt", 8) | dict.fromkeys("TFN[]", 0)
+#: A colour, a time and a MIDI message are missing here, since each would be read as a number.
+_SIZES = dict.fromkeys("if", 4) | dict.fromkeys("hd", 8) | dict.fromkeys("TFN[]", 0)
 _SO_TIMESTAMP = 29  # Python's socket module has no name for it.
 Peer = tuple[Any, ...]
 Argument = float | int | str
