@@ -13,7 +13,7 @@ from tests.support.units import desk, rack, value_in
 
 MONITORS, KICK = "audio0/feature/21/volume/1", "audio0/feature/1/volume/1"
 #: On the rack, this is a microphone's gain in one configuration, and the speakers in the other.
-SHARED_ID, MAIN = "audio0/feature/1/volume/0", "audio0/feature/7/volume/1"
+SHARED_ID, MAIN = "audio0/feature/1/volume/0", "audio0/feature/7/volume/0"
 
 
 async def set_(studio, **values):

@@ -134,6 +134,7 @@ def test_a_broken_osc_message_is_dropped(phase88):
         for number, broken in enumerate(
             [
                 address + padded(",f"),
+                address + padded(",r") + bytes(4),
                 address + padded(",cf") + struct.pack(">f", -50),
                 address + padded(",cf") + struct.pack(">if", ord("a"), -50),
             ],

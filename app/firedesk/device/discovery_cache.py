@@ -60,7 +60,8 @@ class DiscoveryCache:
         """An answer that lasts is kept. One that does not may still be kept as a passing one."""
         if question in self._from_disk:
             self._to_check[question] = fetch
-        if question in self._answers:
+        # A telltale, such as the configuration, is among the answers, and may change at any time.
+        if question in self._answers and (self._is_discovering or lasts(self._answers[question])):
             return self._answers[question]
         if self._replays_passing and question in self._passing:
             return self._passing[question]

@@ -53,8 +53,8 @@ class MixAutosave:
         self._welcomed: set[Key] | None = set()
         self._was_seen_to_leave = self._is_restoring = self._welcomes_any_offer = False
         self._own_moves: dict[Control, _OwnMove] = {}
-        #: For a move that began at a power-on value: that value, and what the mix held instead.
-        self._displaced: dict[Key, tuple[Setting, Setting]] = {}
+        #: What `displaced_by` would have said before a move was affirmed.
+        self._displaced: Settings = {}
         self._timer: asyncio.TimerHandle | None = None
         self._retry: asyncio.TimerHandle | None = None
         self._listening: list[Callable[[], object]] = []
@@ -110,18 +110,23 @@ class MixAutosave:
             present = self._present(device)
             self._take({key: present[key] for key in keys if key in present})
 
-    def take_back(self, undone: Settings) -> None:
-        """Undo has brought back these values. One that a restart had left is no part of the mix."""
-        for key, value in undone.items():
-            if key in self._displaced and self._displaced[key][0] == value:
-                self._take({key: self._displaced[key][1]})
-                self._set_verdict(self._differing | {key}, self._unknown)
+    def displaced_by(self, control: Control) -> Setting:
+        """What the mix holds for a control that is about to be moved from a power-on value."""
+        key = control.key
+        now, saved = self._underlying().get(key, control.shown), self.saved.known().get(key)
+        is_apart = now is not None and now != saved and not self._is_trusted(key)
+        return self._displaced.pop(key, saved if is_apart else None)
+
+    def put_back(self, key: Key, displaced: Setting) -> None:
+        """Undo has brought back a power-on value, which is no part of the mix."""
+        self._take({key: displaced})
+        self._set_verdict(self._differing | {key}, self._unknown)
 
     def affirm(self, key: Key, value: Setting) -> None:
         """Like `adopt`, for one control. It is quick enough for a drag."""
         control = self._device.controls.get(key.id) if self._device else None
-        if control and control.shown != value:
-            self._note_displaced(control)
+        if control and control.shown != value:  # its move is about to begin
+            self._displaced[key] = self.displaced_by(control)
         self._take({key: self._underlying().get(key, value)})
 
     @contextmanager
@@ -141,7 +146,6 @@ class MixAutosave:
         if device := self._device:
             self._compared_in = _generation(device)
             self._take(self._without_fixed(device, self._present(device)))
-            self._displaced.clear()
             self._judge(device)
             self.save()
 
@@ -167,7 +171,6 @@ class MixAutosave:
 
     def _distrust(self, device: Device) -> None:
         self._compared_in = None
-        self._displaced.clear()
         self._acquaintance.note(_generation(device), agrees=False)
 
     def _judge(self, device: Device, is_restored: bool = False) -> None:
@@ -220,15 +223,9 @@ class MixAutosave:
         elif control := device.controls.get(key.id):
             move = _OwnMove(_generation(device), self.saved.known().get(key))
             self._own_moves.setdefault(control, move)
-            self._note_displaced(control)
+            self._displaced.pop(key, None)
             # This comes before the move is sent, and after dim has noted what lies beneath it.
             asyncio.get_running_loop().call_soon(self._note_asked, control)
-
-    def _note_displaced(self, control: Control) -> None:
-        key = control.key
-        now, saved = self._underlying().get(key, control.shown), self.saved.known().get(key)
-        if None not in (now, saved) and now != saved and not self._is_trusted(key):
-            self._displaced[key] = now, saved
 
     def _note_asked(self, control: Control) -> None:
         # Until a new configuration is confirmed, the mix stays that of the old one.

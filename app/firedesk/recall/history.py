@@ -41,6 +41,8 @@ class Step:
     moments: dict[tuple[str, str], MonitorMoment] = field(default_factory=dict)
     #: By the number of a phase and a GUID: the configuration whose controls that phase means.
     made_in: dict[tuple[int, str], str] = field(default_factory=dict)
+    #: By GUID and key: what the saved mix held for a control that stood at a power-on value.
+    displaced: dict[tuple[str, Key], Setting] = field(default_factory=dict)
     date: float = field(default_factory=time.time)
     #: Of the devices that it has changed.
     guids: set[str] = field(default_factory=set)
@@ -80,6 +82,7 @@ class History:
         stands_alone: bool = False,
         moment: MonitorMoment | None = None,
         configuration: str = "",
+        displaced: Setting = None,
     ) -> None:
         """`title` names what has changed, for a step whose intent has no label."""
         if not intent.in_history:
@@ -87,6 +90,8 @@ class History:
         step = self._step_for(intent, title, is_continuous)
         if moment:
             step.moments.setdefault((guid, key.id), moment)
+        if displaced is not None and not stands_alone:
+            step.displaced.setdefault((guid, key), displaced)
         if stands_alone:
             step.phases += [{guid: {key: before}}, {}]
         else:

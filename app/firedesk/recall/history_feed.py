@@ -43,6 +43,7 @@ class HistoryFeed:
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
             moment=console.monitors.moment_of(control) if console else None,
             configuration=device.configuration,
+            displaced=self._unit.autosave.displaced_by(control) if intent.in_saved_mix else None,
         )
 
     def note_nudge(self, id: str, steps: int, intent: Intent) -> None:

@@ -58,8 +58,9 @@ class Undoer:
             elif phase:
                 await self._check_configurations(step, number)
                 first, *_ = await self._recaller.run(phase, EXACTLY, intent)
-                for guid, wanted in phase.items() if is_undo else ():
-                    self._recaller.unit(guid).autosave.take_back(wanted)
+                for (guid, key), displaced in step.displaced.items() if is_undo else ():
+                    if key in phase.get(guid, {}):
+                        self._recaller.unit(guid).autosave.put_back(key, displaced)
                 phases[number] = {
                     guid: {key: each.present.get(key, value) for key, value in wanted.items()}
                     for (guid, wanted), each in zip(phase.items(), first.devices, strict=True)

@@ -120,7 +120,7 @@ class NeverLouder(RuleBasedStateMachine):
                 self._runner.run(self.user.leave())
 
 
-def search(number, phases=(Phase.generate, Phase.shrink)):
+def search(number, phases=(Phase.generate,)):
     """One seeded round, of about 500 steps."""
     options = settings(
         max_examples=12,
