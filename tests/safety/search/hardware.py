@@ -5,6 +5,7 @@ import errno
 import json
 import os
 import tomllib
+from functools import lru_cache
 from pathlib import Path
 
 from firedesk.virtual.bus import VirtualBus, VirtualNode
@@ -16,6 +17,7 @@ GUID = "000000000000000a"
 DELAY, AWAY = 0.001, 1.0
 _REJECTED, _CONTROL, _FUNCTION_BLOCK = 0x0A, 0x00, 0xB8
 _STRIPS = {"audio0/in/0": "Play", "audio0/in/1": "Mic", "audio0/in/2": "Line"}
+_parsed = lru_cache(8)(tomllib.loads)
 
 _DEFINITION = """
 vendor = "Test"
@@ -133,7 +135,7 @@ class Hardware:
         spare = self._home / f"firedesk/unsaved-{folder}-{GUID}.toml"
         own = self._home / f"state/firedesk/{folder}/{GUID}.toml"
         path = next(filter(Path.exists, [own] if only_on_disk else [spare, own]), None)
-        return tomllib.loads(path.read_text()) if path else {}
+        return _parsed(path.read_text()) if path else {}
 
     async def _unplug(self):
         await self.bus.scan()

@@ -196,8 +196,9 @@ class Oracle:
                 switches.beneath[MONITOR_MUTE] if is_covered else min(self.possible(MONITOR_MUTE))
             )
             beneath[MONITOR_MUTE] = mute
+        is_again = (dim, mute_all) == (switches.dim, switches.mute_all)
         switches.dim, switches.mute_all = dim, mute_all
-        switches.beneath |= beneath
+        switches.beneath = beneath | switches.beneath if is_again else switches.beneath | beneath
         return {id: {self._held(id, value)} for id, value in beneath.items()}
 
     def switch_solo(self, soloed):
