@@ -198,8 +198,9 @@ class Monitors:
         for control, cut in self._cuts(self.dimmed, self.muted).items():
             if control.id not in covered.levels_left:
                 self._hold(control, cut)
-                continue
-            if self._is_raised(control):
+            elif not cut:  # dim was ended while it was out of reach, so it stays where it is
+                self._note_held(control, None)
+            elif self._is_raised(control):
                 _set_if_taken(control, self._highest(control))
         self._state.save()
 

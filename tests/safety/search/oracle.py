@@ -198,8 +198,11 @@ class Oracle:
             beneath[MONITOR_MUTE] = mute
         is_again = (dim, mute_all) == (switches.dim, switches.mute_all)
         switches.dim, switches.mute_all = dim, mute_all
-        switches.beneath = beneath | switches.beneath if is_again else switches.beneath | beneath
-        return {id: {self._held(id, value)} for id, value in beneath.items()}
+        for id in switches.beneath.keys() & MONITOR_FADERS if is_again else ():
+            beneath[id] = max(beneath[id], switches.beneath[id])
+        heard = {id: {self._held(id, value)} for id, value in beneath.items()}
+        switches.beneath |= beneath
+        return heard
 
     def switch_solo(self, soloed):
         switches = self.switches

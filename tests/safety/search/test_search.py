@@ -126,6 +126,14 @@ FOUND = {
         ("power_cycle", "refusing", 0, 0),
         ("fader", "command", "Mic", -11),
     ),
+    "ending dim on a unit that is starting": (
+        ["window"],
+        ("dim", "window", True),
+        ("power_cycle", "refusing", 4, 0.1),
+        ("mute_all", "window", True),
+        ("dim", "osc", False),
+        ("mute_all", "window", False),
+    ),
     "a refused move on a unit that is starting": (
         ["window"],
         ("control", "window", (SOURCE, 1)),
