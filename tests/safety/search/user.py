@@ -103,6 +103,9 @@ class User:
     def _switching(self, switch):
         wish = self.oracle.wish({}, is_heard_as_it_is=True)
         wish.values = switch(self.oracle)
+        for other in self.oracle.wishes:  # a fade goes on over what a solo has unmuted
+            for id in other.values.keys() & wish.values.keys() & set(SOURCE_MUTES):
+                other.values[id] = other.values[id] | wish.values[id]
         return wish
 
     async def _switch(self, way, address, on, in_the_window, wish):
@@ -315,6 +318,8 @@ class User:
                 oracle.lay_beneath({id: {value}}, is_sure=False)
             if self._fade and "volume" in id and value not in self._fade.values.get(id, [value]):
                 self._fade.changed.discard(id)
+            if self._fade and id in self._fade.values:  # the rest of the fade goes on without it
+                self._fade.values[id] = self._fade.values[id] | {value}
 
     async def reset_bus(self, then_wait):
         self._may_have_restarted |= not self.programs.running
