@@ -96,6 +96,8 @@ class Parameter(ABC):
         async def read() -> None:
             idle = (control for control in self.involved if control.target is None)
             await asyncio.gather(*(control.read(Priority.USER, insist=True) for control in idle))
+            for control in self.involved:  # a side without its range would lose its offset
+                await control.read_range(Priority.USER)
 
         self.controls[0].link.start_after(read, action)
 

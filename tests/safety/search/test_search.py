@@ -134,6 +134,13 @@ FOUND = {
         ("dim", "osc", False),
         ("mute_all", "window", False),
     ),
+    "a step on a pair whose ranges are still unread": (
+        ["window"],
+        ("turn_on_the_panel", (FADERS["Line"][0], -50)),
+        ("replug", 0),
+        ("recall", "window", {MUTES["Monitor"]: False}, 0),
+        ("step", "window", "Line", True),
+    ),
     "a refused move on a unit that is starting": (
         ["window"],
         ("control", "window", (SOURCE, 1)),

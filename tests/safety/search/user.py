@@ -336,10 +336,10 @@ class User:
         await self.hardware.until_quiet()
         self._is_away = True
         await absence
-        await self._end_fade()
-        self._is_away = False
         self._may_have_restarted = True
         self._expect_restore()
+        await self._end_fade()
+        self._is_away = False
         await asyncio.sleep(then_wait)
 
     def _expect_restore(self):
