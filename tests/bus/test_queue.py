@@ -104,6 +104,17 @@ async def test_a_three_byte_refusal_is_believed_when_nothing_better_comes():
     assert len(node.sent) == 1
 
 
+async def test_a_late_answer_beats_a_three_byte_stray_once_strays_are_known():
+    stray = (0.001, "08 08 b8")
+    script = [stray, (0.002, 0x09)], [stray, (0.04, 0x09)], [stray], [stray], [stray]
+    queue = CommandQueue(node := ScriptedNode(*script))
+    await queue.ask(command(1))
+    assert (await queue.ask(command(2))).code == 0x09
+    with pytest.raises(RefusedError, match="NOT IMPLEMENTED"):
+        await queue.ask(command(3))
+    assert [address for _, address, _ in node.sent] == [1, 2, 2, 3, 3]
+
+
 async def test_interim_extends_the_wait_without_a_second_command():
     queue = CommandQueue(node := ScriptedNode([(0.05, 0x0F), (2.0, 0x09)]))
     assert (await queue.ask(command(1))).code == 0x09

@@ -65,6 +65,7 @@ class _Setback(Enum):
     IN_TRANSITION = auto()
     BUS_RESET = auto()
     STUCK_IN_INTERIM = auto()
+    PERHAPS_A_STRAY = auto()
 
 
 _FORMAT_OPCODES = (*stream_format.OPCODES, *stream_format.SIGNAL_FORMAT_OPCODES)
@@ -78,6 +79,7 @@ _TRIES = {
     _Setback.IN_TRANSITION: (25, "the device stayed in transition"),
     _Setback.BUS_RESET: (25, "the bus kept resetting"),
     _Setback.STUCK_IN_INTERIM: (1, "the device began the command and never finished it"),
+    _Setback.PERHAPS_A_STRAY: (2, "no answer was surely the device's"),
 }
 
 
@@ -165,6 +167,8 @@ class CommandQueue:
         self._quiet_until = 0.0
         self._latencies: deque[float] = deque(maxlen=32)
         self._repeats = _Repeats()
+        #: A response that was cut short has proved to be meant for somebody else.
+        self._hears_short_strays = False
         self._disconnect = [
             node.responded.connect(self._hear),
             node.bus_reset.connect(lambda: self._post(_Setback.BUS_RESET)),
@@ -254,12 +258,23 @@ class CommandQueue:
         except Exception as error:  # its callers must hear of it, or they would wait forever
             outcome = error
         self.keep_quiet(self._timing.spacing)
+        if isinstance(outcome, Response) and self._needs_a_second_look(job, outcome):
+            outcome = _Setback.PERHAPS_A_STRAY
         if not isinstance(outcome, _Setback):
             job.finish(outcome)
             return
         self._retry(job, outcome)
-        if outcome is not _Setback.SILENCE:
+        if outcome not in (_Setback.SILENCE, _Setback.PERHAPS_A_STRAY):
             self.keep_quiet(self._timing.pause)
+
+    def _needs_a_second_look(self, job: _Job, response: Response) -> bool:
+        """The true answer may only be late, and a refusal is remembered for good."""
+        return (
+            self._hears_short_strays
+            and job.command.repeatable
+            and job.command.is_cut_short(response.frame)
+            and _Setback.PERHAPS_A_STRAY not in job.setbacks
+        )
 
     def _retry(self, job: _Job, setback: _Setback) -> None:
         """Puts the job back at the head of its lane, so that a more urgent one can pass it."""
@@ -330,6 +345,9 @@ class CommandQueue:
                 best, deadline = outcome, min(deadline, now() + allowed)
                 continue
             if match is Match.CERTAIN:
+                self._hears_short_strays |= isinstance(best, Response) and command.is_cut_short(
+                    best.frame
+                )
                 self._repeats.expect(command, news)
                 self._latencies.append(now() - sent)
                 return outcome

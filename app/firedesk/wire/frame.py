@@ -153,11 +153,14 @@ class Command:
         present = [index for index in self.echoed if index < len(operands)]
         if any(operands[index] != self.operands[index] for index in present):
             return Match.NONE
-        cut_short = len(present) < len(self.echoed)
         # Some units do answer CONTROL with STABLE, but so does a late reply to a STATUS.
-        if cut_short or (self.ctype is Ctype.CONTROL and code == Code.STABLE):
+        if self.is_cut_short(frame) or (self.ctype is Ctype.CONTROL and code == Code.STABLE):
             return Match.DOUBTFUL
         return Match.CERTAIN
+
+    def is_cut_short(self, frame: bytes) -> bool:
+        """The response ends before it has said what it is about."""
+        return len(frame) - HEADER_SIZE <= max(self.echoed, default=-1)
 
     def succeeded(self, response: Response) -> bool:
         return response.code in _SUCCESS[self.ctype]
