@@ -147,7 +147,7 @@ def test_the_window_works_on_during_interim(clean):
         move_and_check(user, bus, node)
         assert len(bus.writes()) == 2
         node.unit.faults = Faults(interim=2)
-        user.click("Line 3/4 mute")
+        user.click("Line 3/4 mute", False)
         assert user.change_views()
         node.unit.faults = Faults()
 

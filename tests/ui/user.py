@@ -24,7 +24,7 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 async def until(condition):
     async with asyncio.timeout(30):
         while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
+            await asyncio.sleep(0.02)
 
 
 class User:
@@ -73,9 +73,12 @@ class User:
         self.tap.sent.clear()
         return writes
 
-    async def click(self, name):
+    async def click(self, name, waits=True):
+        """A button reads before it acts, so the next move could otherwise overtake it."""
         QTest.mouseClick(self.find(name, QAbstractButton), LEFT)
         await asyncio.sleep(0.01)
+        for device in self.window.studio.devices() if waits else ():
+            await device.settle()
         await self.see()
 
     async def choose(self, button, *items):
