@@ -1,6 +1,7 @@
 """`async def` tests run on a simulated clock, or on Qt's loop if they use the window."""
 
 import asyncio
+import gc
 import inspect
 import os
 from contextlib import AsyncExitStack
@@ -22,6 +23,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # The collector would otherwise spend much of the run on modules and tests, which all stay.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,6 +1,7 @@
 """Units for tests, and a node that records what reaches them."""
 
 import asyncio
+from functools import lru_cache
 
 from firedesk.console.addresses import Addresses
 from firedesk.console.assignments import assign
@@ -28,8 +29,11 @@ def definition_text(name):
     return (UNITS / f"{name}.toml").read_text()
 
 
+_parsed = lru_cache(16)(parse_definition)
+
+
 def defined(text):
-    return DefinedUnit(parse_definition(text))
+    return DefinedUnit(_parsed(text))
 
 
 def desk():

@@ -33,6 +33,9 @@ from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.upkeep import STARTING_RETRIES, Stir, Stirs, keep_current, until_outdated
 from firedesk.wire.coding import Value
 
+#: Seconds between two reports of progress. The window repaints for each.
+_PROGRESS_PERIOD = 0.1
+
 
 class StudioUnit:
     """A studio unit is one device over time: it comes and goes, and is opened and kept open.
@@ -58,6 +61,7 @@ class StudioUnit:
         self.progress: tuple[str, float] | None = None
         #: While FAILED: the reason.
         self.failure: str | None = None
+        self._advanced_at = 0.0
         self._stirs = Stirs()
         self._take(node, identity)
         self.state = State.REFUSED if self.refusal else State.RESTING
@@ -353,8 +357,10 @@ class StudioUnit:
         if self.state is State.READY:
             self._go(Occurrence.READ)
         if self.state in (State.OPENING, State.READING):
-            self.progress = step, done
-            self.changed.emit()
+            now, earlier = asyncio.get_running_loop().time(), self.progress
+            if not earlier or step != earlier[0] or now - self._advanced_at > _PROGRESS_PERIOD:
+                self.progress, self._advanced_at = (step, done), now
+                self.changed.emit()
 
     def _settle(self, generation: int) -> None:
         self.autosave.compare(generation)

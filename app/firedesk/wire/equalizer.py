@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from enum import Enum, auto
+from functools import lru_cache
 
 from firedesk.wire.cursor import WireError
 
@@ -41,18 +42,23 @@ class BandOrder(Enum):
 
     def bands(self, data: bytes) -> list[float]:
         """From the lowest up, which is the order of the gains."""
-        return sorted(
-            band
-            for table, bitmap in ((THIRD_OCTAVES, data[:4]), (EXTRA_BANDS, data[4:8]))
-            for bit, band in enumerate(table)
-            if int.from_bytes(bitmap) & self.mask(bit)
-        )
+        return list(_bands(self, bytes(data[:BITMAPS_SIZE])))
 
     def gains(self, data: bytes) -> dict[float, bytes]:
         bands, gains = self.bands(data), data[BITMAPS_SIZE:]
         if len(data) < BITMAPS_SIZE or len(bands) != len(gains):
             raise WireError(f"the equalizer names {len(bands)} bands, but has {len(gains)} gains")
         return {band: gains[index : index + 1] for index, band in enumerate(bands)}
+
+
+@lru_cache(64)  # each band's control parses the whole equalizer
+def _bands(order: BandOrder, bitmaps: bytes) -> list[float]:
+    return sorted(
+        band
+        for table, bitmap in ((THIRD_OCTAVES, bitmaps[:4]), (EXTRA_BANDS, bitmaps[4:]))
+        for bit, band in enumerate(table)
+        if int.from_bytes(bitmap) & order.mask(bit)
+    )
 
 
 def band_order(data: bytes) -> BandOrder:

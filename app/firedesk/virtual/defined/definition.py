@@ -51,11 +51,11 @@ class SignalSpec:
 
     #: Its peak, in dBFS.
     level: float = -18
-    hz: Sequence[float] = (997,)
+    hz: tuple[float, ...] = (997,)
     #: The share of noise.
     noise: float = 0
     #: It is struck at these beats, and dies away in `decay` seconds. Without any, it is steady.
-    beats: Sequence[float] = ()
+    beats: tuple[float, ...] = ()
     decay: float = 0.2
 
 
@@ -197,7 +197,7 @@ def parse_definition(text: str) -> Definition:
         music=MusicSpec(**data.get("music", {})),
         clock=ClockSpec(**data.get("clock", {})),
         stream=StreamSpec(**data.get("stream", {})),
-        signals={name: SignalSpec(**spec) for name, spec in data.get("signals", {}).items()},
+        signals={name: _signal(spec) for name, spec in data.get("signals", {}).items()},
         highest_rates=data.get("highest_rates", {}),
         clock_inputs=data.get("clock_inputs"),
         reroutable=data.get("reroutable", {}),
@@ -257,3 +257,8 @@ def _constant(word: str) -> str:
 def channel_names(signal: str, count: int) -> list[str]:
     suffixes = {1: [""], 2: [" L", " R"]}.get(count) or [f" {n + 1}" for n in range(count)]
     return [signal + suffix for suffix in suffixes]
+
+
+def _signal(table: dict[str, Any]) -> SignalSpec:
+    lists: dict[str, Any] = {key: tuple(table[key]) for key in ("hz", "beats") if key in table}
+    return SignalSpec(**{**table, **lists})

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ MAX_FILE_SECONDS = 600
 _SECONDS, _BEAT, _ATTACK = 2, 0.5, 0.002
 
 
+@lru_cache(32)
 def make_signal(name: str, spec: SignalSpec, channels: int, rate: int) -> Samples:
     """One turn of it. The channels of a struck signal differ a little, as a real pair's do."""
     time = np.arange(_SECONDS * rate, dtype=np.float32)[:, None] / rate
@@ -29,7 +31,9 @@ def make_signal(name: str, spec: SignalSpec, channels: int, rate: int) -> Sample
         struck = force * np.minimum(since / _ATTACK, np.exp(-since / spec.decay))
         envelope = np.maximum(envelope, struck)
     signal *= envelope
-    return np.asfortranarray(signal * 10 ** (spec.level / 20) / np.abs(signal).max(), np.float32)
+    turn = np.asfortranarray(signal * 10 ** (spec.level / 20) / np.abs(signal).max(), np.float32)
+    turn.flags.writeable = False  # every unit with that signal shares it
+    return turn
 
 
 def side_by_side(signals: Iterable[Samples]) -> Samples:
