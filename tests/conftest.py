@@ -88,7 +88,7 @@ def own_xdg_folders(tmp_path, monkeypatch):
         monkeypatch.setenv(f"XDG_{name}_HOME", str(tmp_path / name.lower()))
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(tmp_path))  # never the desktop's own Firedesk
     monkeypatch.setenv("PIPEWIRE_RUNTIME_DIR", str(tmp_path))  # never the desktop's own servers
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", f"firedesk-test-{os.getpid()}")
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", "firedesk-test-none")
 
 
 @pytest.fixture

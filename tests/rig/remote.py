@@ -220,7 +220,7 @@ class RemoteUser(User):
     async def change_views(self):
         """Returns whether that was done while the device still owed an answer."""
         for view in ("Submix", "Mixer"):
-            await self.click(view)
+            await self.click(view, waits=False)
         return bool(self.device.link.changes())
 
 

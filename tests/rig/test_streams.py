@@ -1,5 +1,6 @@
 """Meters and timing in the real window: from our receiver, from audio servers, from the trace."""
 
+import fcntl
 import os
 import subprocess
 import tempfile
@@ -166,22 +167,21 @@ def test_a_tone_played_into_pipewire_reads_true_on_its_strip(pipewire, tmp_path)
     wait_until(lambda: "firedesk" not in printed("pw-link", "-i"))
 
 
-def test_a_tone_played_into_jack_reads_true_on_its_strip(tmp_path):
+@pytest.fixture
+def jack_server(monkeypatch):
+    """Its name is always the same. A machine has room for eight, and one that dies keeps its."""
+    monkeypatch.setenv("JACK_DEFAULT_SERVER", name := "firedesk-test")
+    with Path(f"/tmp/{name}-{os.getuid()}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # another run of the tests may be using the name
+        yield "jackd", "--no-realtime", "-n", name, "-ddummy", "-C6", "-P4", "-p2048"
+
+
+def test_a_tone_played_into_jack_reads_true_on_its_strip(tmp_path, jack_server):
     need("jackd", "jack-stdout", "jack_alias")
     node = UnitNode(unit := stagebox(), alsa_type=3, driver="snd_bebob")
     unit.turn("audio0/feature/4/volume/2", 0)
     (tmp_path / "tone").write_bytes(tone(-12).tobytes())
-    server = (
-        "jackd",
-        "--no-realtime",
-        "-n",
-        os.environ["JACK_DEFAULT_SERVER"],
-        "-ddummy",
-        "-C6",
-        "-P4",
-        "-p2048",
-    )
-    with running(*server), Bus(node, sysfs=True) as bus, remote_window(bus) as user:
+    with running(*jack_server), Bus(node, sysfs=True) as bus, remote_window(bus) as user:
         wait_until(lambda: "playback_4" in printed("jack_lsp"))
         # The dummy driver's ports, under the second names that ALSA's and FFADO's give theirs.
         for n in range(1, 5):
