@@ -4,7 +4,6 @@ import asyncio
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from firedesk.bus.queue import Priority
 from firedesk.console.levels import Levels
 from firedesk.console.monitors import Monitors, likely_monitors
 from firedesk.console.pan import Balance
@@ -92,14 +91,10 @@ class Console:
         controls = self.monitors.controls
         self._act(controls, partial(self.monitors.mute_all, on), is_urgent=on)
 
-    async def read_afresh(self, controls: Sequence[Control]) -> None:
-        await self.device.read((c for c in controls if c.target is None), Priority.USER)
-        await self.device.read_ranges([c for c in controls if c.range is None], Priority.USER)
-
     def _act(
         self, controls: Sequence[Control], act: Callable[[], object], is_urgent: bool = False
     ) -> None:
-        self.device.link.start_after(partial(self.read_afresh, controls), act, is_urgent)
+        self.device.link.start_after(partial(self.device.read_afresh, controls), act, is_urgent)
 
     def resume_monitoring(self) -> None:
         """Once their controls have been read, after the device may have restarted."""

@@ -262,10 +262,11 @@ class Monitors:
 
     def _normal(self, control: Control) -> float:
         """If moved by hand meanwhile, it comes back no higher than it was, or than it is now."""
-        now = control.shown or 0.0
+        is_unknown = control.shown is None and control.id in self._covered.levels_left
+        now = self._highest(control) if is_unknown else control.shown or 0.0
         normal = self._covered.levels_before.get(control.id, now)
         left_at = self._covered.levels_left.get(control.id, now)
-        if control.shown is None or scale_of(control).is_same(now, left_at):
+        if now == left_at or scale_of(control).is_same(now, left_at):
             return normal
         return max(now, min(normal, now - DIM * self.dimmed))
 

@@ -1,6 +1,7 @@
 """Solo in place: it mutes the other sources, and puts every mute back as it was."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from firedesk.console.paths import Section
@@ -11,6 +12,7 @@ from firedesk.device.graph import Graph, Kind
 from firedesk.device.intent import BY_HAND, MONITORING, Intent
 from firedesk.events import Event
 from firedesk.storage.monitoring import MonitoringState
+from firedesk.wire.coding import Value
 
 
 class SoloMoment(NamedTuple):
@@ -67,15 +69,22 @@ class Solo:
     def set_only(self, strips: Iterable[Strip], intent: Intent = BY_HAND) -> None:
         covered, earlier = self._covered, self.moment()
         if not earlier.soloed:
-            covered.mutes_before = dict(earlier.shown)
+            covered.mutes_before = earlier.shown | self._state.mutes_to_lift
         covered.soloed = {strip.id for strip in strips}
         covered.mutes_left = wanted = self._wanted()
         self._send(wanted, earlier, intent)
 
-    def forget(self, intent: Intent) -> None:
-        """Ends it, for a caller that sets the mutes itself."""
+    @contextmanager
+    def ending(self, wanted: Mapping[Control, Value], intent: Intent) -> Iterator[None]:
+        """Ends it, for a recall that sets the mutes itself, perhaps only after a long fade."""
+        lifted = (c.id for c, was in self.underlying.items() if not wanted.get(c, was))
+        self._state.mutes_to_lift = dict.fromkeys(lifted, False)
         earlier, self._covered.soloed = self.moment(), set()
         self._send({}, earlier, intent)
+        try:
+            yield
+        finally:
+            self._state.mutes_to_lift = {}
 
     def go_back_to(self, moment: SoloMoment, since: SoloMoment, intent: Intent) -> None:
         """Only the mutes that changed between the two go back. Others may be the user's own."""
@@ -92,7 +101,10 @@ class Solo:
         # A soloed strip is unmuted after a restart too, so that tells nothing.
         mutes, changed = self._mutes, {id: m for id, m in changed.items() if m} or changed
         if changed and all(id in mutes and mutes[id].shown is (not m) for id, m in changed.items()):
-            self.forget(MONITORING)
+            # What it had opened is muted again, or that would pass for the user's own setting.
+            opened = {id: True for id, m in self._covered.mutes_left.items() if before[id] > m}
+            earlier, self._covered.soloed = self.moment(), set()
+            self._send(opened, earlier, MONITORING)
 
     def keep_muted(self, control: Control) -> None:
         """The user has muted it, so it stays muted when solo ends."""

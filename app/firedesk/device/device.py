@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from firedesk.bus.protocol import NodeGoneError
@@ -247,6 +247,20 @@ class Device:
     ) -> None:
         for batch in self._grouped(controls):
             await batch.read_ranges(priority)
+
+    async def read_missing_ranges(
+        self, controls: Iterable[Control], priority: Priority = Priority.NORMAL
+    ) -> None:
+        """One control is asked alone, because its block's other ranges may take many commands."""
+        if len(missing := [control for control in controls if control.range is None]) > 1:
+            await self.read_ranges(missing, priority)
+        for control in missing:
+            await control.read_range(priority)
+
+    async def read_afresh(self, controls: Sequence[Control]) -> None:
+        """For a change that starts from them. One that is on its way goes by its target."""
+        await self.read((c for c in controls if c.target is None), Priority.USER)
+        await self.read_missing_ranges((c for c in controls if not c.problem), Priority.USER)
 
     def check_connected(self) -> None:
         if self.link.queue.ended:

@@ -276,6 +276,7 @@ class MixAutosave:
             if saved.get(control.key, control.value) != control.value:
                 if control.key not in news:  # it has restarted in another, which the mix leaves
                     self.saved.shelve(control.key, control.value, news)
+                    self._save_soon()  # which keeps trying if that has failed
                     return
                 self.saved.change_configuration(control.key, control.value)
                 self._set_verdict(set(), set())
@@ -288,6 +289,7 @@ class MixAutosave:
 
     def _save_soon(self) -> None:
         def save_and_compare() -> None:
+            self.saved.known()  # only reading it shows what an earlier owner has left unsaved
             self.save()
             device = self._device
             is_current = device is not None and self._compared_in == _generation(device)

@@ -28,6 +28,25 @@ class Reversal:
     comes_first: bool = False
 
 
+@dataclass(frozen=True)
+class Circumstances:
+    """These are what the history needs to know of a change, besides the value before it."""
+
+    #: What has changed, for a step whose intent has no label.
+    title: str = ""
+    #: It is a level, so moves that follow each other closely are one step.
+    is_continuous: bool = False
+    #: It is a configuration or a rate, which needs a phase of its own.
+    stands_alone: bool = False
+    #: `Step` explains these three.
+    moment: MonitorMoment | None = None
+    configuration: str = ""
+    displaced: Setting = None
+
+
+_PLAIN = Circumstances()
+
+
 @dataclass(eq=False)
 class Step:
     """A step is what one undo takes back."""
@@ -72,34 +91,23 @@ class History:
         return self.steps[self.position] if self.position < len(self.steps) else None
 
     def note(
-        self,
-        guid: str,
-        key: Key,
-        before: Setting,
-        intent: Intent,
-        title: str = "",
-        is_continuous: bool = False,
-        stands_alone: bool = False,
-        moment: MonitorMoment | None = None,
-        configuration: str = "",
-        displaced: Setting = None,
+        self, guid: str, key: Key, before: Setting, intent: Intent, about: Circumstances = _PLAIN
     ) -> None:
-        """`title` names what has changed, for a step whose intent has no label."""
         if not intent.in_history:
             return
-        step = self._step_for(intent, title, is_continuous)
-        if moment:
-            step.moments.setdefault((guid, key.id), moment)
-        if displaced is not None and not stands_alone:
-            step.displaced.setdefault((guid, key), displaced)
-        if stands_alone:
+        step = self._step_for(intent, about.title, about.is_continuous)
+        if about.moment:
+            step.moments.setdefault((guid, key.id), about.moment)
+        if about.stands_alone:
             step.phases += [{guid: {key: before}}, {}]
         else:
             if not (step.phases and isinstance(phase := step.phases[-1], dict)):
                 step.phases.append(phase := {})
             phase.setdefault(guid, {}).setdefault(key, before)
-            if configuration:
-                step.made_in.setdefault((len(step.phases) - 1, guid), configuration)
+            if about.configuration:
+                step.made_in.setdefault((len(step.phases) - 1, guid), about.configuration)
+            if about.displaced is not None:
+                step.displaced.setdefault((guid, key), about.displaced)
         step.guids.add(guid)
 
     def note_reversal(self, guid: str, reversal: Reversal, intent: Intent, title: str) -> None:

@@ -8,7 +8,7 @@ from firedesk.device.clock.rate_plug import RatePlug
 from firedesk.device.controls.control import Control
 from firedesk.device.intent import BY_HAND, NOT_UNDOABLE, Intent
 from firedesk.device.settings import Key, Part, Setting
-from firedesk.recall.history import History, Reversal
+from firedesk.recall.history import Circumstances, History, Reversal
 from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Number
 from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
@@ -33,11 +33,7 @@ class HistoryFeed:
             before = self._unit.autosave.saved.known().get(key)
         if before is None:
             return
-        self._history.note(
-            self._guid,
-            key,
-            (console.monitors.underlying if console else {}).get(control, before),
-            intent,
+        about = Circumstances(
             self._title(control),
             is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
@@ -45,6 +41,8 @@ class HistoryFeed:
             configuration=device.configuration,
             displaced=self._unit.autosave.displaced_by(control) if intent.in_saved_mix else None,
         )
+        before = (console.monitors.underlying if console else {}).get(control, before)
+        self._history.note(self._guid, key, before, intent, about)
 
     def note_nudge(self, id: str, steps: int, intent: Intent) -> None:
         if device := self._unit.device:
@@ -84,19 +82,19 @@ class HistoryFeed:
 
     async def _solo(self, ids: set[str]) -> None:
         console = await self._unit.open_console(to_change=True)
-        await console.read_afresh(console.solo.controls)
+        await console.device.read_afresh(console.solo.controls)
         console.solo.set_only((s for s in console.solo.strips if s.id in ids), NOT_UNDOABLE)
         await console.device.settle()
 
     async def _solo_back(self, moment: SoloMoment, since: SoloMoment) -> None:
         console = await self._unit.open_console(to_change=True)
-        await console.read_afresh(console.solo.controls)
+        await console.device.read_afresh(console.solo.controls)
         console.solo.go_back_to(moment, since, NOT_UNDOABLE)
         await console.device.settle()
 
     async def _set_monitors(self, dimmed: bool, muted: bool) -> None:
         console = await self._unit.open_console(to_change=True)
-        await console.read_afresh(console.monitors.controls)
+        await console.device.read_afresh(console.monitors.controls)
         console.monitors.set(dimmed, muted, NOT_UNDOABLE)
         await console.device.settle()
 

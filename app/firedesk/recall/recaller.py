@@ -133,9 +133,9 @@ class Recaller:
         options = replace(options, asked_at=time.monotonic())
         plans = [await self.plan_afresh(targets, options)]
         progress = CutShortError(FiredeskError())
-        with ExitStack() as restoring:
+        with ExitStack() as meanwhile:
             for guid in () if intent.in_saved_mix else targets:
-                restoring.enter_context(self.unit(guid).autosave.restoring())
+                meanwhile.enter_context(self.unit(guid).autosave.restoring())
             is_done = False
             try:
                 # A configuration brings other controls, and a rate other plugs.
@@ -144,7 +144,7 @@ class Recaller:
                         plans.append(await self.plan_afresh(targets, options))
                         # Nobody would hear a fade while the monitors are silenced.
                         options = replace(options, fade=0) if kind is CONFIGURATION else options
-                await self._carry_out(plans[-1], options, progress, intent)
+                await self._carry_out(plans[-1], options, progress, intent, meanwhile)
                 is_done = True
             except FiredeskError as error:
                 progress.cause = error
@@ -166,7 +166,7 @@ class Recaller:
             device, key = each.console.device, control.key
             progress.before.setdefault(device.identity.guid, {})[key] = control.value
             if kind is CONFIGURATION:  # the new one has levels of its own
-                await each.console.read_afresh(each.console.monitors.controls)
+                await each.console.device.read_afresh(each.console.monitors.controls)
                 each.console.monitors.borrow_silence()
                 await device.settle()
             await control.set(value, intent)
@@ -176,7 +176,12 @@ class Recaller:
         return bool(moves)
 
     async def _carry_out(
-        self, plan: RecallPlan, options: RecallOptions, progress: CutShortError, intent: Intent
+        self,
+        plan: RecallPlan,
+        options: RecallOptions,
+        progress: CutShortError,
+        intent: Intent,
+        meanwhile: ExitStack,
     ) -> None:
         owners = {c: each for each in plan.devices for c in _moves(each)}
         quiet: dict[Control, Value] = {}
@@ -188,7 +193,11 @@ class Recaller:
             quiet |= ducked
             owners |= dict.fromkeys(ducked, each)
             if options.is_scene:
-                before |= self._end_solo(console, intent)
+                # The mutes go straight to the scene's, and undo takes them straight back.
+                before |= (unsoloed := console.under_solo())
+                meanwhile.enter_context(console.solo.ending(_moves(each), intent))
+                for key, muted in unsoloed.items():
+                    self._history.note(console.device.identity.guid, key, not muted, intent)
         change = OrderedChange(
             {control: value for each in plan.devices for control, value in _moves(each).items()},
             lambda c, value: owners[c].console.monitors.set_under(c, value, intent),
@@ -206,14 +215,6 @@ class Recaller:
                 _tick(progress, owners[control], control.key)
         for each in plan.devices:
             self._rename(each, intent)
-
-    def _end_solo(self, console: Console, intent: Intent) -> Settings:
-        """The mutes go straight to the scene's, and undo takes them straight back."""
-        unsoloed = console.under_solo()
-        console.solo.forget(intent)
-        for key, muted in unsoloed.items():
-            self._history.note(console.device.identity.guid, key, not muted, intent)
-        return unsoloed
 
     async def _rewire(self, plan: RecallPlan, progress: CutShortError, intent: Intent) -> None:
         patchbay, pairs, remote_keys = self._patchbay, [], []

@@ -49,7 +49,7 @@ class Undoer:
         intent = Intent(in_history=False, in_saved_mix=step.intent.in_saved_mix)
         phases, moments = list(step.phases), dict(step.moments)
         for (guid, id), console, control in self._monitor_controls(step):
-            await console.read_afresh([control])
+            await console.device.read_afresh([control])
             moments[guid, id] = console.monitors.moment_of(control) or moments[guid, id]
         order = sorted(range(len(phases)), reverse=is_undo)
         for number in sorted(order, key=lambda n: not getattr(phases[n], "comes_first", False)):

@@ -96,6 +96,8 @@ class MonitoringState:
         self._ends_solo = ends_solo
         #: Mute-all is on only for the sake of a recall. After a crash, it is simply on.
         self.is_borrowed = False
+        #: The mutes of an ended solo that a recall has yet to lift. They are not the user's own.
+        self.mutes_to_lift: dict[str, bool] = {}
         #: By configuration, because an identifier means another control in each.
         self.covered = defaultdict(Covered, covered)
         self._saved = self._document(self.solo_is_over)

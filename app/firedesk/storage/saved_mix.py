@@ -31,17 +31,22 @@ class SavedMix:
         self.path = self._file.path
         self._journal = MixJournal(self.path.with_name(f".{identity.guid}{shelf}.journal"))
         self._identity, self._may_save = identity, may_save
-        #: The last save has failed, and there has been no good one since.
-        self.has_failed = False
+        self._shelves: dict[str, SavedMix] = {}
         self._settings: Settings | None = None
-        self._is_unsaved = self._is_stale = False
+        self._is_unsaved = self._is_stale = self._has_failed = False
         self._said: str | None = None
         #: The text that was last written. Parsing it again at each save would hold up a drag.
         self._written: dict[str, Scene] = {}
 
     @property
     def problem(self) -> str | None:
-        return self._file.problem
+        shelved = (shelf.problem for shelf in self._shelves.values())
+        return self._file.problem or next(filter(None, shelved), None)
+
+    @property
+    def has_failed(self) -> bool:
+        """The last save has failed, and there has been no good one since."""
+        return self._has_failed or any(shelf.has_failed for shelf in self._shelves.values())
 
     @property
     def exists(self) -> bool:
@@ -114,7 +119,8 @@ class SavedMix:
             os.utime(self.path, ns=(_STALE, _STALE))
 
     def save(self) -> None:
-        self.known()
+        for shelf in self._shelves.values():
+            shelf.save()
         if not (self._is_unsaved and self._may_save() and self._file.may_write):
             return
         identity = self._identity
@@ -122,28 +128,29 @@ class SavedMix:
         text = format_scene(scene := Scene("Last mix", (entry,)))
         self._written = {text: scene}
         is_kept = self._file.save(text)
-        self._is_unsaved = self.has_failed = not is_kept or self._file.is_in_spare
+        self._is_unsaved = self._has_failed = not is_kept or self._file.is_in_spare
         if is_kept:
             self._journal.clear()
         # The spare is lost when the computer is switched off, so the file is marked even then.
-        if self.has_failed or self._is_stale:
+        if self._has_failed or self._is_stale:
             self.mark_stale()
         self._tell()
 
     def _shelf(self, switch: Key, configuration: Setting) -> "SavedMix":
         number = int(configuration) if isinstance(configuration, int | float) else 0
         ending = f".{switch.id.partition('/')[0]}-configuration-{number}"
-        shelf = SavedMix(self._identity, self._is_real, self._may_save, ending)
-        shelf.failed.connect(self.failed.emit)
-        return shelf
+        if ending not in self._shelves:
+            self._shelves[ending] = SavedMix(self._identity, self._is_real, self._may_save, ending)
+            self._shelves[ending].failed.connect(self.failed.emit)
+        return self._shelves[ending]
 
     def _parse(self, text: str) -> Scene:
         return self._written.get(text) or parse_scene(text)
 
     def _tell(self) -> None:
-        if self.problem not in (None, self._said):
-            self.failed.emit(self.problem or "")
-        self._said = self.problem
+        if (problem := self._file.problem) and problem != self._said:
+            self.failed.emit(problem)
+        self._said = problem
 
 
 def _belongs_to(switch: Key, key: Key) -> bool:

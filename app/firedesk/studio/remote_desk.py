@@ -58,7 +58,7 @@ class RemoteDesk:
             await console.read_monitoring(only_what_is_on=True)
         for each in found:  # a level or a pan that is made of two crosspoints needs their ranges
             if each.control is None and any(c.kind is GAIN for c in each.parameter.controls):
-                await _read_ranges(console, each.parameter.controls)
+                await console.device.read_missing_ranges(each.parameter.controls)
         console.device.check_connected()
         return found
 
@@ -245,18 +245,8 @@ def _as_position(given: Given) -> float:
 
 
 async def _read_for_change(console: Console, pairs: Sequence[tuple[DeskControl, Given]]) -> None:
-    """A control that is on its way somewhere is not read, because its target is what counts."""
-    involved = [control for found, _ in pairs for control in found.parameter.involved]
-    await console.device.read(control for control in involved if control.target is None)
+    await console.device.read_afresh([c for found, _ in pairs for c in found.parameter.involved])
     for found, given in pairs:
-        await _read_ranges(console, found.parameter.involved)
         if isinstance(given, str) and given.strip().lower() == "default":
             for control in found.parameter.controls:
                 await control.read_default()
-
-
-async def _read_ranges(console: Console, controls: Sequence[Control]) -> None:
-    if len(missing := [control for control in controls if control.range is None]) > 1:
-        await console.device.read_ranges(missing)
-    for control in missing:
-        await control.read_range()

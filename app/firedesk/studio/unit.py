@@ -383,9 +383,11 @@ class StudioUnit:
 
     def _note_affirmed(self, key: Key, value: Value) -> None:
         console = self._latest_console
-        if console and value is True and (control := console.device.controls.get(key.id)):
-            console.solo.keep_muted(control)
-            console.monitors.keep_muted(control)
+        if console and (control := console.device.controls.get(key.id)):
+            console.monitors.note_move(control)
+            if value is True:
+                console.solo.keep_muted(control)
+                console.monitors.keep_muted(control)
         self.autosave.affirm(key, value)
 
     def _explain(self, error: FiredeskError) -> None:

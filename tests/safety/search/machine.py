@@ -11,7 +11,13 @@ from unittest.mock import patch
 import async_solipsism
 from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from firedesk.remote.osc import server
 from tests.safety.search.oracle import CROSSPOINTS, FADERS, MUTES, OFF, SOURCE, SOURCES
@@ -35,16 +41,16 @@ SETTINGS = (
 )
 
 
-def move(**arguments):
-    """Makes a rule of the user's method of the same name."""
+def move(of=None, when=lambda user: True, **arguments):
+    """Makes a rule of the user's method of the same name, or of the one that `of` names."""
 
     class Move:
         def __set_name__(self, machine, name):
             def make(self, **chosen):
-                self.make(name, **chosen)
+                self.make(of or name, **chosen)
 
             make.__name__ = name
-            setattr(machine, name, rule(**arguments)(make))
+            setattr(machine, name, precondition(lambda m: when(m.user))(rule(**arguments)(make)))
 
     return Move()
 
@@ -77,6 +83,8 @@ class NeverLouder(RuleBasedStateMachine):
     set_disk = move(is_full=st.booleans())
     start = move(kind=PROGRAMS, then_wait=WAITS)
     end = move(kind=PROGRAMS, is_killed=st.booleans())
+    # A fade is soon over, so the move that matters most in it gets a second chance.
+    end_in_a_fade = move("end", lambda user: user.is_fading, kind=PROGRAMS, is_killed=st.booleans())
 
     def __init__(self):
         super().__init__()

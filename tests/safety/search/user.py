@@ -39,6 +39,10 @@ class User:
         #: For each step of the history, the wish that made it and whether it was a restore.
         self._steps = {}
 
+    @property
+    def is_fading(self):
+        return bool(self._fading and not self._fading.done())
+
     # Faders and buttons
 
     async def fader(self, way, name, to):

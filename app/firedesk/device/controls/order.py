@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from operator import attrgetter
 
+from firedesk.bus.protocol import NodeGoneError
 from firedesk.bus.queue import Priority
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
@@ -124,6 +125,8 @@ class OrderedChange:
             )
 
     async def _set(self, moves: Moves) -> None:
+        if any(control.link.queue.ended for control in self._expected):
+            raise NodeGoneError
         moves = {control: value for control, value in moves.items() if self._is_ours(control)}
         tasks = [asyncio.shield(self.set(control, value)) for control, value in moves.items()]
         outcomes = await asyncio.gather(*tasks, return_exceptions=True)
