@@ -98,6 +98,11 @@ class MixAutosave:
             self._compared_in = generation
             self._judge(device)
 
+    def note_bus_reset(self) -> None:
+        """It has stayed, so an owner that takes over at this moment must not restore it."""
+        if self._device and self._welcomed is None:
+            self._acquaintance.note(_generation(self._device), agrees=False)
+
     def offer_again(self) -> None:
         """A mix that is on offer now, or proves to be, counts as that of a device that returned."""
         self._welcomes_any_offer = self._compared_in is None
@@ -289,7 +294,6 @@ class MixAutosave:
 
     def _save_soon(self) -> None:
         def save_and_compare() -> None:
-            self.saved.known()  # only reading it shows what an earlier owner has left unsaved
             self.save()
             device = self._device
             is_current = device is not None and self._compared_in == _generation(device)

@@ -132,7 +132,11 @@ class MonitoringState:
             self._timer.cancel()
 
     def save_soon(self) -> None:
-        self._timer = self._timer or asyncio.get_running_loop().call_later(_SAVE_DELAY, self.save)
+        loop = asyncio.get_running_loop()
+        if self._timer is None or self._timer.when() > loop.time() + _SAVE_DELAY:
+            if self._timer:  # it is a retry, and the spare must not wait for that
+                self._timer.cancel()
+            self._timer = loop.call_later(_SAVE_DELAY, self.save)
 
     def _document(self, solo_ends: bool) -> dict[str, object]:
         configurations = {

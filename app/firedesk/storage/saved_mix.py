@@ -119,6 +119,8 @@ class SavedMix:
             os.utime(self.path, ns=(_STALE, _STALE))
 
     def save(self) -> None:
+        if self._settings is None and (self._file.has_spare or self._journal.read(0)):
+            self.read()  # an earlier owner has left that unsaved
         for shelf in self._shelves.values():
             shelf.save()
         if not (self._is_unsaved and self._may_save() and self._file.may_write):

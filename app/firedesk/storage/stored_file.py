@@ -41,6 +41,10 @@ class StoredFile(Generic[_Content]):
         """In nanoseconds, of the copy that `load` reads. It is 0 if there is none."""
         return _changed_at(self._spare if self._spare and self._spare_is_newer() else self.path)
 
+    @property
+    def has_spare(self) -> bool:
+        return self._spare_is_newer()
+
     def load(self) -> _Content | None:
         self.is_in_spare = False
         if self._spare and self._spare_is_newer():

@@ -227,7 +227,11 @@ class StudioUnit:
         self._listening: list[Callable[[], object]] = []
         if not isinstance(node, LockedNode):
             self._listening.append(node.gone.connect(self.lose))
-            self._listening.append(node.bus_reset.connect(lambda: self._stirs.add(Stir.BUS_RESET)))
+            self._listening.append(node.bus_reset.connect(self._note_bus_reset))
+
+    def _note_bus_reset(self) -> None:
+        self._stirs.add(Stir.BUS_RESET)
+        self.autosave.note_bus_reset()
 
     async def _let_go(self) -> None:
         if self._upkeep:

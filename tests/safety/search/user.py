@@ -146,6 +146,9 @@ class User:
         if oracle.switches.soloed:  # a scene ends solo
             beneath, state = oracle.switches.beneath, wish.state
             wish.values = {id: {beneath[id], state[id]} for id in SOURCE_MUTES} | values
+        oracle.lay_beneath(
+            {id: {oracle.beneath(id)} for id in values.keys() & MONITOR_FADERS}, False
+        )
         for id in wish.values:
             ends = {*oracle.possible(id), *wish.values[id]}
             ends |= {oracle.beneath(id)} if id in MONITOR_FADERS else set()
