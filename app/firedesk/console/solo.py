@@ -68,23 +68,23 @@ class Solo:
 
     def set_only(self, strips: Iterable[Strip], intent: Intent = BY_HAND) -> None:
         covered, earlier = self._covered, self.moment()
-        if not earlier.soloed:
-            covered.mutes_before = earlier.shown | self._state.mutes_to_lift
         covered.soloed = {strip.id for strip in strips}
+        if not earlier.soloed:
+            lifted = self._state.mutes_to_lift if covered.soloed else ()
+            covered.mutes_before = earlier.shown | dict.fromkeys(lifted, False)
         covered.mutes_left = wanted = self._wanted()
         self._send(wanted, earlier, intent)
 
     @contextmanager
     def ending(self, wanted: Mapping[Control, Value], intent: Intent) -> Iterator[None]:
         """Ends it, for a recall that sets the mutes itself, perhaps only after a long fade."""
-        lifted = (c.id for c, was in self.underlying.items() if not wanted.get(c, was))
-        self._state.mutes_to_lift = dict.fromkeys(lifted, False)
+        self._state.mutes_to_lift = {c.id for c in self.underlying if not wanted.get(c, True)}
         earlier, self._covered.soloed = self.moment(), set()
         self._send({}, earlier, intent)
         try:
             yield
         finally:
-            self._state.mutes_to_lift = {}
+            self._state.mutes_to_lift = set()
 
     def go_back_to(self, moment: SoloMoment, since: SoloMoment, intent: Intent) -> None:
         """Only the mutes that changed between the two go back. Others may be the user's own."""
@@ -92,6 +92,9 @@ class Solo:
         covered.soloed = set(moment.soloed)
         covered.mutes_before, covered.mutes_left = dict(moment.before), dict(moment.left)
         changed = {id: m for id, m in moment.shown.items() if since.shown.get(id) != m}
+        for id in filter(earlier.shown.get, self._state.mutes_taken_over):
+            covered.mutes_before[id] = True
+            changed.pop(id, None)
         self._send(changed, earlier, intent)
 
     def resume(self) -> None:
@@ -101,15 +104,17 @@ class Solo:
         # A soloed strip is unmuted after a restart too, so that tells nothing.
         mutes, changed = self._mutes, {id: m for id, m in changed.items() if m} or changed
         if changed and all(id in mutes and mutes[id].shown is (not m) for id, m in changed.items()):
-            # What it had opened is muted again, or that would pass for the user's own setting.
-            opened = {id: True for id, m in self._covered.mutes_left.items() if before[id] > m}
+            # The user's own mutes come back, or their loss would pass for the user's doing.
+            own = {id: True for id, muted in before.items() if muted}
             earlier, self._covered.soloed = self.moment(), set()
-            self._send(opened, earlier, MONITORING)
+            self._send(own, earlier, MONITORING)
 
     def keep_muted(self, control: Control) -> None:
         """The user has muted it, so it stays muted when solo ends."""
         if self._covered.mutes_before.get(control.id) is False:
             self._covered.mutes_before[control.id] = True
+            if control.shown:
+                self._state.mutes_taken_over.add(control.id)
             self._state.save()
 
     def end_if_over(self) -> None:
@@ -142,6 +147,7 @@ class Solo:
                 self._mutes[id].set(wanted[id], MONITORING)
         if not covered.soloed:
             covered.mutes_before, covered.mutes_left = {}, {}
+            self._state.mutes_taken_over.clear()
         self._state.solo_is_over = False
         self._state.save()
         self.changed.emit()

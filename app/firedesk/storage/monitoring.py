@@ -97,7 +97,9 @@ class MonitoringState:
         #: Mute-all is on only for the sake of a recall. After a crash, it is simply on.
         self.is_borrowed = False
         #: The mutes of an ended solo that a recall has yet to lift. They are not the user's own.
-        self.mutes_to_lift: dict[str, bool] = {}
+        self.mutes_to_lift: set[str] = set()
+        #: Solo's mutes that the user has asked for too. That is no step, so undo leaves them on.
+        self.mutes_taken_over: set[str] = set()
         #: By configuration, because an identifier means another control in each.
         self.covered = defaultdict(Covered, covered)
         self._saved = self._document(self.solo_is_over)

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from contextlib import ExitStack
+from inspect import signature
 from pathlib import Path
 from unittest.mock import patch
 
@@ -111,11 +112,10 @@ class NeverLouder(RuleBasedStateMachine):
 
     def make(self, move_name, *in_order, **arguments):
         NeverLouder.steps += 1
-        if arguments.get("way") == "window":
+        move = getattr(self.user, move_name)
+        if signature(move).bind(*in_order, **arguments).arguments.get("way") == "window":
             self._runner.get_loop().run_until_complete(self.user.open_the_window())
-        self._runner.get_loop().run_until_complete(
-            getattr(self.user, move_name)(*in_order, **arguments)
-        )
+        self._runner.get_loop().run_until_complete(move(*in_order, **arguments))
         self.user.check()
         if faults := self.user.oracle.faults:
             NeverLouder.first_fault = NeverLouder.first_fault or NeverLouder.steps

@@ -9,7 +9,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 
 OFF, BOTTOM, DIM = -math.inf, -120, 12
-#: A step up from the bottom of a fader goes to this level.
+#: A step up from the bottom of a fader goes to this level, and a step down from it back.
 FIRST_STEP = -80
 SOURCE = "audio0/selector/1/input"
 _BLOCKS = {"Mic": (1, 1), "Line": (2, 2), "Play": (3, 1), "Monitor": (4, 2)}
@@ -179,6 +179,7 @@ class Oracle:
         levels = [self.beneath(id) if starts_beneath else max(self.possible(id)) for id in ids]
         lead = min(max(levels) + step, 0) if step else to
         lead = max(lead, FIRST_STEP) if to == "up" else lead
+        lead = BOTTOM if to == "down" and lead < FIRST_STEP else lead
         is_sure = all(len(self.possible(id)) == 1 for id in ids) and not starts_beneath
         if not is_sure or min(levels) == BOTTOM:
             return {id: between(BOTTOM, max(lead, BOTTOM)) for id in ids}

@@ -144,13 +144,11 @@ FOUND = {
     "a solo that had opened a muted strip, and a restart": (
         ["serve"],
         ("recall", "command", {LINE_MUTE: True, MONITOR: 0}, 0),
-        ("start", "window", 0.5),
         ("step", "window", "Play", False),
         ("solo", "command", "Line", True),
         ("power_cycle", "refusing", 4, 2),
         ("dim", "command", True),
         ("end", "window", True),
-        ("start", "window", 0.5),
         ("mute_all", "window", True),
     ),
     "a solo during the fade of a scene that has ended another": (
@@ -192,6 +190,22 @@ FOUND = {
         ("start", "window", 0),
         ("mute_all", "command", False),
         ("set_disk", False),
+    ),
+    "undoing a solo whose mute the user has asked for too": (
+        ["window"],
+        ("solo", "window", "Mic", True),
+        ("solo", "window", "Line", True),
+        ("undo", False),
+        ("control", "window", (LINE_MUTE, True)),
+        ("undo", False),
+    ),
+    "a new solo after a restart has ended the last": (
+        [],
+        ("control", "command", (LINE_MUTE, True)),
+        ("solo", "command", "Mic", True),
+        ("power_cycle", "silent", 0, 0),
+        ("solo", "window", "Play", True),
+        ("solo", "window", "Play", False),
     ),
     "a refused move on a unit that is starting": (
         ["window"],

@@ -38,6 +38,8 @@ class User:
         self._may_have_restarted = self._fade_is_a_command = self._is_away = False
         #: For each step of the history, the wish that made it and whether it was a restore.
         self._steps = {}
+        #: What each step left soloed, which is what redoing it asks for even after a restart.
+        self._soloed_by = {}
 
     @property
     def is_fading(self):
@@ -186,7 +188,7 @@ class User:
                     await owner.studio.scenes.recall(parse_scene(text), owner.unit, options)
                     is_done = True
         finally:
-            self._note_steps(wish)
+            self._note_steps(wish, only="Recall")
             self.oracle.drop(wish)
             self._note_where_it_ended(wish, settings if is_done else {})
 
@@ -247,8 +249,9 @@ class User:
         switched = {}
         if (then.dim, then.mute_all) != (oracle.switches.dim, oracle.switches.mute_all):
             switched |= oracle.switch_monitors(then.dim, then.mute_all)
-        if then.soloed != oracle.switches.soloed:
-            switched |= oracle.switch_solo(then.soloed)
+        soloed = self._soloed_by[step] if is_redo and step.label.startswith("Solo") else then.soloed
+        if soloed != oracle.switches.soloed:
+            switched |= oracle.switch_solo(soloed)
             switched |= {
                 id: switched.get(id, {state[id]}) | {done.state[id]} for id in SOURCE_MUTES
             }
@@ -272,9 +275,10 @@ class User:
             self._steps[step] = wish, is_restore
         await self._finish(wish)
 
-    def _note_steps(self, wish, is_restore=False):
+    def _note_steps(self, wish, is_restore=False, only=""):
         for step in self.programs.window.studio.history.steps if self.programs.window else ():
-            if step not in self._steps:
+            if step not in self._steps and step.label.startswith(only):
+                self._soloed_by[step] = frozenset(self.hardware.lit_buttons()[2])
                 kind = step.label.split()[0]  # these two go on while other moves are made
                 own = {"Restore": not is_restore and self._restore, "Recall": self._fade}.get(kind)
                 self._steps[step] = own or wish, kind == "Restore"
