@@ -207,6 +207,17 @@ FOUND = {
         ("solo", "window", "Play", True),
         ("solo", "window", "Play", False),
     ),
+    "dim in the middle of a fade's step": (
+        ["window"],
+        (
+            "recall",
+            "osc",
+            {SOURCE: 1, MONITOR: -50, FADERS["Monitor"][1]: 0, FADERS["Line"][1]: -40},
+            3,
+        ),
+        ("dim", "window", True),
+        ("reset_bus", 12),
+    ),
     "a refused move on a unit that is starting": (
         ["window"],
         ("control", "window", (SOURCE, 1)),

@@ -130,7 +130,8 @@ class OrderedChange:
         moves = {control: value for control, value in moves.items() if self._is_ours(control)}
         tasks = [asyncio.shield(self.set(control, value)) for control, value in moves.items()]
         outcomes = await asyncio.gather(*tasks, return_exceptions=True)
-        self._expected |= {c: self.get(c) for c in moves if c.target is None}
+        # One that is moving again may only have been dimmed, and is then still ours.
+        self._expected |= {c: self.get(c) if c.target is None else v for c, v in moves.items()}
         self.done += (
             control
             for (control, value), failure in zip(moves.items(), outcomes, strict=True)
