@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import pytest
 
+from firedesk.bus.outcomes import ForbiddenError
 from firedesk.bus.protocol import HostState
-from firedesk.bus.queue import ForbiddenError
 from firedesk.device.identity import identify
 from firedesk.errors import FiredeskError
 from firedesk.studio.doctor import examine

@@ -106,6 +106,7 @@ class MonitoringState:
         # A damaged file may have said that the monitors are down, and muting them does no harm.
         self.muted |= bool(self._file and self._file.problem and self._file.may_write)
         self._timer: asyncio.TimerHandle | None = None
+        self._retry: asyncio.TimerHandle | None = None
 
     @property
     def problem(self) -> str | None:
@@ -116,29 +117,28 @@ class MonitoringState:
         return self.dimmed or self.muted or any(each.soloed for each in self.covered.values())
 
     def save(self, again: bool = False) -> None:
-        if self._timer:
-            self._timer.cancel()
-        self._timer, document = None, self._document(self.solo_is_over or self._ends_solo)
+        self._cancel_timers()
+        document = self._document(self.solo_is_over or self._ends_solo)
         if self._file and (again or document != self._saved) and self._may_save():
             had_failed, is_kept = self.has_failed, self._file.save(tomli_w.dumps(document))
             self.has_failed = not is_kept or self._file.is_in_spare
             self._saved = {} if self.has_failed else document
             if self.has_failed:
-                self._timer = asyncio.get_running_loop().call_later(_RETRY_DELAY, self.save)
+                self._retry = asyncio.get_running_loop().call_later(_RETRY_DELAY, self.save)
                 if not had_failed:
                     self.failed.emit(self._file.problem or "")
 
     def close(self) -> None:
         self.save()
-        if self._timer:
-            self._timer.cancel()
+        self._cancel_timers()
 
     def save_soon(self) -> None:
-        loop = asyncio.get_running_loop()
-        if self._timer is None or self._timer.when() > loop.time() + _SAVE_DELAY:
-            if self._timer:  # it is a retry, and the spare must not wait for that
-                self._timer.cancel()
-            self._timer = loop.call_later(_SAVE_DELAY, self.save)
+        self._timer = self._timer or asyncio.get_running_loop().call_later(_SAVE_DELAY, self.save)
+
+    def _cancel_timers(self) -> None:
+        for timer in filter(None, (self._timer, self._retry)):
+            timer.cancel()
+        self._timer = self._retry = None
 
     def _document(self, solo_ends: bool) -> dict[str, object]:
         configurations = {

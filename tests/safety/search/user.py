@@ -270,6 +270,10 @@ class User:
                 # A move that began at a power-on value gives the mix its earlier one back.
                 oracle.remember({id: possible | hidden.get(id, set()) | done.mix[id]}, is_sure)
         self._see_what_is_lit(wish.switches)
+        if oracle.switches.soloed:  # a mute that is lifted under solo may be put back by it
+            oracle.turned |= {
+                id: {False, True} for id in wish.changed & values.keys() & {*SOURCE_MUTES}
+            }
         wish.values = values
         if is_done:
             self._steps[step] = wish, is_restore
