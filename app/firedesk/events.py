@@ -25,13 +25,13 @@ class Event(Generic[_Arguments]):
                 listener(*arguments, **keywords)
 
 
-async def next_emission(event: Event[[]]) -> None:
+async def next_emission(*events: Event[[]]) -> None:
     emitted = asyncio.Event()
-    stop_listening = event.connect(emitted.set)
+    listening = [event.connect(emitted.set) for event in events]
     try:
         await emitted.wait()
     finally:
-        stop_listening()
+        disconnect_all(listening)
 
 
 async def first_of(

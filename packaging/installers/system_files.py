@@ -13,13 +13,13 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtSvg import QSvgRenderer
 
 from firedesk.cli import firedesk
+from firedesk.device.profiles.lookup import built_in_profiles
 from firedesk_resources import ICONS, TRACE_HELPER
 
 _PLACES = {
     f"{APP_ID}.desktop": "share/applications",
     f"{APP_ID}.metainfo.xml": "share/metainfo",
     "org.firedesk.trace.policy": "share/polkit-1/actions",
-    "60-firedesk.rules": "lib/udev/rules.d",
     "firedesk.service": "lib/systemd/user",
 }
 _COMPLETIONS = {
@@ -34,6 +34,7 @@ def make_system_tree(tree: Path, bundle: Bundle) -> None:
     for name, place in _PLACES.items():
         text = (SYSTEM / name).read_text().replace("@VERSION@", VERSION)
         write(usr / place / name, text.replace("@DATE@", f"{DATE:%Y-%m-%d}"))
+    write(usr / "lib/udev/rules.d/60-firedesk.rules", _udev_rules())
     for shell, place in _COMPLETIONS.items():
         completion = get_completion_class(shell)
         assert completion
@@ -53,6 +54,21 @@ def make_system_tree(tree: Path, bundle: Bundle) -> None:
     write(usr / "share/doc/firedesk/copyright", notice)
     for name in ("manual", "licenses"):
         (usr / "share/doc/firedesk" / name).symlink_to(f"../../../lib/firedesk/{name}")
+
+
+def _udev_rules() -> str:
+    """Only for the models that have a profile, because a camcorder speaks AV/C too."""
+    known = {tuple(id.split(":")[:2]) for profile in built_in_profiles() for id in profile.models}
+    lines = [
+        "# systemd opens every AV/C unit to the user at the seat, but puts those that it does not",
+        '# know into the group "video". These are audio devices, for logins without a seat.',
+        *(
+            f'SUBSYSTEM=="firewire", TEST=="units", ATTR{{vendor}}=="0x{vendor}", '
+            f'ATTR{{model}}=="0x{model}", GROUP="audio", MODE="0660", TAG+="uaccess"'
+            for vendor, model in sorted(known)
+        ),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def _icon(size: int) -> bytes:

@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
+from firedesk.bus.outcomes import ForbiddenError
 from firedesk.bus.protocol import HostState, TransferError
-from firedesk.bus.queue import ForbiddenError
 from firedesk.device.identity import identify
 from firedesk.errors import FiredeskError
 from firedesk.wire import general, registers
@@ -146,3 +146,12 @@ async def test_a_lost_read_does_not_hide_an_oxfw970():
 
     tap.read = unreliable
     assert not (await open_device(tap)).bears_polling
+
+
+async def test_the_1814_gets_no_notify_when_it_may_be_polled():
+    studio_unit, tap = await started(obliging((0x000D6C, 0x010071)))
+    studio_unit.preferences.set_poll(True)
+    tap.sent.clear()
+    await asyncio.sleep(5)
+    await studio_unit.close()
+    assert {frame[0] for frame in tap.sent} == {1}

@@ -23,7 +23,7 @@ def without_descriptor(unit):
 async def test_100_patches_take_two_commands():
     device, tap = await opened(unit := wide(100))
     await device.patches.apply({f"music0/audio-in/{n}": Place(2, 99 - n) for n in range(100)})
-    assert [len(frame.split()) for frame in tap.writes] == [512, 204]
+    assert [len(frame.split()) for frame in tap.writes] == [504, 212]
     assert [place_in(unit, n) for n in range(100)] == [f"2:{99 - n}" for n in range(100)]
 
 

@@ -1,8 +1,10 @@
+import asyncio
 from pathlib import Path
 
 import pytest
 
 from firedesk.console.console import Console
+from firedesk.device.graph import Point
 from firedesk.device.identity import identify
 from firedesk.device.profiles.lookup import built_in_profiles, user_folder
 from firedesk.device.profiles.profile import parse_profile
@@ -14,6 +16,7 @@ from tests.support.units import (
     opened,
     posing,
     stagebox,
+    started,
     twin,
     unlisted,
     value_in,
@@ -232,3 +235,15 @@ async def test_a_selector_that_a_clock_source_names_switches_the_clock():
     await device.clock.source.set(device.clock.source.parse("Word"))
     assert value_in(tap.unit, "audio0/selector/1/input") == 1
     assert device.control("audio0/selector/1/input").disturbs_the_clock
+
+
+async def test_the_fw_410_meters_its_first_output_before_the_fader(cleanups):
+    unit = obliging((0x0007F5, 0x010046))
+    unit.memory[0xFFC7_0060_0000] = (bytes(16) + (2**31 // 100).to_bytes(4)).ljust(76, b"\0")
+    studio_unit, _ = await started(unit)
+    cleanups.push_async_callback(studio_unit.close)
+    meters = studio_unit.meter_sources.meters
+    meter = meters.at(Point("audio0/feature/10", 0))
+    meters.look()
+    await asyncio.sleep(1)
+    assert (round(meter.latest), meter.is_derived) == (-60, True)  # -40 dBFS through -20 dB

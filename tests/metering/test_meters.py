@@ -305,7 +305,7 @@ async def test_nothing_runs_while_nobody_looks(cleanups):
     unit.meters.look()
     await asyncio.sleep(1)
     await stream.refresh()
-    assert [each.trouble.name for each in stream.report.incidents] == ["GAP"]
+    assert (stream.analyzer.framer.packets > count, stream.report.incidents) == (True, ())
     assert (taps[0].writes, devices[0].streams.ours.counts) == ([], {})
 
 

@@ -22,14 +22,23 @@ import tempfile
 import threading
 import time
 import traceback
-from collections import Counter, defaultdict, deque
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 from pathlib import Path
 
 from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.faults import Ack
+from tests.rig.character_device import (
+    DONE,
+    IOCTLS,
+    Call,
+    File,
+    Node,
+    Transaction,
+    cycle_timer,
+    time_stamp,
+)
 from tests.rig.kernel_files import KernelFiles
 from tests.rig.nodes import (
     CONFIG_ROM,
@@ -46,8 +55,6 @@ from tests.rig.nodes import (
 from tests.rig.reception import Reception
 from tests.rig.resources import Resources
 
-_DONE, _PEEK, _POKE = range(3)
-
 
 @cache
 def _compiled_shim() -> bytes:
@@ -56,71 +63,6 @@ def _compiled_shim() -> bytes:
         source = Path(__file__).with_name("fwshim.c")
         subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", output, source], check=True)
         return output.read_bytes()
-
-
-@dataclass(frozen=True)
-class Transaction:
-    time: float
-    pid: int  #: the requesting process; 0 when the device is the requester
-    node: str  #: "fw1"
-    kind: str  #: a Tcode name, "FCP_COMMAND", "FCP_RESPONSE" or "BUS_RESET"
-    address: int = 0
-    sent: bytes = b""
-    received: bytes = b""
-    rcode: Rcode = Rcode.COMPLETE
-
-    def __str__(self) -> str:
-        return (
-            f"{self.time:9.4f} {self.pid:7} {self.node} {self.kind:13} {self.address:012x} "
-            f"{self.rcode.name} {self.sent.hex(' ')}"
-            f"{' -> ' * bool(self.received)}{self.received.hex(' ')}"
-        )
-
-
-@dataclass(eq=False)
-class _Node:
-    device: Device
-    name: str
-    card: int
-    listeners: dict[Path, socket.socket] = field(default_factory=dict)
-
-
-@dataclass(eq=False)
-class _File:
-    """One open() of a character device."""
-
-    key: int
-    node: _Node
-    sock: socket.socket
-    pid: int
-    version: int = 0  # 0 until GET_INFO, which is also what subscribes to bus resets
-    reset_closure: int = 0
-    ranges: dict[int, tuple[int, int, int]] = field(default_factory=dict)  # start, end, closure
-    unanswered: set[int] = field(default_factory=set)
-    backlog: deque[bytes] = field(default_factory=deque)
-
-
-@dataclass
-class _Call:
-    """One ioctl in progress, with access to the caller's memory."""
-
-    line: socket.socket
-    file: _File
-    pointer: int
-    arg: bytes
-
-    def peek(self, address: int, length: int) -> bytes:
-        if not address or not length:
-            return b""
-        self.line.send(struct.pack("=IiQ", _PEEK, length, address))
-        data = self.line.recv(length)
-        if len(data) != length:
-            raise OSError(errno.EFAULT, "bad pointer")
-        return data
-
-    def poke(self, address: int, data: bytes) -> None:
-        if address:
-            self.line.send(struct.pack("=IiQ", _POKE, len(data), address) + data)
 
 
 class Bus:
@@ -149,8 +91,8 @@ class Bus:
         self._ready: dict[int, Callable[[int], object]] = {}
         self._timers = sched.scheduler()
         self._handles = itertools.count()
-        self._nodes: list[_Node] = []
-        self._files: dict[int, _File] = {}
+        self._nodes: list[Node] = []
+        self._files: dict[int, File] = {}
         self.reception = Reception(self._dir, self.backplanes, self._post, self._timers)
         self._stop = os.eventfd(0)
         self._poll.register(self._stop, select.EPOLLIN)
@@ -175,9 +117,15 @@ class Bus:
         """The CONTROL commands, as hex, other than those that read descriptors."""
         return [f.hex(" ") for f in self.commands(node) if f[0] == 0 and f[2] not in (0x08, 0x09)]
 
-    def reset(self, card: int = 0, renumber: bool = False) -> None:
+    def reset(
+        self, card: int = 0, renumber: bool = False, late: Mapping[Device, float] = {}
+    ) -> None:
+        """Linux tells the files of the node that began a reset 0.5 s late, or 3.5 s."""
         with self._lock:
             *others, local = self._on(card)
+            for device, seconds in late.items():
+                self._outdate(node := self._node_of(device))
+                self.later(seconds, partial(self._tell_of_reset, node))
             if renumber:
                 self._nodes.remove(others[0])
                 self._nodes.insert(self._nodes.index(local), others[0])
@@ -185,9 +133,9 @@ class Bus:
             self._record(0, local, "BUS_RESET")
             self._seat(card).reset()
             self.resources.was_reset(card)
-            for file in list(self._files.values()):
-                if file.version and file.node.card == card:
-                    self._post(file, self._reset_event(file) + bytes(4))
+            for node in self._on(card):
+                if not node.outdated:
+                    self._tell_of_reset(node)
 
     def later(self, seconds: float, action: Callable[[], object]) -> None:
         with self._lock:
@@ -203,10 +151,21 @@ class Bus:
             self.reset(card)
             return f"/dev/{node.name}"
 
-    def unplug(self, device: Device) -> None:
+    def unplug(self, device: Device, lingers: bool = False) -> None:
+        """Linux lets its file linger for 2 s. Here it does so until `plug_back` or `unplug`."""
         with self._lock:
             node = self._node_of(device)
-            self._remove(node)
+            if lingers:
+                self._outdate(node)
+                node.is_away = True
+            else:
+                self._remove(node)
+            self.reset(node.card)
+
+    def plug_back(self, device: Device) -> None:
+        with self._lock:
+            node = self._node_of(device)
+            node.is_away, node.outdated = False, None
             self.reset(node.card)
 
     def allow(self, device: Device) -> None:
@@ -284,10 +243,10 @@ class Bus:
         self._poll.unregister(sock)
         sock.close()
 
-    def _add(self, device: Device, card: int) -> _Node:
+    def _add(self, device: Device, card: int) -> Node:
         used = {node.name for node in self._nodes}
         number = next(n for n in itertools.count() if f"fw{n}" not in used)
-        node = _Node(device, f"fw{number}", card)
+        node = Node(device, f"fw{number}", card)
         local = self._on(card)[-1:]
         self._nodes.insert(self._nodes.index(local[0]) if local else len(self._nodes), node)
         if self._files_of_the_kernel:
@@ -300,7 +259,7 @@ class Bus:
         node.listeners = {path: self._listen(path, partial(self._open, node)) for path in paths}
         return node
 
-    def _remove(self, node: _Node) -> None:
+    def _remove(self, node: Node) -> None:
         self._nodes.remove(node)
         if self._files_of_the_kernel:
             self._files_of_the_kernel.withdraw(node.name)
@@ -310,12 +269,12 @@ class Bus:
         for file in [f for f in self._files.values() if f.node is node]:
             self._close(file)
 
-    def _close(self, file: _File) -> None:
+    def _close(self, file: File) -> None:
         self.resources.closed(file)
         self.reception.closed(file)
         self._drop(self._files.pop(file.key).sock)
 
-    def _open(self, node: _Node, sock: socket.socket) -> None:
+    def _open(self, node: Node, sock: socket.socket) -> None:
         key = sock.recv(8)
         if node.device.open_error:
             with sock:
@@ -324,17 +283,17 @@ class Bus:
             return
         sock.send(b"\0")
         pid = struct.unpack("3i", sock.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12))[0]
-        file = _File(struct.unpack("=Q", key)[0], node, sock, pid)
+        file = File(struct.unpack("=Q", key)[0], node, sock, pid)
         self._files[file.key] = file
         self._ready[sock.fileno()] = partial(self._flush, file)
         self._poll.register(sock, 0)  # not EPOLLIN: one message stays unread on purpose
 
-    def _post(self, file: _File, event: bytes) -> None:
+    def _post(self, file: File, event: bytes) -> None:
         if self._files.get(file.key) is file:
             file.backlog.append(event)
             self._flush(file, 0)
 
-    def _flush(self, file: _File, mask: int) -> None:
+    def _flush(self, file: File, mask: int) -> None:
         if mask & select.EPOLLHUP:
             self._close(file)
             return
@@ -351,7 +310,7 @@ class Bus:
                 return
             self.settle()
             key, request, pointer = struct.unpack_from("=3Q", message)
-            name = _IOCTLS.get(request & 0xFFFF)
+            name = IOCTLS.get(request & 0xFFFF)
             self.ioctls[name.upper() if name else f"unsupported {request:#x}"] += 1
             try:
                 if key not in self._files:
@@ -359,7 +318,7 @@ class Bus:
                 elif name is None:
                     result = -errno.ENOTTY
                 else:
-                    call = _Call(line, self._files[key], pointer, message[24:])
+                    call = Call(line, self._files[key], pointer, message[24:])
                     result = (
                         getattr(self, f"_ioctl_{name}", None)
                         or getattr(self.reception, name, None)
@@ -367,14 +326,14 @@ class Bus:
                     )(call) or 0
             except OSError as error:
                 result = -(error.errno or errno.EIO)
-            line.send(struct.pack("=IiQ", _DONE, result, 0))
+            line.send(struct.pack("=IiQ", DONE, result, 0))
 
     # The bus
 
-    def _node_of(self, device: Device) -> _Node:
+    def _node_of(self, device: Device) -> Node:
         return self._nodes[[node.device for node in self._nodes].index(device)]
 
-    def _id(self, node: _Node) -> int:
+    def _id(self, node: Node) -> int:
         return 0xFFC0 | self._on(node.card).index(node)
 
     def _seat(self, card: int) -> Backplane:
@@ -385,24 +344,36 @@ class Bus:
             unit.backplane, unit.sender = backplane, 0xFFC0 | len(backplane.units) - 1
         return backplane
 
-    def _on(self, card: int) -> list[_Node]:
-        return [node for node in self._nodes if node.card == card]
+    def _on(self, card: int) -> list[Node]:
+        return [node for node in self._nodes if node.card == card and not node.is_away]
+
+    def _outdate(self, node: Node) -> None:
+        node.outdated = node.outdated or (self._id(node), self.generations[node.card])
+
+    def _tell_of_reset(self, node: Node) -> None:
+        node.outdated = None
+        for file in list(self._files.values()):
+            if file.version and file.node is node:
+                self._post(file, self._reset_event(file) + bytes(4))
 
     def _record(
-        self, pid: int, node: _Node, kind: str, address: int = 0,
+        self, pid: int, node: Node, kind: str, address: int = 0,
         sent: bytes = b"", received: bytes = b"", rcode: Rcode = Rcode.COMPLETE,
     ) -> None:  # fmt: skip
         now = time.monotonic() - self._started
         self.log.append(Transaction(now, pid, node.name, kind, address, sent, received, rcode))
 
-    def _reset_event(self, file: _File) -> bytes:
+    def _reset_event(self, file: File) -> bytes:
         local = self._id(
             self._on(file.node.card)[-1]
         )  # also bus manager, resource manager and root
-        ids = (self._id(file.node), local, local, local, local)
-        return struct.pack("=Q7I", file.reset_closure, 0, *ids, self.generations[file.node.card])
+        own, generation = file.node.outdated or (
+            self._id(file.node),
+            self.generations[file.node.card],
+        )
+        return struct.pack("=Q7I", file.reset_closure, 0, own, *[local] * 4, generation)
 
-    def _transact(self, node: _Node, tcode: Tcode, address: int, length: int, data: bytes) -> bytes:
+    def _transact(self, node: Node, tcode: Tcode, address: int, length: int, data: bytes) -> bytes:
         device = node.device
         if tcode in (Tcode.READ_QUADLET, Tcode.READ_BLOCK):
             if CONFIG_ROM <= address <= CONFIG_ROM + 1024 - length:
@@ -413,7 +384,7 @@ class Bus:
         device.write(address, data)
         return b""
 
-    def _command(self, node: _Node, frame: bytes) -> tuple[Rcode, float]:
+    def _command(self, node: Node, frame: bytes) -> tuple[Rcode, float]:
         """Returns how the write ends, and how soon."""
         generation, delivery = self.generations[node.card], node.device.fcp(frame)
         for lateness, response in delivery.responses:
@@ -423,7 +394,7 @@ class Bus:
         rcode = {Ack.COMPLETE: Rcode.COMPLETE, Ack.BUSY: Rcode.BUSY}.get(delivery.ack, Rcode.NO_ACK)
         return rcode, delivery.ack_delay and self.fcp_delay + delivery.ack_delay
 
-    def _fcp_response(self, node: _Node, frame: bytes, generation: int) -> None:
+    def _fcp_response(self, node: Node, frame: bytes, generation: int) -> None:
         if generation != self.generations[node.card]:  # a bus reset drops pending responses
             return
         self._record(0, node, "FCP_RESPONSE", FCP_RESPONSE, frame)
@@ -439,16 +410,17 @@ class Bus:
                 if start <= FCP_RESPONSE and FCP_RESPONSE + len(frame) <= end:
                     handle = next(self._handles)
                     file.unanswered.add(handle)
-                    fields = (Tcode.WRITE_BLOCK, *route, handle, len(frame))
+                    tcode = Tcode.WRITE_QUADLET if len(frame) == 4 else Tcode.WRITE_BLOCK
+                    fields = (tcode, *route, handle, len(frame))
                     if file.version >= 6:
-                        head = struct.pack("=QIIQ6II4x", closure, 0x0A, *fields, _time_stamp())
+                        head = struct.pack("=QIIQ6II4x", closure, 0x0A, *fields, time_stamp())
                     else:
                         head = struct.pack("=QIIQ6I", closure, 0x06, *fields)
                     self._post(file, head + frame)
 
     # ioctls
 
-    def _ioctl_get_info(self, call: _Call) -> None:
+    def _ioctl_get_info(self, call: Call) -> None:
         version, room, rom_at, reset_at, closure = struct.unpack_from("=IIQQQ", call.arg)
         file, rom = call.file, swap_quadlets(call.file.node.device.config_rom)
         file.version, file.reset_closure = max(1, min(version, self.abi)), closure
@@ -459,7 +431,7 @@ class Bus:
             struct.pack("=IIQQQI", self.abi, len(rom), rom_at, reset_at, closure, file.node.card),
         )
 
-    def _ioctl_send_request(self, call: _Call) -> None:
+    def _ioctl_send_request(self, call: Call) -> None:
         code, length, address, closure, data_at, generation = struct.unpack_from(
             "=IIQQQI", call.arg
         )
@@ -485,7 +457,7 @@ class Bus:
             rcode = Rcode.DATA_ERROR
         self._record(file.pid, file.node, kind, address, sent, received, rcode)
         if file.version >= 6:
-            stamp = _time_stamp()
+            stamp = time_stamp()
             event = (
                 struct.pack("=Q5I4x", closure, 0x0B, rcode, len(received), stamp, stamp) + received
             )
@@ -496,7 +468,7 @@ class Bus:
         else:
             self._post(file, event)
 
-    def _ioctl_allocate(self, call: _Call) -> None:
+    def _ioctl_allocate(self, call: Call) -> None:
         start, closure, length = struct.unpack_from("=QQI", call.arg)
         if not FCP_COMMAND <= start <= FCP_END - length:
             raise OSError(errno.EBUSY, "only the FCP registers are simulated")
@@ -504,67 +476,34 @@ class Bus:
         call.file.ranges[handle] = (start, start + length, closure)
         call.poke(call.pointer + 20, struct.pack("=I", handle))
 
-    def _ioctl_deallocate(self, call: _Call) -> None:
+    def _ioctl_deallocate(self, call: Call) -> None:
         if call.file.ranges.pop(struct.unpack("=I", call.arg)[0], None) is None:
             raise OSError(errno.EINVAL, "unknown handle")
 
-    def _ioctl_send_response(self, call: _Call) -> None:
+    def _ioctl_send_response(self, call: Call) -> None:
         (handle,) = struct.unpack_from("=I", call.arg, 16)
         if handle not in call.file.unanswered:
             raise OSError(errno.EINVAL, "unknown handle")
         call.file.unanswered.remove(handle)
 
-    def _ioctl_initiate_bus_reset(self, call: _Call) -> None:
+    def _ioctl_initiate_bus_reset(self, call: Call) -> None:
         self._timers.enter(0, 0, self.reset, (call.file.node.card,))
 
-    def _ioctl_get_speed(self, call: _Call) -> int:
+    def _ioctl_get_speed(self, call: Call) -> int:
         return 2  # S400
 
-    def _ioctl_get_cycle_timer(self, call: _Call) -> None:
-        call.poke(call.pointer, struct.pack("=QI", time.time_ns() // 1000, _cycle_timer()))
+    def _ioctl_get_cycle_timer(self, call: Call) -> None:
+        call.poke(call.pointer, struct.pack("=QI", time.time_ns() // 1000, cycle_timer()))
 
-    def _ioctl_get_cycle_timer2(self, call: _Call) -> None:
+    def _ioctl_get_cycle_timer2(self, call: Call) -> None:
         (clock,) = struct.unpack_from("=i", call.arg, 12)
         now = divmod(time.clock_gettime_ns(clock), 10**9)
-        call.poke(call.pointer, struct.pack("=qiiI", *now, clock, _cycle_timer()))
+        call.poke(call.pointer, struct.pack("=qiiI", *now, clock, cycle_timer()))
 
-    def _ioctl_snd_get_info(self, call: _Call) -> None:
+    def _ioctl_snd_get_info(self, call: Call) -> None:
         node = call.file.node
         guid = node.device.config_rom[12:20]
         call.poke(
             call.pointer,
             struct.pack("=II8s16s", node.device.alsa_type, 0, guid, node.name.encode()),
         )
-
-
-_IOCTLS = {
-    0x2300: "get_info",
-    0x2301: "send_request",
-    0x2302: "allocate",
-    0x2303: "deallocate",
-    0x2304: "send_response",
-    0x2305: "initiate_bus_reset",
-    0x2308: "create_iso_context",
-    0x2309: "queue_iso",
-    0x230A: "start_iso",
-    0x23FF: "mapped",
-    0x230C: "get_cycle_timer",
-    0x230D: "allocate_iso_resource",
-    0x230E: "deallocate_iso_resource",
-    0x2310: "deallocate_iso_resource_once",
-    0x2311: "get_speed",
-    0x2314: "get_cycle_timer2",
-    0x48F8: "snd_get_info",
-    0x48F9: "snd_lock",
-    0x48FA: "snd_unlock",
-}
-
-
-def _cycle_timer() -> int:
-    cycles, offset = divmod(time.monotonic_ns() * 24_576 // 1_000_000, 3072)
-    seconds, cycle = divmod(cycles, 8000)
-    return (seconds % 128) << 25 | cycle << 12 | offset
-
-
-def _time_stamp() -> int:
-    return _cycle_timer() >> 12 & 0xFFFF

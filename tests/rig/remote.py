@@ -150,6 +150,9 @@ class RemoteUser(User):
     def has_on_show(self, class_name):
         return any(type(widget).__name__ == class_name for widget in self.all())
 
+    def has_button(self, text):
+        return any(button.text() == text for button in self.all(QAbstractButton))
+
     def has_dialog(self):
         return bool(self.all(QDialog))
 

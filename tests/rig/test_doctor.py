@@ -54,6 +54,11 @@ def test_no_device(run):
     assert (check, status, "cable" in text) == ("devices", 1, True)
 
 
+def test_modprobe_is_the_remedy_only_while_the_driver_is_not_loaded(run):
+    findings, _ = examine(run, UnitNode(obliging((0x000D6C, 0x010071))))
+    assert [text.endswith("Run: sudo modprobe snd-bebob") for *_, text in findings] == [True]
+
+
 def test_each_devices_trouble_has_its_remedy(run):
     connected = with_guid(stagebox(), 5)
     connected.memory[INPUT_MASTER] = bytes.fromhex("80000001 81000000")
@@ -69,9 +74,9 @@ def test_each_devices_trouble_has_its_remedy(run):
     this_process = f"{Path('/proc/self/comm').read_text().strip()} ({os.getpid()})"
     wanted = [
         ("permissions", "problem", "usermod"),
-        ("bootloader", "problem", "modprobe snd-bebob"),
-        ("driver", "problem", "modprobe snd-bebob"),
-        ("driver", "note", "modprobe -a snd-bebob snd-oxfw"),
+        ("bootloader", "problem", "driver is loaded"),
+        ("driver", "problem", "driver is loaded"),
+        ("driver", "note", "modprobe snd-oxfw"),
         ("streaming", "note", this_process),
         ("streaming", "note", "another computer"),
     ]

@@ -18,7 +18,7 @@ def ours(run, bus):
     """Each block's and plug's sources, leaving out the inside of the music subunit."""
     shown = output(run(bus, "show", "--json"))
     nodes = {node["id"]: node for node in shown["blocks"] + shown["plugs"]}
-    assert (len(shown["blocks"]), len(shown["plugs"])) == (11, 28)
+    assert (len(shown["blocks"]), len(shown["plugs"])) == (11, 30)
     return {
         id: [] if id.startswith("music0/out") else node["sources"] for id, node in nodes.items()
     }, nodes

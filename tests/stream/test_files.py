@@ -12,6 +12,7 @@ from firedesk.errors import FiredeskError
 from firedesk.stream.analyzer import Analyzer
 from firedesk.stream.files import analyze
 from firedesk.stream.recorders import PacketRecorder, WavRecorder
+from firedesk.stream.verdict import judge
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.sound.sound import sound_of
 from tests.support.programs import need
@@ -287,4 +288,17 @@ def test_wireshark_reads_a_virtual_units_packets_as_we_do(tmp_path, make):
 def test_a_trace_has_a_pause_at_its_true_length_though_its_count_wraps(tmp_path):
     (path := tmp_path / "trace.txt").write_text(as_trace(stream(0.1) + stream(0.1, start=160_800)))
     (report,) = analyze(path)
-    assert [incident.detail for incident in report.incidents] == ["no data for 20000.4 ms"]
+    assert [incident.detail for incident in report.incidents] == ["stopped for 20.0 s"]
+
+
+@pytest.mark.parametrize(
+    ("cycles", "trouble", "health"),
+    [(400, "Dropout", "bad"), (2400, "Stop and start", "good"), (8000, "Stop and start", "good")],
+)
+def test_two_runs_in_a_trace_are_no_dropout(tmp_path, cycles, trouble, health):
+    (path := tmp_path / "a.txt").write_text(
+        as_trace(stream(0.3) + stream(0.3, start=2400 + cycles))
+    )
+    (report,) = analyze(path)
+    assert [incident.trouble.value for incident in report.incidents] == [trouble]
+    assert judge(report, 2).health.value == health

@@ -82,7 +82,8 @@ async def test_each_family_keeps_its_order_and_its_waits(make, order, rest):
     times = timed(unit, "")
     await device.clock.rate.set(96000)
     assert tap.writes == [f"00 ff {opcode} 00 90 04 ff ff" for opcode in order]
-    assert [later - earlier for earlier, later in pairwise(times)] == pytest.approx([0.1, rest])
+    rests = [later - earlier for earlier, later in pairwise(times)]
+    assert rests == pytest.approx([0, 0, 0.1, rest, 0, 0])  # both plugs are read before and after
     assert device.clock.rate.value == unit.plugs.rate == 96000
 
 

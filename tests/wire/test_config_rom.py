@@ -38,3 +38,21 @@ def test_the_guid_survives_any_damage_behind_it(keep, tail):
 def test_a_built_rom_equals_one_built_elsewhere_with_its_checksums(phase88):
     ours = build_config_rom(0x000AAC0000000001, 0xAAC, 3, "TerraTec", "PHASE 88 Rack FW")
     assert ours == bus_order((phase88 / "config-rom.img").read_bytes())
+
+
+def test_a_tascam_console_has_its_names_in_a_dependent_directory():
+    image = bytes.fromhex("""
+        04040000 31333934 20ff7002 00022eff 00000001
+        00020000 0300022e d1000001
+        00030000 1200022e 13800000 d4000001
+        00020000 81000002 82000006
+        00040000 00000000 00000000 54415343 414d0000
+        00040000 00000000 00000000 46572d31 38383400
+    """)
+    parsed = parse_config_rom(image)
+    assert (parsed.vendor, parsed.model, parsed.model_id) == ("TASCAM", "FW-1884", None)
+
+
+def test_the_real_tascam_rom_is_read_so_too(shared):
+    parsed = parse_config_rom((shared / "config-roms/other/tascam-fe8.img").read_bytes())
+    assert (parsed.vendor, parsed.model) == ("TASCAM", "FE-8")

@@ -35,7 +35,7 @@ def response(text):
 
 def same(command, text):
     frame = bytes.fromhex(text)
-    return command.frame == frame + bytes(-len(frame) % 4)
+    return command.frame == (frame + bytes(-len(frame) % 4)).ljust(8, b"\0")
 
 
 def subunit():
@@ -111,10 +111,10 @@ def test_subcommands(step, text):
     assert bytes(step) == bytes.fromhex(text)
 
 
-def test_72_subcommands_fill_a_frame():
-    steps = [Subcommand(PatchSubfunction.DISCONNECT_ALL)] * 73
-    assert len(wire.configure(MUSIC_0, steps[:72]).frame) == 512
-    with pytest.raises(ValueError, match="73"):
+def test_71_subcommands_fill_the_longest_frame_that_libhinawa_sends():
+    steps = [Subcommand(PatchSubfunction.DISCONNECT_ALL)] * 72
+    assert len(wire.configure(MUSIC_0, steps[:71]).frame) == 504
+    with pytest.raises(ValueError, match="72"):
         wire.configure(MUSIC_0, steps)
 
 

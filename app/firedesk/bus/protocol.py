@@ -60,9 +60,21 @@ class NoBandwidthError(FiredeskError):
         super().__init__("the bus has not enough bandwidth left")
 
 
+PIPEWIRE_HOLDS_IT = (
+    "PipeWire has its audio open, and lets go 5 s after the last program has stopped using it"
+)
+
+
+def are_pipewire(programs: Sequence[str]) -> bool:
+    return bool(programs) and all(each.startswith("pipewire") for each in programs)
+
+
 class StreamingError(FiredeskError):
+    """This error says that a program has the device's audio open, and which."""
+
     def __init__(self, programs: Sequence[str]) -> None:
-        super().__init__(f"{', '.join(programs) or 'a program'} is streaming. Stop its audio first")
+        text = f"{', '.join(programs) or 'a program'} is streaming. Stop its audio first"
+        super().__init__(PIPEWIRE_HOLDS_IT if are_pipewire(programs) else text)
 
 
 class Allocation(Protocol):
@@ -164,6 +176,18 @@ class HostState:
     streaming: tuple[str, ...] = ()
     #: The card's name, as in hw:NAME.
     alsa_id: str = ""
+    #: The kernel's FireWire sound drivers that are loaded, whether or not they have taken it.
+    loaded_drivers: tuple[str, ...] = ()
+
+    def remedy_without_card(self, *modules: str) -> str:
+        """`modules` are the drivers that may serve it, as in "snd-bebob"."""
+        loaded = [name.replace("_", "-") for name in self.loaded_drivers]
+        if missing := [name for name in modules if name not in loaded and not self.driver]:
+            return f"Run: sudo modprobe {'-a ' * (len(missing) > 1)}{' '.join(missing)}"
+        return (
+            "Its driver is loaded, but has made no sound card of it. "
+            "See why with: sudo dmesg | tail. Then switch it off and on again."
+        )
 
 
 class BusNode(Protocol):

@@ -6,29 +6,11 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
+from firedesk.bus.outcomes import ForbiddenError, NoAnswerError, RefusedError, SendFailedError
 from firedesk.bus.protocol import BusNode, NodeGoneError, NotDeliveredError, TransferError
-from firedesk.errors import FiredeskError
+from firedesk.bus.repeats import Repeats
 from firedesk.wire import stream_format
-from firedesk.wire.frame import Code, Command, Ctype, Match, Response
-
-
-class NoAnswerError(FiredeskError):
-    """This error says that the device gave no final response to a command."""
-
-
-class RefusedError(FiredeskError):
-    """This error says that the device has answered a command, and has not done it."""
-
-    def __init__(self, response: Response) -> None:
-        super().__init__(f"the device answered {response.code_name}")
-        self.code = response.code
-
-
-class ForbiddenError(NoAnswerError):
-    """This error says that a command was kept back, because it may harm this model."""
-
-    def __init__(self) -> None:
-        super().__init__("that command is not safe on this model, and was not sent")
+from firedesk.wire.frame import LONGEST_COMMAND, Code, Command, Ctype, Match, Response
 
 
 class Priority(IntEnum):
@@ -69,6 +51,7 @@ class _Setback(Enum):
 
 
 _FORMAT_OPCODES = (*stream_format.OPCODES, *stream_format.SIGNAL_FORMAT_OPCODES)
+_NOT_SENT = (_Setback.BUSY, _Setback.TRANSFER_FAILED)
 _NOT_ACTED_ON = (_Setback.BUSY, _Setback.IN_TRANSITION)
 
 #: How many tries each setback may cost a command, and what to say when they are used up.
@@ -101,53 +84,6 @@ class _Job:
                 waiter.set_exception(outcome)
 
 
-@dataclass
-class _Answer:
-    frame: bytes
-    heard_at: float
-    #: The command that it would still answer truly. None once anything may have changed.
-    holds_for: Command | None
-
-
-class _Repeats:
-    """Some units send each response twice, and the second may fit a later command.
-
-    A refusal of NOTIFY reads just like one of STATUS, and an old value like a new one.
-    """
-
-    #: Seconds for which a repeat is expected, and for which one shows that the unit has the habit.
-    _DUE, _HABIT = 0.5, 5.0
-
-    def __init__(self) -> None:
-        self._awaited: deque[_Answer] = deque(maxlen=256)
-        self._habit_until = 0.0
-
-    def expect(self, command: Command, frame: bytes) -> None:
-        self._awaited.append(_Answer(frame, asyncio.get_running_loop().time(), command))
-
-    def outdate(self) -> None:
-        for answer in self._awaited:
-            answer.holds_for = None
-
-    def note_stray(self, frame: bytes) -> None:
-        if earlier := self._like(frame):
-            self._awaited.remove(earlier[0])
-            self._habit_until = asyncio.get_running_loop().time() + self._HABIT
-
-    def explains(self, command: Command, frame: bytes) -> bool:
-        """Whether it may be the repeat of an answer to something else. Each explains only one."""
-        if asyncio.get_running_loop().time() < self._habit_until:
-            for answer in self._like(frame):
-                if answer.holds_for != command:
-                    self._awaited.remove(answer)
-                    return True
-        return False
-
-    def _like(self, frame: bytes) -> list[_Answer]:
-        since = asyncio.get_running_loop().time() - self._DUE
-        return [each for each in self._awaited if each.frame == frame and each.heard_at > since]
-
-
 class CommandQueue:
     """The queue sends one device's commands one at a time, and matches their responses."""
 
@@ -166,7 +102,7 @@ class CommandQueue:
         self._is_safe = is_safe
         self._quiet_until = 0.0
         self._latencies: deque[float] = deque(maxlen=32)
-        self._repeats = _Repeats()
+        self._repeats = Repeats()
         #: A response that was cut short has proved to be meant for somebody else.
         self._hears_short_strays = False
         self._disconnect = [
@@ -189,6 +125,9 @@ class CommandQueue:
             return waiter
         if not self._is_safe(command.frame):
             waiter.set_exception(ForbiddenError())
+            return waiter
+        if len(command.frame) > LONGEST_COMMAND:  # libhinawa would drop it without an error
+            waiter.set_exception(SendFailedError("the command is too long for libhinawa"))
             return waiter
         lane = self._lanes[priority]
         key = object() if key is None else key
@@ -286,7 +225,7 @@ class CommandQueue:
         elif job.key in lane:
             lane[job.key].waiters += job.waiters
         elif job.setbacks.count(setback) >= tries:
-            job.finish(NoAnswerError(reason))
+            job.finish((SendFailedError if setback in _NOT_SENT else NoAnswerError)(reason))
         elif not job.command.repeatable and setback not in _NOT_ACTED_ON:
             job.finish(NoAnswerError("the device did not confirm the change"))
         else:

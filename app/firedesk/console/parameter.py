@@ -77,7 +77,7 @@ class Parameter(ABC):
 
     @property
     def choices(self) -> Mapping[float, str]:
-        return self.controls[0].choices
+        return self.controls[0].offered
 
     @property
     def steps_only(self) -> bool:

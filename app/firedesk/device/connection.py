@@ -6,8 +6,9 @@ from contextlib import AsyncExitStack, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from firedesk.bus.outcomes import RefusedError
 from firedesk.bus.protocol import Allocation
-from firedesk.bus.queue import Priority, RefusedError
+from firedesk.bus.queue import Priority
 from firedesk.device.device import Device
 from firedesk.device.link import not_implemented
 from firedesk.device.patching.ledger import Note, leftovers
@@ -64,30 +65,37 @@ class End:
                 else register.joined(channel, speed)
             )
 
-        async def count(generation: int) -> None:
+        async def count() -> None:
+            await self.device.streams.read(self.plug)  # this waits for news of a reset that is due
+            if self.counted_in == (generation := self.generation):
+                return
             await self.device.streams.change(self.plug, edit)
             self.own(channel)
             self.counted_in = generation if generation == self.generation else -1
 
-        if self.counted_in != self.generation:
-            await uninterrupted(count(self.generation))
+        await uninterrupted(count())
 
     def own(self, channel: int) -> None:
         """The count is there, and is ours to take away."""
         self.counted_in = self.generation
         self.device.streams.ours.counts[self] = self.plug
+        self.device.streams.changed.emit()
         self._forget()
         if self.device.node.isochronous.is_real:
             self._note = Note.write(self.device.identity.guid, self.plug, channel, self.generation)
 
     async def leave(self, channel: int) -> PlugRegister | None:
         """Returns the register as it is then. A count that a reset has cleared is not ours."""
-        counted, self.counted_in = self.counted_in in (-1, self.generation), None
+        counted_in, self.counted_in = self.counted_in, None
         self.device.streams.ours.counts.pop(self, None)
+
+        def edit(register: PlugRegister) -> PlugRegister:
+            # Linux may tell of a reset only while the register is being read.
+            is_ours = counted_in in (-1, self.generation) and register.channel == channel
+            return register.left() if is_ours else register
+
         try:
-            register = await self.device.streams.change(
-                self.plug, lambda r: r.left() if counted and r.channel == channel else r
-            )
+            register = await self.device.streams.change(self.plug, edit)
         except FiredeskError:
             if self._note:
                 self._note.abandon()
@@ -268,13 +276,12 @@ class Connection:
         if not self.is_the_listeners:
             await self.outlet.restore()
             await self.inlet.join(self.outlet.channel)
-        elif not await self._own_its_counts():
-            await asyncio.sleep(_OWNERS_FIRST)
-            await self._own_its_counts()
+        else:
+            await self._await_its_counts()
 
     async def dissolve(self) -> None:
         """Takes away only our own counts. No source gives INPUT SELECT's own DISCONNECT."""
-        if self.is_the_listeners and not await self._own_its_counts():
+        if self.is_the_listeners and not await self._await_its_counts():
             self.inlet.counted_in = self.outlet.end.counted_in = None
         await self.inlet.leave(self.outlet.channel)
         await self.outlet.close()
@@ -305,6 +312,15 @@ class Connection:
         if await self._own_its_counts() and not was_running:
             await (ours := self.devices[0].streams.ours).release(output)
             ours.borrowed.add(output)
+
+    async def _await_its_counts(self) -> bool:
+        """After a reset the listener has a second in which to connect itself again."""
+        if await self._own_its_counts():
+            return True
+        if not self.has_missed_a_reset or any(each.link.queue.ended for each in self.devices):
+            return False
+        await asyncio.sleep(_OWNERS_FIRST)
+        return await self._own_its_counts()
 
     async def _own_its_counts(self) -> bool:
         """Makes the listener's counts ours, if the registers show the two connected."""

@@ -13,7 +13,7 @@ from firedesk.device.controls.batch import ControlGroup
 from firedesk.device.controls.control import Control
 from firedesk.device.findings import Depth, Discoverer, Findings
 from firedesk.device.identity import Identity
-from firedesk.device.link import UNANSWERED, DeviceLink
+from firedesk.device.link import NOT_TOLD, DeviceLink
 from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
 from firedesk.device.sockets import Socket
@@ -24,7 +24,7 @@ from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKi
 from firedesk.wire.frame import UNIT
 from firedesk.wire.plugs import Plug, PlugAddress
 
-_INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
+INCOMPLETE = "The device left some questions unanswered, so controls may be missing."
 
 
 class Device:
@@ -53,7 +53,7 @@ class Device:
             self.streams,
             discoverer.clock_guard,
             self.family,
-            identity.profile.rate_is_fixed,
+            identity.profile,
         )
         #: The source plugs that take RATE. None until `explore_rate_plugs`.
         self.rate_plugs: list[RatePlug] | None = None
@@ -172,7 +172,7 @@ class Device:
 
     async def check_cache(self, progress: Progress = lambda *_: None) -> bool:
         """Asks all that came from disk. If any of it is wrong, it discovers again and says so."""
-        with suppress(*UNANSWERED):
+        with suppress(*NOT_TOLD):
             if not await self.link.cache.is_still_true():
                 for control in self.controls.values():
                     control.forgive(with_range=True)
@@ -184,7 +184,7 @@ class Device:
         """Reads the rate, routes and patches. Names follow those, so a change means a new look."""
         await self.read([*filter(None, [self.clock.rate]), *self.configuration_controls])
         await self.routes.read_again()
-        with suppress(*UNANSWERED):
+        with suppress(*NOT_TOLD):
             await self.patches.read()
         survey = self._findings.survey
         is_as_found = (self.routes.sources, list(self.patches.sockets.values())) == (
@@ -230,12 +230,13 @@ class Device:
     async def read_again(self) -> None:
         """Every value, even of controls that had been given up on. Others may have changed any."""
         self.link.forgive()
+        self.rate_plugs = self.rate_plugs or None  # it may only have been silent about them
         for control in self.controls.values():
             control.forgive()
             if not control.description.readable:
                 control.report(None)
         await self.routes.read_again()
-        with suppress(*UNANSWERED):
+        with suppress(*NOT_TOLD):
             await self.patches.read()
         await self.read(self.controls.values(), Priority.BACKGROUND)
         await self.read_ranges(
@@ -292,7 +293,7 @@ class Device:
     def _take(self, findings: Findings) -> None:
         self._findings = findings
         self.graph = findings.graph
-        self.warnings = tuple(findings.warnings or ([_INCOMPLETE] if not findings.whole else []))
+        self.warnings = (*findings.warnings, *([] if findings.whole else [INCOMPLETE]))
         self.subtypes = findings.subtypes
         survey = findings.survey
         self.patches.sockets = {

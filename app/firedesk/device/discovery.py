@@ -60,7 +60,8 @@ async def discover(
         and host.alsa_card is None
     ):
         raise FiredeskError(
-            "This model is unreliable until its driver has set it up. Run: sudo modprobe snd-bebob"
+            "This model is unreliable until its driver has set it up. "
+            + host.remedy_without_card("snd-bebob")
         )
     chip = await _find_chip(link, identity)
     if cached:

@@ -64,7 +64,7 @@ def identify(image: bytes) -> Identity:
     if in_bootloader:
         refusal = (
             "It is in its bootloader. The snd-bebob driver starts its firmware, and it then comes "
-            "back by itself. If it stays like this: sudo modprobe snd-bebob"
+            "back by itself. If it stays like this, the doctor says why."
         )
     vendor, model = rom.vendor or f"Vendor {key[:6]}", rom.model or f"Model {key[7:]}"
     return Identity(

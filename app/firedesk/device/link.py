@@ -3,19 +3,13 @@
 import asyncio
 from collections import Counter
 from collections.abc import Awaitable, Callable, Coroutine, Hashable, Mapping, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import TypeVar
 
+from firedesk.bus.outcomes import ForbiddenError, NoAnswerError, RefusedError, SendFailedError
 from firedesk.bus.protocol import NoSuchRegisterError, TransferError
-from firedesk.bus.queue import (
-    CommandQueue,
-    ForbiddenError,
-    NoAnswerError,
-    Priority,
-    QueueTimes,
-    RefusedError,
-)
+from firedesk.bus.queue import CommandQueue, Priority, QueueTimes
 from firedesk.device.discovery_cache import DiscoveryCache
 from firedesk.device.intent import Intent
 from firedesk.device.settings import Key
@@ -28,8 +22,12 @@ from firedesk.wire.descriptor_access import Descriptor
 from firedesk.wire.frame import UNIT, Code, Command, Ctype, Opcode, Response
 from firedesk.wire.stream_format import LIST, OPCODES
 
-#: The ways in which one question fails while the device may still answer others.
-UNANSWERED = (NoAnswerError, RefusedError, WireError)
+#: The device has answered, so what was asked for is absent or of no use.
+DENIED = (RefusedError, WireError)
+#: It has not, so nothing may be concluded, remembered or saved.
+UNKNOWN = (NoAnswerError, SendFailedError)
+#: For a caller that concludes nothing from either, and only keeps what it knew before.
+NOT_TOLD = (*DENIED, *UNKNOWN)
 _READ_TRIES = 5
 
 #: Kinds of question, each with how many silences in a row make it pointless to ask on.
@@ -44,6 +42,13 @@ def optional(name: str) -> Topic:
 
 def not_implemented(error: Exception) -> bool:
     return isinstance(error, RefusedError) and error.code == Code.NOT_IMPLEMENTED
+
+
+async def persistently(ask: Callable[[], Awaitable[_Item]]) -> _Item:
+    """For a question on which much else depends. A short silence then costs nothing."""
+    with suppress(*UNKNOWN):
+        return await ask()
+    return await ask()
 
 
 class DeviceLink:
@@ -138,7 +143,7 @@ class DeviceLink:
             raise NoAnswerError("the device has stopped answering such questions")
         try:
             response = await self.queue.submit(command, priority)
-        except NoAnswerError as error:
+        except UNKNOWN as error:
             self.unanswered += not isinstance(error, ForbiddenError)
             self._silences.update(() if isinstance(error, ForbiddenError) else topic.keys())
             raise
@@ -153,11 +158,14 @@ class DeviceLink:
         """Raises NoSuchRegisterError at once, and any other TransferError after some tries."""
         tries = 0
         while True:
+            generation = self.queue.node.isochronous.generation
             try:
                 data = self.registers[address] = await self.queue.node.read(address, length)
                 return data
             except TransferError as error:
-                if (tries := tries + 1) == _READ_TRIES or isinstance(error, NoSuchRegisterError):
+                # A bus reset is waited out by the node, and costs no try.
+                tries += generation == self.queue.node.isochronous.generation
+                if tries == _READ_TRIES or isinstance(error, NoSuchRegisterError):
                     raise
             await asyncio.sleep(QueueTimes.pause)
 

@@ -8,7 +8,7 @@ from firedesk.bus.queue import Priority
 from firedesk.device.controls.back_end import Notification
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.link import UNANSWERED, optional
+from firedesk.device.link import NOT_TOLD, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.frame import Code, Command, Match, Response
 
@@ -87,7 +87,7 @@ class ControlPoller:
             response = await self._device.link.ask(command, optional("notify"), Priority.BACKGROUND)
             if command in self._armed:
                 _report(controls, response)
-        except UNANSWERED:
+        except NOT_TOLD:  # polling does as well, whatever the reason
             self._armed.pop(command, None)
             self._without_notify.add(sort)
             return False

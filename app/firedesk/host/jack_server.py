@@ -4,7 +4,8 @@ import re
 from contextlib import suppress
 from typing import Any
 
-from firedesk.host.tap import Card, TapPlan
+from firedesk.host.card import Card
+from firedesk.host.tap import TapPlan
 
 
 class JackServer:

@@ -1,27 +1,18 @@
 """A recorder that writes samples to a pipe, and the thread that meters them."""
 
-import shutil
-import subprocess
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
+
+from firedesk.host.programs import end, start
 
 _READS_PER_SECOND = 50
 #: Gives each channel's peak and power, for samples in a column each.
 Measure = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
-
-
-@dataclass(frozen=True)
-class Card:
-    """A Card holds the names and numbers by which an audio server may know a device."""
-
-    guid: str
-    rate: int
-    number: int | None = None
-    id: str = ""
 
 
 @dataclass(frozen=True)
@@ -40,18 +31,15 @@ class TapPlan:
 class Tap:
     """A Tap runs the recorder of a TapPlan, and measures its levels on a thread."""
 
-    def __init__(self, plan: TapPlan, measure: Measure) -> None:
+    def __init__(
+        self, plan: TapPlan, measure: Measure, environment: Mapping[str, str] | None = None
+    ) -> None:
         """Raises OSError."""
         self.plan, self._measure = plan, measure
         self._levels: deque[np.ndarray] = deque(maxlen=_READS_PER_SECOND // 4)
-        # An idle recorder would never notice that Firedesk had been killed.
-        mortal = ("setpriv", "--pdeathsig", "KILL") if shutil.which("setpriv") else ()
-        self._process = subprocess.Popen(
-            (*mortal, *plan.command),
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
+        #: By channel: what its level is multiplied by, or None if it tells nothing.
+        self.gains: Sequence[float | None] = ()
+        self._process = start(plan.command, environment)
         self._reader = threading.Thread(target=self._read, name="tap", daemon=True)
         self._reader.start()
 
@@ -59,20 +47,19 @@ class Tap:
     def is_alive(self) -> bool:
         return self._reader.is_alive()
 
-    def take(self) -> list[tuple[float, float]]:
+    def take(self) -> list[tuple[float, float] | None]:
         """Each channel's peak and power since the last call. Empty if nothing has come."""
         if not (taken := [self._levels.popleft() for _ in range(len(self._levels))]):
             return []
         levels = np.stack(taken)
-        return list(zip(levels[:, 0].max(0).tolist(), levels[:, 1].mean(0).tolist(), strict=True))
+        peaks, powers = levels[:, 0].max(0).tolist(), levels[:, 1].mean(0).tolist()
+        return [
+            None if gain is None else (peak * gain, power * gain**2)
+            for peak, power, gain in zip(peaks, powers, self.gains or repeat(1.0), strict=False)
+        ]
 
     def close(self) -> None:
-        self._process.terminate()
-        try:
-            self._process.wait(1)
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        end(self._process)
         self._reader.join()
 
     def _read(self) -> None:

@@ -34,7 +34,7 @@ class Meters:
         #: Somebody has begun to look, or the last one has stopped.
         self.demand_changed: Event[[]] = Event()
         self.updated: Event[[]] = Event()
-        #: What a user could do to get meters, if anything is known.
+        #: Why there is no data, for the times when there is none.
         self.hint = ""
         self._lookers: set[object] = set()
         self._meters: dict[Point, Meter] = {}
@@ -59,6 +59,11 @@ class Meters:
         self._lookers.add(token := object())
         self.demand_changed.emit()
         return stop
+
+    def explain(self, hint: str) -> None:
+        if hint != self.hint:
+            self.hint = hint
+            self.updated.emit()
 
     def at(self, point: Point) -> Meter:
         if point not in self._meters:

@@ -11,6 +11,7 @@ from firedesk.metering import feeds
 from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.metering.meters import Meters
 from firedesk.metering.reception import Reception
+from firedesk.metering.server_feed import ServerFeed
 
 #: Seconds for which sources run on when nobody looks, so that a change of view leaves no gap.
 LINGER = 1.0
@@ -94,7 +95,7 @@ class MeterSources:
         blocks = device.identity.profile.meters
         sources = [feeds.from_hardware(device, meters, block, may_poll) for block in blocks]
         if bus.is_real:
-            sources.append(feeds.from_audio_server(device, meters))
+            sources.append(ServerFeed(device, meters).run())
         elif bus.has_probe:
             self._inside = self._inside or self._new_stream(device, "Virtual unit", meters.look)
             sources.append(feeds.from_virtual_unit(device, meters, self._inside))

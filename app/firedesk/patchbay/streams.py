@@ -6,7 +6,7 @@ from contextlib import AsyncExitStack, suppress
 from functools import partial
 from typing import Any
 
-from firedesk.bus.queue import RefusedError
+from firedesk.bus.outcomes import RefusedError
 from firedesk.device.connection import Connection, uninterrupted
 from firedesk.device.device import Device
 from firedesk.device.intent import NOT_UNDOABLE, Intent

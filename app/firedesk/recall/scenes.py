@@ -18,6 +18,7 @@ from firedesk.recall.recaller import EXACTLY, CutShortError, Recaller, RecallOpt
 from firedesk.recall.unit import Recallable
 from firedesk.storage.scene import Scene, SceneEntry
 from firedesk.storage.scene_library import SceneLibrary
+from firedesk.words import counted
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,20 @@ class Scenes:
                 SceneEntry(identity.guid, identity.model_id, identity.model, settings, titles)
             )
         return Scene(name, tuple(entries), is_studio)
+
+    def gaps_in(self, units: Sequence[Recallable]) -> list[str]:
+        """What a scene that has just been captured from them may lack."""
+        gaps = []
+        for device in filter(None, (unit.device for unit in units)):
+            model, controls = device.identity.model, device.controls.values()
+            if device.has_gaps:
+                gaps.append(f"{model} left questions unanswered, so the scene may lack settings.")
+            if unread := [c.id for c in controls if c.readable and c.problem]:
+                gaps.append(
+                    f"The scene lacks {counted(len(unread), 'setting')} that {model} did not tell, "
+                    f"such as {unread[0]}."
+                )
+        return gaps
 
     def preview(self, scene: Scene, unit: Recallable | None, options: RecallOptions) -> RecallPlan:
         """By the values as they were last read, for the devices that are open."""

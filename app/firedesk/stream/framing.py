@@ -19,6 +19,8 @@ _ENOUGH_TO_LEARN = 64
 _ENOUGH_FOR_A_FORMAT = 8
 #: More cycles than this without data are a dropout, even if DBC goes on as if nothing happened.
 _LONGEST_PAUSE = 16
+#: So many cycles without any packet, a quarter of a second, are a stop and not a dropout.
+_SHORTEST_STOP = 2000
 
 
 @dataclass(frozen=True)
@@ -212,8 +214,14 @@ class Framer:
         numbers = rows + self.packets - len(packets)
         unseen = waited - cip.steps(numbers, last_number)
         self._last = int(cycles[-1]), int(numbers[-1]), int(counts[-1] + advance[-1])
+        # ALSA's trace has headers alone, and falls silent only while nobody uses the stream.
+        is_restart = (unseen >= _SHORTEST_STOP) & (gaps == 0) & (len(packets.payload) == 0)
+        self._incidents.add_each(
+            Trouble.RESTART, is_restart, cycles, lambda n: f"stopped for {waited[n] / 8000:.1f} s"
+        )
+        unsure |= is_restart
         is_break = (off_by != 0) & ~unsure
-        is_pause = (waited - damaged > _LONGEST_PAUSE) & (gaps == 0)
+        is_pause = (waited - damaged > _LONGEST_PAUSE) & (gaps == 0) & ~is_restart
         if is_break.any() or is_pause.any():
             is_late = is_pause | is_break & (unseen > 0)
             is_beside_an_early_one = (np.roll(off_by, 1) == advance) | (

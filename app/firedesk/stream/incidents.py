@@ -20,6 +20,8 @@ class Trouble(Enum):
     DBC_BREAK = "DBC break"
     SYT_JUMP = "SYT jump"
     NEW_FORMAT = "New format"
+    #: One program has stopped it, and the same or another has started it again.
+    RESTART = "Stop and start"
     #: Packets are missing from the capture, which is no fault of the stream.
     GAP = "Gap"
 
@@ -60,6 +62,8 @@ class Incidents:
     def add(self, trouble: Trouble, cycle: int, detail: str) -> None:
         ago = (self._last_cycle - cycle) / CYCLES_PER_SECOND
         self.counts[trouble] += 1
+        if trouble is Trouble.GAP and self._now is not None:
+            return  # in a live stream, that is only Firedesk having looked away
         self.listed.append(
             Incident(trouble, self.seconds(cycle), detail, self._now and self._now - ago)
         )

@@ -1,5 +1,6 @@
 """Packet headers from the kernel's tracepoint, by way of the privileged helper."""
 
+import os
 import subprocess
 import threading
 from pathlib import Path
@@ -23,7 +24,11 @@ class Tracer:
         pipe = subprocess.PIPE
         try:
             self._process = subprocess.Popen(
-                ["pkexec", "--disable-internal-agent", helper], stdin=pipe, stdout=pipe, stderr=pipe
+                ["pkexec", "--disable-internal-agent", helper],
+                stdin=pipe,
+                stdout=pipe,
+                stderr=pipe,
+                env=os.environ | {"LC_ALL": "C"},
             )
         except OSError as error:
             raise FiredeskError("Tracing needs pkexec, which is not installed.") from error
@@ -37,6 +42,10 @@ class Tracer:
         with self._lock:
             batches = list(self._parser.batcher.take())
         if has_ended and not batches:
+            if "authentication agent" in self._complaint:
+                raise FiredeskError(
+                    "Tracing needs a password, but this desktop runs no polkit agent to ask for it."
+                )
             if self._process.returncode in _REFUSED:
                 raise FiredeskError("Tracing was not authorised.")
             raise FiredeskError(f"Tracing has ended: {self._complaint or 'its helper stopped'}.")

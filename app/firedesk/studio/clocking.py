@@ -33,6 +33,7 @@ def following(device: Device, streams: DeviceStreams) -> Following:
 def lock_state(device: Device, streams: DeviceStreams) -> bool | None:
     """None if the device does not tell."""
     told = [plug.is_in_sync for plug in device.rate_plugs or () if plug.is_in_sync is not None]
+    told += [] if device.clock.is_locked is None else [device.clock.is_locked]
     if told:
         return all(told)
     return False if following(device, streams).is_adrift else None

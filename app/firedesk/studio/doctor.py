@@ -1,18 +1,28 @@
 """Finds out why a device cannot be used, and what to do about it. Sends no AV/C command."""
 
 from collections.abc import AsyncIterator
-from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum
 
-from firedesk.bus.protocol import BusNode, HostState, LockedNode, NoLibraryError
+from firedesk.bus.protocol import (
+    PIPEWIRE_HOLDS_IT,
+    BusNode,
+    HostState,
+    LockedNode,
+    NoLibraryError,
+    NoSuchRegisterError,
+    are_pipewire,
+)
 from firedesk.device.profiles.lookup import user_profiles
 from firedesk.errors import FiredeskError
+from firedesk.host.card import Card
+from firedesk.host.pipewire.graph import PipeWireGraph
+from firedesk.studio.audio_server import examine_server, rate_conflict, read_graph
 from firedesk.studio.studio import NO_DEVICE, Studio
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.plug_registers import PlugRegister, register_address
 
-_DRIVERS = {"bebob": "snd-bebob", "oxfw": "snd-oxfw"}
+_DRIVERS = {"bebob": ("snd-bebob",), "oxfw": ("snd-oxfw",)}
 
 
 class Severity(Enum):
@@ -51,8 +61,10 @@ async def examine(studio: Studio) -> list[Finding]:
     present = [unit for unit in studio.units if unit.present]
     if not present:
         findings.append(Finding("devices", Severity.PROBLEM, NO_DEVICE.cause, NO_DEVICE.remedy))
+    graph = await read_graph() if bus.is_real else None
     reports = [
-        [Finding(*said, unit=unit) async for said in _examine_device(unit)] for unit in present
+        [Finding(*said, unit=unit) async for said in _examine_device(unit, graph)]
+        for unit in present
     ]
     reports.sort(key=lambda report: all(each.verdict is not Severity.PROBLEM for each in report))
     return findings + [finding for report in reports for finding in report]
@@ -61,7 +73,7 @@ async def examine(studio: Studio) -> list[Finding]:
 _Said = tuple[str, Severity, str, str]
 
 
-async def _examine_device(unit: StudioUnit) -> AsyncIterator[_Said]:
+async def _examine_device(unit: StudioUnit, graph: PipeWireGraph | None) -> AsyncIterator[_Said]:
     node, identity = unit.node, unit.identity
     if isinstance(node, LockedNode):
         yield "permissions", Severity.PROBLEM, node.error.cause, node.error.remedy
@@ -74,6 +86,9 @@ async def _examine_device(unit: StudioUnit) -> AsyncIterator[_Said]:
             if identity.in_bootloader
             else ("family", Severity.NOTE)
         )
+        if identity.in_bootloader:
+            advice = (node.host_state() or HostState(None, None)).remedy_without_card("snd-bebob")
+            remedy = f"Only the driver starts its firmware. {advice}"
         yield check, verdict, cause + stop.strip(), remedy
         return
     yield "bootloader", Severity.OK, "Its firmware is running", ""
@@ -81,6 +96,8 @@ async def _examine_device(unit: StudioUnit) -> AsyncIterator[_Said]:
     if host:
         yield _driver(unit, host)
     yield await _streaming(unit, node, host)
+    if host:
+        yield _audio_server(unit, host, graph)
     if unit.device and unit.device.has_gaps:
         yield (
             "commands",
@@ -97,27 +114,29 @@ def _driver(unit: StudioUnit, host: HostState) -> _Said:
         return "driver", Severity.OK, f"{host.driver} has made it ALSA card {host.alsa_card}", ""
     needed = unit.identity.profile.dangers.needs_driver
     verdict = Severity.PROBLEM if needed else Severity.NOTE
-    if host.driver:
-        return (
-            "driver",
-            verdict,
-            f"{host.driver} has taken it, but has made no sound card.",
-            "See why with: sudo dmesg | tail. Then switch it off and on again.",
-        )
-    module = _DRIVERS.get(unit.identity.family, "-a snd-bebob snd-oxfw")
     consequence = (
         "This model needs one." if needed else "The mixer works, but ALSA has no audio from it."
     )
-    return (
-        "driver",
-        verdict,
-        f"No driver has taken it. {consequence}",
-        f"Unless FFADO carries its audio, run: sudo modprobe {module}",
+    remedy = host.remedy_without_card(
+        *_DRIVERS.get(unit.identity.family, ("snd-bebob", "snd-oxfw"))
     )
+    if host.driver:
+        return "driver", verdict, f"{host.driver} has taken it, but has made no sound card.", remedy
+    remedy += "" if needed else " (Pass this over if FFADO carries its audio.)"
+    return "driver", verdict, f"No driver has taken it. {consequence}", remedy
+
+
+def _audio_server(unit: StudioUnit, host: HostState, graph: PipeWireGraph | None) -> _Said:
+    if conflict := unit.device and rate_conflict(unit.device, graph):
+        return "audio server", Severity.NOTE, str(conflict), conflict.remedy
+    text, remedy = examine_server(Card(unit.identity.guid, 0, host.alsa_card, host.alsa_id), graph)
+    return "audio server", Severity.NOTE if remedy else Severity.OK, text, remedy
 
 
 async def _streaming(unit: StudioUnit, node: BusNode, host: HostState | None) -> _Said:
     remedy = "Mixing is safe meanwhile. To change its clock or rate, stop that first."
+    if host and are_pipewire(host.streaming):
+        return "streaming", Severity.NOTE, f"{PIPEWIRE_HOLDS_IT}.", remedy
     if host and host.streaming:
         return (
             "streaming",
@@ -127,11 +146,20 @@ async def _streaming(unit: StudioUnit, node: BusNode, host: HostState | None) ->
         )
     if not unit.identity.profile.dangers.only_commands:
         for is_output in (True, False):
-            with suppress(FiredeskError):
+            try:
                 data = await node.read(register_address(is_output, 0), 4)
-                if PlugRegister(int.from_bytes(data)).channel is not None:
-                    who = "ALSA for MIDI, FFADO, another device or another computer"
-                    if unit.device and unit.device.streams.ours.count((is_output, 0)):
-                        who = "Firedesk, for a cable or its receiver"
-                    return "streaming", Severity.NOTE, f"A stream is connected, by {who}.", remedy
+            except NoSuchRegisterError:
+                continue
+            except FiredeskError as error:
+                return (
+                    "streaming",
+                    Severity.NOTE,
+                    f"Its plugs cannot be read: {error}.",
+                    "Try again.",
+                )
+            if PlugRegister(int.from_bytes(data)).channel is not None:
+                who = "ALSA for MIDI, FFADO, another device or another computer"
+                if unit.device and unit.device.streams.ours.count((is_output, 0)):
+                    who = "Firedesk, for a cable or its receiver"
+                return "streaming", Severity.NOTE, f"A stream is connected, by {who}.", remedy
     return "streaming", Severity.OK, "No stream was found", ""

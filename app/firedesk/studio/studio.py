@@ -103,7 +103,8 @@ class Studio:
             for unit in [unit for unit, node in self._seen.items() if node not in nodes]:
                 del self._seen[unit]
                 unit.lose()
-                if unit.identity.guid == NO_GUID:
+                # A bootloader may have a GUID of its own, which never comes back.
+                if unit.identity.guid == NO_GUID or unit.was_only_a_bootloader:
                     self.units.remove(unit)
             for node in nodes:
                 if node not in self._seen.values():

@@ -63,6 +63,7 @@ class StudioUnit:
         self.failure: str | None = None
         self._advanced_at = 0.0
         self._stirs = Stirs()
+        self.was_only_a_bootloader = True
         self._take(node, identity)
         self.state = State.REFUSED if self.refusal else State.RESTING
         self.meter_sources = MeterSources(self.failed)
@@ -224,6 +225,7 @@ class StudioUnit:
 
     def _take(self, node: BusNode | LockedNode, identity: Identity) -> None:
         self.node, self.identity = node, identity
+        self.was_only_a_bootloader &= identity.in_bootloader
         self._listening: list[Callable[[], object]] = []
         if not isinstance(node, LockedNode):
             self._listening.append(node.gone.connect(self.lose))

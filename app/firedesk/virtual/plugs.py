@@ -55,6 +55,8 @@ class Plugs:
             return self._counts(subunit)
         if ctype == Ctype.STATUS and opcode == self.format_opcode:
             return self._format(subunit, operands)
+        if ctype == Ctype.CONTROL and opcode == self.format_opcode and subunit == UNIT:
+            return self._set_format(operands)
         return None
 
     def _counts(self, subunit: Subunit) -> Outcome:
@@ -100,10 +102,25 @@ class Plugs:
         wanted = stream_format.rate_of(code) or 0
         if family != 0x90 or wanted not in self.rates:
             return None
-        if ctype == Ctype.CONTROL and wanted != self.rate:
-            self.rate = wanted
-            self.rate_changed.emit()
+        if ctype == Ctype.CONTROL:
+            self._change_rate(wanted)
         return Code.ACCEPTED if ctype == Ctype.CONTROL else Code.STABLE, operands
+
+    def _set_format(self, operands: bytes) -> Outcome:
+        """This is how snd-oxfw sets the rate."""
+        cursor = Cursor(operands, [])
+        subfunction, address = cursor.uint(1, "STREAM FORMAT"), PlugAddress.read(cursor, UNIT)
+        plug = self.by_address.get(address)
+        for rate in self.rates if plug and subfunction == stream_format.CURRENT else ():
+            if plug and operands[7:].startswith(_encoded(plug, rate)):
+                self._change_rate(rate)
+                return Code.ACCEPTED, operands
+        return Code.REJECTED, operands
+
+    def _change_rate(self, rate: int) -> None:
+        if rate != self.rate:
+            self.rate = rate
+            self.rate_changed.emit()
 
     def _format(self, subunit: Subunit, operands: bytes) -> Outcome:
         cursor, what = Cursor(operands, []), "STREAM FORMAT"

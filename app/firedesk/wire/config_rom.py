@@ -10,6 +10,8 @@ from firedesk.wire.text import plain_text
 AVC_SPECIFIER, AVC_VERSION = 0x00A02D, 0x010001
 
 _VENDOR, _SPECIFIER, _VERSION, _MODEL, _TEXT_LEAF, _UNIT = 0x03, 0x12, 0x13, 0x17, 0x81, 0xD1
+#: Tascam keeps its names in a directory of the unit's own: the vendor's text, and the model's.
+_DEPENDENT, _DEPENDENT_LEAF = 0xD4, 0x82
 _CAPABILITIES = 0x0C0083C0
 _MAX_SIZE = 1024
 _BUS_INFO_SIZE = 20
@@ -44,12 +46,15 @@ def parse_config_rom(image: bytes) -> ConfigRom:
     units = [_Directory(image, offset) for offset in root.unit_offsets]
     # A unit's model overrides the root's. Its vendor does not: model tables go by the root's.
     unit_first = [*units, root]
+    dependent = [_Directory(image, offset) for unit in units for offset in unit.dependent_offsets]
+    vendors = [d.texts.get(_VENDOR) for d in (root, *units)] + [d.texts.get(0) for d in dependent]
+    models = [d.texts.get(_MODEL) for d in unit_first] + [d.dependent_text for d in dependent]
     return ConfigRom(
         guid=int.from_bytes(image[12:20]),
         vendor_id=next((d.values[_VENDOR] for d in (root, *units) if _VENDOR in d.values), None),
         model_id=next((d.values[_MODEL] for d in unit_first if _MODEL in d.values), None),
-        vendor=next((d.texts[_VENDOR] for d in (root, *units) if d.texts.get(_VENDOR)), ""),
-        model=next((d.texts[_MODEL] for d in unit_first if d.texts.get(_MODEL)), ""),
+        vendor=next(filter(None, vendors), ""),
+        model=next(filter(None, models), ""),
         protocols=tuple((u.values.get(_SPECIFIER, 0), u.values.get(_VERSION, 0)) for u in units),
     )
 
@@ -83,6 +88,8 @@ class _Directory:
         self.values: dict[int, int] = {}
         self.texts: dict[int, str] = {}  # by the key of the entry that the text describes
         self.unit_offsets: list[int] = []
+        self.dependent_offsets: list[int] = []
+        self.dependent_text = ""
         body, described = _body(image, offset), 0
         for at in range(0, len(body), 4):
             key, value = body[at], int.from_bytes(body[at + 1 : at + 4])
@@ -91,6 +98,10 @@ class _Directory:
                 self.texts.setdefault(described, plain_text(_body(image, target)[8:]))
             elif key == _UNIT:
                 self.unit_offsets.append(target)
+            elif key == _DEPENDENT:
+                self.dependent_offsets.append(target)
+            elif key == _DEPENDENT_LEAF and (leaf := _body(image, target)).startswith(bytes(8)):
+                self.dependent_text = plain_text(leaf[8:])
             else:
                 self.values.setdefault(key, value)
                 described = key

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
 
 MAX_FRAME_SIZE = 512
+#: libhinawa drops a command of 512 bytes, and the response to one of 4.
+SHORTEST_COMMAND, LONGEST_COMMAND = 8, 508
 HEADER_SIZE = 3
 
 
@@ -139,9 +141,9 @@ class Command:
 
     @property
     def frame(self) -> bytes:
-        """The bytes to write, padded to a whole quadlet."""
+        """The bytes to write, padded to whole quadlets."""
         frame = bytes([self.ctype, self.subunit.byte, self.opcode]) + self.operands
-        return frame + bytes(-len(frame) % 4)
+        return (frame + bytes(-len(frame) % 4)).ljust(SHORTEST_COMMAND, b"\0")
 
     def match(self, frame: bytes) -> Match:
         """FCP has no transaction id, and Linux shows every response to every program."""

@@ -8,8 +8,8 @@ from enum import IntEnum
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
 
-MAX_SUBCOMMANDS = 72
-MAX_FORMATS = 125  # as many as fit a response
+MAX_SUBCOMMANDS = 71  # the specification allows 72, which make a frame of 512 bytes
+MAX_FORMATS = 124  # as many as fit a response
 BLANK, NO_ID = 0xFF, 0xFFFF
 SUBCOMMAND = struct.Struct(">BBHBBB")
 LISTED_PLUG, PLUG_COUNTS, PLUG_FORMAT = (struct.Struct(f) for f in (">BHBB", ">BHH", ">HBB"))

@@ -1,7 +1,8 @@
 """EXTENDED STREAM FORMAT INFORMATION: a plug's rate and channels, now and possible."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 from firedesk.wire.cursor import Cursor
 from firedesk.wire.frame import UNIT, Command, Ctype, Opcode, Response
@@ -34,6 +35,8 @@ _PLUG_TYPES = {
     SAMPLE_COUNT: MusicPlugType.SAMPLE_COUNT,
     SYNC: MusicPlugType.SYNC,
 }
+#: A Prism Orpheus is said to take 2 s over a new rate, without an INTERIM.
+_RATE_PATIENCE = 20
 _COMPOUND, _PLAIN = b"\x90\x40", b"\x90\x00"
 _CONTENTS = {
     0: "IEC 60958",
@@ -52,6 +55,8 @@ class StreamFormat:
     rate: int | None
     #: A channel count and a format code for each part of the stream.
     parts: tuple[tuple[int, int], ...]
+    #: As the unit gave it, which is how it takes it back.
+    raw: bytes = field(default=b"", compare=False, repr=False)
 
     @property
     def codes(self) -> list[int]:
@@ -73,7 +78,8 @@ def plug_type(code: int) -> MusicPlugType:
 def signal_format(is_output: bool, ctype: Ctype = Ctype.STATUS, rate: int | None = None) -> Command:
     """PLUG SIGNAL FORMAT on plug 0, which asks for the unit's rate or sets it."""
     operands = bytes([0, 0x90, 0xFF if rate is None else SFC_RATES.index(rate), 0xFF, 0xFF])
-    opcode, patience = SIGNAL_FORMAT_OPCODES[not is_output], 3 if ctype is Ctype.CONTROL else 1
+    opcode = SIGNAL_FORMAT_OPCODES[not is_output]
+    patience = _RATE_PATIENCE if ctype is Ctype.CONTROL else 1
     return Command(
         ctype, UNIT, opcode, operands, (0,) if rate is None else (0, 1, 2), patience=patience
     )
@@ -103,15 +109,39 @@ def ask_format(opcode: int, address: PlugAddress, index: int | None = None) -> C
     return Command(Ctype.STATUS, address.plug.subunit, opcode, operands, echoed)
 
 
+def set_format(address: PlugAddress, format: StreamFormat) -> Command:
+    """The format must be one from the plug's own list."""
+    operands = bytes([CURRENT, *bytes(address), 0xFF]) + format.raw
+    return Command(
+        Ctype.CONTROL,
+        UNIT,
+        Opcode.STREAM_FORMAT,
+        operands,
+        tuple(range(6)),
+        patience=_RATE_PATIENCE,
+    )
+
+
+def of_layout(listed: Sequence[StreamFormat], present: StreamFormat | None) -> list[StreamFormat]:
+    """The formats that differ from the present one in their rate alone.
+
+    A list with one format to a rate gives no choice of channels, and all of it counts.
+    """
+    has_choice = len({each.rate for each in listed}) < len(set(listed))
+    alike = [each for each in listed if present and each.parts == present.parts]
+    return alike if has_choice and alike else list(listed)
+
+
 def parse_format(response: Response) -> StreamFormat | None:
     """None if it is not AM824, as with the all-FF format that some plugs give."""
     cursor, what = Cursor(response.operands, []), "the stream format"
     cursor.take(8 if cursor.peek(1) == bytes([LIST]) else 7, what)
     family = cursor.take(2, what)
     if family == _COMPOUND:
+        start = response.operands[-cursor.remaining - len(family) :]
         rate, _, count = cursor.take(3, what)
         parts = tuple((cursor.uint(1, what), cursor.uint(1, what)) for _ in range(count))
-        return StreamFormat(RATES.get(rate), parts)
+        return StreamFormat(RATES.get(rate), parts, start[: 5 + 2 * count])
     if family == _PLAIN:
         code, rest = cursor.uint(1, what), cursor.rest()  # one real unit stops after the code
         return StreamFormat(

@@ -12,13 +12,17 @@ from firedesk.device.device import Device
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.host.pipewire.graph import PipeWireGraph
+from firedesk.studio.audio_server import RateConflict, rate_conflict, read_graph
 from firedesk.studio.clocking import clock_warnings, following, lock_state
 from firedesk.studio.studio import Studio
 from firedesk.wire.coding import Value
 from firedesk.wire.plug_registers import payload_quadlets
+from firedesk.wire.stream_format import in_khz
 from firedesk_ui.clock.rate_plug import RatePlugRow
 from firedesk_ui.theme import COLOURS
-from firedesk_ui.widgets.buttons import ChoiceBox
+from firedesk_ui.widgets import tasks
+from firedesk_ui.widgets.buttons import ChoiceBox, push_button
 from firedesk_ui.widgets.dialogs import confirm
 from firedesk_ui.widgets.layout import (
     STRETCH,
@@ -82,9 +86,29 @@ class _Card(QFrame):
         streams = (
             RatePlugRow(device, plug, page.studio.history) for plug in device.rate_plugs or ()
         )
-        self.setLayout(
-            column(heading, row(*fields, STRETCH, spacing=14), *streams, spacing=10, margins=14)
-        )
+        self._conflict: RateConflict | None = None
+        self._warning = label("", tone="warning", wrap=True)
+        self._hold = push_button("", lambda: self._settle(page))
+        self._hold.setToolTip("For every program on PipeWire, until PipeWire restarts")
+        self._pipewire = holder(notice := row(self._warning, self._hold, spacing=14))
+        notice.setStretch(0, 1)
+        rows: list[Item] = [heading, row(*fields, STRETCH, spacing=14), self._pipewire, *streams]
+        self.setLayout(column(*rows, spacing=10, margins=14))
+
+    def show_conflict(self, conflict: RateConflict | None) -> None:
+        self._conflict = conflict
+        self._pipewire.setVisible(conflict is not None)
+        if conflict:
+            self._warning.setText(str(conflict))
+            self._hold.setText(f"Run PipeWire at {in_khz(conflict.own)}")
+
+    def _settle(self, page: StudioPage) -> None:
+        async def settle(conflict: RateConflict) -> None:
+            await conflict.settle()
+            await page.look()
+
+        if self._conflict:
+            tasks.start(page, settle(self._conflict))
 
 
 class ClockPage(StudioPage):
@@ -92,19 +116,20 @@ class ClockPage(StudioPage):
         super().__init__(studio)
         self._cards: dict[Device, _Card] = {}
         self._built_for: object = None
+        self._pipewire: PipeWireGraph | None = None
         self.warnings = label("", tone="warning", wrap=True)
         self._banner = panel("banner", column(self.warnings, margins=(14, 8, 14, 8)))
         self._body = scrolling(column())
         self.setLayout(column(page_header("Clock", STRETCH), self._banner, self._body, spacing=0))
 
     def events_of(self, device: Device) -> Iterator[Event[[]]]:
-        yield device.streams.changed
+        yield from (device.streams.changed, device.clock.lock_changed)
         yield from (each.changed for each in (*device.clock.controls, *(device.rate_plugs or ())))
 
     def refresh(self) -> None:
         devices, streams = self.studio.devices(), self.studio.patchbay.streams
         wanted = [
-            (d, [c.description for c in d.clock.controls], list(d.rate_plugs or ()))
+            (d, [(c.description, c.offered) for c in d.clock.controls], list(d.rate_plugs or ()))
             for d in devices
         ]
         if wanted != self._built_for:
@@ -113,6 +138,7 @@ class ClockPage(StudioPage):
             cards: list[Item] = [*self._cards.values()] or [label("No device is open.", tone="dim")]
             self._body.setWidget(holder(column(*cards, STRETCH, spacing=10, margins=10)))
         for device, card in self._cards.items():
+            card.show_conflict(rate_conflict(device, self._pipewire))
             card.follows.setText(following(device, streams).text)
             text, role = _LOCKS[lock_state(device, streams)]
             card.lock.colour = COLOURS.named(role)
@@ -121,11 +147,13 @@ class ClockPage(StudioPage):
         self._banner.setVisible(bool(self.warnings.text()))
 
     async def look(self) -> None:
+        self._pipewire = await read_graph() if self.studio.bus.is_real else None
         for device in self.studio.devices():
             with suppress(FiredeskError):
                 if device.rate_plugs is None or device.bears_polling:
                     await device.explore_rate_plugs()
                     await device.streams.read_all()
+                    await device.clock.read_status()
                     await device.read(c for c in device.clock.controls if c.target is None)
                     for plug in device.rate_plugs or ():
                         await plug.read()

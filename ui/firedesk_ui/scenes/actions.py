@@ -143,5 +143,7 @@ class SceneActions:
                 raise FiredeskError("There is no device to store a scene of.")
             scene = await self._scenes.capture(name, units, is_studio)
             inform(window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
+            if gaps := self._scenes.gaps_in(units):
+                raise FiredeskError(f"Stored. {' '.join(gaps)}")
 
         tasks.start(self._window, run())

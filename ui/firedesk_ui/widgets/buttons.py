@@ -72,11 +72,11 @@ class ChoiceBox(QComboBox):
         self.setFont(font(11))
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        choices = list(parameter.choices.values())
+        self._values, choices = list(parameter.choices), list(parameter.choices.values())
         self.addItems(choices)
         self.text_width = max(map(self.fontMetrics().horizontalAdvance, choices))
         self.view().setMinimumWidth(self.text_width + CHOICE_PADDING + 12)
-        self.activated.connect(lambda index: parameter.ask_for(list(parameter.choices)[index]))
+        self.activated.connect(lambda index: parameter.ask_for(self._values[index]))
         bind(self, [parameter], self._show)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -104,7 +104,7 @@ class ChoiceBox(QComboBox):
 
     def _show(self) -> None:
         show_state(self, self.parameter)
-        value, values = self.parameter.value, list(self.parameter.choices)
+        value, values = self.parameter.value, self._values
         self.setCurrentIndex(
             next((index for index, each in enumerate(values) if each == value), -1)
         )

@@ -6,7 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import partial
 from typing import TypeVar
 
@@ -23,10 +23,12 @@ from firedesk.bus.protocol import (
     NotDeliveredError,
     TransferError,
 )
-from firedesk.events import Event
+from firedesk.events import Event, next_emission
 
 #: Seconds that the kernel's driver is given to register a sound card for a new node.
 DRIVER_TIME = 5.0
+#: Seconds. Linux first reads the ROM of the node that began a reset, with ten tries 3 s apart.
+_LATEST_NEWS = 35.0
 
 _Result = TypeVar("_Result")
 
@@ -34,20 +36,24 @@ _Result = TypeVar("_Result")
 class HinawaNode:
     power_switch = None
 
-    def __init__(self, path: str, handle: NodeHandle) -> None:
+    def __init__(self, path: str, handle: NodeHandle, renewed_at: float = 0.0) -> None:
+        """`renewed_at` is when its ROM was seen to change, as it does after a bootloader."""
         self.location = path
         self.config_rom = handle.config_rom()
         self.responded: Event[[bytes]] = Event()
         self.bus_reset: Event[[]] = Event()
         self.gone: Event[[]] = Event()
         self.isochronous = KernelIsochronous(path, handle)
-        self.connected = True
+        self.connected, self.has_changed_its_rom = True, False
+        self._heard_of, self._renewed_at = self.isochronous.generation, renewed_at
         self._handle = handle
         self._writer = ThreadPoolExecutor(1, "hinawa-write")
         on_loop = asyncio.get_running_loop().call_soon_threadsafe
         handle.listen(
             responded=lambda frame: on_loop(self.responded.emit, frame),
-            bus_reset=lambda: on_loop(self._reset, handle.config_rom()),
+            bus_reset=lambda: on_loop(
+                self._reset, handle.config_rom(), self.isochronous.generation
+            ),
             gone=lambda: on_loop(self._lose),
         )
 
@@ -65,7 +71,8 @@ class HinawaNode:
 
     async def settled(self) -> None:
         """The driver matches its responses loosely, and would take ours for its own."""
-        while self.connected and 0 <= time.time() - kernel.changed_at(self.location) < DRIVER_TIME:
+        arrived_at = max(kernel.arrived_at(self.location), self._renewed_at)
+        while self.connected and 0 <= time.time() - arrived_at < DRIVER_TIME:
             if (state := self.host_state()) is None or state.alsa_card is not None:
                 return
             await asyncio.sleep(0.1)
@@ -81,9 +88,12 @@ class HinawaNode:
     async def _blocking(self, request: Callable[[], _Result]) -> _Result:
         if not self.connected:
             raise NodeGoneError
+        generation = self._heard_of
         try:
             return await asyncio.wrap_future(self._writer.submit(request))
         except HinawaError as error:
+            if error.is_outdated:
+                await self._news_of_the_reset(generation)
             if error.disconnected or not self.connected:
                 self._lose()
                 raise NodeGoneError from error
@@ -91,9 +101,18 @@ class HinawaNode:
                 raise NoSuchRegisterError(str(error)) from error
             raise (NotDeliveredError if error.undelivered else TransferError)(str(error)) from error
 
-    def _reset(self, config_rom: bytes) -> None:
+    async def _news_of_the_reset(self, generation: int) -> None:
+        """Linux refuses every request until it has told us the new generation, or the node goes."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LATEST_NEWS):
+                while self.connected and self._heard_of == generation:
+                    await next_emission(self.bus_reset, self.gone)
+
+    def _reset(self, config_rom: bytes, generation: int) -> None:
         """A unit that enters or leaves its bootloader keeps its file, but is another unit."""
+        self._heard_of = generation
         if config_rom != self.config_rom:
+            self.has_changed_its_rom = True
             self._lose()
         elif self.connected:
             self.bus_reset.emit()
@@ -126,6 +145,7 @@ class HinawaBus:
                 "for example: sudo apt install libhinawa2",
             )
         self.library = f"libhinawa {library.version}"
+        renewed = {path for path, node in self._nodes.items() if node.has_changed_its_rom}
         for path in [path for path, node in self._nodes.items() if not node.connected]:
             await self._nodes.pop(path).close()
         paths = _device_files()
@@ -133,7 +153,7 @@ class HinawaBus:
         self._others = {p: o for p, o in self._others.items() if o[0] == kernel.changed_at(p)}
         for path in paths:
             if path not in self._nodes and path not in self._others:
-                self._open(library, path)
+                self._open(library, path, time.time() if path in renewed else 0.0)
         self.controllers = [path for path, (_, node) in self._others.items() if node is None]
         # A controller gets a new file when the computer or the driver starts.
         self.epoch = ",".join(str(self._others[path][0]) for path in self.controllers)
@@ -150,16 +170,16 @@ class HinawaBus:
         while self._nodes:
             await self._nodes.popitem()[1].close()
 
-    def _open(self, library: HinawaLibrary, path: str) -> None:
+    def _open(self, library: HinawaLibrary, path: str, renewed_at: float) -> None:
         changed_at = kernel.changed_at(path)
         try:
             with ExitStack() as unless_kept:
                 handle = NodeHandle(library, path)
                 unless_kept.callback(handle.close)
-                if handle.is_host_controller:
+                if kernel.is_controller(path, unless_told=handle.has_the_local_id):
                     self._others[path] = changed_at, None
                 else:
-                    self._nodes[path] = HinawaNode(path, handle)
+                    self._nodes[path] = HinawaNode(path, handle, renewed_at)
                     unless_kept.pop_all()
         except HinawaError as error:
             if not error.disconnected and changed_at:
@@ -173,7 +193,7 @@ def _device_files() -> list[str]:
 
 def _locked(path: str, error: HinawaError) -> LockedNode | None:
     # A controller's own file is normally root's alone, and nothing is wrong with that.
-    if kernel.is_controller(path):
+    if kernel.is_controller(path, unless_told=path == "/dev/fw0"):
         return None
     if error.denied:
         problem = BusUnavailableError(

@@ -22,10 +22,16 @@ def changed_at(device_file: str) -> float:
     return 0.0
 
 
-def is_controller(device_file: str) -> bool:
-    """Old kernels have no such attribute, but the first file is always a controller's."""
+def arrived_at(device_file: str) -> float:
+    """A node that leaves its bootloader keeps its file, but its units are made anew."""
+    units = SYSFS.glob(f"{Path(device_file).name}.*")
+    return max(changed_at(device_file), *(changed_at(str(unit)) for unit in units), 0.0)
+
+
+def is_controller(device_file: str, unless_told: bool) -> bool:
+    """`unless_told` is the answer where there is no sysfs to ask, as in some containers."""
     is_local = attribute(device_file, "is_local").strip()
-    return is_local == b"1" if is_local else device_file == "/dev/fw0"
+    return is_local == b"1" if is_local else unless_told
 
 
 def host_state(device_file: str) -> HostState | None:
@@ -37,7 +43,8 @@ def host_state(device_file: str) -> HostState | None:
     users = (user for card in cards for user in _users(card))
     card = min(cards, default=None)
     id = plain_text(_content(PROCFS / f"asound/card{card}/id"))
-    return HostState(next(iter(drivers), None), card, tuple(dict.fromkeys(users)), id)
+    loaded = tuple(folder.name for folder in sorted((SYSFS.parent / "drivers").glob("snd*")))
+    return HostState(next(iter(drivers), None), card, tuple(dict.fromkeys(users)), id, loaded)
 
 
 def _users(card: int) -> list[str]:

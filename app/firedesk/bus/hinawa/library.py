@@ -20,7 +20,8 @@ SONAMES = {4: "libhinawa.so.4", 2: "libhinawa.so.2"}
 _TIMEOUT_MS = 3000
 _FILE_ERROR_ACCES, _FILE_ERROR_PERM = 2, 22
 _NODE_ERROR_DISCONNECTED = 0
-_RCODES_OF_UNDELIVERED = (0x04, 0x12, 0x13)  # conflict, busy, stale generation
+_RCODE_OF_OLD_GENERATION = 0x13
+_RCODES_OF_UNDELIVERED = (0x04, 0x12, _RCODE_OF_OLD_GENERATION)  # conflict and busy, too
 _RCODES_OF_NO_REGISTER = (0x06, 0x07)  # type error, address error
 _READ_QUADLET, _READ_BLOCK, _COMPARE_SWAP = 0x04, 0x05, 0x12
 _GET_INFO, _GET_INFO_LAYOUT = 0xC0282300, struct.Struct("=I28xI4x")
@@ -33,6 +34,7 @@ class HinawaError(Exception):
         self.disconnected = "fw-node" in domain and code == _NODE_ERROR_DISCONNECTED
         self.no_register = "fw-req" in domain and code in _RCODES_OF_NO_REGISTER
         self.undelivered = "fw-req" in domain and code in _RCODES_OF_UNDELIVERED
+        self.is_outdated = "fw-req" in domain and code == _RCODE_OF_OLD_GENERATION
 
 
 def get_info(descriptor: int) -> int:
@@ -106,7 +108,8 @@ class NodeHandle:
             raise HinawaError("fw-node", _NODE_ERROR_DISCONNECTED, str(error)) from error
 
     @property
-    def is_host_controller(self) -> bool:
+    def has_the_local_id(self) -> bool:
+        """A unit that is unplugged keeps its old id for a while, so this is only a hint."""
         return self.read_property("node-id") == self.read_property("local-node-id")
 
     def config_rom(self) -> bytes:

@@ -1,19 +1,23 @@
 """`clock/source` and `clock/rate`. Each is one control, however many commands it takes."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
-from firedesk.device.clock.back_ends import RateBackEnd, SourceBackEnd
+from firedesk.bus.protocol import TransferError
 from firedesk.device.clock.guard import ClockGuard
+from firedesk.device.clock.rate_back_end import RateBackEnd
+from firedesk.device.clock.source_back_end import SourceBackEnd
 from firedesk.device.clock.sources import ClockFacts
 from firedesk.device.controls.back_end import BackEnd, ControlDescription
 from firedesk.device.controls.control import Control
 from firedesk.device.link import DeviceLink
 from firedesk.device.patching.routes import Routes
 from firedesk.device.patching.stream_plugs import StreamPlugs
-from firedesk.device.profiles.profile import ClockSource
+from firedesk.device.profiles.profile import ClockSource, MeterBlock, Profile
+from firedesk.events import Event
 from firedesk.wire.controls import CLOCK_RATE, CLOCK_SOURCE, ControlKind
-from firedesk.wire.stream_format import in_khz
+from firedesk.wire.stream_format import in_khz, rate_of
 
 
 class Clock:
@@ -26,7 +30,7 @@ class Clock:
         streams: StreamPlugs,
         guard: ClockGuard,
         family: str,
-        rate_is_fixed: bool,
+        profile: Profile,
     ) -> None:
         self.link, self.routes, self.streams = link, routes, streams
         self.undisturbed = guard.undisturbed
@@ -35,9 +39,19 @@ class Clock:
         self.selectors: dict[str, Control] = {}
         self.source: Control | None = None
         self.rate: Control | None = None
-        self._rate_is_fixed = rate_is_fixed
-        self._source = SourceBackEnd(routes, lambda: self.facts.sources, lambda: self.selectors)
-        self._rate = RateBackEnd(link, streams, family == "bebob")
+        #: What its own registers last said of its lock. None if they have not, or cannot.
+        self.is_locked: bool | None = None
+        self.lock_changed: Event[[]] = Event()
+        self._profile = profile
+        self._told_rate: int | None = None
+        self._source = SourceBackEnd(
+            routes,
+            lambda: self.facts.sources,
+            lambda: self.selectors,
+            # A BeBoB unit accepts a stream as its clock even if there is none, and then stops.
+            lambda input: family != "bebob" or streams.ours.count((False, input)) > 0,
+        )
+        self._rate = RateBackEnd(link, streams, family)
 
     @property
     def controls(self) -> list[Control]:
@@ -59,10 +73,32 @@ class Clock:
             self.source = self._described(self.source, description, self._source)
         if facts.rate or self.rate:
             rates = sorted({*facts.rates, *filter(None, [facts.rate])})
-            writable = len(rates) > 1 and not self._rate_is_fixed
+            writable = len(rates) > 1 and not self._profile.rate_is_fixed
             description = _description(CLOCK_RATE, {rate: in_khz(rate) for rate in rates}, writable)
             self.rate = self._described(self.rate, description, self._rate)
             self.rate.report(facts.rate)
+
+    async def read_status(self) -> None:
+        """For the models that keep their rate and their lock beside their meters."""
+        for block in self._profile.meters:
+            if block.ends_with_clock:
+                data = b""
+                with suppress(TransferError):
+                    data = await self.link.read(block.address, block.size)
+                self.take_status(block, data)
+
+    def take_status(self, block: MeterBlock, data: bytes) -> None:
+        """`data` is all of the block. Its last two bytes are the rate's code and the lock."""
+        is_told = len(data) == block.size
+        if self.is_locked != (is_locked := bool(data[-1]) if is_told else None):
+            self.is_locked = is_locked
+            self.lock_changed.emit()
+        # Without lock the code says nothing. A new one is only a reason to ask for the rate.
+        told, rate = rate_of(data[-2]) if is_locked else None, self.rate
+        if told != self._told_rate and rate and rate.target is None:
+            self._told_rate = told
+            if told not in (None, rate.value):
+                self.link.start(rate.read())
 
     def _described(
         self, control: Control | None, description: ControlDescription, back_end: BackEnd

@@ -4,7 +4,7 @@ from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager
 
 from firedesk.bus.protocol import BusNode
-from firedesk.device.patching.stream_plugs import StreamPlugs
+from firedesk.device.patching.stream_plugs import FIRST_PLUGS, StreamPlugs
 from firedesk.errors import FiredeskError
 
 
@@ -23,8 +23,8 @@ class ClockGuard:
             self._held.enter_context(self._node.exclusive())
         self._holders += 1
         try:
-            await self._streams.read_all()
-            if any(map(self._streams.is_used_by_others, [(False, 0), (True, 0)])):
+            await self._streams.read_all(*FIRST_PLUGS)
+            if any(map(self._streams.is_used_by_others, FIRST_PLUGS)):
                 raise FiredeskError("a program or another device is streaming. Stop that first")
             yield
         finally:

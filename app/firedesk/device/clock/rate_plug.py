@@ -6,9 +6,9 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from itertools import product
 
 from firedesk.bus.protocol import NodeGoneError
-from firedesk.bus.queue import NoAnswerError, Priority
+from firedesk.bus.queue import Priority
 from firedesk.device.clock.clock import Clock
-from firedesk.device.link import UNANSWERED, in_batches, optional
+from firedesk.device.link import NOT_TOLD, UNKNOWN, in_batches, optional
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire import rate
@@ -78,7 +78,7 @@ class RatePlug:
         await self.read()
         if not self.states:
             return False
-        with suppress(*UNANSWERED):
+        with suppress(*NOT_TOLD):
             singles = [(s, ANY, ANY) for s in map(int, Sync)] + [(ANY, b, ANY) for b in rate.BASES]
             had = await self._among(singles + [(ANY, ANY, f) for f in map(int, Flow)])
             syncs, bases, flows = (sorted({c[n] for c in had} - {ANY}) or [ANY] for n in range(3))
@@ -88,7 +88,7 @@ class RatePlug:
     async def read(self) -> None:
         before = dict(self.states), dict(self.remarks)
         for subfunction in list(RateSubfunction)[:3] if not self.states else list(self.states):
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 response = await self._link.ask(
                     rate.ask_state(*self._at, subfunction), optional("RATE")
                 )
@@ -156,7 +156,7 @@ class RatePlug:
         try:
             while True:
                 self._wake.clear()
-                with suppress(NoAnswerError):  # the next round may still be in time
+                with suppress(*UNKNOWN):  # the next round may still be in time
                     await self._show_presence()
                 await asyncio.sleep(SHORTEST_GAP)
                 with suppress(TimeoutError):
@@ -174,7 +174,7 @@ class RatePlug:
             self._must_reselect = False
             try:
                 await self._ask(rate.select_sync(*self._at, Sync.FLOW_CONTROL))
-            except NoAnswerError:
+            except UNKNOWN:
                 self._must_reselect = True
                 raise
         response = await self._link.queue.submit(

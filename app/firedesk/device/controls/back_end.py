@@ -83,6 +83,10 @@ class BackEnd(ABC):
     async def read_default(self, priority: Priority) -> Value | None:
         return None
 
+    def obstacle(self, value: Value) -> str | None:
+        """Why one of its choices cannot be had just now."""
+        return None
+
     async def step(self, steps: int) -> None:
         raise FiredeskError("it takes no steps")
 

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from typing import Protocol
 
-from firedesk.bus.queue import Priority, RefusedError
+from firedesk.bus.outcomes import RefusedError
+from firedesk.bus.queue import Priority
 from firedesk.device.controls.back_end import BackEnd
 from firedesk.device.controls.block_back_end import BlockBackEnd
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
-from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented, optional
+from firedesk.device.link import NOT_TOLD, DeviceLink, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import AllForm, BandAddress
 from firedesk.wire.coding import Value
@@ -79,7 +80,7 @@ class _Batch:
     async def read_ranges(self, priority: Priority) -> None:
         missing = [c for c in self.controls if c.range is None and c.problem is None]
         if len(missing) > 1 and self._works:
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 columns = [await self._ask(self._write_form, a, priority) for a in RANGE_ATTRIBUTES]
                 for control, *reported in zip(self._writable, *columns, strict=True):
                     control.report_range(Range.plausible(*reported))

@@ -4,13 +4,14 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Protocol
 
-from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
+from firedesk.bus.outcomes import RefusedError
+from firedesk.bus.queue import Priority
 from firedesk.device.controls.back_end import BackEnd, Move, Notification
 from firedesk.device.controls.candidates import Candidate
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.limits import Range
 from firedesk.device.controls.relative import RelativeDrive
-from firedesk.device.link import DeviceLink, Topic, not_implemented, optional
+from firedesk.device.link import UNKNOWN, DeviceLink, Topic, not_implemented, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import HalfAddress
 from firedesk.wire.coding import Value
@@ -86,7 +87,7 @@ class BlockBackEnd(BackEnd):
     async def read_range(self, priority: Priority) -> tuple[Range, bool]:
         found: dict[Attribute, Value | None] = {}
         is_whole = is_rejected = False
-        with suppress(NoAnswerError):
+        with suppress(*UNKNOWN):
             for attribute in filter(self.address.kind.attributes.__contains__, RANGE_ATTRIBUTES):
                 try:
                     found[attribute] = await self._ask(attribute, priority)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from firedesk.device.controls.block_back_end import BlockBackEnd, Neighbours
 from firedesk.device.controls.candidates import Candidate
 from firedesk.device.controls.control import Control, Guard
-from firedesk.device.link import UNANSWERED, DeviceLink
+from firedesk.device.link import NOT_TOLD, DeviceLink
 from firedesk.device.survey import Progress
 from firedesk.wire.address import BandAddress
 from firedesk.wire.block_details import BlockType
@@ -149,7 +149,7 @@ class Confirmer:
             data = BlockOperands.parse(response.operands).data
             order = band_order(data)
             gains = order.gains(data)
-        except UNANSWERED as error:
+        except NOT_TOLD as error:
             equalizer.back_end.tells_value = False
             equalizer.control.report(None, str(error))
             return [] if candidate.doubtful else [equalizer]

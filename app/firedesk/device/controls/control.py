@@ -5,12 +5,13 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext, suppress
 
-from firedesk.bus.queue import NoAnswerError, Priority, RefusedError
+from firedesk.bus.outcomes import RefusedError
+from firedesk.bus.queue import Priority
 from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.values import BadValueError, parse_kilohertz, parse_value
 from firedesk.device.intent import BY_HAND, Intent
-from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented
+from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, not_implemented
 from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
@@ -22,6 +23,8 @@ Guard = Callable[[], AbstractAsyncContextManager[None]]
 
 _REPEATS_DIE_DOWN = 0.15  # seconds; a unit has been seen to repeat each response after 85 ms
 _GREY_AFTER_SILENCE = 3.0
+#: In the control's own unit: a device that tells no step may still have one of this size.
+_COARSEST_ROUNDING = 1.0
 
 
 class MoveFailedError(FiredeskError):
@@ -105,6 +108,15 @@ class Control:
         return choices
 
     @property
+    def offered(self) -> Mapping[float, str]:
+        """The choices that can be had now, with the one that it has."""
+        return {
+            value: name
+            for value, name in self.choices.items()
+            if value == self.shown or not self.back_end.obstacle(value)
+        }
+
+    @property
     def limits(self) -> Limits:
         return Limits(self.description.coding, self.range or Range(), self.choices)
 
@@ -169,7 +181,7 @@ class Control:
 
     async def read_default(self, priority: Priority = Priority.NORMAL) -> None:
         if self.default is None:
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 self.default = await self.back_end.read_default(priority)
 
     # Changing
@@ -240,10 +252,13 @@ class Control:
         """Once a newer move has begun, that one reads back and tells how it went."""
         try:
             async with (self._clock_guard or nullcontext)():
+                before = self.value
                 if move.is_wanted() and (confirmed := await self.back_end.write(move)) is not None:
                     self.report(confirmed)
                 if move.is_wanted():
                     await self._read_back(move)
+                if move.is_wanted() and self._was_ignored(move, before):
+                    raise FiredeskError("the device accepted the change, but has not made it")
         except FiredeskError as error:
             if move.is_wanted():
                 self.move_has_failed = True
@@ -266,9 +281,18 @@ class Control:
             await asyncio.sleep(_REPEATS_DIE_DOWN)
             await self.read(insist=True)
 
+    def _was_ignored(self, move: Move, before: Value | None) -> bool:
+        """A device may round a level or limit it, but it must at least go towards it."""
+        if not self.readable or self.value in (None, move.value):
+            return False
+        if self.choices or isinstance(self.value, bool):
+            return True
+        rounding = max(move.resolution or 0, _COARSEST_ROUNDING)
+        return self.value == before and abs((self.value or 0) - move.value) >= rounding
+
     def _note_failure(self, value: Value, error: FiredeskError) -> None:
         ordinary_value = math.isfinite(value) and not self.choices
-        if isinstance(error, NoAnswerError):
+        if isinstance(error, UNKNOWN):
             self.write_problem = str(error)
             asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self._ungrey)
         elif not_implemented(error) and ordinary_value:

@@ -8,8 +8,9 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 
-from firedesk.bus.queue import Priority, RefusedError
-from firedesk.device.link import UNANSWERED, DeviceLink, not_implemented
+from firedesk.bus.outcomes import RefusedError
+from firedesk.bus.queue import Priority
+from firedesk.device.link import NOT_TOLD, DeviceLink, not_implemented
 from firedesk.errors import FiredeskError
 from firedesk.wire.address import ControlAddress
 from firedesk.wire.coding import Number
@@ -92,7 +93,7 @@ class RelativeDrive:
     async def _step_duration(self) -> float:
         if self._duration is None:
             self._duration = _ASSUMED_DURATION
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 response = await self._link.ask(self._address.status(Attribute.DURATION))
                 if (milliseconds := self._address.parse(response)) and milliseconds > 0:
                     self._duration = min(milliseconds / 1000, 2.0)

@@ -5,7 +5,7 @@ from functools import partial
 
 from firedesk.bus.queue import Priority
 from firedesk.device.intent import BY_HAND, Intent
-from firedesk.device.link import UNANSWERED, DeviceLink, optional
+from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, optional
 from firedesk.device.settings import Key, Part
 from firedesk.device.survey import Survey
 from firedesk.device.survey.clock import is_routable
@@ -62,10 +62,11 @@ class Routes:
             can_take = partial(
                 is_routable, self._link, destination=destination, priority=Priority.BACKGROUND
             )
-            candidates = self._candidates if await can_take(current) else []
-            possible = [
-                source for source in candidates if source == current or await can_take(source)
-            ]
+            try:
+                candidates = self._candidates if await can_take(current) else []
+                possible = [s for s in candidates if s == current or await can_take(s)]
+            except UNKNOWN:  # it stays unexplored, and so is never taken for fixed
+                continue
             self._explored.add(destination)
             if len(possible) > 1:
                 self.options[destination] = possible
@@ -85,7 +86,7 @@ class Routes:
 
     async def read_again(self, only_changeable: bool = False) -> None:
         fixed = self._explored - self.options.keys() if only_changeable else set()
-        with suppress(*UNANSWERED):
+        with suppress(*NOT_TOLD):
             for destination in [plug for plug in self.destinations if plug not in fixed]:
                 await self.read(destination, Priority.BACKGROUND)
 

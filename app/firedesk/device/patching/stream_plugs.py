@@ -21,6 +21,8 @@ from firedesk.wire.stream_format import AUDIO, MIDI, StreamFormat, plug_type
 
 #: Whether it is an output, and its number.
 StreamPlug = tuple[bool, int]
+#: The computer's streams use these.
+FIRST_PLUGS = ((False, 0), (True, 0))
 
 _TRIES = 10
 
@@ -52,6 +54,8 @@ class StreamPlugs:
 
     def __init__(self, link: DeviceLink) -> None:
         self.formats: dict[StreamPlug, StreamFormat | None] = {}
+        #: All that each plug says it can carry.
+        self.listed: dict[StreamPlug, list[StreamFormat]] = {}
         #: As last read. Those that cannot be read are left out.
         self.registers: dict[StreamPlug, PlugRegister] = {}
         self.ours = Holdings()
@@ -60,9 +64,10 @@ class StreamPlugs:
         self._orders: dict[StreamPlug, list[int]] = {}
 
     def take(self, survey: Survey) -> None:
-        self.formats, self._orders = {}, dict(_cluster_orders(survey))
+        self.formats, self.listed, self._orders = {}, {}, dict(_cluster_orders(survey))
         for address in stream_plugs(survey) if survey.plugs else ():
             notes = survey.notes.get(address)
+            self.listed[address.is_output, address.plug.number] = notes.formats if notes else []
             listed = [each for each in notes.formats if each.rate == survey.rate] if notes else []
             self.formats[address.is_output, address.plug.number] = (notes and notes.format) or next(
                 iter(listed), None
@@ -83,8 +88,9 @@ class StreamPlugs:
         ours = self.ours.count(plug)
         return self.channel(plug) is not None and (not ours or self.registers[plug].count > ours)
 
-    async def read_all(self) -> None:
-        for plug in self.formats:
+    async def read_all(self, *others: StreamPlug) -> None:
+        """`others` are read even if the unit has not said that it has them."""
+        for plug in dict.fromkeys([*self.formats, *others]):
             with suppress(NoSuchRegisterError):
                 await self.read(plug)
 
@@ -99,8 +105,9 @@ class StreamPlugs:
         self, plug: StreamPlug, edit: Callable[[PlugRegister], PlugRegister]
     ) -> PlugRegister:
         """Others may change it at any moment, so `edit` may be asked more than once."""
-        for _ in range(_TRIES):
-            old = await self.read(plug)
+        bus, tries = self._link.queue.node.isochronous, 0
+        while tries < _TRIES:
+            old, generation = await self.read(plug), bus.generation
             if (new := edit(old)) == old:
                 return old
             try:
@@ -108,6 +115,7 @@ class StreamPlugs:
                     register_address(*plug), old.value, new.value
                 )
             except NotDeliveredError:
+                tries += generation == bus.generation
                 await asyncio.sleep(QueueTimes.pause)
                 continue
             except TransferError:  # it may have arrived all the same
@@ -116,6 +124,7 @@ class StreamPlugs:
                 raise
             if found == old.value:
                 return self._note(plug, new.value)
+            tries += 1
         raise FiredeskError("its plug register keeps changing")
 
     def _note(self, plug: StreamPlug, value: int) -> PlugRegister:

@@ -12,7 +12,7 @@ from firedesk.device.graph import Role
 from firedesk.toml_table import Keys, TomlTable
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
-from firedesk.wire.frame import MUSIC_0, UNIT
+from firedesk.wire.frame import MUSIC_0, UNIT, Ctype
 from firedesk.wire.general import MAX_PLUGS
 from firedesk.wire.plugs import EXTERNAL, Plug
 from firedesk.wire.text import plain_text
@@ -34,7 +34,7 @@ class Dangers:
     #: The unit cannot be trusted until the kernel's driver has set it up.
     needs_driver: bool = False
     never_poll: bool = False
-    #: If there are any, only commands that start with these bytes, after the ctype, are sent.
+    #: If there are any, only STATUS and CONTROL commands that go on with these bytes are sent.
     only_commands: tuple[bytes, ...] = ()
     #: Commands that start with these bytes, ctype included, are never sent.
     never_commands: tuple[bytes, ...] = ()
@@ -43,7 +43,8 @@ class Dangers:
     minimum_firmware: int = 0
 
     def allows(self, frame: bytes) -> bool:
-        listed = not self.only_commands or frame[1:].startswith(self.only_commands)
+        is_plain = frame[0] in (Ctype.STATUS, Ctype.CONTROL)
+        listed = not self.only_commands or (is_plain and frame[1:].startswith(self.only_commands))
         return listed and not frame.startswith(self.never_commands)
 
     def together_with(self, other: "Dangers") -> "Dangers":
@@ -111,6 +112,8 @@ class MeterBlock:
     full_scale: int
     #: The point in the unit that each level measures, in order.
     levels: tuple[str, ...]
+    #: Its last two bytes are the code of the sample rate, and 0 unless the clock is locked.
+    ends_with_clock: bool = False
 
 
 @dataclass(frozen=True)
@@ -171,7 +174,8 @@ def _meters(meters: TomlTable, key: str) -> MeterBlock:
         raise table.mistake("needs bytes in whole quadlets, and a width of 2 or 4")
     most = (1 << 8 * width - 1) - 1
     full_scale = table.whole("full_scale", most, 0, most) or most
-    block = MeterBlock(address, size, width, full_scale, table.each("levels", _level))
+    levels = table.each("levels", _level)
+    block = MeterBlock(address, size, width, full_scale, levels, table.flag("ends_with_clock"))
     table.finish()
     return block
 

@@ -1,9 +1,11 @@
 """The raw facts about a unit, as it gave them. `surveyor` does the asking."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from firedesk.device.link import DENIED, UNKNOWN
 from firedesk.device.sockets import Socket
 from firedesk.wire.audio_identifier import Configuration
 from firedesk.wire.frame import Subunit
@@ -77,3 +79,14 @@ class Survey:
     warnings: list[str] = field(default_factory=list)
     #: Nothing was left for later.
     is_thorough: bool = True
+
+    @contextmanager
+    def asking_for(self, what: str) -> Iterator[None]:
+        """A denial ends the block quietly. Silence ends it too, but is warned of."""
+        try:
+            yield
+        except DENIED:
+            pass
+        except UNKNOWN as error:
+            if not any(warning.startswith(f"{what}: unknown") for warning in self.warnings):
+                self.warnings.append(f"{what}: unknown, because {error}")

@@ -2,11 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
+from functools import partial
 from typing import TypeVar
 
-from firedesk.bus.queue import NoAnswerError
-from firedesk.device.link import UNANSWERED, DeviceLink
+from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, persistently
 from firedesk.device.survey import AudioSurvey, Origin, PlugNotes, Survey
 from firedesk.wire import audio_identifier as described
 from firedesk.wire import bridgeco
@@ -91,11 +90,13 @@ class BridgeCo:
 
     async def _list(self, subunit: Subunit, block_type: int) -> list[ListedBlock]:
         found: list[ListedBlock] = []
-        with suppress(*UNANSWERED):
+        with self._survey.asking_for("The list of function blocks"):
             for page in range(MAX_PAGES):
                 command = bridgeco.list_blocks(subunit, page, block_type)
                 ask = self._link.ask if page else self._link.ask_telltale
-                entries = bridgeco.parse_blocks(await ask(command, {"block lists": 2}))
+                entries = bridgeco.parse_blocks(
+                    await persistently(partial(ask, command, {"block lists": 2}))
+                )
                 new = [entry for entry in entries if entry not in found]
                 found += new
                 if len(new) < bridgeco.BLOCKS_PER_PAGE:
@@ -140,8 +141,8 @@ class BridgeCo:
     ) -> _Answer | None:
         try:
             return parse(await self._link.ask(bridgeco.ask_plug(address, info, number), {info: 4}))
-        except UNANSWERED as error:
+        except NOT_TOLD as error:
             warning = f"BridgeCo plug info ({info.name.lower()}): {error}"
-            if isinstance(error, NoAnswerError) and warning not in self._survey.warnings:
+            if isinstance(error, UNKNOWN) and warning not in self._survey.warnings:
                 self._survey.warnings.append(warning)
             return None

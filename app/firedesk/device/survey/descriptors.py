@@ -5,8 +5,8 @@ from contextlib import asynccontextmanager, suppress
 from functools import partial
 from typing import TypeVar
 
-from firedesk.bus.queue import RefusedError
-from firedesk.device.link import UNANSWERED, DeviceLink, optional
+from firedesk.bus.outcomes import RefusedError
+from firedesk.device.link import NOT_TOLD, DeviceLink, optional
 from firedesk.errors import FiredeskError
 from firedesk.wire.cursor import Flaw, WireError
 from firedesk.wire.descriptor_access import Descriptor, describe_flaws, descriptor_size
@@ -42,7 +42,7 @@ class DescriptorReader:
         try:
             fetch = partial(self._fetch_whole, descriptor, flaws)
             data = await self._link.cache.recall(str(descriptor), fetch, lambda _: not flaws)
-        except UNANSWERED as error:
+        except NOT_TOLD as error:
             if not (may_be_absent and isinstance(error, RefusedError)):
                 self._warnings.append(f"{descriptor}: cannot be opened: {error}")
             return None
@@ -55,7 +55,7 @@ class DescriptorReader:
         """Compares the first chunk, which holds the whole length too, with the cached one."""
         if cached := self._link.cache.known(str(descriptor)):
             start = b""
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 async with self._opened(descriptor):
                     command = descriptor.read(0, min(CHUNK_SIZE, len(cached)))
                     start = descriptor.parse_chunk(await self._link.ask(command))[: len(cached)]
@@ -102,7 +102,7 @@ class DescriptorReader:
         async with self._opened(descriptor):
             try:
                 await self._fetch(descriptor, data)
-            except UNANSWERED as error:
+            except NOT_TOLD as error:
                 flaws.append(Flaw(len(data), f"reading stopped: {error}"))
         return bytes(data)
 

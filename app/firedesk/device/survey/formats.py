@@ -1,8 +1,6 @@
 """Asks the isochronous plugs for their stream formats."""
 
-from contextlib import suppress
-
-from firedesk.device.link import UNANSWERED, DeviceLink, optional
+from firedesk.device.link import DeviceLink, optional
 from firedesk.device.survey import PlugNotes, Survey
 from firedesk.wire.frame import UNIT, Command
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -22,9 +20,9 @@ async def read_formats(link: DeviceLink, survey: Survey, opcodes: list[int]) -> 
     for address in stream_plugs(survey):
         notes = survey.notes.setdefault(address, PlugNotes())
         for opcode in opcodes:
-            with suppress(*UNANSWERED):
+            with survey.asking_for("The stream formats"):
                 notes.format = await _ask(link, ask_format(opcode, address))
-            with suppress(*UNANSWERED):  # the list ends with a refusal
+            with survey.asking_for("The stream formats"):  # the list ends with a refusal
                 for index in range(MAX_FORMATS):
                     notes.formats += filter(
                         None, [await _ask(link, ask_format(opcode, address, index))]

@@ -1,10 +1,10 @@
 """A Music Subunit's plugs: from its descriptor, and then as its commands say that they are now."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
-from firedesk.device.link import UNANSWERED, DeviceLink, in_batches, optional
+from firedesk.device.link import DENIED, NOT_TOLD, DeviceLink, in_batches, optional, persistently
 from firedesk.device.sockets import Socket, described_sockets
 from firedesk.device.survey import MusicSurvey, Survey
 from firedesk.wire import music_commands as wire
@@ -37,13 +37,12 @@ class MusicReader:
 
     async def sockets(self, with_formats: bool) -> list[Socket]:
         sockets = self._described()
+        ask = partial(self._link.ask, wire.ask_plug_counts(self._subunit), optional("music plugs"))
         try:
-            response = await self._link.ask(
-                wire.ask_plug_counts(self._subunit), optional("music plugs")
-            )
-            counts = wire.parse_plug_counts(response)
-        except UNANSWERED:
-            return [replace(socket, fixed=_NO_COMMANDS) for socket in sockets]
+            counts = wire.parse_plug_counts(await persistently(ask))
+        except NOT_TOLD as error:
+            reason = self._why_fixed(error)
+            return [replace(socket, fixed=reason) for socket in sockets]
         if not self._music.status.music_plugs:
             sockets = list(
                 ({s.id: s for s in self._counted(counts)} | {s.id: s for s in sockets}).values()
@@ -86,14 +85,20 @@ class MusicReader:
             places = await read_places(
                 self._link, self._subunit, of_outputs, [s.plug for s in sockets]
             )
-        except UNANSWERED:
-            places, fixed = await self._listed(of_outputs), fixed or _NO_COMMANDS
+        except NOT_TOLD as error:
+            places, fixed = await self._listed(of_outputs), fixed or self._why_fixed(error)
         return [replace(s, place=places.get(s.plug, s.place), fixed=fixed) for s in sockets]
+
+    def _why_fixed(self, error: Exception) -> str:
+        if isinstance(error, DENIED):
+            return _NO_COMMANDS
+        self._survey.warnings.append(f"The patches of {self._subunit}: unknown, because {error}")
+        return f"it is unknown whether it can be patched, because {error}"
 
     async def _listed(self, of_outputs: bool) -> dict[MusicPlugId, Place | None]:
         counts, places = self._survey.plugs[self._subunit], dict[MusicPlugId, Place | None]()
         for plug in range(counts.outputs if of_outputs else counts.inputs):
-            with suppress(*UNANSWERED):
+            with self._survey.asking_for("The places of the music plugs"):
                 command = wire.ask_configurations(self._subunit, of_outputs, plug)
                 places |= wire.parse_configurations(
                     await self._link.ask(command, optional("music lists"))
@@ -105,7 +110,7 @@ class MusicReader:
         for socket in sockets:
             groups.setdefault((socket.is_output, socket.plug.type), []).append(socket.plug.number)
         texts: dict[tuple[bool, int, int], str] = {}
-        with suppress(*UNANSWERED):
+        with self._survey.asking_for("The formats of the music plugs"):
             for (side, type), numbers in groups.items():
                 for batch in in_batches(sorted(numbers), wire.MAX_FORMATS):
                     command = wire.ask_formats(self._subunit, side, type, batch[0], batch[-1])

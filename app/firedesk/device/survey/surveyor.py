@@ -3,8 +3,8 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from firedesk.bus.queue import NoAnswerError
-from firedesk.device.link import UNANSWERED, DeviceLink, optional
+from firedesk.bus.outcomes import NoAnswerError
+from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, optional, persistently
 from firedesk.device.survey import AudioSurvey, MusicSurvey, Origin, Progress, Survey
 from firedesk.device.survey.bridgeco import BridgeCo
 from firedesk.device.survey.clock import find_clock_plugs, find_rates, read_rate
@@ -40,7 +40,7 @@ class Surveyor:
         survey = self._survey
         self._begin("Asking for subunits")
         subunits = await self._subunits()
-        with suppress(*UNANSWERED):
+        with survey.asking_for("The sample rate"):
             survey.rate = await read_rate(self._link, insist=True)
         # What a unit says of itself holds for one rate.
         self._link.cache.compare("rate", str(survey.rate).encode())
@@ -106,17 +106,19 @@ class Surveyor:
         silent = False
         try:
             general.parse_unit_info(await self._link.ask(general.unit_info()))
-        except UNANSWERED as error:
-            silent = isinstance(error, NoAnswerError)
+        except NOT_TOLD as error:
+            silent = isinstance(error, UNKNOWN)
         found: list[Subunit] = []
         for page in range(general.SUBUNIT_PAGES):
             try:
                 response = await self._link.ask(general.subunit_info(page))
                 entries = general.parse_subunit_info(response)
-            except UNANSWERED as error:
+            except NOT_TOLD as error:
                 if page > 0:
+                    if isinstance(error, UNKNOWN):
+                        self._survey.warnings.append(f"SUBUNIT INFO, page {page}: {error}")
                     break
-                if silent and isinstance(error, NoAnswerError):
+                if silent and isinstance(error, UNKNOWN):
                     raise NoAnswerError(
                         "The device does not answer AV/C commands. Switch it off and on again."
                     ) from error
@@ -132,9 +134,11 @@ class Surveyor:
 
     async def _count_plugs(self, subunit: Subunit) -> None:
         counts = PlugCounts()  # the descriptors and routes name most plugs anyway
-        with suppress(*UNANSWERED):
+        with self._survey.asking_for("The number of plugs"):
             ask = self._link.ask_telltale if subunit == UNIT else self._link.ask
-            response = await ask(general.plug_info(subunit), optional("plugs"))
+            response = await persistently(
+                lambda: ask(general.plug_info(subunit), optional("plugs"))
+            )
             counts = general.parse_plug_info(response)
         self._survey.plugs[subunit] = counts
 
@@ -157,7 +161,7 @@ class Surveyor:
         self, subunit: Subunit, configurations: tuple[Configuration, ...]
     ) -> Configuration:
         if len(configurations) > 1:
-            with suppress(*UNANSWERED):
+            with suppress(*NOT_TOLD):
                 address = ConfigurationAddress(subunit)
                 id = address.parse(await self._link.ask_telltale(address.status()))
                 for configuration in configurations:
@@ -188,7 +192,7 @@ class Surveyor:
                 response = await self._link.ask(signal_source(destination), optional("routes"))
                 if source := parse_signal_source(response):
                     self._survey.routes[destination] = source
-            except UNANSWERED as error:
+            except NOT_TOLD as error:
                 failures.append(error)
             self._advance((index + 1) / len(destinations))
         if failures and not self._by_bridgeco:

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 
 from firedesk.console.desk_controls import DeskControl, DeskRole
 from firedesk.remote.requests.caller import Caller, Document
+from firedesk.studio.audio_server import rate_conflict, read_graph
 from firedesk.studio.studio import Studio
-from firedesk.wire.controls import CLOCK_SOURCE
+from firedesk.wire.controls import CLOCK_RATE, CLOCK_SOURCE
 from firedesk.words import json_value
 
 
@@ -17,7 +18,14 @@ async def get(studio: Studio, caller: Caller, device: str | None, addresses: lis
 async def set_values(
     studio: Studio, caller: Caller, device: str | None, texts: dict[str, str]
 ) -> None:
-    found = await studio.desk(studio.choose(device)).assign(texts)
+    found = await studio.desk(unit := studio.choose(device)).assign(texts)
+    has_set_the_rate = any(each.control and each.control.kind is CLOCK_RATE for each in found)
+    if (
+        has_set_the_rate
+        and unit.device
+        and (conflict := rate_conflict(unit.device, await read_graph()))
+    ):
+        caller.say(f"warning: {conflict} {conflict.remedy}")
     caller.show(_values(texts, found))
 
 

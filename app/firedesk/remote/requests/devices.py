@@ -121,7 +121,7 @@ def _node_row(node: GraphNode) -> list[str]:
 
 
 def _control_json(control: Control) -> Document:
-    reported, choices = control.range or Range(), control.choices
+    reported, choices = control.range or Range(), control.offered
     if choices:
         reported = Range(min(choices), max(choices), None if control.kind.coding.unit else 1)
     return {

@@ -27,6 +27,8 @@ async def save(
     usable = studio.usable_units()
     units = usable if is_studio and usable else [studio.choose(device)]
     scene = await studio.scenes.capture(name, units, is_studio)
+    for gap in studio.scenes.gaps_in(units):
+        caller.say(f"warning: {gap}")
     caller.show(
         {
             "text": format_scene(scene),

@@ -1,5 +1,7 @@
 """A defined unit's plugs, from its jacks and streams down to those of its function blocks."""
 
+from itertools import count, product
+
 from firedesk.virtual.defined.definition import Definition, channel_names
 from firedesk.virtual.defined.music_plugs import second_stream_plug, stream_parts, sync_plug
 from firedesk.virtual.plugs import ChannelRun, Plugs, VirtualPlug
@@ -25,6 +27,7 @@ class Wiring:
         self._blocks()
         self._departures()
         self._clock()
+        self._midi_jacks()
 
     def _streams(self) -> None:
         unit = self._unit
@@ -80,6 +83,18 @@ class Wiring:
         self.plugs.by_address[destination].options = internal, *streams, *jacks
         for jack in jacks:
             self.plugs.by_address[jack].type = PlugType.DIGITAL
+
+    def _midi_jacks(self) -> None:
+        """snd-bebob counts a unit's MIDI ports by these, and cannot stream without them."""
+        unit, plugs = self._unit, self.plugs.by_address
+        for name, is_output in product(
+            unit.music.midi if unit.habits.bridgeco else (), (False, True)
+        ):
+            jacks = (PlugAddress(is_output, Plug(UNIT, number)) for number in count(EXTERNAL))
+            part = ChannelRun(name, (name,), stream_format.MIDI)
+            plugs[next(at for at in jacks if at not in plugs)] = VirtualPlug(
+                PlugType.MIDI, name, (part,)
+            )
 
     def _signal(self, name: str, signal: str, start: PlugAddress | None, *way: PlugAddress) -> None:
         part = ChannelRun(name, tuple(channel_names(name, self._first.widths[signal])))

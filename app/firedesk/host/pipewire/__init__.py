@@ -1,0 +1,1 @@
+"""PipeWire, through its own command-line tools."""
