@@ -63,7 +63,7 @@ def make_rpm(tree: Path, bundle: Bundle, work: Path) -> None:
     run("rpmbuild", "--quiet", "-bb", *(f"--define={k} {v}" for k, v in places.items()), spec)
 
 
-def make_deb(tree: Path, bundle: Bundle, work: Path) -> None:
+def make_deb(tree: Path, bundle: Bundle, work: Path, folder: Path, compression: str) -> None:
     """It adds Debian's own files to the tree, so it comes last."""
     change = f"firedesk ({VERSION}) stable; urgency=medium\n\n  * Firedesk {VERSION}.\n\n"
     change += f" -- {MAINTAINER}  {format_datetime(DATE)}\n"
@@ -87,7 +87,7 @@ def make_deb(tree: Path, bundle: Bundle, work: Path) -> None:
         "Description": f"{SUMMARY}\n{DESCRIPTION}".replace("\n", "\n "),
     }
     write(tree / "DEBIAN/control", "".join(f"{name}: {value}\n" for name, value in fields.items()))
-    run("dpkg-deb", "--root-owner-group", "-Zxz", "--build", tree, DIST)
+    run("dpkg-deb", "--root-owner-group", f"-Z{compression}", "--build", tree, folder)
 
 
 def _debian_libraries(bundle: Bundle, work: Path) -> str:
