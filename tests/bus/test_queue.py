@@ -4,8 +4,9 @@ import asyncio
 
 import pytest
 
+from firedesk.bus.outcomes import NoAnswerError, RefusedError
 from firedesk.bus.protocol import NodeGoneError, TransferError
-from firedesk.bus.queue import CommandQueue, NoAnswerError, Priority, RefusedError
+from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.events import Event
 from firedesk.wire.frame import AUDIO_0, Command, Ctype
 
