@@ -5,9 +5,19 @@ import asyncio
 import pytest
 
 from firedesk.device.controls.control import MoveFailedError
-from firedesk.virtual.faults import Delivery
+from firedesk.virtual.faults import Ack, Delivery
 from tests.support.studio import cable, open_studio
-from tests.support.units import desk, interfere, obliging, opened, posing, rack, stagebox, with_code
+from tests.support.units import (
+    desk,
+    interfere,
+    obliging,
+    opened,
+    posing,
+    rack,
+    silence,
+    stagebox,
+    with_code,
+)
 
 FIREWAVE, FW_410 = (0x001292, 0x00F970), (0x0007F5, 0x010046)
 CODES = {48000: 2, 96000: 4}
@@ -43,6 +53,32 @@ async def test_a_slow_unit_gets_the_rate_on_both_plugs(seconds):
     device, _ = await opened(unit)
     await device.control("clock/rate").set(96000)
     assert list(rates.values()) == [CODES[96000]] * 2
+
+
+HABITS = {
+    "deaf": lambda frame: Delivery(),
+    "rejecting": lambda frame: Delivery(responses=[(0, b"\x0a" + frame[1:])]),
+    "in transition": lambda frame: Delivery(responses=[(0, bytes([10 + frame[0]]) + frame[1:])]),
+    "busy": lambda frame: Delivery(Ack.BUSY),
+}
+
+
+@pytest.mark.parametrize("seconds", [0.25, 1, 2, 5])
+@pytest.mark.parametrize("habit", HABITS)
+async def test_a_unit_that_accepts_at_once_and_then_needs_time(habit, seconds):
+    unit, rates = with_a_rate_for_each_plug(0)
+    device, _ = await opened(unit)
+    receive, now, busy_until = unit.receive, asyncio.get_running_loop().time, [0]
+
+    def needing_time(frame):
+        if now() < busy_until[0]:
+            return HABITS[habit](frame)
+        busy_until[0] = now() + seconds * (frame[0] == 0)
+        return receive(frame)
+
+    unit.receive = needing_time
+    await device.control("clock/rate").set(96000)
+    assert (list(rates.values()), device.clock.rate.value) == ([CODES[96000]] * 2, 96000)
 
 
 @pytest.mark.parametrize("refusing", [0x18, 0x19])
@@ -85,6 +121,11 @@ async def test_an_oxfw_unit_offers_and_keeps_its_present_channels(channels, rate
     assert tap.writes == [f"00 ff bf c0 00 00 00 00 ff ff 90 40 03 02 01 0{channels} 06 00 00 00"]
 
 
+async def test_with_its_channels_unknown_only_the_rates_of_every_layout_are_offered():
+    device, _ = await opened(interfere(firewave(2)[0], "01 ff bf c0", silence))
+    assert list(device.control("clock/rate").offered) == [44100, 48000]
+
+
 async def test_a_rate_is_refused_if_alsa_has_changed_the_channels_since():
     unit, state = firewave(6)
     device, tap = await opened(unit)
@@ -115,6 +156,15 @@ async def test_a_bebob_unit_follows_a_stream_only_while_a_cable_feeds_it(cleanup
     assert number in source.offered
     await source.set(number)
     assert listener.clock.chosen.name == "Stream 0"
+
+
+async def test_a_clock_that_was_never_read_is_put_back_when_the_cable_goes(cleanups):
+    studio, (talker, listener), taps = await open_studio(cleanups, desk(), stagebox())
+    (source := listener.control("clock/source")).forget_value()
+    await studio.patchbay.connect([cable(talker, 0, listener, 0)])
+    await source.set(source.parse("Stream 0"))
+    await studio.patchbay.streams.close()
+    assert taps[1].unit.followed_stream is None
 
 
 @pytest.mark.parametrize(

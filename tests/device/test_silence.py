@@ -10,8 +10,8 @@ from firedesk.bus.queue import CommandQueue
 from firedesk.device.controls.control import MoveFailedError
 from firedesk.virtual.faults import Ack, Faults
 from firedesk.wire.frame import UNIT, Command, Ctype
-from tests.support.studio import open_studio
-from tests.support.units import Tap, desk, interfere, opened, silence, stagebox, with_code
+from tests.support.studio import bus_state, cable, open_studio
+from tests.support.units import Tap, desk, interfere, opened, rack, silence, stagebox, with_code
 
 PLUG_COUNTS, SECOND_PAGE_OF_BLOCKS = "01 ff 02 00", "01 08 31 01"
 
@@ -91,3 +91,41 @@ async def test_a_change_that_is_accepted_and_ignored_has_failed(id, value):
     device, _ = await opened(interfere(stagebox(), "00", with_code(9)))
     with pytest.raises(MoveFailedError, match="has not made it"):
         await device.control(id).set(value)
+
+
+async def test_a_change_of_less_than_one_is_noticed_too():
+    device, _ = await opened(interfere(rack(), "00 08 b8", with_code(9)))
+    with pytest.raises(MoveFailedError, match="has not made it"):
+        await device.control("audio0/processing/6/early-time/0").set(0.25)
+
+
+@pytest.mark.parametrize(
+    ("delay", "made", "is_done"), [(0.9, -40, True), (0, -35, True), (0, 0, False), (5, -40, False)]
+)
+async def test_a_level_may_come_late_or_fall_short_but_must_go_the_right_way(delay, made, is_done):
+    def respond(frame):
+        asyncio.get_running_loop().call_later(delay, unit.turn, id, made)
+        return [b"\x09" + frame[1:]]
+
+    unit, id = interfere(stagebox(), "00 08 b8", respond), "audio0/feature/1/volume/1"
+    device, _ = await opened(unit)
+    (outcome,) = await asyncio.gather(device.control(id).set(-40), return_exceptions=True)
+    assert (outcome is None) == is_done
+
+
+async def test_a_scene_says_if_its_patches_may_be_old(cleanups):
+    studio, _, (tap,) = await open_studio(cleanups, desk())
+    interfere(tap.unit, "01 60 40", silence)
+    await studio.scenes.capture("S", studio.units, is_studio=False)
+    assert "did not tell its patches" in " ".join(studio.scenes.gaps_in(studio.units))
+
+
+async def test_quitting_waits_for_a_listener_that_connects_itself_again(cleanups):
+    studio, (talker, listener), _ = await open_studio(cleanups, *(units := [rack(), desk()]))
+    before, recover = bus_state(*units), units[1].recovering.emit
+    await studio.patchbay.connect([cable(talker, 4, listener, 1)])
+    units[1].recovering.emit = lambda: asyncio.get_running_loop().call_later(0.5, recover)
+    studio.bus.backplane.reset()
+    await studio.close()
+    await asyncio.sleep(2)
+    assert bus_state(*units) == before

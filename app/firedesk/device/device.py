@@ -61,6 +61,8 @@ class Device:
         self.rewired: Event[[]] = Event()
         self.patches.changed.connect(self._rewire)
         self.routes.changed.connect(self._rewire)
+        #: It was silent when its routes and patches were last checked, so they may be old.
+        self.is_wiring_in_doubt = False
         self._earlier_silences = link.unanswered
         self._take(findings)
 
@@ -183,9 +185,11 @@ class Device:
     async def check_wiring(self) -> None:
         """Reads the rate, routes and patches. Names follow those, so a change means a new look."""
         await self.read([*filter(None, [self.clock.rate]), *self.configuration_controls])
+        silences = self.link.unanswered
         await self.routes.read_again()
         with suppress(*NOT_TOLD):
             await self.patches.read()
+        self.is_wiring_in_doubt = self.link.unanswered > silences
         survey = self._findings.survey
         is_as_found = (self.routes.sources, list(self.patches.sockets.values())) == (
             survey.routes,

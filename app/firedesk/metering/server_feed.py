@@ -147,7 +147,9 @@ class ServerFeed:
             await self._follow(side, graph, node, card.rate)
         if not pipewire.is_running():
             return "JACK has no ports for it." if self._jack_sockets else NO_SERVER
-        return _why_silent(found, card) if has_tools else "They need the pipewire-bin package."
+        if not has_tools:
+            return "They need the pipewire-bin package."
+        return _why_silent(found, card) if graph.objects else "PipeWire does not answer."
 
     async def _follow(
         self, side: bool, graph: pipewire.PipeWireGraph, node: DeviceNode, rate: int
@@ -178,8 +180,8 @@ class ServerFeed:
 def _why_silent(found: dict[bool, DeviceNode], card: Card) -> str:
     if not found:
         return f"{'ALSA has no card' if card.number is None else 'PipeWire has no ports'} for it."
-    if any(each.is_running and None in each.gains for each in found.values()):
-        return "Its input is muted in PipeWire."
+    if muted := [side for side, each in found.items() if each.is_running and None in each.gains]:
+        return f"Its {'input' if True in muted else 'output monitor'} is muted in PipeWire."
     return "Nothing is playing or recording through it."
 
 

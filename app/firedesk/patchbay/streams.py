@@ -212,8 +212,9 @@ class DeviceStreams:
         undo.push_async_callback(quietly, partial(self._hold, again, held.destination, held.intent))
 
     async def _hold(self, connection: Connection, destination: Plug, intent: Intent | None) -> None:
+        if (clock := connection.inlet.device.clock.source) and clock.value is None:
+            await clock.read()  # it is put back to this when the stream ends
         await connection.establish(destination)
-        clock = connection.inlet.device.clock.source
         await self._keep(
             HeldStream(connection, destination, clock.value if clock else None, intent)
         )

@@ -20,12 +20,16 @@ class RateConflict:
 
     own: int
     pipewires: int
+    #: Running PipeWire at the device's rate would end it.
+    can_be_settled: bool
 
     def __str__(self) -> str:
         return f"PipeWire will put it back to {in_khz(self.pipewires)} when it next uses it."
 
     @property
     def remedy(self) -> str:
+        if not self.can_be_settled:
+            return "Change audio.rate for its card in WirePlumber's configuration."
         command = " ".join(pipewire_rate.command_to_hold(self.own))
         return f"To run PipeWire at {in_khz(self.own)} until it restarts: {command}"
 
@@ -43,8 +47,10 @@ def rate_conflict(device: Device, graph: pipewire.PipeWireGraph | None) -> RateC
     own = device.clock.rate.value if device.clock.rate else None
     if not (graph and own and device.node.isochronous.is_real):
         return None
-    theirs = pipewire_rate.rate_that_it_sets(graph, card_of(device))
-    return RateConflict(int(own), theirs) if theirs and theirs != own else None
+    theirs = pipewire_rate.rate_that_it_sets(graph, card := card_of(device))
+    if theirs is None or theirs == own:
+        return None
+    return RateConflict(int(own), theirs, not pipewire_rate.is_fixed(graph, card))
 
 
 def examine_server(card: Card, graph: pipewire.PipeWireGraph | None) -> tuple[str, str]:

@@ -125,11 +125,15 @@ def set_format(address: PlugAddress, format: StreamFormat) -> Command:
 def of_layout(listed: Sequence[StreamFormat], present: StreamFormat | None) -> list[StreamFormat]:
     """The formats that differ from the present one in their rate alone.
 
-    A list with one format to a rate gives no choice of channels, and all of it counts.
+    A list with one format to a rate gives no choice of channels, and all of it counts. If
+    the present one is unknown, only the rates count that every layout has.
     """
-    has_choice = len({each.rate for each in listed}) < len(set(listed))
-    alike = [each for each in listed if present and each.parts == present.parts]
-    return alike if has_choice and alike else list(listed)
+    if len({each.rate for each in listed}) == len(set(listed)):
+        return list(listed)
+    layouts = {each.parts for each in listed}
+    if present and present.parts in layouts:
+        return [each for each in listed if each.parts == present.parts]
+    return [e for e in listed if all(StreamFormat(e.rate, parts) in listed for parts in layouts)]
 
 
 def parse_format(response: Response) -> StreamFormat | None:

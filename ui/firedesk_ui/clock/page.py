@@ -99,7 +99,9 @@ class _Card(QFrame):
         self._conflict = conflict
         self._pipewire.setVisible(conflict is not None)
         if conflict:
-            self._warning.setText(str(conflict))
+            is_ours = conflict.can_be_settled
+            self._warning.setText(str(conflict) if is_ours else f"{conflict} {conflict.remedy}")
+            self._hold.setVisible(is_ours)
             self._hold.setText(f"Run PipeWire at {in_khz(conflict.own)}")
 
     def _settle(self, page: StudioPage) -> None:

@@ -15,7 +15,7 @@ from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, not_implemented
 from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.coding import Value, format_value
+from firedesk.wire.coding import Number, Value, format_value
 from firedesk.wire.controls import CLOCK_RATE, MODE, ControlKind
 
 #: It is held while a control is changed, and may refuse the change.
@@ -23,8 +23,10 @@ Guard = Callable[[], AbstractAsyncContextManager[None]]
 
 _REPEATS_DIE_DOWN = 0.15  # seconds; a unit has been seen to repeat each response after 85 ms
 _GREY_AFTER_SILENCE = 3.0
-#: In the control's own unit: a device that tells no step may still have one of this size.
-_COARSEST_ROUNDING = 1.0
+#: In dB: a device that tells no step may still have one of this size.
+_COARSEST_STEP = 1.0
+#: Seconds before each new look at a change that was accepted, and has yet to show.
+_WAITS_FOR_A_SLOW_UNIT = (0.3, 0.7)
 
 
 class MoveFailedError(FiredeskError):
@@ -257,8 +259,7 @@ class Control:
                     self.report(confirmed)
                 if move.is_wanted():
                     await self._read_back(move)
-                if move.is_wanted() and self._was_ignored(move, before):
-                    raise FiredeskError("the device accepted the change, but has not made it")
+                    await self._wait_until_made(move, before)
         except FiredeskError as error:
             if move.is_wanted():
                 self.move_has_failed = True
@@ -281,14 +282,27 @@ class Control:
             await asyncio.sleep(_REPEATS_DIE_DOWN)
             await self.read(insist=True)
 
+    async def _wait_until_made(self, move: Move, before: Value | None) -> None:
+        for pause in (*_WAITS_FOR_A_SLOW_UNIT, None):
+            if not (move.is_wanted() and self._was_ignored(move, before)):
+                return
+            if pause is None:
+                raise FiredeskError("the device accepted the change, but has not made it")
+            await asyncio.sleep(pause)
+            await self.read(insist=True)
+
     def _was_ignored(self, move: Move, before: Value | None) -> bool:
         """A device may round a level or limit it, but it must at least go towards it."""
-        if not self.readable or self.value in (None, move.value):
+        now, wanted, limits = self.value, move.value, self.range or Range()
+        if not self.readable or now is None or now == wanted:
             return False
-        if self.choices or isinstance(self.value, bool):
+        if self.choices or not isinstance(coding := self.description.coding, Number):
             return True
-        rounding = max(move.resolution or 0, _COARSEST_ROUNDING)
-        return self.value == before and abs((self.value or 0) - move.value) >= rounding
+        step = move.resolution or (_COARSEST_STEP if coding.unit == "dB" else coding.step)
+        is_at_its_end = now == (limits.minimum if wanted < now else limits.maximum)
+        if before is None or is_at_its_end or abs(now - wanted) < 0.99 * step:
+            return False
+        return now <= before if wanted > before else now >= before
 
     def _note_failure(self, value: Value, error: FiredeskError) -> None:
         ordinary_value = math.isfinite(value) and not self.choices

@@ -25,6 +25,8 @@ class DeviceNode:
     is_recorded: bool
     #: PipeWire reaches it through ALSA, and so sets its rate.
     is_alsa: bool
+    #: The rate at which it is always opened, if its configuration names one.
+    fixed_rate: int | None
 
 
 def device_nodes(graph: PipeWireGraph, card: Card) -> dict[bool, DeviceNode]:
@@ -35,7 +37,9 @@ def device_nodes(graph: PipeWireGraph, card: Card) -> dict[bool, DeviceNode]:
         if kind.startswith(("Audio/Source", "Audio/Sink")) and _is_of(graph, id, info, card):
             is_capture = kind.startswith("Audio/Source")
             if (described := _described(graph, id, info, is_capture)).feeds:
-                found.setdefault(is_capture, described)
+                # The widest has all of its channels. Of two alike, only one can be running.
+                rivals = found.get(is_capture, described), described
+                found[is_capture] = max(rivals, key=lambda each: (len(each.feeds), each.is_running))
     return found
 
 
@@ -67,9 +71,17 @@ def _described(graph: PipeWireGraph, id: int, info: Json, is_capture: bool) -> D
             heard *= volume if node.get("monitor.channel-volumes") else 1.0
         on_the_cable = 1.0 if is_capture else volume
         gains.append(on_the_cable / heard if heard else None if on_the_cable else 0.0)
+    rate = node.get("audio.rate")
     is_alsa = node.get("node.name") not in _FFADO_NODES
     is_running, is_recorded = info.get("state") == "running", is_capture and _is_recorded(graph, id)
-    return DeviceNode(tuple(feeds), tuple(gains), is_running, is_recorded, is_alsa)
+    return DeviceNode(
+        tuple(feeds),
+        tuple(gains),
+        is_running,
+        is_recorded,
+        is_alsa,
+        rate if isinstance(rate, int) and rate else None,
+    )
 
 
 def _is_recorded(graph: PipeWireGraph, source: int) -> bool:
