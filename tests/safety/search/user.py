@@ -201,7 +201,8 @@ class User:
             if wish.switches.soloed and id in SOURCE_MUTES and not recalled:
                 oracle.turned[id] = {False, True}  # solo is over, and its mutes have stayed
             if is_plain and (id in wish.changed or recalled.get(id) == state[id]):
-                oracle.remember({id: {state[id]}}, is_sure=self._restore is None)
+                is_the_panels = state[id] in oracle.turned.get(id, ())  # it may not have been seen
+                oracle.remember({id: {state[id]}}, not (self._restore or is_the_panels))
 
     async def _end_fade(self):
         if self._fading:
