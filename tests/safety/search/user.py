@@ -259,6 +259,8 @@ class User:
             oracle.lay_beneath(
                 {i: {v} for i, v in then.beneath.items() if i in SOURCE_MUTES}, False
             )
+            for id in then.beneath.keys() & {*SOURCE_MUTES}:  # a solo comes back with its mix
+                oracle.turned[id] = {*oracle.turned.get(id, ()), then.beneath[id]}
         hidden = {id: {value} for id, value in then.beneath.items() if id in values}
         oracle.lay_beneath(hidden, is_sure=False)
         wish.values = switched | values
@@ -361,6 +363,7 @@ class User:
     def _expect_restore(self):
         """`serve` gives a unit that has come back its mix, without being asked again."""
         if self._may_have_restarted and "serve" in self.programs.running:
+            self._note_steps(self._restore, is_restore=True, only="Restore")
             self.oracle.drop(self._restore)
             self._restore = self._wish_for_the_mix()
 
