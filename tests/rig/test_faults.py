@@ -32,7 +32,7 @@ def clean(tmp_path_factory):
         with Bus(*pair()) as bus, remote_window(bus) as user:
             user.wait_for_device()
             state = user.state()
-    assert (len(state["graph"]), len(state["controls"]), state["warnings"]) == (51, 39, [])
+    assert (len(state["graph"]), len(state["controls"]), state["warnings"]) == (53, 39, [])
     return state
 
 

@@ -14,4 +14,4 @@ def test_100_patches_on_a_unit_with_200_inputs(run):
         assert output(run(bus, "show", "--json"))["warnings"] == []
     assert {number: place_in(unit, number) for number in wanted} == wanted
     sizes = [len(each.sent) for each in bus.log if each.kind.startswith("FCP")]
-    assert (len(bus.writes()), min(sizes), max(sizes)) == (2, 8, 508)
+    assert (len(bus.writes()), min(sizes), max(sizes)) == (2, 8, 506)

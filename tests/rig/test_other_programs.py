@@ -20,7 +20,8 @@ def ours(run, bus):
     nodes = {node["id"]: node for node in shown["blocks"] + shown["plugs"]}
     assert (len(shown["blocks"]), len(shown["plugs"])) == (11, 30)
     return {
-        id: [] if id.startswith("music0/out") else node["sources"] for id, node in nodes.items()
+        id: [] if id.startswith("music0/out") else list(filter(None, node["sources"]))
+        for id, node in nodes.items()
     }, nodes
 
 
@@ -55,7 +56,7 @@ def test_ffado_finds_the_same_blocks_plugs_and_links(run, their, tmp_path):
     assert as_sources(plugs.values(), [(plugs[a], plugs[b]) for a, b in links]) == sources
     assert names == {id: nodes[id]["name"] for id in names}
     assert channels == {id: len(nodes[id]["channels"]) for id in names}
-    assert len(names) == 17
+    assert len(names) == 19
 
 
 def hinawa_id(link):

@@ -69,7 +69,9 @@ class Scenes:
                 gaps.append(f"{model} left questions unanswered, so the scene may lack settings.")
             if device.is_wiring_in_doubt:
                 gaps.append(f"{model} did not tell its patches, so the scene's may be old ones.")
-            if unread := [c.id for c in controls if c.readable and c.problem]:
+            if unread := [
+                c.id for c in controls if c.description.writable and c.readable and c.problem
+            ]:
                 gaps.append(
                     f"The scene lacks {counted(len(unread), 'setting')} that {model} did not tell, "
                     f"such as {unread[0]}."
