@@ -4,11 +4,9 @@ import json
 
 from pytest import approx
 
-from firedesk.virtual.faults import Faults
 from tests.lab.cable import PPM, level_at
 from tests.lab.units import GUID, STREAM, bebob, oxfw, wait_until_idle
 from tests.rig.nodes import UnitNode
-from tests.support.programs import wait_until
 from tests.support.roms import M_AUDIO_AVC, rom
 from tests.support.units import desk, posing, rack, stagebox, value_in
 
@@ -44,13 +42,18 @@ def test_the_rate_waits_for_the_daw_and_alsa_then_has_it(machine, node):
     machine.as_user("firedesk set clock/rate=48000")
 
 
-def test_alsa_is_locked_out_while_the_rate_changes(machine, node):
-    machine.cable.commands.clear()
-    node.unit.faults = Faults(interim=4)
+def test_alsa_is_locked_out_while_the_rate_changes(machine, node, monkeypatch):
+    def never_finish_a_change(frame, answer=node.unit.answer):
+        if frame[:2] != b"\0\xff":
+            return answer(frame)
+        (machine.share / "changing").touch()
+        return [b"\x0f" + frame[1:]]
+
+    monkeypatch.setattr(node.unit, "answer", never_finish_a_change)
     with machine.running("firedesk set clock/rate=48000") as changing:
-        wait_until(lambda: any(frame[:2] == b"\0\xff" for _, frame in machine.cable.commands))
+        machine.wait_for("[ -e /share/changing ]")
         said = machine.as_user(f"aplay {STREAM} -r 48000 -c 4 -d 1 /dev/zero", status=1)
-        node.unit.faults = Faults()
+        monkeypatch.undo()
         machine.wait_for(f"! kill -0 {changing}")
     assert "busy" in said
 
@@ -135,7 +138,9 @@ def test_a_cable_is_on_the_real_resource_manager_and_outlasts_late_resets(machin
             assert (counts(), (left := bandwidth()) < free) == ([1, 1], True)
             for late in (listener, talker):
                 machine.on_the_bus(machine.cable.reset, late)
-                wait_until(lambda: counts() == [1, 1])
+                # The guest's own clock decides, because the host may be busy.
+                machine.as_user("sleep 2")
+                assert counts() == [1, 1]
             assert bandwidth() == left
             machine.on_the_bus(machine.cable.reset, listener)  # and it quits at once
         assert (counts(), bandwidth()) == ([0, 0], free)
