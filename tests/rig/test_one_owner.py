@@ -19,7 +19,7 @@ from tests.rig.remote import remote_window
 from tests.rig.test_patching import TO_DESK, TO_RACK
 from tests.support.programs import free_port, running, wait_until
 from tests.support.studio import bus_state
-from tests.support.units import desk, interface, rack, stagebox, twin, value_in
+from tests.support.units import desk, interface, interfere, rack, stagebox, twin, value_in
 
 MIC = "audio0/feature/1/volume/1"
 
@@ -180,6 +180,26 @@ def test_the_osc_port_has_no_gap_while_the_window_comes_and_goes():
                 while serve.pid not in {each.pid for each in bus.log if each.sent[:1] == b"\0"}:
                     move(client)
         assert value_in(unit, MIC) == answers[-1]
+
+
+def test_serve_carries_out_the_osc_message_that_it_has_read_before_it_leaves():
+    def hold_up_the_read(frame):
+        if is_armed:
+            is_armed.clear()
+            serve.terminate()
+            bus.later(0.5, lambda: node.announce(answer(frame)[0]))
+            return [b"\x0f" + frame[1:]]
+        return answer(frame)
+
+    port, is_armed, answer = free_port(), [], (unit := stagebox()).answer
+    node = UnitNode(interfere(unit, "01 08 b8", hold_up_the_read))
+    with Bus(node) as bus, serving(bus, "--osc", port) as serve, osc_client(port) as client:
+        client.wait_for_control(f"/{MIC}")
+        until_quiet(bus)
+        is_armed.append(True)
+        client.line.send(message(f"/{MIC}", -33.0))
+        serve.wait(30)
+    assert value_in(unit, MIC) == -33
 
 
 @pytest.mark.parametrize("command", [TO_RACK, TO_DESK])

@@ -45,6 +45,11 @@ class MoveQueue:
         if self._worker is None or self._worker.done():
             self._worker = asyncio.create_task(self._work())
 
+    async def finish(self) -> None:
+        """It takes no longer than a message may wait."""
+        if self._worker:
+            await asyncio.wait([self._worker])
+
     def close(self) -> None:
         self._waiting.clear()
         if self._worker:

@@ -87,10 +87,14 @@ class Port:
             with suppress(OSError):
                 self._socket.sendto(datagram, peer)
 
-    def close(self) -> None:
+    def stop_reading(self) -> None:
+        """What comes from now on waits in the kernel, for whoever has the socket next."""
         if self._resting:
             self._resting.cancel()
         self._loop.remove_reader(self._socket.fileno())
+
+    def close(self) -> None:
+        self.stop_reading()
         self._socket.close()
 
     def _listen(self) -> None:

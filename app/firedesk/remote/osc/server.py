@@ -49,6 +49,12 @@ class OscServer:
     def subscribers(self) -> dict[str, list[list[str | int]]]:
         return {kind: list(map(list, peers)) for kind, peers in self._feedback.peers.items()}
 
+    async def finish(self) -> None:
+        """Carries out the messages that it has read, which the next owner would never see."""
+        self.port.stop_reading()
+        for queue in list(self._queues.values()):
+            await queue.finish()
+
     def close(self) -> None:
         self._stop_listening()
         self._feedback.close()

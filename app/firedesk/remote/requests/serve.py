@@ -3,7 +3,7 @@
 import asyncio
 import os
 import socket
-from contextlib import ExitStack, closing, suppress
+from contextlib import AsyncExitStack, closing, suppress
 
 from firedesk.errors import FiredeskError
 from firedesk.open_file import OpenFile
@@ -24,7 +24,7 @@ async def serve(
     """`osc` is the caller's UDP socket. `subscribers` is None until an owner has served it."""
     is_starting = subscribers is None
     caller.stay("serve", {"subscribers": subscribers or {}})
-    with ExitStack() as held:
+    async with AsyncExitStack() as held:
         held.enter_context(studio.serving())
         for event in (studio.failed, studio.announced):
             held.callback(event.connect(caller.say))
@@ -33,6 +33,7 @@ async def serve(
 
             port = socket.socket(fileno=os.dup(osc.descriptor))
             server = held.enter_context(closing(OscServer(studio, port, device, subscribers)))
+            held.push_async_callback(server.finish)
             server.subscribed.connect(
                 lambda: caller.stay("serve", {"subscribers": server.subscribers})
             )
