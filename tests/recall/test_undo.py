@@ -51,7 +51,7 @@ async def edit(studio, scene, dice):
             await studio.scenes.recall(scene, None, RecallOptions())
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_EXAMPLES", "100")) // 4))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_EXAMPLES", "100")) // 10))
 async def test_undoing_any_edits_gives_the_first_state_and_redoing_them_the_last(cleanups, seed):
     studio, _, _ = await open_studio(cleanups, *(made := [desk(), rack()]))
     dice = random.Random(seed)

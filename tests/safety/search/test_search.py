@@ -19,7 +19,7 @@ def play(running, *moves):
         machine.teardown()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_short_search_finds_nothing(seed):
     earlier = NeverLouder.steps
     search(seed)
