@@ -27,8 +27,9 @@ def pair():
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("CONFIG", "CACHE"):
-            patch.setenv(f"XDG_{name}_HOME", str(tmp_path_factory.mktemp(name)))
+        # It is made before each test's own folders, and must not meet another worker's window.
+        for name in ("CONFIG_HOME", "CACHE_HOME", "DATA_HOME", "STATE_HOME", "RUNTIME_DIR"):
+            patch.setenv(f"XDG_{name}", str(tmp_path_factory.mktemp(name)))
         with Bus(*pair()) as bus, remote_window(bus) as user:
             user.wait_for_device()
             state = user.state()
