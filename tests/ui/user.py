@@ -22,7 +22,7 @@ LEFT, PLAIN = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
 
 
 async def until(condition):
-    async with asyncio.timeout(30):
+    async with asyncio.timeout(100):  # a bus full of strays, on a busy computer, takes over 30 s
         while not condition():  # noqa: ASYNC110
             await asyncio.sleep(0.02)
 
