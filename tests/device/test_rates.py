@@ -81,6 +81,15 @@ async def test_a_unit_that_accepts_at_once_and_then_needs_time(habit, seconds):
     assert (list(rates.values()), device.clock.rate.value) == ([CODES[96000]] * 2, 96000)
 
 
+async def test_a_plug_that_is_busy_at_the_first_reading_is_not_left_out():
+    unit, rates = with_a_rate_for_each_plug(0)
+    device, _ = await opened(unit)
+    receive, habits = unit.receive, [HABITS["rejecting"]]
+    unit.receive = lambda frame: (habits.pop() if habits else receive)(frame)
+    await device.control("clock/rate").set(96000)
+    assert list(rates.values()) == [CODES[96000]] * 2
+
+
 @pytest.mark.parametrize("refusing", [0x18, 0x19])
 async def test_if_either_plug_refuses_neither_changes(refusing):
     unit, rates = with_a_rate_for_each_plug(2.0, refusing)

@@ -45,6 +45,9 @@ class RateBackEnd(BackEnd):
             raise FiredeskError("it is patched to another device. Disconnect that first")
         is_bebob = self._family == "bebob"
         rates = {side: await self._rate_at(side) for side in (is_bebob, not is_bebob)}
+        for side in rates:  # a plug that it has may only be busy, and must not be left out
+            if rates[side] is None and (side, 0) in self._streams.formats:
+                rates[side] = await self._settled_rate(side)
         before = {side: was for side, was in rates.items() if was}
         self._is_changing = True
         try:
