@@ -3,11 +3,11 @@
 import json
 
 import pytest
-from firedesk.host.pipewire.device_nodes import device_nodes
 from hypothesis import given
 from hypothesis import strategies as st
 
 from firedesk.host.card import Card
+from firedesk.host.pipewire.device_nodes import device_nodes
 from firedesk.host.pipewire.graph import graphs_in
 
 GUID, OTHER = "000aac0300592b8f", "0040ab0000c20bc1"
