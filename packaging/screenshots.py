@@ -27,6 +27,7 @@ from firedesk.virtual.twin import make_twin
 from firedesk_ui.flow.canvas import Canvas
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.welcome import VirtualBuses
 from firedesk_ui.window.workspace import Workspace
 
 
@@ -128,7 +129,9 @@ def main() -> None:
     with qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)
         loop.run_until_complete(
-            photograph(MainWindow(bus, lambda: bus), options.device, options.folder)
+            photograph(
+                MainWindow(bus, VirtualBuses(lambda _: bus, list)), options.device, options.folder
+            )
         )
 
 

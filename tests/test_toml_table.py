@@ -72,7 +72,8 @@ def test_a_version_is_ours_or_newer_or_a_mistake(version):
         verdict = "newer" if isinstance(error, NewerFormatError) else str(error)
     is_quoted = type(version) is str and version.strip().isdecimal()
     number = int(version) if is_quoted else version if type(version) in (int, float) else 0
-    assert verdict == ("ours" if number == 2 else "newer" if number > 2 else "version must be 2")
+    other = "newer" if number > 2 else "version must be 1 or 2"
+    assert verdict == ("ours" if number in (1, 2) else other)
 
 
 @given(st.text(max_size=12), st.sampled_from(Keys))

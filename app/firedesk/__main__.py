@@ -26,9 +26,12 @@ def _make_bus(choice: BusChoice) -> "Bus":
     from firedesk.dump import read_dump
     from firedesk.virtual.bus import VirtualBus
     from firedesk.virtual.defined import virtual_studio
+    from firedesk.virtual.models.catalogue import find_model
+    from firedesk.virtual.models.lookalike import Lookalike
     from firedesk.virtual.twin import make_twin
 
     twins = [make_twin(read_dump(path)) for path in choice.dumps]
+    lookalikes = [Lookalike(find_model(name), n) for n, name in enumerate(choice.models)]
     units = virtual_studio() if choice.demo else []
     if choice.play:
         from firedesk.virtual.sound.signals import read_sound_file
@@ -36,7 +39,7 @@ def _make_bus(choice: BusChoice) -> "Bus":
         played = read_sound_file(choice.play)
         for unit in units:
             unit.played = played
-    return VirtualBus([*twins, *units])
+    return VirtualBus([*twins, *lookalikes, *units])
 
 
 def _open_window(choice: BusChoice, device: str | None) -> None:
@@ -44,6 +47,7 @@ def _open_window(choice: BusChoice, device: str | None) -> None:
     gc.disable()  # what is imported stays for good, and collecting among it only costs time
     try:
         from firedesk_ui.application import run_window  # commands should not pay for Qt
+        from firedesk_ui.window.welcome import VirtualBuses
     except ImportError as error:
         raise FiredeskError(
             f"Qt cannot be loaded: {error}. Install the packages that docs/installing.md lists."
@@ -51,7 +55,17 @@ def _open_window(choice: BusChoice, device: str | None) -> None:
     finally:
         gc.freeze()
         gc.enable()
-    run_window(bus, device, demo_bus=lambda: _make_bus(BusChoice(demo=True)))
+    run_window(bus, device, VirtualBuses(_virtual_bus, _model_names))
+
+
+def _virtual_bus(model: str | None) -> "Bus":
+    return _make_bus(BusChoice(models=[model]) if model else BusChoice(demo=True))
+
+
+def _model_names() -> list[str]:
+    from firedesk.virtual.models.catalogue import all_models
+
+    return [model.title for model in all_models()]
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ Every complaint is a ValueError that names the key and says what was expected, a
 reader returns what a value means, or raises a ValueError with the rest of that sentence.
 """
 
+import copy
 import math
 import re
 import sys
@@ -69,8 +70,8 @@ class TomlTable:
             raise NewerFormatError(
                 f"version is {version}, from a newer Firedesk. This one reads version {known}"
             )
-        if not _is_number(version) or version != known:
-            raise self.mistake(f"must be {known}", "version")
+        if not _is_number(version) or version not in range(1, known + 1):
+            raise self.mistake(f"must be {' or '.join(map(str, range(1, known + 1)))}", "version")
 
     def take(self, key: str, read: Callable[[object], _Meaning], absent: object = None) -> _Meaning:
         """Returns what the reader makes of the value, or of `absent` if there is no such key."""
@@ -113,6 +114,21 @@ class TomlTable:
         """Takes an inner table, which is empty if there is no such key."""
         data = self.take(key, _table, {})
         return TomlTable(data, self._keys, path=(*self._path, key), keep_case=keep_case)
+
+    def tables(self, key: str, named_by: str) -> list["TomlTable"]:
+        """Takes a list of tables. A complaint names one by that key of its own, or by its place."""
+        listed = self.take(key, _tables, [])
+        names = (str(data.get(named_by, place))[:80] for place, data in enumerate(listed, 1))
+        return [
+            TomlTable(data, self._keys, path=(*self._path, key, name))
+            for data, name in zip(listed, names, strict=True)
+        ]
+
+    def copy(self) -> "TomlTable":
+        """The keys that are left can be taken from each of the two."""
+        other = copy.copy(self)
+        other._left = dict(self._left)
+        return other
 
     def flags(self, key: str) -> dict[str, bool]:
         """Takes a table with any keys, whose values are true or false."""
@@ -193,6 +209,12 @@ def _list(value: object) -> list[object]:
     if not isinstance(value, list | str):
         raise ValueError("must be a list")
     return [value] if isinstance(value, str) else value
+
+
+def _tables(value: object) -> list[dict[str, object]]:
+    if not (isinstance(value, list) and all(isinstance(each, dict) for each in value)):
+        raise ValueError("must be a list of tables")
+    return value
 
 
 def _table(value: object) -> dict[str, object]:

@@ -11,6 +11,7 @@ from firedesk.virtual.bus import VirtualBus
 from firedesk.wire.general import unit_info
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.welcome import VirtualBuses
 from tests.support.units import Tap, desk, square_mixer, value_in
 from tests.ui.user import LEFT, PLAIN, User, until
 
@@ -34,7 +35,7 @@ class SlowTap(Tap):
 async def window_on(*units):
     bus = VirtualBus([])
     bus.nodes = [SlowTap(unit) for unit in units]
-    window = MainWindow(bus, lambda: bus)
+    window = MainWindow(bus, VirtualBuses(lambda _: bus, list))
     window.resize(1366, 768)
     window.show()
     window.scan()

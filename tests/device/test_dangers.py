@@ -15,7 +15,7 @@ from tests.support.units import Tap, desk, obliging, open_device, opened, posing
 OTHERS = {
     "alesis-io14": ("dice", "snd-dice-ctl-service"),
     "digidesign-digi002": ("digi00x", "snd-firewire-digi00x-ctl-service"),
-    "echoaudio-audiofire12": ("fireworks", "snd-fireworks-ctl-service"),
+    "echoaudio-audiofire12": ("fireworks", None),
     "motu-4pre": ("motu", "snd-firewire-motu-ctl-service"),
     "rme-fireface400": ("rme", "snd-fireface-ctl-service"),
     "tascam-fe8": ("tascam", "snd-firewire-tascam-ctl-service"),
@@ -49,7 +49,7 @@ async def test_a_bootloader_gets_nothing(rom):
 
 
 @pytest.mark.parametrize("rom", [FW_1814, PROJECTMIX])
-async def test_a_unit_that_freezes_gets_only_its_one_safe_selector(rom):
+async def test_a_unit_that_freezes_gets_only_its_safe_selector_and_its_rate(rom):
     studio_unit, tap = await started(obliging(rom))
     await asyncio.sleep(1)
     asked = len(tap.sent)
@@ -57,9 +57,11 @@ async def test_a_unit_that_freezes_gets_only_its_one_safe_selector(rom):
     await studio_unit.device.control("audio0/selector/4/input").set(1)
     with pytest.raises(ForbiddenError):
         await studio_unit.device.link.queue.submit(general.unit_info())
-    assert {frame.hex(" ")[:17] for frame in tap.sent} == {"01 08 b8 80 04 10", "00 08 b8 80 04 10"}
-    assert (len(tap.sent), tap.reads) == (asked + 2, [])
-    assert "protocol of its own" in studio_unit.device.notes[1]
+    assert {frame.hex(" ")[:14] for frame in tap.sent} == {
+        *("01 08 b8 80 04", "00 08 b8 80 04"),
+        *("01 ff 18 00 90", "01 ff 19 00 90"),
+    }
+    assert (len(tap.sent), set(tap.reads)) == (asked + 2, {0xFFC7_0060_0000})
     await studio_unit.close()
 
 

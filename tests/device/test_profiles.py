@@ -70,6 +70,7 @@ async def test_a_unit_that_describes_nothing_gets_all_of_its_profile_on_the_desk
     }
     # The FW 410's phones mix has no strips to feed it, and is in the matrix alone.
     on_desk |= set(device.controls_of("audio0/processing/7"))
+    on_desk = {control for control in on_desk if not control.traits.is_vendors}
     assert {control.node_id for control in on_desk} == {
         f"audio0/{b.type.name.lower()}/{b.id}" for b in profile.blocks
     }
@@ -96,7 +97,9 @@ async def test_a_volume_that_is_really_a_switch():
         switch.set(on)
         await device.settle()
         assert switch.value is on
-    assert tap.writes == [f"00 08 b8 81 0b 10 02 02 02 02 {code}" for code in ("00 00", "80 01")]
+    muted, unmuted = (f"00 08 b8 81 06 10 02 02 01 01 {code} 00" for code in ("70", "60"))
+    on, off = (f"00 08 b8 81 0b 10 02 02 02 02 {code}" for code in ("7f fe", "00 00"))
+    assert tap.writes == [muted, on, unmuted, muted, off, unmuted]
     assert (strips["Boost 3/4"].faders, boost.limits.accept(-6)) == ((), None)
 
 
@@ -174,7 +177,7 @@ async def test_a_bad_profile_is_named_and_the_device_still_opens():
 @pytest.mark.parametrize(
     ("old", "new", "complaint"),
     [
-        ("version = 1", "version = 2", "version is 2, from a newer Firedesk"),
+        ("version = 1", "version = 3", "version is 3, from a newer Firedesk"),
         ("020000:000004", "0x20000", "six hex digits"),
         ('models = ["020000:000004"]', "", "at least one"),
         ("feature/1", "fader/1", "not a block"),

@@ -46,7 +46,7 @@ def their_id(link):
 def summary(device):
     controls = {id: (c.value, c.range) for id, c in block_controls(device).items()}
     nodes = [replace(node, hints=None) for node in device.graph]
-    return nodes, controls, device.warnings
+    return nodes, controls, [text for text in device.warnings if "maker's own" not in text]
 
 
 @pytest.mark.parametrize("make", [twin, Recording])

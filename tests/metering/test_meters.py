@@ -20,6 +20,7 @@ from tests.support.units import (
     defined,
     definition_text,
     desk,
+    lookalike,
     obliging,
     rack,
     stagebox,
@@ -243,28 +244,29 @@ BEBOB = 0xFFC7_0060_0000
         (
             (0x000D6C, 0x010071),
             {BEBOB: quadlets(42, 0x7FFF, "h")},
-            {"Analog In 1": (-3,), "ADAT Out 8": (-34,), "Aux 1": (-39,)},
+            {"ADAT Out 8": (-34,), "Aux Master": (-39, -40), "Phones 2": (-37, -38)},
         ),
         (
             (0x00130E, 0, "Saffire"),
-            {0x1_0000_0100: quadlets(4)},
-            {"Input 2": (-3,), "Input 3": (-2,)},
+            {0x1_0000_0000: bytes(256) + quadlets(14) + bytes(20)},
+            {"Input 1/2": (-1, -3), "Input 3/4": (-2, -4), "Playback 9/10": (-13, -14)},
         ),
         (
-            (0x00130E, 0, "SaffireLE"),
-            {0x1_0000_0168: quadlets(18)},
-            {"Digital Out 1": (-12,), "Playback 2": (-17,)},
+            "Saffire LE",
+            {0x1_0000_0000: bytes(0x168) + quadlets(18) + bytes(20)},
+            {"Monitor 1/2": (-7, -9), "Input 2": (-4,), "Playback 1/2": (-15, -17)},
         ),
         (
-            (0x0003DB, 0x01DDDD),
+            "Duet",
             {0xFFFF_F008_0004: quadlets(2), 0xFFFF_F008_0404: quadlets(4)},
-            {"Input 2": (-2,), "Mix 1": (-3,)},
+            {"Input 2": (-2,), "Playback": (-1, -2)},
         ),
     ],
 )
 async def test_hardware_meters(cleanups, model, registers, expected):
     """A strip's fader stands at -20 dB."""
-    (device := obliging(model)).memory |= registers
+    device = lookalike(model) if isinstance(model, str) else obliging(model)
+    device.memory |= registers
     studio, unit = await desks(cleanups, device)
     assert {name: await unit.read(name) for name in expected} == {
         n: near(*e) for n, e in expected.items()

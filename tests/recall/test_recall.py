@@ -257,7 +257,8 @@ async def test_a_recall_that_is_cut_short_can_be_finished_or_undone(cleanups, wa
     changed = [
         key for key, value in settings_in(unit)[1].items() if value != ends["take_back"][1][key]
     ]
-    assert sum(map(len, raised.value.applied.values())) == len(changed) >= 10
+    # The first of the ten has muted the monitors, which is no change of the scene's.
+    assert (sum(map(len, raised.value.applied.values())), len(changed)) == (9, 10)
     studio.bus.nodes[0] = Tap(unit, 0.001)
     await until_open(studio)
     await getattr(studio.scenes, way_on)()

@@ -125,6 +125,10 @@ class UnitNode(Device):
     def read(self, address, length):
         return self.unit.read(address, length) or super().read(address, length)
 
+    def write(self, address, data):
+        if not self.unit.write(address, data):
+            super().write(address, data)
+
     def lock(self, tcode, address, payload):
         found = self.unit.compare_swap(address, *struct.unpack(">II", payload))
         return super().lock(tcode, address, payload) if found is None else found.to_bytes(4)

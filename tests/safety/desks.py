@@ -138,7 +138,7 @@ FW_1814 = {"S/PDIF Input": source(4, "Optical", "Coaxial")}
 
 FOUR_PAIRS = ("Playback 1/2", "Playback 3/4", "Playback 5/6", "Playback 7/8")
 # These are the codes of snd-firewire-ctl-services. FFADO has 7ffe for on and 0000 for off.
-BOOST = {"On": "00 00", "Off": "80 01"}
+BOOST = {"On": "7f fe", "Off": "00 00"}
 FIREBOX = {
     "Analog Out 1/2": MONITOR | fader_and_mute(1) | source(1, "Playback 1/2", "Mix"),
     "Analog Out 3/4": OUTPUT | fader_and_mute(2) | source(2, "Playback 3/4", "Mix"),

@@ -40,6 +40,7 @@ BEBOB = {
     "Saffire LE": bebob(0x00130E, 0x000000, "SaffireLE"),
     "Saffire Pro 26": bebob(0x00130E, 0x000003),
     "Saffire Pro 10": bebob(0x00130E, 0x000006),
+    "Orpheus": bebob(0x001198, 0x010048),
     "Ensemble": bebob(0x0003DB, 0x01EEEE),
     "FCA610": bebob(0x001564, 0x000610),
     "Mbox 2 Pro": bebob(0x00A07E, 0x0000A9, protocol=M_AUDIO_AVC),
@@ -73,7 +74,7 @@ UNMAPPED_BEBOB = {
     0x00000A: (0x030000,),
     0x001496: (0x000000, 0x050000, 0x060000, 0x070000, 0x080000),
     0x0019E5: (0x000001,),
-    0x001198: (0x010048, 0x00ADA8),
+    0x001198: (0x00ADA8,),
     0x002327: (0x020002,),
 }
 
@@ -91,6 +92,14 @@ def fireworks(vendor, *models):
     return [rom(vendor, model, protocol=(0x00A02D, 0x010000)) for model in models]
 
 
+FIREWORKS = [
+    *fireworks(0x001486, 0x000AF2, 0x000AF4, 0x000AF8, 0x000AF9, 0x00AF12),
+    *fireworks(0x001486, 0x0AF12D, 0x0AF12A, 0x0000F8, 0x00AFD1),
+    *fireworks(0x000FF2, 0x00400F, 0x01200F),
+    *fireworks(0x00075B, 0x00AFB2, 0x00AFB9),
+]
+
+
 def dice(vendor, category, model=0x000001):
     return rom(vendor, model, protocol=(vendor, 0x000001), guid=vendor << 8 | category)
 
@@ -101,15 +110,7 @@ def own_protocol(vendor, specifier, version, model=None):
 
 #: For each family that is not ours to drive: what its owner is told, and its units.
 FOREIGN = {
-    "fireworks": (
-        "snd-fireworks-ctl-service",
-        [
-            *fireworks(0x001486, 0x000AF2, 0x000AF4, 0x000AF8, 0x000AF9, 0x00AF12),
-            *fireworks(0x001486, 0x0AF12D, 0x0AF12A, 0x0000F8, 0x00AFD1),
-            *fireworks(0x000FF2, 0x00400F, 0x01200F),
-            *fireworks(0x00075B, 0x00AFB2, 0x00AFB9),
-        ],
-    ),
+    "fireworks": ("snd-fireworks-ctl-service", fireworks(0x123456, 0x000AF2)),
     "dice": (
         "snd-dice-ctl-service",
         [

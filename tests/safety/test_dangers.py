@@ -19,7 +19,7 @@ from tests.support.units import Tap, interfere, obliging, open_device, opened
 
 FREEZING = ("1814", "ProjectMix")
 M_AUDIO_MIXERS = ("FW 410", "Audiophile", "Solo", "Ozonic")
-BEBOB_INFO = 0xFFFF_C802_0000
+BEBOB_INFO, M_AUDIO_METERS = 0xFFFF_C802_0000, 0xFFC7_0060_0000
 
 #: Linux's own driver sends these to an 1814: its S/PDIF selector, and the rate of both plugs.
 KNOWN_SAFE = [
@@ -81,8 +81,9 @@ async def test_a_unit_that_freezes_is_not_explored_by_a_dump_or_the_doctor(
     studio, _, (tap,) = await open_studio(cleanups, obliging(MODELS[model]))
     await save_dump(studio.units[0], tmp_path / "dump")
     await examine(studio)
-    assert {frame.hex(" ") for frame in tap.sent} == {"01 08 b8 80 04 10 02 ff 01 00 00 00"}
-    assert tap.reads == []
+    questions = {frame for frame in map(bytes.fromhex, KNOWN_SAFE) if frame[0]}
+    assert {frame[:9] for frame in tap.sent} == questions
+    assert set(tap.reads) == {M_AUDIO_METERS}
 
 
 @pytest.mark.parametrize("model", FREEZING)
@@ -135,12 +136,12 @@ def test_meters_are_read_only_where_the_model_has_them():
         "ProjectMix": 84,
     }
     assert {
-        model: {block.address: block.size for block in meters}
+        model: {block.word.address: block.word.size for block in meters}
         for model, image in MODELS.items()
         if (meters := identify(image).profile.meters)
     } == {
-        **{model: {0xFFC7_0060_0000: size} for model, size in usual.items()},
-        "Saffire": {0x0001_0000_0100: 16},
+        **{model: {M_AUDIO_METERS: size} for model, size in usual.items()},
+        "Saffire": {0x0001_0000_0100: 56},
         "Saffire LE": {0x0001_0000_0168: 72},
         "Duet": {0xFFFF_F008_0004: 8, 0xFFFF_F008_0404: 16},
     }

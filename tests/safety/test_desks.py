@@ -69,7 +69,8 @@ class Hand:
 async def test_each_named_control_sends_its_frame(model):
     device, tap = await opened(obliging(MODELS[model]))
     console, hand, desk = Console(device), Hand(tap, WRITE_ONLY.get(model)), {}
-    for strip in console.strips:
+    # tests/vendor has the strips that a maker's own protocol gives.
+    for strip in (s for s in console.strips if not any(c.traits.is_vendors for c in s.faders)):
         assert strip.name not in desk
         desk[strip.name] = await hand.work(strip)
         if console.is_monitor(strip):

@@ -11,7 +11,16 @@ from firedesk.device.identity import identify
 from firedesk.errors import FiredeskError
 from firedesk.virtual.unit import VirtualUnit
 from firedesk_resources import PROFILES
-from tests.safety.models import BEBOB, BOOTLOADERS, FOREIGN, MODELS, OXFW, UNMAPPED_BEBOB, bebob
+from tests.safety.models import (
+    BEBOB,
+    BOOTLOADERS,
+    FIREWORKS,
+    FOREIGN,
+    MODELS,
+    OXFW,
+    UNMAPPED_BEBOB,
+    bebob,
+)
 from tests.support.roms import in_host_order, rom
 from tests.support.units import Tap, obliging, open_device, started
 
@@ -23,6 +32,7 @@ OURS = {
         *(bebob(vendor, model) for vendor, models in UNMAPPED_BEBOB.items() for model in models),
     ],
     "oxfw": list(OXFW.values()),
+    "fireworks": FIREWORKS,
     "avc": [rom(0x123456, 0xABCDEF)],
 }
 
@@ -59,7 +69,7 @@ def test_every_model_of_a_shipped_profile_is_in_these_tables():
         for file in PROFILES.glob("*.toml")
         for model in tomllib.loads(file.read_text())["models"]
     }
-    listed = [*MODELS.values(), *OURS["bebob"], *BOOTLOADERS.values()]
+    listed = [*MODELS.values(), *OURS["bebob"], *FIREWORKS, *BOOTLOADERS.values()]
     assert shipped == {identify(image).model_id for image in listed}
 
 

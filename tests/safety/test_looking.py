@@ -11,7 +11,12 @@ from tests.support.units import desk, interface, interfere, obliging, posing, st
 
 OXFW_ID = 0xFFFF_F005_0000
 BEBOB_INFO = 0xFFFF_C802_0000
-PLUG_REGISTERS = range(0xFFFF_F000_0900, 0xFFFF_F000_0A00)
+READABLE = (
+    (BEBOB_INFO, OXFW_ID),
+    range(0xFFFF_F000_0900, 0xFFFF_F000_0A00),  # the plug registers
+    (0xFFC7_0060_0000, 0xFFFF_F008_0004, 0xFFFF_F008_0404),  # meters and knobs
+    range(0x0001_0000_0000, 0x0001_0000_102C),  # Focusrite's registers
+)
 OXFW970, OXFW971 = bytes.fromhex("97000105"), bytes.fromhex("97100105")
 
 NEVER_POLLED = {
@@ -25,10 +30,21 @@ def is_a_question(frame):
     """STATUS, an inquiry, NOTIFY, or the CONTROL commands by which a descriptor is read."""
     if frame[0] != 0x00:
         return frame[0] in (0x01, 0x02, 0x03, 0x04)
+    if frame[2] == 0x00:
+        return is_a_vendors_question(frame)
     if frame[2] == 0x08:
         # OPEN DESCRIPTOR closes with 00 and opens for reading with 01, but for writing with 03.
         return frame[6 if frame[3] == 0x10 else 4] in (0x00, 0x01)
     return frame[2] == 0x09
+
+
+def is_a_vendors_question(frame):
+    """An Ensemble's status, and Echo's queries: each is its setter's command plus 1."""
+    if frame[3:6] != bytes(3):
+        return frame[3:8] == bytes.fromhex("00 03 db ff 01")
+    category, command = frame[23], frame[27]
+    is_of_the_mixer = category in (4, 5, 6, 8, 9) and command % 2
+    return is_of_the_mixer or (category, command) in {(0, 0), (0, 1), (3, 1), (3, 4), (10, 8)}
 
 
 def with_a_rate(image):
@@ -51,8 +67,8 @@ async def look_at(unit, dump=None):
         await save_dump(studio_unit, dump)
     await studio_unit.close()
     assert [frame.hex(" ") for frame in tap.sent if not is_a_question(frame)] == []
-    assert {a for a in tap.reads if a not in PLUG_REGISTERS} <= {BEBOB_INFO, OXFW_ID}
-    assert touched == []
+    assert [hex(a) for a in tap.reads if not any(a in run for run in READABLE)] == []
+    assert touched == tap.written == []
     return idle
 
 

@@ -17,6 +17,8 @@ from firedesk.studio.unit import StudioUnit
 from firedesk.virtual.bus import VirtualNode
 from firedesk.virtual.defined import DefinedUnit
 from firedesk.virtual.defined.definition import parse_definition
+from firedesk.virtual.models.catalogue import find_model
+from firedesk.virtual.models.lookalike import Lookalike
 from firedesk.virtual.twin import make_twin
 from firedesk.wire.coding import format_value
 from firedesk.wire.config_rom import build_config_rom, bus_order
@@ -52,6 +54,10 @@ def rack(configuration=1):
 
 def stagebox():
     return defined(definition_text("stagebox"))
+
+
+def lookalike(name):
+    return Lookalike(find_model(name))
 
 
 def square_mixer(size):
@@ -165,7 +171,11 @@ def with_code(code):
 class Tap(VirtualNode):
     def __init__(self, unit, delay=0.0):
         super().__init__(unit, delay)
-        self.sent, self.reads = [], []
+        self.sent, self.reads, self.written = [], [], []
+
+    async def write(self, address, data):
+        self.written.append(f"{address:012x} {data.hex()}")
+        await super().write(address, data)
 
     async def read(self, address, length):
         self.reads.append(address)
@@ -219,5 +229,5 @@ async def apply(device, values):
 
 
 def block_controls(device):
-    """Without the clock's, which belong to no function block."""
-    return {id: control for id, control in device.controls.items() if not id.startswith("clock/")}
+    """Without the clock's and the maker's own, which belong to no function block."""
+    return {id: control for id, control in device.controls.items() if id.startswith("audio")}

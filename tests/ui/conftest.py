@@ -6,7 +6,8 @@ from PySide6.QtCore import QEvent
 
 from firedesk.virtual.bus import VirtualBus
 from firedesk_ui.window.main_window import MainWindow
-from tests.support.units import Tap, desk
+from firedesk_ui.window.welcome import VirtualBuses
+from tests.support.units import Tap, desk, lookalike
 from tests.ui.user import User
 
 
@@ -26,7 +27,9 @@ def open_window(qt_loop, qapp, qtbot, cleanups):
         if bus is None:
             bus = VirtualBus([])
             bus.nodes = [Tap(unit, delay) for unit in units]
-        windows.append(window := MainWindow(bus, lambda: VirtualBus([desk()])))
+        windows.append(
+            window := MainWindow(bus, VirtualBuses(_virtual_bus, lambda: ["Apogee Duet"]))
+        )
         cleanups.push_async_callback(window.shut_down)
         window.resize(1366, 768)
         window.show()
@@ -41,3 +44,7 @@ def open_window(qt_loop, qapp, qtbot, cleanups):
         window.close()
         window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
+
+
+def _virtual_bus(model):
+    return VirtualBus([lookalike(model) if model else desk()])

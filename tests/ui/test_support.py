@@ -88,7 +88,7 @@ async def test_on_off_crosspoints_are_buttons_on_the_strip_and_in_the_matrix(ope
 
 async def test_a_models_notes_say_what_is_missing(open_window):
     user = await open_window(obliging((0x000D6C, 0x010071)))
-    await user.click("2 notes")
+    await user.click("3 notes")
     assert "snd-bebob-ctl-service" in user.all(QPlainTextEdit)[0].toPlainText()
 
 

@@ -4,7 +4,6 @@ import asyncio
 import os
 import signal
 import sys
-from collections.abc import Callable
 
 import qasync
 from PySide6.QtCore import QMessageLogContext, QtMsgType, qInstallMessageHandler
@@ -13,14 +12,15 @@ from PySide6.QtWidgets import QApplication
 from firedesk.bus.protocol import Bus
 from firedesk.errors import FiredeskError
 from firedesk_ui.window.main_window import MainWindow
+from firedesk_ui.window.welcome import VirtualBuses
 
 
-def run_window(bus: Bus, device: str | None, demo_bus: Callable[[], Bus]) -> None:
+def run_window(bus: Bus, device: str | None, virtual: VirtualBuses) -> None:
     application = _start_qt()
     application.setQuitOnLastWindowClosed(False)  # the loop is still needed, to shut down
     with qasync.QEventLoop(application) as loop:
         asyncio.set_event_loop(loop)
-        window = MainWindow(bus, demo_bus)
+        window = MainWindow(bus, virtual)
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             loop.add_signal_handler(number, window.close)
         running = loop.create_task(_run(window, device))

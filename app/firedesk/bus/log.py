@@ -65,6 +65,7 @@ class LoggedNode:
         self.power_switch = node.power_switch
         #: For meters, which would crowd everything else out of the log.
         self.read_unlogged = node.read
+        self.is_hushed = False
         self._node, self._guid, self._log, self._is_owner = node, guid, log, is_owner
         self._sent_at: float | None = None
         node.responded.connect(self._heard)
@@ -75,7 +76,8 @@ class LoggedNode:
     async def send(self, frame: bytes) -> None:
         self._check_owner()
         self._sent_at = time.time()
-        self._log.add(LogEntry(self._sent_at, self._guid, Way.COMMAND, frame))
+        if not self.is_hushed:
+            self._log.add(LogEntry(self._sent_at, self._guid, Way.COMMAND, frame))
         with self._noting_failure("the write"):
             await self._node.send(frame)
 
@@ -84,6 +86,18 @@ class LoggedNode:
             data = await self._node.read(address, length)
         self._note(f"read {address:012x}: {data.hex(' ')}")
         return data
+
+    async def write(self, address: int, data: bytes) -> None:
+        self._check_owner()
+        self._note(f"write {address:012x}: {data.hex(' ')}")
+        with self._noting_failure(f"writing {address:012x}"):
+            await self._node.write(address, data)
+
+    async def driver_choice(self, name: str, item: int | None = None) -> int:
+        if item is not None:
+            self._check_owner()
+            self._note(f'set ALSA\'s "{name}" to {item}')
+        return await self._node.driver_choice(name, item)
 
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
         self._check_owner()
@@ -113,7 +127,8 @@ class LoggedNode:
     def _heard(self, frame: bytes) -> None:
         now = time.time()
         delay = None if self._sent_at is None else now - self._sent_at
-        self._log.add(LogEntry(now, self._guid, Way.RESPONSE, frame, delay=delay))
+        if not self.is_hushed:
+            self._log.add(LogEntry(now, self._guid, Way.RESPONSE, frame, delay=delay))
 
     def _note(self, text: str) -> None:
         self._log.add(LogEntry(time.time(), self._guid, Way.NOTE, note=text))

@@ -46,6 +46,13 @@ class NodeGoneError(FiredeskError):
         super().__init__("the device is no longer connected")
 
 
+class NoDriverError(FiredeskError):
+    """This error says that a setting belongs to the kernel's driver, and that none is bound."""
+
+    def __init__(self) -> None:
+        super().__init__("only the kernel's driver can tell or set it, and none has the device")
+
+
 class NoChannelError(FiredeskError):
     """This error says that all of the bus's channels are in use."""
 
@@ -225,6 +232,12 @@ class BusNode(Protocol):
 
     async def read(self, address: int, length: int) -> bytes:
         """Reads registers. Raises TransferError or NodeGoneError."""
+
+    async def write(self, address: int, data: bytes) -> None:
+        """Writes registers. Only `RegisterLine` may call it, because that has the filter."""
+
+    async def driver_choice(self, name: str, item: int | None = None) -> int:
+        """Asks for a choice that the kernel's driver keeps, or makes it. Raises NoDriverError."""
 
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
         """Returns what the register held. It has been changed if that is `expected`."""

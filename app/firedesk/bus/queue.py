@@ -6,8 +6,10 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
+from firedesk.bus.log import LoggedNode
 from firedesk.bus.outcomes import ForbiddenError, NoAnswerError, RefusedError, SendFailedError
 from firedesk.bus.protocol import BusNode, NodeGoneError, NotDeliveredError, TransferError
+from firedesk.bus.registers import RegisterLine
 from firedesk.bus.repeats import Repeats
 from firedesk.wire import stream_format
 from firedesk.wire.frame import LONGEST_COMMAND, Code, Command, Ctype, Match, Response
@@ -92,8 +94,9 @@ class CommandQueue:
         node: BusNode,
         timing: QueueTimes | None = None,
         is_safe: Callable[[bytes], bool] = lambda _: True,
+        registers: RegisterLine | None = None,
     ) -> None:
-        self.node = node
+        self.node, self.registers = node, registers or RegisterLine(node)
         self._timing = timing or QueueTimes()
         self._lanes: dict[Priority, dict[Hashable, _Job]] = {priority: {} for priority in Priority}
         self._inbox: asyncio.Queue[bytes | _Setback | Exception] | None = None
@@ -235,6 +238,7 @@ class CommandQueue:
         inbox = self._inbox = asyncio.Queue()  # listen first: a response can overtake its write
         if command.ctype is Ctype.CONTROL:
             self._repeats.outdate()
+        self._hush_log(command.is_routine)
         try:
             try:
                 await self.node.send(command.frame)
@@ -247,9 +251,14 @@ class CommandQueue:
             return await self._listen(command, inbox)
         finally:
             self._inbox = None
+            self._hush_log(False)
             while not inbox.empty():
                 if isinstance(news := inbox.get_nowait(), bytes):
                     self._repeats.note_stray(news)
+
+    def _hush_log(self, is_hushed: bool) -> None:
+        if isinstance(self.node, LoggedNode):
+            self.node.is_hushed = is_hushed
 
     async def _listen(
         self, command: Command, inbox: asyncio.Queue[bytes | _Setback | Exception]

@@ -22,6 +22,13 @@ from firedesk.errors import FiredeskError
     help="Open a twin of a captured device (a folder or a zip). May be repeated.",
 )
 @click.option(
+    "--model",
+    "models",
+    multiple=True,
+    metavar="NAME",
+    help="Open a virtual unit of a supported model, such as Duet. May be repeated.",
+)
+@click.option(
     "--play",
     type=click.Path(path_type=Path, readable=False),
     help="With --demo: play this sound file to the virtual units, in place of test signals.",
@@ -33,13 +40,14 @@ def firedesk(
     context: click.Context,
     demo: bool,
     dumps: tuple[Path, ...],
+    models: tuple[str, ...],
     play: Path | None,
     device: str | None,
 ) -> None:
     """A mixer for FireWire AV/C audio devices. With no command, it opens the window."""
     if play and not demo:
         raise click.UsageError("--play needs --demo.")
-    context.obj = session = Session(context.obj, BusChoice(demo, dumps, play), device)
+    context.obj = session = Session(context.obj, BusChoice(demo, dumps, play, models), device)
     if context.invoked_subcommand is None:
         session.open_window()
 

@@ -13,6 +13,9 @@ from firedesk.limits import MAX_FADE
 
 _file = click.argument("file", type=click.Path(path_type=Path, readable=False))
 _with_clock = click.option("--with-clock", is_flag=True, help="Set the clock and the rate too.")
+_with_phantom = click.option(
+    "--with-phantom", is_flag=True, help="Switch phantom power on too, where it was on."
+)
 
 
 @click.group()
@@ -50,12 +53,19 @@ def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
 @scene.command()
 @_file
 @_with_clock
+@_with_phantom
 @click.option("--fade", type=click.FloatRange(0, MAX_FADE), default=0, help="In seconds.")
 @click.option("--dry-run", is_flag=True, help="Only show what would change.")
 @json_option
 @click.pass_obj
 def recall(
-    session: Session, file: Path, with_clock: bool, fade: float, dry_run: bool, as_json: bool
+    session: Session,
+    file: Path,
+    with_clock: bool,
+    with_phantom: bool,
+    fade: float,
+    dry_run: bool,
+    as_json: bool,
 ) -> None:
     """Send what differs, lowering levels first and raising them last."""
     from firedesk.storage.scene import read_scene_text, scene_in
@@ -70,17 +80,29 @@ def recall(
         with_clock=with_clock,
         fade=fade,
         dry_run=dry_run,
+        with_phantom=with_phantom,
     )
 
 
 @click.command()
 @_with_clock
+@_with_phantom
+@click.option(
+    "--whole", is_flag=True, help="Send a unit that cannot be read every setting, starting quiet."
+)
 @json_option
 @click.pass_obj
-def restore(session: Session, with_clock: bool, as_json: bool) -> None:
+def restore(
+    session: Session, with_clock: bool, with_phantom: bool, whole: bool, as_json: bool
+) -> None:
     """Give each device the mix that it last had."""
     session.change(
-        "restore", partial(_print, as_json), device=session.device, with_clock=with_clock
+        "restore",
+        partial(_print, as_json),
+        device=session.device,
+        with_clock=with_clock,
+        with_phantom=with_phantom,
+        whole=whole,
     )
 
 

@@ -20,11 +20,12 @@ class BusChoice(NamedTuple):
     demo: bool = False
     dumps: Sequence[Path] = ()
     play: Path | None = None
+    models: Sequence[str] = ()
 
     @property
     def is_private(self) -> bool:
         """It lives in this process alone, so it has no other owner."""
-        return self.demo or bool(self.dumps)
+        return self.demo or bool(self.dumps or self.models)
 
 
 class Launcher(NamedTuple):

@@ -131,7 +131,9 @@ class Addresses:
         name = self._strips.names[strip]
         if role is DeskRole.PAN and strip.balance:
             ids = " and ".join(control.id for control in strip.balance)
-            raise UnknownAddressError(f"{name} has a balance for each side. Use {ids}.")
+            raise UnknownAddressError(
+                f"{name} has a {strip.balance[0].kind.name} for each side. Use {ids}."
+            )
         lack = f"send to {mix.name}" if mix else role.value
         raise UnknownAddressError(f"{name} has no {lack}. {self._what_it_has(strip)}")
 

@@ -27,6 +27,10 @@ async def assign(
     monitors = console.monitors
     if len(texts) > 1 and any(e.control and e.control.kind is CONFIGURATION for e, _ in texts):
         raise FiredeskError("A configuration brings controls of its own, so set it alone.")
+    involved = {control.id: control for each, _ in texts for control in each.parameter.involved}
+    for id, control in involved.items():
+        if other := next(filter(involved.__contains__, control.traits.shapes), None):
+            raise FiredeskError(f"{id} changes what {other} means, so set it first, and alone.")
     latches = {
         each: each.meaning(text) for each, text in texts if isinstance(each.parameter, Latch)
     }
@@ -106,8 +110,5 @@ async def _switch(console: Console, latch: DeskControl, on: Value, intent: Inten
     moves = (asyncio.shield(move) for move in link.changes() if move not in earlier)
     if failure := next(filter(None, await asyncio.gather(*moves, return_exceptions=True)), None):
         raise failure
-    if latch.role in MONITOR_LATCHES and (unread := console.monitors.out_of_reach()):
-        raise FiredeskError(
-            f"{latch.address} has not reached {unread[0].id}, which cannot be read: "
-            f"{unread[0].problem or 'its value is unknown'}"
-        )
+    if latch.role in MONITOR_LATCHES and (missed := console.monitors.out_of_reach()):
+        raise FiredeskError(f"{latch.address} has not reached {missed}")

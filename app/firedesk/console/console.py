@@ -6,7 +6,7 @@ from functools import partial
 
 from firedesk.console.levels import Levels
 from firedesk.console.monitors import Monitors, likely_monitors
-from firedesk.console.pan import Balance
+from firedesk.console.pan import Balance, OwnPan
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
 from firedesk.console.solo import Solo
@@ -16,11 +16,13 @@ from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind, is_inner_plug
 from firedesk.device.live_paths import selected_upstream
 from firedesk.device.settings import Settings
+from firedesk.device.vendor.description import WHOLE_UNIT
+from firedesk.errors import FiredeskError
 from firedesk.metering.meters import Meters
 from firedesk.storage.monitoring import MonitoringState, Remembered
 from firedesk.storage.preferences import Preferences
 from firedesk.wire.block_details import Purpose
-from firedesk.wire.controls import BALANCE, FRONT_REAR, GAIN
+from firedesk.wire.controls import BALANCE, FRONT_REAR, PAN
 
 
 class Console:
@@ -85,7 +87,12 @@ class Console:
         self._act(solo.controls, lambda: solo.set(strip, on) if strip else solo.clear())
 
     def switch_dim(self, on: bool) -> None:
-        self._act(self.monitors.controls, partial(self.monitors.dim, on))
+        def switch() -> None:
+            self.monitors.dim(on)
+            if on and (missed := self.monitors.out_of_reach()):
+                raise FiredeskError(f"Dim has not reached {missed}.")
+
+        self._act(self.monitors.controls, switch)
 
     def switch_mute_all(self, on: bool) -> None:
         controls = self.monitors.controls
@@ -108,19 +115,25 @@ class Console:
         chosen = self.preferences.of_strip(strip.id).monitor
         return strip in self._likely_monitors if chosen is None else chosen
 
+    @property
+    def settings(self) -> list[Control]:
+        """The controls of the whole unit, which no strip has."""
+        return self.device.controls_of(WHOLE_UNIT)
+
     def strip_of(self, node_id: str) -> Strip | None:
         return self._strip_of.get(node_id)
 
     def controls_of(self, strip: Strip) -> list[Control]:
         """With its crosspoints. Of a block that several strips share, only its own channels."""
         device, channels = self.device, {0, *(point.channel + 1 for point in strip.points)}
-        is_shared = strip.id not in device.graph
+        is_shared = strip.is_part
         blocks = (block for block in strip.blocks if block.kind is not Kind.MIXER)
         own = [c for block in blocks for c in device.controls_of(block.id)]
         own = [c for c in own if not (is_shared and c.path) or c.path[0] in channels]
-        for id in dict.fromkeys([self._anchor(strip), *(block.id for block in strip.blocks)]):
+        for id in dict.fromkeys([strip.anchor, *(block.id for block in strip.blocks)]):
             for edge in device.graph.edges_out_of(id):
-                row = (c for c in device.controls_of(edge.target, GAIN) if c.path[0] == edge.plug)
+                cells = (c for c in device.controls_of(edge.target) if len(c.path) == 3)
+                row = (c for c in cells if c.path[0] == edge.plug)
                 own += sorted(
                     (c for c in row if not is_shared or c.path[1] in channels), key=lambda c: c.path
                 )
@@ -130,11 +143,8 @@ class Console:
         """The music inputs that feed it directly."""
         if strip.section is not Section.PLAYBACK:
             return []
-        above = self.device.graph.upstream(self._anchor(strip), is_inner_plug)
+        above = self.device.graph.upstream(strip.anchor, is_inner_plug)
         return [node.id for node in above if node.kind is Kind.MUSIC_PLUG]
-
-    def _anchor(self, strip: Strip) -> str:
-        return strip.id if strip.id in self.device.graph else strip.id.rpartition("/")[0]
 
     def under_solo(self) -> Settings:
         return {c.key: muted for c, muted in self.solo.underlying.items()}
@@ -156,13 +166,18 @@ class Console:
         name, controls = name or self.title(control), [control, *others]
         if control.kind in (BALANCE, FRONT_REAR):
             return Balance(name, controls)
+        if control.kind is PAN:
+            return OwnPan(name, control)
         if control.is_on_off:
             return OnOff(name, controls)
         is_output = control.node_id in self._output_blocks
         return Together(name, controls, is_output) if others else Single(name, control, is_output)
 
-    def mute(self, strip: Strip) -> Mute | None:
-        return Mute(f"{self.name_of(strip)} mute", strip.mutes) if strip.mutes else None
+    def mute(self, strip: Strip, mix: Mix | None = None) -> Mute | None:
+        """With a mix, the one that takes the strip out of that mix."""
+        send = strip.sends[mix] if mix else None
+        mutes = strip.mutes if send is None or send.after_mute else send.mutes
+        return Mute(f"{self.name_of(strip)} mute", mutes) if mutes else None
 
     def outputs_for(self, mix: Mix) -> list[Strip]:
         """The output strips that the mix can reach."""
@@ -178,7 +193,7 @@ class Console:
         """The names of the jacks that are switched to the mix now."""
         names = {strip.id: self.name_of(strip) for strip in self.strips}
         return [
-            names.get(jack.id, jack.name)
+            names.get(jack.hints.strip or jack.id, jack.name)
             for jack in self.device.graph.of_kind(Kind.JACK_OUT)
             if selected_upstream(self.device, jack).id == mix.node.id
         ]

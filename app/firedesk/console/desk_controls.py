@@ -13,7 +13,8 @@ from firedesk.device.controls.order import Moves
 from firedesk.device.controls.values import BadValueError, parse_value
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.events import Event
-from firedesk.wire.coding import Number, Switch, Value, format_value
+from firedesk.wire.coding import SILENCE, Number, Switch, Value, format_value
+from firedesk.wire.controls import LEVEL
 
 #: Text is taken as it would be typed.
 Given = str | float | bool
@@ -117,11 +118,11 @@ class DeskControl:
 
     @property
     def is_switch(self) -> bool:
-        return all(isinstance(control.kind.coding, Switch) for control in self.parameter.controls)
+        return all(isinstance(control.coding, Switch) for control in self.parameter.controls)
 
     @property
     def unit(self) -> str:
-        return self.control.kind.coding.unit if self.control else self.parameter.scale.unit
+        return self.control.coding.unit if self.control else self.parameter.scale.unit
 
     @property
     def problem(self) -> str | None:
@@ -194,6 +195,8 @@ class DeskControl:
                 return self.parameter.parse(
                     side + ("" if math.isinf(number) else f"{abs(number):f}")
                 )
+        if self.parameter.scale.is_position and parse_value(text, LEVEL) == SILENCE:
+            return 0.0
         return self.parameter.parse(text)
 
     def _relative(self, word: str) -> Value:

@@ -29,7 +29,8 @@ class Gang:
         if self._disturbed(levels):
             # A fader at its bottom is off, whatever number is written there.
             heard = {
-                m: SILENCE if v <= m.scale.low and m.scale.fades else v for m, v in levels.items()
+                m: SILENCE if v <= m.scale.low and m.scale.is_off_at_the_bottom else v
+                for m, v in levels.items()
             }
             loudest = max(heard.values())
             self._offsets = {m: 0.0 if v == loudest else v - loudest for m, v in heard.items()}

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from firedesk.console.gang import Gang, Ganged
-from firedesk.console.pan import Balance, Pan, PannedLevel, Panner
+from firedesk.console.pan import Balance, OwnPan, Pan, PannedLevel, Panner, PositionPanner
 from firedesk.console.parameter import Parameter
+from firedesk.console.scale import scale_of
 from firedesk.console.strips import Controls, Mix, Strip
 from firedesk.device.controls.control import Control
 from firedesk.storage.monitoring import Remembered
 from firedesk.storage.preferences import Preferences
+from firedesk.wire.controls import PAN
 
 
 class Levels:
@@ -66,8 +68,15 @@ class Levels:
         name = self._name_of(strip)
         if strip.balance and mix in (None, strip.own_mix):
             sides = zip(strip.balance, _sides(strip.balance), strict=True)
-            return [Balance(f"{name} balance{side}", [control]) for control, side in sides]
+            return [
+                OwnPan(f"{name} pan{side}", control)
+                if control.kind is PAN
+                else Balance(f"{name} balance{side}", [control])
+                for control, side in sides
+            ]
         into = mix or strip.own_mix
+        if into and (own := strip.sends[into].pan):
+            return [OwnPan(f"{name} pan", own)]
         if into and strip.sends[into].panned:
             return [Pan(f"{name} pan", self._panner(strip.sends[into].controls))]
         return []
@@ -110,7 +119,8 @@ class Levels:
         return self._own[controls]
 
     def _panner(self, controls: Controls) -> Panner:
-        return self._panners.setdefault(controls, Panner(controls[0], controls[1], self._pans))
+        law = PositionPanner if scale_of(controls[0]).is_position else Panner
+        return self._panners.setdefault(controls, law(controls[0], controls[1], self._pans))
 
 
 def _sides(items: Sequence[object]) -> list[str]:

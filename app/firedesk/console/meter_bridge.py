@@ -27,7 +27,7 @@ def groups(console: Console) -> list[Group]:
         for strip in console.strips
         if strip.has_level and strip.points and not console.preferences.of_strip(strip.id).hidden
     ]
-    own = (p for block in device.identity.profile.meters for p in meter_points(device, block))
+    own = (p for block in device.meter_blocks for p in meter_points(device, block))
     unplaced = sorted(p for p in own if p and p.node.startswith(UNPLACED))
     return [
         *strips,

@@ -69,7 +69,8 @@ class Monitors:
     @property
     def shows_dimmed(self) -> bool:
         """Its button is lit. That is dark while a restart or the unit's own knob has undone it."""
-        return self.dimmed and not any(map(self._is_raised, self._held))
+        is_undone = any(self._is_raised(c) or c.back_end.dormancy() for c in self._held)
+        return self.dimmed and not is_undone
 
     @property
     def shows_muted(self) -> bool:
@@ -161,10 +162,15 @@ class Monitors:
             control.set(moment.shown, intent)
         self._state.save()
 
-    def out_of_reach(self) -> list[Control]:
-        """The faders that it should be holding down and is not, because they cannot be read."""
-        cuts = self._cuts(self.dimmed, self.muted)
-        return [control for control, cut in cuts.items() if cut and control.shown is None]
+    def out_of_reach(self) -> str | None:
+        """Names a fader that it should be holding down and is not, and says why."""
+        for control in (c for c, cut in self._cuts(self.dimmed, self.muted).items() if cut):
+            if control.shown is None:
+                why = control.problem or "its value is unknown"
+                return f"{control.id}, which cannot be read: {why}"
+            if dormancy := control.back_end.dormancy():
+                return f"{control.id}, because {dormancy}"
+        return None
 
     def set_under(self, control: Control, value: Value, intent: Intent) -> asyncio.Task[None]:
         """Changes the mix beneath it, so that the monitors stay dimmed or muted."""
@@ -177,7 +183,7 @@ class Monitors:
                 ids.discard(control.id)
             (covered.muted_already if value else covered.muted_by_mute_all).add(control.id)
         elif cut := self._cuts(self.dimmed, self.muted).get(control):
-            level = min(scale_of(control).snap(value + cut), value)
+            level = scale_of(control).lowered(value, cut)
             move = control.set(level, intent)
             self._note_held(control, (value, level))
         else:
@@ -202,6 +208,8 @@ class Monitors:
                 self._note_held(control, None)
             elif self._is_raised(control):
                 _set_if_taken(control, self._highest(control))
+            elif control.back_end.remembers and control.target is None:  # nothing would show it
+                control.set(self._highest(control), MONITORING)
         self._state.save()
 
     def keep_muted(self, control: Control) -> None:
@@ -268,7 +276,7 @@ class Monitors:
         left_at = self._covered.levels_left.get(control.id, now)
         if now == left_at or scale_of(control).is_same(now, left_at):
             return normal
-        return max(now, min(normal, now - DIM * self.dimmed))
+        return max(now, min(normal, scale_of(control).shifted(now, -DIM * self.dimmed)))
 
     def _hold(self, control: Control, cut: float) -> None:
         if control.shown is None or control.problem or control.range is None:
@@ -276,7 +284,7 @@ class Monitors:
                 self._note_held(control, None)
             return
         normal = self._normal(control)
-        level = scale_of(control).snap(normal + cut) if cut else normal
+        level = scale_of(control).lowered(normal, cut) if cut else normal
         self._note_held(control, (normal, level) if cut else None)
         _set_if_taken(control, level)
 
@@ -289,7 +297,7 @@ class Monitors:
 
 
 def _set_if_taken(control: Control, level: float) -> None:
-    if level != control.shown and control.limits.accept(level) is not None:
+    if level != control.shown and control.accepted(level) is not None:
         control.set(level, MONITORING)
 
 

@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import replace
 
-from firedesk.console.parameter import Parameter, moves_of_all
+from firedesk.console.parameter import Parameter, Single, moves_of_all
 from firedesk.console.scale import Scale, scale_of
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import Moves
@@ -59,12 +59,23 @@ class Balance(Parameter):
         super().nudge(-steps, intent)
 
 
+class OwnPan(Single):
+    """This parameter is a pan that the device has itself, with a curve of its own."""
+
+    @property
+    def scale(self) -> Scale:
+        return _PAN
+
+    def parse(self, text: str) -> Value:
+        return _parse_side(self, text)
+
+
 class Panner:
     """A mono signal's left and right crosspoints, as a level and a position. -3 dB at centre."""
 
     def __init__(self, left: Control, right: Control, while_silent: Remembered) -> None:
         self._while_silent = while_silent
-        self.controls = left, right
+        self.controls, self.is_position = (left, right), scale_of(left).is_position
         # Remembered, because rounding blurs them and silence has no position.
         self._level = SILENCE
         self._position = min(max(while_silent.get(left.id) or 0.0, -100), 100)
@@ -81,13 +92,9 @@ class Panner:
         if self._asked and self._fits(known, *self._asked):
             (self._level, self._position), self._asked = self._asked, None
         elif not self._fits(known, self._level, self._position):
-            left, right = (
-                0.0 if gain <= scale.low else 10 ** (gain / 20)
-                for gain, scale in zip(known, scales, strict=True)
-            )
-            self._level = 20 * math.log10(math.hypot(left, right)) if left or right else SILENCE
-            if left or right:
-                self._position = math.atan2(right, left) * 400 / math.pi - 100
+            is_heard = any(gain > scale.low for gain, scale in zip(known, scales, strict=True))
+            heard = self._setting_of(known) if is_heard else (SILENCE, self._position)
+            self._level, self._position = heard
         return max(self._level, scales[0].low), self._position
 
     def moves_to(self, level: float, position: float) -> Moves:
@@ -105,6 +112,14 @@ class Panner:
         wanted = zip(self.controls, gains, self._gains(level, position), strict=True)
         return all(a == b or abs(a - b) <= scale_of(control).step / 2 for control, a, b in wanted)
 
+    def _setting_of(self, gains: list[float]) -> tuple[float, float]:
+        left, right = (
+            0.0 if gain <= scale_of(control).low else 10 ** (gain / 20)
+            for gain, control in zip(gains, self.controls, strict=True)
+        )
+        position = math.atan2(right, left) * 400 / math.pi - 100
+        return 20 * math.log10(math.hypot(left, right)), position
+
     def _gains(self, level: float, position: float) -> list[float]:
         angle = (position + 100) * math.pi / 400
         return [
@@ -112,6 +127,20 @@ class Panner:
             for control, share in zip(
                 self.controls, (math.cos(angle), math.sin(angle)), strict=True
             )
+        ]
+
+
+class PositionPanner(Panner):
+    """For crosspoints whose law is unknown: the nearer side has the level, and the other less."""
+
+    def _setting_of(self, gains: list[float]) -> tuple[float, float]:
+        return max(gains), 100 * (gains[1] - gains[0]) / max(gains)
+
+    def _gains(self, level: float, position: float) -> list[float]:
+        shares = min(1 - position / 100, 1), min(1 + position / 100, 1)
+        return [
+            scale_of(control).snap(max(level, 0) * share)
+            for control, share in zip(self.controls, shares, strict=True)
         ]
 
 
@@ -151,4 +180,5 @@ class Pan(_PannerPart):
 
     def moves_to(self, value: Value) -> Moves:
         level, _ = self._panner.setting or (SILENCE, 0.0)
-        return self._panner.moves_to(level, value)
+        is_off = self._panner.is_position and level <= 0
+        return self._panner.moves_to(SILENCE if is_off else level, value)

@@ -63,13 +63,26 @@ class Parameter(ABC):
     def problem(self) -> str | None:
         """Why it is greyed."""
         for control in self.controls:
-            if problem := control.problem or control.write_problem:
+            if problem := control.problem or control.write_problem or control.back_end.dormancy():
                 return problem
             if not control.description.writable:
                 return "it is read-only"
             if not control.was_read or control.range is None:
                 return "it has not been read yet"
         return None
+
+    @property
+    def remark(self) -> str:
+        """What else there is to know about its value."""
+        return remark_on(self.controls[0]) if self.controls else ""
+
+    def caution(self, value: Value) -> str:
+        """What the user has to agree to, before it gets that value."""
+        for control in self.controls:
+            traits = control.traits
+            if traits.caution and traits.deliberate in (None, value) and value != self.value:
+                return " ".join(filter(None, (traits.caution, traits.doubt)))
+        return ""
 
     def parse(self, text: str) -> Value:
         """Raises BadValueError."""
@@ -87,7 +100,7 @@ class Parameter(ABC):
     def neutral(self) -> float:
         """0 dB for a level, and otherwise the device's default."""
         first = self.controls[0]
-        own_default = first.kind.coding is not LEVEL and first.default is not None
+        own_default = first.coding is not LEVEL and first.default is not None
         return self.scale.snap((first.default or 0.0) if own_default else 0.0)
 
     def act(self, action: Callable[[], object]) -> None:
@@ -121,7 +134,7 @@ class Parameter(ABC):
             if not guarded or (value is not None and value > self.neutral):
                 self.set(self.neutral)
 
-        if not self.steps_only:
+        if not (self.steps_only or self.scale.is_position):  # nobody knows where unity is on those
             self.act(reset)
 
     def toggle(self) -> None:
@@ -148,9 +161,16 @@ class Parameter(ABC):
         return [control.changed.connect(listener) for control in self.controls]
 
 
+def remark_on(control: Control) -> str:
+    if not control.back_end.remembers or control.traits.is_made:
+        return control.traits.doubt
+    state = "unknown until it is set" if control.shown is None else "as last sent"
+    return f"It cannot be read, so it is {state}. {control.traits.doubt}".rstrip()
+
+
 def moves_of_all(controls: Sequence[Control], value: Value) -> Moves:
     """Leaves out the controls that have the value already, and those that do not take it."""
-    taking = (control for control in controls if control.limits.accept(value) is not None)
+    taking = (control for control in controls if control.accepted(value) is not None)
     return {control: value for control in taking if not control.is_known_to_be(value)}
 
 

@@ -6,6 +6,7 @@ jack is split off from its head, as that output's path.
 """
 
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from enum import Enum
 
@@ -51,6 +52,10 @@ class Path:
     to_mixers: dict[Edge, list[GraphNode]] = field(default_factory=dict)
     pair_names: tuple[str, ...] = ()
 
+    @property
+    def id(self) -> str:
+        return self.anchor.hints.strip or self.anchor.id
+
 
 class PathFinder:
     def __init__(self, device: Device) -> None:
@@ -59,25 +64,42 @@ class PathFinder:
         self.mixers = [
             node
             for node in graph.of_kind(Kind.MIXER)
+            if not node.hints.is_superseded
             if len(graph.edges_into(node.id)) > 1
             or any(control.description.writable for control in device.controls_of(node.id, GAIN))
         ]
         self._mixer_ids = {node.id for node in self.mixers}
-        self._claimed: set[str] = set()
+        self._claimed = {n.id for n in graph if n.takes or n.hints.strip or n.hints.is_superseded}
 
     def paths(self) -> list[Path]:
         graph = self._graph
         jacks = [jack for jack in graph.of_kind(Kind.JACK_OUT) if graph.edges_into(jack.id)]
         # Where a unit reports no routes, its source plugs are as far as a signal can be followed.
         ends = jacks or [n for n in graph.of_kind(Kind.SUBUNIT_OUT) if not graph.edges_out_of(n.id)]
-        outputs = [self._output_path(end) for end in ends]
+        outputs = [self._output_path(end) for end in ends if end.id not in self._claimed]
         heads = [node for node in graph if self._is_head(node) and node.id not in self._claimed]
         paths = sorted(map(self._head_path, heads), key=self._console_order)
         # Only a loop of blocks with no way in has no head.
         for node in graph.of_kind(*BLOCKS):
             if node.id not in self._claimed:
                 paths.append(self._head_path(node))
-        return _joined_by_name([_as_hinted(path) for path in paths + outputs])
+        found = _joined_by_name([_as_hinted(path) for path in paths + outputs])
+        return [*self._declared_paths(), *found]
+
+    def _declared_paths(self) -> Iterator[Path]:
+        """A profile's flow says itself which nodes make a strip."""
+        strips: dict[str, list[GraphNode]] = {}
+        for node in (node for node in self._graph if node.hints.strip):
+            strips.setdefault(node.hints.strip, []).append(node)
+        for nodes in strips.values():
+            blocks = [node for node in nodes if node.kind in BLOCKS]
+            last = blocks[-1] if blocks else nodes[0]
+            anchor = next((node for node in nodes if node.kind is Kind.JACK_OUT), nodes[0])
+            edges = (e for e in self._graph.edges_out_of(last.id) if e.target in self._mixer_ids)
+            to_mixers = dict.fromkeys(edges, blocks)
+            if to_mixers or last.kind is not Kind.MIXER:
+                role = last.hints.role or Role.OUTPUT
+                yield Path(anchor, nodes[-1].hints.name, _SECTIONS[role], blocks, to_mixers)
 
     def _is_head(self, node: GraphNode) -> bool:
         if node.kind not in BLOCKS:

@@ -34,6 +34,15 @@ class Scale:
         return self.is_level and self.low <= -40
 
     @property
+    def is_position(self) -> bool:
+        """It is a level whose law is unknown."""
+        return self.is_level and self.unit == "%"
+
+    @property
+    def is_off_at_the_bottom(self) -> bool:
+        return self.fades or self.is_position
+
+    @property
     def taper(self) -> LinearTaper:
         if self.fades:
             return AudioTaper(self.low, self.high)
@@ -48,6 +57,14 @@ class Scale:
         if not self.low < value < self.high:
             return min(max(value, self.low), self.high)
         return min(max(round(value / self.step) * self.step, self.low), self.high)
+
+    def shifted(self, value: float, decibels: float) -> float:
+        """Without a law there is no telling how far 12 dB is, so a position is halved for them."""
+        return value * 2 ** (decibels / 12) if self.is_position else value + decibels
+
+    def lowered(self, value: float, decibels: float) -> float:
+        """A setting that is so much lower, as near as it has one, and never a higher one."""
+        return min(self.snap(self.shifted(value, decibels)), value)
 
     def is_same(self, one: float, other: float) -> bool:
         """A device may round what it is sent, but a whole step is somebody's move."""
@@ -78,10 +95,10 @@ class Scale:
         if self.sides:
             amount = "" if math.isinf(value) else f"{abs(value):.3g}"
             return f"{self.sides[value > 0]}{amount}" if value else "C"
-        return readout(value, self.unit)
+        return f"{value:.0f}%" if self.is_position else readout(value, self.unit)
 
     def text_with_unit(self, value: Value | None) -> str:
-        bare = value is None or self.sides or self.unit == "dB/dB"
+        bare = value is None or self.sides or self.is_position or self.unit == "dB/dB"
         return self.text(value) if bare else f"{self.text(value)} {self.unit}".rstrip()
 
     def spoken(self, value: Value | None) -> str:
@@ -97,13 +114,12 @@ def scale_of(control: Control) -> Scale:
     coding, reported = control.description.coding, control.range or Range()
     if not isinstance(coding, Number):
         return Scale(0, 1, 1)
-    is_level = coding is LEVEL
     low, high = coding.lowest, coding.highest
-    if is_level:  # one that reports no range is given no room above unity
+    if coding is LEVEL:  # one that reports no range is given no room above unity
         low, high = SILENCE, max(0.0, control.value or 0.0)
     low = low if reported.minimum is None else reported.minimum
     high = high if reported.maximum is None else reported.maximum
-    return Scale(min(low, high), high, reported.step or coding.step, coding.unit, is_level)
+    return Scale(min(low, high), high, reported.step or coding.step, coding.unit, control.is_level)
 
 
 def readout(value: Value | None, unit: str = "") -> str:

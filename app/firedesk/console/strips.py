@@ -11,12 +11,12 @@ from firedesk.device.graph import GraphNode, Kind, Point
 from firedesk.device.topology.names import plain_name
 from firedesk.wire.block_details import Purpose
 from firedesk.wire.cluster import MAX_CHANNELS
-from firedesk.wire.controls import BALANCE, GAIN, INPUT, MUTE, VOLUME, ControlKind
+from firedesk.wire.controls import BALANCE, GAIN, INPUT, MUTE, PAN, VOLUME, ControlKind
 
 Controls = tuple[Control, ...]
 Channels = tuple[int, ...]
 
-ON_THE_STRIP = (INPUT, VOLUME, MUTE, BALANCE, GAIN)
+ON_THE_STRIP = (INPUT, VOLUME, MUTE, BALANCE, PAN, GAIN)
 MOST_METERS = 8
 
 
@@ -41,6 +41,9 @@ class Send:
     after_mute: bool = True
     #: What its meters show.
     points: tuple[Point, ...] = ()
+    #: Some mixers have a mute and a pan for each of their inputs.
+    mutes: Controls = ()
+    pan: Control | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +55,12 @@ class Strip:
     section: Section
     #: Its function blocks, in signal order.
     blocks: tuple[GraphNode, ...]
+    #: The node that it is known by, and whether it has only some of that node's channels.
+    anchor: str
+    is_part: bool
     sources: Controls = ()
+    #: The switches of its preamp or its output stage, such as phantom power and the pad.
+    stage: Controls = ()
     trim: Controls = ()
     #: One for each channel, or one for all. Empty if a send serves as the fader.
     faders: Controls = ()
@@ -81,6 +89,7 @@ class Strip:
             or self.sends
             or self.mutes
             or self.trim
+            or self.stage
             or self.balance
             or self.inserts
             or self.assigns
@@ -99,7 +108,9 @@ class StripBuilder:
             }
             for node in self._finder.mixers
         }
-        self._on_off = [c for c in device.controls.values() if c.kind is GAIN and c.is_on_off]
+        self._cells = {(c.node_id, c.kind, c.path): c for c in device.controls.values()}
+        crosspoints = (c for node in device.graph for c in device.controls_of(node.id, GAIN))
+        self._on_off = [control for control in crosspoints if control.is_on_off]
         self.mixes = [mix for node in self._finder.mixers for mix in self._mixes_of(node)]
 
     def strips(self) -> list[Strip]:
@@ -121,16 +132,26 @@ class StripBuilder:
         parts = [_all(width)] if has_master and not has_crosspoints else _pairs(width)
         for index, part in enumerate(parts):
             whole = len(parts) == 1
-            id, name = _part_of(path.anchor.id, path.name, part, parts)
+            id, name = _part_of(path.id, path.name, part, parts)
             name = path.pair_names[index] if len(path.pair_names) == len(parts) else name
             faders = self._levels(fader, part)
             mutes = self._mutes(path, fader, part, whole)
+            sends = dict(self._sends(path, part, whole, mutes))
+            mutes = mutes or next((send.mutes for send in sends.values()), ())
             overall = self._on(fader, VOLUME, (0,)) if whole else ()
             strip = Strip(
                 id,
                 name,
                 path.section,
                 tuple(path.blocks),
+                path.anchor.id,
+                not whole,
+                stage=tuple(
+                    c
+                    for node in path.blocks
+                    for c in self._device.controls_of(node.id)
+                    if c.traits.on_the_strip
+                ),
                 sources=tuple(
                     c
                     for n in path.blocks
@@ -143,7 +164,10 @@ class StripBuilder:
                 mutes=mutes,
                 balance=self._balance(path, part, whole),
                 inserts=tuple(filter(self._is_insert, path.blocks)),
-                sends=dict(self._sends(path, part, whole, mutes)),
+                sends={
+                    mix: replace(send, after_mute=send.mutes == mutes) if send.mutes else send
+                    for mix, send in sends.items()
+                },
                 switches=dict(self._switches(path)) if index == 0 else {},
                 assigns=self._assigns(path, name, part),
                 points=self._points(path, (*faders, *mutes), () if whole else part),
@@ -152,7 +176,14 @@ class StripBuilder:
                 yield strip
 
     def _points(self, path: Path, controls: Controls, part: Channels) -> tuple[Point, ...]:
-        """After the fader and the mute, or for an output, at its very end."""
+        """After the fader and the mute, or for an output, at its very end.
+
+        A profile's input shows what is recorded, because its gain is set by that.
+        """
+        if path.anchor.hints.strip and path.section is not Section.OUTPUTS:
+            before = [node for node in path.blocks if node.id != path.anchor.hints.strip]
+            node = (before or [path.anchor])[-1]
+            return tuple(Point(node.id, channel) for channel in range(len(node.channels)))
         owners = {control.node_id for control in controls}
         is_output = path.anchor.kind is Kind.JACK_OUT
         passed = [node for node in path.blocks if is_output or node.id in owners]
@@ -181,13 +212,14 @@ class StripBuilder:
         }
 
     def _is_insert(self, node: GraphNode) -> bool:
-        return any(c.kind not in ON_THE_STRIP for c in self._device.controls_of(node.id))
+        controls = self._device.controls_of(node.id)
+        return any(c.kind not in ON_THE_STRIP and not c.traits.on_the_strip for c in controls)
 
     def _balance(self, path: Path, part: Channels, whole: bool) -> Controls:
         """The spec allows it only on the master, but real units have one for each channel."""
         for node in reversed(self._main_way(path)):
             master = self._on(node, BALANCE, (0,)) if whole else ()
-            if found := master or self._on(node, BALANCE, part)[:2]:
+            if found := master or self._on(node, BALANCE, part)[:2] or self._on(node, PAN, part):
                 return found
         return ()
 
@@ -235,6 +267,8 @@ class StripBuilder:
                     after_mute = any(c.node_id == n.id for c in mutes for n in (path.anchor, *way))
                     points = tuple(Point(edge.source, n - 1) for n in arriving[:MOST_METERS])
                     send = send or Send(volumes[-1], points=points)
+                    # A mixer's own law may be unknown, so a profile's strip shows what arrives.
+                    send = replace(send, points=points) if path.anchor.hints.strip else send
                     yield mix, replace(send, after_mute=after_mute)
                     break
 
@@ -248,7 +282,12 @@ class StripBuilder:
         ]
         panned = len(channels) == 1 and len(controls) == 2
         points = tuple(Point.after_crosspoint(control.id) for control in controls[:2])
-        return Send(tuple(controls[:2]), panned, points=points) if controls else None
+        if not controls:
+            return None
+        mute, pan = (self._cells.get((mix.node.id, k, controls[0].path)) for k in (MUTE, PAN))
+        return Send(
+            tuple(controls[:2]), panned, points=points, mutes=(mute,) if mute else (), pan=pan
+        )
 
     def _levels(self, node: GraphNode | None, part: Channels) -> Controls:
         """Per channel for mono and stereo, and otherwise the master."""

@@ -2,7 +2,7 @@
 
 import difflib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from firedesk.bus.protocol import NodeGoneError
@@ -18,8 +18,9 @@ from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
 from firedesk.device.sockets import Socket
 from firedesk.device.survey import Progress
+from firedesk.device.vendor.route_twins import keep_routes_in_step
 from firedesk.errors import FiredeskError
-from firedesk.events import Event
+from firedesk.events import Event, disconnect_all
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKind
 from firedesk.wire.frame import UNIT
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -38,7 +39,7 @@ class Device:
     ) -> None:
         self.identity = identity
         self.link, self.node = link, link.queue.node
-        self.chip = discoverer.chip
+        self.chip, self.vendor_line = discoverer.chip, discoverer.vendor_line
         self.change_failed = link.change_failed
         #: More has been learnt about the graph, and perhaps of its controls.
         self.completed: Event[[]] = Event()
@@ -63,6 +64,7 @@ class Device:
         self.routes.changed.connect(self._rewire)
         #: It was silent when its routes and patches were last checked, so they may be old.
         self.is_wiring_in_doubt = False
+        self._route_twins: list[Callable[[], object]] = []
         self._earlier_silences = link.unanswered
         self._take(findings)
 
@@ -70,6 +72,12 @@ class Device:
     def notes(self) -> tuple[str, ...]:
         """What an owner should know of this model, such as what Firedesk cannot do for it."""
         return self.identity.profile.notes
+
+    @property
+    def write_only_controls(self) -> list[Control]:
+        """Those of its mix that can only show what was last sent."""
+        own = (c for c in self.controls.values() if not (c.traits.is_made or c.traits.is_setup))
+        return [control for control in own if control.back_end.remembers]
 
     @property
     def bears_polling(self) -> bool:
@@ -109,7 +117,16 @@ class Device:
 
     @property
     def is_outdated(self) -> bool:
-        """The unit has gone over to another configuration."""
+        """The unit has gone over to another configuration, or its mixer to another layout."""
+        values = {control.id: control.value for control in self.shaping_controls}
+        return self._is_reconfigured or any(
+            (value := values.get(condition.control)) is not None
+            and (value in condition.values) != held
+            for condition, held in self.vendor.conditions.items()
+        )
+
+    @property
+    def _is_reconfigured(self) -> bool:
         return any(
             control.value in control.choices
             and control.value != self._findings.configurations[control.node_id]
@@ -126,7 +143,8 @@ class Device:
 
     async def rediscovered(self, progress: Progress = lambda *_: None) -> "Device":
         await self.settle()
-        self.link.cache.forget()
+        if self._is_reconfigured:
+            self.link.cache.forget()
         self.link.forgive()
         depth = Depth.EVERYTHING if self._findings.survey.is_thorough else Depth.FIRST_SCREEN
         findings = await self._discoverer.run(progress, depth)
@@ -184,7 +202,7 @@ class Device:
 
     async def check_wiring(self) -> None:
         """Reads the rate, routes and patches. Names follow those, so a change means a new look."""
-        await self.read([*filter(None, [self.clock.rate]), *self.configuration_controls])
+        await self.read([*filter(None, [self.clock.rate]), *self.shaping_controls])
         silences = self.link.unanswered
         await self.routes.read_again()
         with suppress(*NOT_TOLD):
@@ -211,10 +229,11 @@ class Device:
         if is_whole and not self.is_outdated:
             self.link.cache.save()
 
-    async def load(self, progress: Progress = lambda *_: None) -> None:
+    async def load(self, progress: Progress = lambda *_: None, with_late: bool = True) -> None:
         """Reads every value and range, behind anything that the user does meanwhile."""
         faders_first = sorted(
-            self.controls.values(), key=lambda c: (c.kind is not VOLUME, c.kind is GAIN)
+            (c for c in self.controls.values() if with_late or not c.traits.is_late),
+            key=_load_order,
         )
         batches = self._grouped(faders_first)
         for index, (batch, controls) in enumerate(batches.items()):
@@ -223,7 +242,7 @@ class Device:
                 await batch.read(Priority.BACKGROUND)
             await batch.read_ranges(Priority.BACKGROUND)
             for control in controls:
-                if control.kind.coding is not LEVEL and not (control.choices or control.problem):
+                if control.coding is not LEVEL and not (control.choices or control.problem):
                     await control.read_default(Priority.BACKGROUND)
             self.check_connected()
 
@@ -237,7 +256,7 @@ class Device:
         self.rate_plugs = self.rate_plugs or None  # it may only have been silent about them
         for control in self.controls.values():
             control.forgive()
-            if not control.description.readable:
+            if not (control.description.readable or control.back_end.remembers):
                 control.report(None)
         await self.routes.read_again()
         with suppress(*NOT_TOLD):
@@ -296,26 +315,40 @@ class Device:
 
     def _take(self, findings: Findings) -> None:
         self._findings = findings
-        self.graph = findings.graph
+        self.graph, self.vendor = findings.graph, findings.vendor
+        self.meter_blocks = (*self.identity.profile.meters, *self.vendor.map.meters)
         self.warnings = (*findings.warnings, *([] if findings.whole else [INCOMPLETE]))
         self.subtypes = findings.subtypes
         survey = findings.survey
         self.patches.sockets = {
             socket.id: socket for music in survey.music for socket in music.sockets
         }
-        self.routes.take(survey)
+        self.routes.take(survey, [plug for each in findings.clock.sources for plug in each.routes])
         self.streams.take(survey)
         self.clock.take(findings.clock, findings.controls)
-        controls = findings.controls + self.clock.controls
+        controls = list(dict.fromkeys([*findings.controls, *self.clock.controls]))
         if list(self.controls.values()) == controls and self.controls:
             return
         self.controls = {control.id: control for control in controls}
         self.configuration_controls = [c for c in controls if c.kind is CONFIGURATION]
+        disconnect_all(self._route_twins)
+        self._route_twins = keep_routes_in_step(self.vendor.map, self.controls, self.routes)
+        deciding = {condition.control for condition in self.vendor.conditions}
+        #: Those whose values decide which other controls there are.
+        self.shaping_controls = [c for c in controls if c.kind is CONFIGURATION or c.id in deciding]
         self._discoverer.batches.regroup(controls)
         self._by_node: defaultdict[str, list[Control]] = defaultdict(list)
         for control in controls:
-            self._by_node[control.node_id].append(control)
+            for node_id in (control.node_id, *control.traits.also_on):
+                self._by_node[node_id].append(control)
 
     def _grouped(self, controls: Iterable[Control]) -> dict[ControlGroup, list[Control]]:
         own = (control for control in controls if self.controls.get(control.id) is control)
         return self._discoverer.batches.grouped(own)
+
+
+def _load_order(control: Control) -> tuple[bool, bool, bool]:
+    """A vendor's map has the first mix first. Among standard controls, the faders come first."""
+    if control.traits.is_vendors:
+        return control.traits.is_late, False, False
+    return False, control.kind is not VOLUME, control.kind is GAIN

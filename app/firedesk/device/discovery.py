@@ -3,10 +3,13 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from firedesk.bus.protocol import BusNode, TransferError
 from firedesk.bus.queue import CommandQueue, QueueTimes
+from firedesk.bus.registers import RegisterLine
 from firedesk.device.clock.guard import ClockGuard
+from firedesk.device.clock.rate_back_end import RateBackEnd
 from firedesk.device.clock.sources import clock_facts
 from firedesk.device.controls.batch import Batches
 from firedesk.device.controls.candidates import candidates_of
@@ -18,10 +21,15 @@ from firedesk.device.identity import Identity
 from firedesk.device.link import DeviceLink
 from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.profiles.merger import ProfileMerger
+from firedesk.device.profiles.switches import finish_switches
 from firedesk.device.survey import Progress, Survey
-from firedesk.device.survey.surveyor import Surveyor
+from firedesk.device.survey.clock import read_rate
+from firedesk.device.survey.surveyor import NoSubunitError, Surveyor
 from firedesk.device.topology import build_graph
 from firedesk.device.topology.audio import described_blocks
+from firedesk.device.vendor.controls import VendorControls
+from firedesk.device.vendor.discovery import VendorDiscovery, joined_graph, take_precautions
+from firedesk.device.vendor.line import VendorLine
 from firedesk.errors import FiredeskError
 from firedesk.wire import registers
 from firedesk.wire.registers import Chip
@@ -38,9 +46,9 @@ def make_queue(node: BusNode, identity: Identity) -> CommandQueue:
         raise FiredeskError(identity.refusal)
     dangers = identity.profile.dangers
     patience = max(QueueTimes.response, dangers.timeout_ms / 1000)
-    return CommandQueue(
-        node, QueueTimes(patience, spacing=dangers.spacing_ms / 1000), dangers.allows
-    )
+    spacing = dangers.spacing_ms / 1000
+    line = RegisterLine(node, spacing, dangers.allows_read, dangers.allows_write)
+    return CommandQueue(node, QueueTimes(patience, spacing=spacing), dangers.allows, line)
 
 
 async def discover(
@@ -89,6 +97,18 @@ class Discovery:
         self.chip = chip
         self.streams, self.batches = StreamPlugs(link), Batches(link)
         self.clock_guard = ClockGuard(link.queue.node, self.streams)
+        self.vendor_line = line = VendorLine(link)
+        self._family = chip.family if chip else identity.family
+        new_controls = partial(
+            VendorControls,
+            link=link,
+            line=line,
+            batches=self.batches,
+            guard=self.clock_guard.undisturbed,
+            standard_rate=RateBackEnd(link, self.streams, self._family),
+        )
+        map = identity.profile.vendor_reader(identity.model_id).read()
+        self._vendor = VendorDiscovery(map, link, line, new_controls)
 
     async def run(
         self, progress: Progress, depth: Depth, known: Mapping[str, Control] | None = None
@@ -102,7 +122,8 @@ class Discovery:
         if had_answers and not cache.is_intact:  # some of that came from a cache that proved wrong
             return await self.run(progress, depth, known)
         for control in findings.controls if is_sketch else ():
-            control.forget_value()
+            if not control.traits.is_vendors:  # no value of theirs comes from the cache
+                control.forget_value()
         return replace(findings, is_sketch=is_sketch)
 
     async def _ask(
@@ -110,10 +131,7 @@ class Discovery:
     ) -> Findings:
         identity, link, profile = self._identity, self._link, self._identity.profile
         silences, rejections = link.unanswered, link.rejected
-        family = self.chip.family if self.chip else identity.family
-        survey = Survey()
-        if not profile.dangers.only_commands:
-            survey = await Surveyor(link, family, thorough, progress).run()
+        survey = await self._survey(thorough, progress)
         warnings = [*identity.profile_problems, *self._firmware_warnings()]
         merger = ProfileMerger(profile, survey, warnings)
         graph = merger.name(build_graph(survey, warnings))
@@ -127,7 +145,12 @@ class Discovery:
         guards = dict.fromkeys(clock.selectors, self.clock_guard.undisturbed)
         confirmer = Confirmer(link, self.batches, guards, known)
         controls = await confirmer.confirm(safe, progress, warnings)
+        await finish_switches(profile, graph, controls)
+        vendor = await self._vendor.run(graph, survey.rate, warnings)
+        graph, controls = joined_graph(graph, vendor, controls), [*vendor.controls, *controls]
+        take_precautions(vendor, graph, controls)
         explained = {audio.subunit for audio in survey.audio}
+        explained |= survey.absences.keys() if vendor.controls else set()
         warnings += (text for subunit, text in survey.absences.items() if subunit not in explained)
         configurations = {str(audio.subunit): audio.active.id for audio in survey.audio}
         subtypes = {
@@ -141,9 +164,26 @@ class Discovery:
             subtypes,
             survey,
             clock,
+            vendor,
             whole=link.unanswered == silences,
             has_rejections=link.rejected > rejections,
         )
+
+    async def _survey(self, thorough: bool, progress: Progress) -> Survey:
+        link, profile = self._link, self._identity.profile
+        if profile.dangers.only_commands:
+            survey = Survey(rates=list(profile.rates.get(self._identity.model_id, ())))
+            with survey.asking_for("The sample rate"):
+                survey.rate = await read_rate(link, insist=True) if survey.rates else None
+            return survey
+        if self._family == "fireworks" and not (thorough or link.cache.is_stocked):
+            return Survey(is_thorough=False)  # its own description is all that its desk needs
+        try:
+            return await Surveyor(link, self._family, thorough, progress).run()
+        except NoSubunitError:
+            if not profile.vendor_table:
+                raise
+            return Survey()
 
     def _firmware_warnings(self) -> list[str]:
         least = self._identity.profile.dangers.minimum_firmware

@@ -12,6 +12,8 @@ from firedesk.device.controls.control import Control
 from firedesk.device.graph import Graph
 from firedesk.device.patching.stream_plugs import StreamPlugs
 from firedesk.device.survey import Progress, Survey
+from firedesk.device.vendor.discovery import VendorFindings
+from firedesk.device.vendor.line import VendorLine
 from firedesk.wire.registers import Chip
 
 
@@ -38,6 +40,7 @@ class Findings:
     subtypes: dict[str, int | None]
     survey: Survey
     clock: ClockFacts
+    vendor: VendorFindings
     #: Everything that was asked was answered.
     whole: bool
     #: Some questions about controls were rejected, so controls may be missing for now.
@@ -53,6 +56,7 @@ class Discoverer(Protocol):
     streams: StreamPlugs
     batches: Batches
     clock_guard: ClockGuard
+    vendor_line: VendorLine
 
     async def run(
         self, progress: Progress, depth: Depth, known: Mapping[str, Control] | None = None

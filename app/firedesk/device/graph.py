@@ -64,6 +64,10 @@ class Hints:
     is_switch: bool = False
     #: It sets the level of the loudspeakers.
     is_monitor: bool = False
+    #: The strip that a profile puts it on. Without one, the wiring decides.
+    strip: str = ""
+    #: A profile has a better picture of that part of the unit, so the desk leaves it out.
+    is_superseded: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,10 @@ class GraphNode:
     #: Headings and texts, such as a generic block's GUID or a decoder's capabilities.
     facts: tuple[tuple[str, str], ...] = ()
     hints: Hints = field(default_factory=Hints)
+    #: By input plug: the channels of its source that it takes, if that is known. They count from 0.
+    takes: tuple[tuple[int, ...], ...] = ()
+    #: For a part of a stream: its channels as a recording program numbers them, but from 0.
+    stream_channels: tuple[int, ...] = ()
 
     @property
     def name(self) -> str:
@@ -149,6 +157,13 @@ class Graph:
         """For nodes that have one input. A source that is no node counts as none."""
         known = {id: (source if source in self else None,) for id, source in sources.items()}
         return Graph(replace(n, sources=known[n.id]) if n.id in known else n for n in self)
+
+    def without(self, ids: set[str]) -> "Graph":
+        kept = (node for node in self if node.id not in ids)
+        return Graph(
+            replace(node, sources=tuple(None if s in ids else s for s in node.sources))
+            for node in kept
+        )
 
     def of_kind(self, *kinds: Kind) -> list[GraphNode]:
         return [node for node in self if node.kind in kinds]

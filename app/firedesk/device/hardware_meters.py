@@ -1,13 +1,15 @@
-"""The levels that some models keep in registers. Their profiles say where."""
+"""The levels that some models measure themselves. Their profiles say where."""
 
 from collections.abc import Iterator
 
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
-from firedesk.device.profiles.profile import MeterBlock
+from firedesk.device.vendor.flow import FlowError
+from firedesk.wire.vendor.map import MeterBlock, numbers_in
 
 #: In place of a node, for a level that belongs to no block that is known.
 UNPLACED = "meter:"
+_BLOCKS = ("selector", "feature", "processing", "codec")
 
 
 def meter_points(device: Device, block: MeterBlock) -> list[Point | None]:
@@ -17,7 +19,13 @@ def meter_points(device: Device, block: MeterBlock) -> list[Point | None]:
 
     def points(entry: str) -> Iterator[Point | None]:
         word, _, rest = entry.partition(" ")
-        if word in ("before", "after"):
+        if word in ("before", "after") and not rest.startswith(_BLOCKS):
+            try:
+                yield from device.vendor.flow.points(entry)
+            except FlowError:  # the unit has denied its maker's protocol
+                family = rest.partition("/")[0].title()
+                yield from (Point(f"{UNPLACED}{family} {n}", 0) for n in numbers_in(rest) or "LR")
+        elif word in ("before", "after"):
             count = channels.get(rest, 2)
             yield from (Point(f"audio0/{rest}", n, word == "before") for n in range(count))
         elif word == "playback" and rest.isdecimal() and 0 < int(rest) <= len(order):
@@ -30,5 +38,9 @@ def meter_points(device: Device, block: MeterBlock) -> list[Point | None]:
 
 def peaks_in(block: MeterBlock, data: bytes) -> list[float]:
     starts = range(0, len(data) - block.width + 1, block.width)
-    levels = (int.from_bytes(data[at : at + block.width], signed=True) for at in starts)
-    return [abs(level) / block.full_scale for level in levels]
+    is_signed = block.width > 1
+    levels = (int.from_bytes(data[at : at + block.width], signed=is_signed) for at in starts)
+    shares = [abs(level) / block.full_scale for level in levels]
+    if not block.range_db:
+        return shares
+    return [10 ** ((min(share, 1) - 1) * block.range_db / 20) if share else 0.0 for share in shares]

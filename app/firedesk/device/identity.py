@@ -25,7 +25,7 @@ _DICE_CATEGORIES = (0x00, 0x04, 0x10, 0x20)
 _OTHER_FAMILIES = {
     "dice": ("a DICE unit", "snd-dice-ctl-service"),
     "digi00x": ("a Digi 002 or 003", "snd-firewire-digi00x-ctl-service"),
-    "fireworks": ("an Echo Fireworks unit", "snd-fireworks-ctl-service"),
+    "fireworks": ("an unknown model of Echo's Fireworks", "snd-fireworks-ctl-service"),
     "motu": ("a MOTU unit", "snd-firewire-motu-ctl-service"),
     "rme": ("an RME Fireface", "snd-fireface-ctl-service"),
     "tascam": ("a Tascam FireWire console", "snd-firewire-tascam-ctl-service"),
@@ -58,7 +58,9 @@ def identify(image: bytes) -> Identity:
     key = f"{rom.vendor_id or 0:06x}:{rom.model_id or 0:06x}"
     profile, problems = find_profile(key, rom.model)
     in_bootloader = profile.dangers.bootloader or "bootloader" in rom.model.lower()
-    speaks_avc = not _AVC.isdisjoint(rom.protocols)
+    # A Fireworks unit does not announce AV/C, but the known ones carry their protocol inside it.
+    is_known_fireworks = profile.family == _other_family(rom) == "fireworks"
+    speaks_avc = is_known_fireworks or not _AVC.isdisjoint(rom.protocols)
     family = (profile.family or "avc") if speaks_avc or in_bootloader else _other_family(rom)
     refusal = None if speaks_avc else _pointer(family)
     if in_bootloader:

@@ -11,6 +11,7 @@ from firedesk.bus.outcomes import ForbiddenError, NoAnswerError, RefusedError, S
 from firedesk.bus.protocol import NoSuchRegisterError, TransferError
 from firedesk.bus.queue import CommandQueue, Priority, QueueTimes
 from firedesk.device.discovery_cache import DiscoveryCache
+from firedesk.device.host_record import HostRecord
 from firedesk.device.intent import Intent
 from firedesk.device.settings import Key
 from firedesk.errors import FiredeskError
@@ -29,6 +30,7 @@ UNKNOWN = (NoAnswerError, SendFailedError)
 #: For a caller that concludes nothing from either, and only keeps what it knew before.
 NOT_TOLD = (*DENIED, *UNKNOWN)
 _READ_TRIES = 5
+_ABOUT_CONTROLS = (Opcode.FUNCTION_BLOCK, Opcode.VENDOR_DEPENDENT)
 
 #: Kinds of question, each with how many silences in a row make it pointless to ask on.
 Topic = Mapping[Hashable, int]
@@ -58,8 +60,10 @@ class DeviceLink:
     time-outs, which a mixer of 4,096 crosspoints cannot afford.
     """
 
-    def __init__(self, queue: CommandQueue) -> None:
-        self.queue = queue
+    def __init__(self, queue: CommandQueue, record: HostRecord | None = None) -> None:
+        self.queue, self.record = queue, record or HostRecord()
+        #: It is held while channels are turned down for a hazard, or are let go again.
+        self.holding = asyncio.Lock()
         self.cache = DiscoveryCache()
         self.uses_all_forms = True
         #: How many questions have gone without an answer.
@@ -129,6 +133,12 @@ class DeviceLink:
         frame = await self.cache.recall(command.frame.hex(), fetch, lasts, may_replay)
         return _unless_refused(command, frame)
 
+    async def ask_afresh(
+        self, command: Command, topic: Topic, priority: Priority, insist: bool
+    ) -> Response:
+        """For a value, which no cache may keep."""
+        return _unless_refused(command, await self._fetch(command, topic, priority, insist))
+
     async def ask_telltale(self, command: Command, topic: Topic | None = None) -> Response:
         """It is always put to the unit, and shows whether the cache still holds."""
         frame = await self._fetch(command, topic or {}, Priority.NORMAL, False)
@@ -149,7 +159,7 @@ class DeviceLink:
             raise
         for key in topic:
             self._silences[key] = 0
-        self.rejected += (command.opcode, response.code) == (Opcode.FUNCTION_BLOCK, Code.REJECTED)
+        self.rejected += command.opcode in _ABOUT_CONTROLS and response.code == Code.REJECTED
         self.exchanged.emit(command, response)
         # What follows the code of a refusal varies, and means nothing.
         return response.frame if command.succeeded(response) else response.frame[:1]
@@ -160,7 +170,8 @@ class DeviceLink:
         while True:
             generation = self.queue.node.isochronous.generation
             try:
-                data = self.registers[address] = await self.queue.node.read(address, length)
+                data = await self.queue.registers.read(address, length)
+                self.registers[address] = data + self.registers.get(address, b"")[len(data) :]
                 return data
             except TransferError as error:
                 # A bus reset is waited out by the node, and costs no try.

@@ -6,7 +6,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import UNIT_OUTPUTS, Edge, GraphNode, Kind
 from firedesk.wire.coding import SILENCE
-from firedesk.wire.controls import GAIN, INPUT, MUTE, VOLUME
+from firedesk.wire.controls import GAIN, INPUT, MUTE, POSITION, VOLUME
 
 
 def live_edges(device: Device) -> set[Edge]:
@@ -56,10 +56,11 @@ def _open_plugs(device: Device, node: GraphNode) -> set[object]:
         return {control.value for control in device.controls_of(node.id, INPUT)}
     if node.kind is Kind.MIXER:
         crosspoints = device.controls_of(node.id, GAIN)
-        passing: set[object] = {
-            control.path[0] for control in crosspoints if not _silences(control)
-        }
-        return passing if crosspoints else every
+        shut = {control.path for control in device.controls_of(node.id) if _silences(control)}
+        passing: set[object] = {c.path[0] for c in crosspoints if c.path not in shut}
+        # In a profile's flow, a signal without a crosspoint is fixed to its mix.
+        fixed = every - {c.path[0] for c in crosspoints} if node.takes or not crosspoints else set()
+        return passing | fixed
     silenced = {c.path[0] for c in device.controls_of(node.id) if _silences(c)}
     channels = set(range(1, len(node.channels) + 1))
     return set() if 0 in silenced or (channels and channels <= silenced) else every
@@ -68,4 +69,7 @@ def _open_plugs(device: Device, node: GraphNode) -> set[object]:
 def _silences(control: Control) -> bool:
     if control.kind is MUTE:
         return control.value is True
-    return control.kind in (VOLUME, GAIN) and control.value == SILENCE
+    is_off = control.value == (0 if control.coding is POSITION else SILENCE)
+    return (control.kind is GAIN and is_off) or (
+        control.kind is VOLUME and control.value == SILENCE
+    )

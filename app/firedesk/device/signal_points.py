@@ -7,12 +7,14 @@ from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import BLOCKS, GraphNode, Kind, Point
 from firedesk.device.sockets import Socket
-from firedesk.wire.controls import BALANCE, ENABLE, GAIN, INPUT, MUTE, VOLUME
+from firedesk.wire.controls import BALANCE, ENABLE, GAIN, INPUT, LEVEL, MUTE, PAN, VOLUME
 from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plugs import Plug
 
 #: Longer chains than this are only found in a damaged descriptor.
 _DEEPEST = 200
+#: A nominal level is set in the analog stage, beyond the last point that has a level in dBFS.
+_KEEP_THE_LEVEL = ("delay", "pan", "nominal")
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Recipes:
 
     def __init__(self, device: Device, measured: Collection[Point]) -> None:
         self._device = device
-        self._links = dict(self._music_links())
+        self._links = dict(self._music_links()) | dict(self._stream_links())
         self._known: dict[Point, Recipe | None] = {p: Recipe({p: 1.0}) for p in measured}
         for point in measured:  # the same signal is found upstream, as far as the next block
             above: Point | None = point
@@ -94,6 +96,16 @@ class Recipes:
             before, after = (inner, outer) if socket.is_output else (outer, inner)
             yield from ((a, b) for a, b in ((own, before), (after, own)) if a and b)
 
+    def _stream_links(self) -> Iterator[tuple[Point, Point]]:
+        """A profile's flow names the channels of a stream as a recording program does."""
+        for node in self._device.graph.of_kind(Kind.STREAM_IN, Kind.STREAM_OUT):
+            is_output, count = node.kind is Kind.STREAM_OUT, max(node.stream_channels, default=0)
+            positions = self._device.streams.audio_positions((is_output, 0), count + 1)
+            for channel, number in enumerate(node.stream_channels):
+                if number < len(positions):
+                    ends = Point.of_stream(is_output, positions[number]), Point(node.id, channel)
+                    yield ends if is_output else (ends[1], ends[0])
+
     def _same_as(self, point: Point) -> Point | None:
         graph = self._device.graph
         if point in self._links or point.node not in graph:
@@ -104,6 +116,8 @@ class Recipes:
             plug = len(node.sources) if chosen is None else int(chosen)
         elif node.kind in BLOCKS and node.kind is not Kind.SELECTOR and not point.is_before:
             return None
+        if node.takes:
+            return _taken(node, plug, point.channel)
         if node.kind in (Kind.MUSIC_PLUG, Kind.STREAM_OUT) or node.id.startswith("music0/out"):
             return None
         source = node.sources[plug] if plug < len(node.sources) else None
@@ -131,25 +145,36 @@ class Recipes:
 
     def _crosspoints(self, mixer: GraphNode, output: int) -> dict[Point, float] | None:
         """A fixed sum does not tell its gains, and a channel's own balance not its law."""
-        column = [c for c in self._device.controls_of(mixer.id, GAIN) if c.path[2] == output]
+        crosspoints = self._device.controls_of(mixer.id, GAIN)
+        column = [c for c in crosspoints if c.path[2] == output or c.traits.spans_pair]
         above = self._device.graph.upstream(mixer.id, lambda node: node.kind is Kind.FEATURE)
-        pans = (c for n in above for c in self._device.controls_of(n.id, BALANCE) if c.path[0])
+        around = (c for node in (mixer, *above) for c in self._device.controls_of(node.id))
+        pans = (c for c in around if c.kind is PAN or (c.kind is BALANCE and c.path[0]))
         plugs = {edge.plug for edge in self._device.graph.edges_into(mixer.id)}
         if any(pans) or not column or plugs - {control.path[0] for control in column}:
             return None
         gains: dict[Point, float] = {}
         for control in (c for c in column if c.path[0] in plugs):
-            if (through := self._through(control)) is None:
+            if (through := self._through(control, output)) is None:
                 return None
             gains |= {point: gains.get(point, 0.0) + gain for point, gain in through.items()}
         return gains
 
-    def _through(self, crosspoint: Control) -> dict[Point, float] | None:
-        if crosspoint.value is None or crosspoint.choices:
+    def _through(self, crosspoint: Control, output: int = 1) -> dict[Point, float] | None:
+        if crosspoint.value is None or crosspoint.choices or crosspoint.coding is not LEVEL:
             return None
-        plug, channel, _ = crosspoint.path
-        source = self._device.graph[crosspoint.node_id].sources[plug]
-        return {Point(source or "", channel - 1): 10 ** (crosspoint.value / 20)}
+        mixer, (plug, channel, _) = self._device.graph[crosspoint.node_id], crosspoint.path
+        channel = output if crosspoint.traits.spans_pair else channel
+        source = _taken(mixer, plug, channel - 1) or Point(mixer.sources[plug] or "", channel - 1)
+        return {source: 10 ** (crosspoint.value / 20)}
+
+
+def _taken(node: GraphNode, plug: int, channel: int) -> Point | None:
+    """A plug that makes a pair of two signals has a source for each of its channels."""
+    plug, channel = (channel, 0) if node.kind is Kind.SUBUNIT_OUT else (plug, channel)
+    if plug < len(node.takes) and channel < len(node.takes[plug]):
+        return Point(node.sources[plug] or "", node.takes[plug][channel])
+    return None
 
 
 def _feature_gain(controls: list[Control], channel: int) -> float | None:
@@ -160,9 +185,10 @@ def _feature_gain(controls: list[Control], channel: int) -> float | None:
     decibels = 0.0
     for control in own:
         is_master = control.path[0] == 0
-        if control.kind.name == "delay" or (control.kind is BALANCE and not is_master):
+        if control.kind.name in _KEEP_THE_LEVEL or (control.kind is BALANCE and not is_master):
             continue
-        if control.value is None or (control.kind is VOLUME and control.choices):
+        has_no_law = control.choices or control.coding is not LEVEL or control.back_end.dormancy()
+        if control.value is None or (control.kind is VOLUME and has_no_law):
             return None
         if control.kind is VOLUME:
             decibels += control.value

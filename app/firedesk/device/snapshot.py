@@ -3,11 +3,14 @@
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.settings import Key, Part, Settings
+from firedesk.wire.controls import ACTION
 from firedesk.wire.plugs import Plug, PlugAddress
 
 
 def is_settable(control: Control) -> bool:
-    return control.description.writable and not control.steps_only
+    """A unit's set-up is only kept where nothing else can tell what was last sent."""
+    is_passing = control.kind is ACTION or (control.traits.is_setup and control.readable)
+    return control.description.writable and not (control.steps_only or is_passing)
 
 
 def control_settings(device: Device) -> Settings:

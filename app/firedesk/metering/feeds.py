@@ -4,15 +4,16 @@ import asyncio
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from firedesk.bus.log import LoggedNode
-from firedesk.bus.protocol import NoSuchRegisterError, TransferError
+from firedesk.bus.protocol import NodeGoneError
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.device.hardware_meters import meter_points, peaks_in
-from firedesk.device.profiles.profile import MeterBlock
+from firedesk.device.vendor.field_back_end import is_absence
+from firedesk.errors import FiredeskError
 from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.metering.meters import Level, Meters, Source
 from firedesk.metering.worker import load, next_period
+from firedesk.wire.vendor.map import MeterBlock
 
 if TYPE_CHECKING:
     from firedesk.stream.contents import Heard
@@ -28,19 +29,19 @@ def capture_levels(heard: "Heard") -> dict[Point, Level]:
 async def from_hardware(
     device: Device, meters: Meters, block: MeterBlock, may_poll: Callable[[], bool]
 ) -> None:
-    node = device.node
-    read = node.read_unlogged if isinstance(node, LoggedNode) else node.read
     while True:
         try:
             if may_poll():
-                peaks = peaks_in(block, data := await read(block.address, block.size))
+                peaks = peaks_in(block, data := await device.vendor_line.poll(block.word))
                 if block.ends_with_clock:
                     device.clock.take_status(block, data)
                 readings = zip(meter_points(device, block), peaks, strict=False)
                 meters.take(Source.HARDWARE, {p: (peak, None) for p, peak in readings if p}, block)
-        except NoSuchRegisterError:
-            return
-        except TransferError:
+        except NodeGoneError:
+            raise
+        except FiredeskError as error:
+            if is_absence(error):
+                return
             await asyncio.sleep(10 * HARDWARE_PERIOD)
         await asyncio.sleep(HARDWARE_PERIOD)
 

@@ -92,7 +92,7 @@ class MeterSources:
         self, device: Device, may_poll: Callable[[], bool]
     ) -> list[Coroutine[object, object, None]]:
         meters, bus = self.meters, device.node.isochronous
-        blocks = device.identity.profile.meters
+        blocks = device.meter_blocks
         sources = [feeds.from_hardware(device, meters, block, may_poll) for block in blocks]
         if bus.is_real:
             sources.append(ServerFeed(device, meters).run())

@@ -45,12 +45,19 @@ def differences(
 ) -> Differences:
     """`kept` are not to be changed, each for its reason. Unless lenient, a bad one raises."""
     found, switches = Differences(), {control.id for control in device.configuration_controls}
-    for key in sorted(wanted, key=lambda key: key.id not in switches):
+    shaping, reshaped = {c.id for c in device.shaping_controls if c.traits.shapes}, set[str]()
+    for key in sorted(wanted, key=lambda key: (key.id not in switches, key.id not in shaping)):
         if found.is_partial and key.id not in switches:
             break
+        control = device.controls.get(key.id)
+        is_replaced = control and Key(Part.CONTROL, control.traits.successor) in wanted
+        if key.id in reshaped or is_replaced:
+            continue
         try:
+            # A unit may tell a value that it would not take.
+            if control and control.readable and (key, wanted[key]) in present.items():
+                continue
             value = _checked(device, key, wanted[key], present)
-            control = device.controls.get(key.id)
             if key in present and _is_same(present[key], value, control):
                 continue
             if control and control.disturbs_the_clock and not with_clock:
@@ -59,6 +66,7 @@ def differences(
                 raise _SkippedError(kept[key])
             found.changes[key] = value
             found.is_partial |= key.id in switches
+            reshaped.update(control.traits.shapes if control else ())
         except _SkippedError as reason:
             found.skipped[key] = str(reason)
         except (BadValueError, PatchError) as error:
@@ -70,9 +78,11 @@ def differences(
 
 def _checked(device: Device, key: Key, value: Setting, present: Settings) -> Setting:
     if key.part is Part.CONTROL and (control := device.controls.get(key.id)):
+        if control.traits.is_setup:
+            raise _SkippedError("it is part of the unit's set-up")
         if not is_settable(control):
             raise _SkippedError("it cannot be set")
-        checked = _as_value(control, value)
+        checked = as_value(control, value)
         if control.problem:
             raise _SkippedError(f"it cannot be read: {control.problem}")
         return checked
@@ -89,8 +99,8 @@ def _checked(device: Device, key: Key, value: Setting, present: Settings) -> Set
     return value
 
 
-def _as_value(control: Control, value: Setting) -> Value:
-    if isinstance(control.kind.coding, Switch) and value in (0, 1, "0", "1"):
+def as_value(control: Control, value: Setting) -> Value:
+    if isinstance(control.coding, Switch) and value in (0, 1, "0", "1"):
         return value in (1, "1")
     if (
         isinstance(value, int | float)

@@ -13,16 +13,19 @@ from firedesk.wire.coding import Value
 from firedesk.wire.controls import MUTE, VOLUME
 
 
-async def ducks(device: Device, switches: Sequence[Collection[str]]) -> dict[Control, Value]:
+async def ducks(
+    device: Device, switches: Sequence[Collection[str]], every_output: bool
+) -> dict[Control, Value]:
     """Each switch is the nodes that one command changes."""
     graph, found = device.graph, dict[Control, Value]()
-    for jack in graph.of_kind(Kind.JACK_OUT) if len(switches) > 1 else ():
+    for jack in graph.of_kind(Kind.JACK_OUT) if every_output or len(switches) > 1 else ():
         above = {node.id for node in graph.upstream(jack.id)}
-        if sum(not above.isdisjoint(nodes) for nodes in switches) > 1:
+        if every_output or sum(not above.isdisjoint(nodes) for nodes in switches) > 1:
             last_stretch = graph.upstream(jack.id, lambda node: len(node.sources) == 1)
             # They come back to where they are now, which an old value would not tell.
             own = (c for node in last_stretch for c in device.controls_of(node.id))
-            await device.read(silencers := [c for c in own if c.kind in (MUTE, VOLUME)])
+            silencers = [c for c in own if c.kind in (MUTE, VOLUME) and len(c.path) == 1]
+            await device.read(silencers)
             await device.read_ranges(silencers)
             found |= next(filter(None, (_silencers(device, node) for node in last_stretch)), {})
     return found
@@ -34,6 +37,7 @@ def _silencers(device: Device, node: GraphNode) -> dict[Control, Value]:
             control
             for control in device.controls_of(node.id, kind)
             if control.value is not None and control.description.writable and not control.choices
+            if len(control.path) == 1
         ]
         if controls := [control for control in controls if control.path == (0,)] or controls:
             return {c: True if kind is MUTE else scale_of(c).low for c in controls}

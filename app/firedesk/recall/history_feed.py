@@ -11,7 +11,7 @@ from firedesk.device.settings import Key, Part, Setting
 from firedesk.recall.history import Circumstances, History, Reversal
 from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Number
-from firedesk.wire.controls import CLOCK_RATE, CONFIGURATION
+from firedesk.wire.controls import ACTION, CLOCK_RATE, CONFIGURATION
 from firedesk.wire.rate import RateSubfunction
 
 
@@ -28,6 +28,12 @@ class HistoryFeed:
         control = device.controls.get(key.id) if device and key.part is Part.CONTROL else None
         if not (intent.in_history and device and control):
             return
+        if control.traits.is_setup or control.kind is ACTION:
+            return
+        for other in filter(None, map(device.controls.get, control.traits.shapes)):
+            if other.shown is not None:  # they go with the old layout, and must come back with it
+                about = Circumstances(self._title(control), configuration=device.configuration)
+                self._history.note(self._guid, other.key, other.shown, intent, about)
         before: Setting = control.shown
         if before is None and not control.description.readable:  # another program has set it
             before = self._unit.autosave.saved.known().get(key)
@@ -35,7 +41,7 @@ class HistoryFeed:
             return
         about = Circumstances(
             self._title(control),
-            is_continuous=isinstance(control.kind.coding, Number) and not control.choices,
+            is_continuous=isinstance(control.coding, Number) and not control.choices,
             stands_alone=control.kind in (CONFIGURATION, CLOCK_RATE),
             moment=console.monitors.moment_of(control) if console else None,
             configuration=device.configuration,

@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from firedesk.console.console import Console
+from firedesk.device.controls.values import BadValueError
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
 from firedesk.device.snapshot import control_settings
 from firedesk.errors import FiredeskError
 from firedesk.patchbay.patchbay import Patchbay
-from firedesk.recall.differences import Differences
+from firedesk.recall.differences import Differences, as_value
 from firedesk.wire.coding import format_value
 from firedesk.wire.text import plain_text
+
+DELIBERATE = "it goes on only by hand, unless you allow a recall to switch phantom power on"
 
 
 def present_settings(console: Console, patchbay: Patchbay) -> Settings:
@@ -43,6 +47,18 @@ def kept_from_recall(console: Console) -> dict[Key, str]:
     return kept
 
 
+def hazards_in(console: Console, wanted: Settings) -> dict[Key, str]:
+    """What only a deliberate act may switch on, such as phantom power. With the reason for each."""
+    found = {}
+    for key, value in wanted.items():
+        control = console.device.controls.get(key.id)
+        if control and control.traits.deliberate is not None:
+            with suppress(BadValueError):
+                if as_value(control, value) == control.traits.deliberate:
+                    found[key] = DELIBERATE
+    return found
+
+
 def _safe_but_absent(console: Console) -> str | None:
     """An identifier that is well formed may be that of a strip in another configuration."""
     device, ids = console.device, {strip.id for strip in console.strips}
@@ -72,7 +88,7 @@ def in_words(console: Console, patchbay: Patchbay, key: Key, value: Setting) -> 
     if key.part is Part.CONTROL and (control := device.controls.get(key.id)):
         number = value if isinstance(value, int | float) else None
         name = None if number is None else control.choices.get(number)
-        return name or format_value(number, control.kind.coding.unit)
+        return name or format_value(number, control.coding.unit)
     if key.part is Part.ROUTE and value in device.graph:
         return device.graph[str(value)].name
     if isinstance(value, bool):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 from firedesk.console.console import Console
+from firedesk.console.scale import scale_of
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.order import OrderedChange, Turn, turn_of
 from firedesk.device.device import Device
@@ -19,7 +20,13 @@ from firedesk.patchbay.patchbay import Patchbay
 from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
 from firedesk.recall.history import History, Targets
-from firedesk.recall.plan import DevicePlan, RecallPlan, kept_from_recall, present_settings
+from firedesk.recall.plan import (
+    DevicePlan,
+    RecallPlan,
+    hazards_in,
+    kept_from_recall,
+    present_settings,
+)
 from firedesk.recall.turns import RecallTurns
 from firedesk.recall.unit import Recallable
 from firedesk.wire.coding import Value
@@ -33,6 +40,10 @@ class RecallOptions:
 
     with_clock: bool = False
     fade: float = 0.0
+    #: It may switch on phantom power and the like. None leaves that to each device's preferences.
+    with_phantom: bool | None = None
+    #: The device may have restarted, so nothing that was last sent to it is taken on trust.
+    is_restore: bool = False
     #: It is a scene: safe strips stay, and a bad value is an error.
     is_scene: bool = False
     #: A mute that differs only because of a solo is left as it is.
@@ -43,8 +54,10 @@ class RecallOptions:
     asked_at: float = 0.0
 
 
+_QUIETER = (Turn.LOWER, Turn.MUTE)
+_BESIDE_DIM = "dim or mute-all is on, and does not reach it"
 #: For going back to how things were.
-EXACTLY = RecallOptions(with_clock=True)
+EXACTLY = RecallOptions(with_clock=True, with_phantom=False)
 
 
 @dataclass
@@ -82,6 +95,11 @@ class Recaller:
             kept = kept_from_recall(console) if options.is_scene else {}
             if options.only_lowers:
                 kept |= _all_but_lowering(console, wanted, options.only_lowers)
+            is_allowed = options.with_phantom
+            if not (console.preferences.recall_phantom if is_allowed is None else is_allowed):
+                kept = hazards_in(console, wanted) | kept
+            if console.monitors.dimmed or console.monitors.muted:
+                kept |= _all_but_lowering(console, _superseded(console, wanted), _BESIDE_DIM)
             for key, value in wanted.items():
                 if isinstance(value, RemoteOutput) and (
                     why := _obstacle(here, console, key, value, options)
@@ -144,6 +162,8 @@ class Recaller:
                         plans.append(await self.plan_afresh(targets, options))
                         # Nobody would hear a fade while the monitors are silenced.
                         options = replace(options, fade=0) if kind is CONFIGURATION else options
+                if await self._reshape(plans[-1], targets, progress, intent):
+                    plans.append(await self.plan_afresh(targets, options))
                 await self._carry_out(plans[-1], options, progress, intent, meanwhile)
                 is_done = True
             except FiredeskError as error:
@@ -175,6 +195,29 @@ class Recaller:
                 await device.complete(again=True)
         return bool(moves)
 
+    async def _reshape(
+        self, plan: RecallPlan, targets: Targets, progress: CutShortError, intent: Intent
+    ) -> bool:
+        """Switches a socket or a mixer's layout, once all that it will pass has been lowered."""
+        has_reshaped = False
+        for each, (guid, wanted) in zip(plan.devices, targets.items(), strict=True):
+            moves, monitors = _moves(each), each.console.monitors
+            if not (shaping := {c: value for c, value in moves.items() if c.traits.shapes}):
+                continue
+            now = {c: monitors.underlying.get(c, c.shown) for c in moves}
+            first = {c: v for c, v in moves.items() if turn_of(c, now[c], v) in _QUIETER}
+            for id in (id for control in shaping for id in control.traits.shapes):
+                if (other := each.console.device.controls.get(id)) and other.key in wanted:
+                    first |= {other: scale_of(other).low} if other.is_level else {}
+            before = progress.before.setdefault(guid, {})
+            before |= {c.key: each.present.get(c.key) for c in (*first, *shaping)}
+            await OrderedChange(first, partial(monitors.set_under, intent=intent)).run()
+            for control, value in shaping.items():
+                await control.set(value, intent)
+                _tick(progress, each, control.key)
+            has_reshaped = True
+        return has_reshaped
+
     async def _carry_out(
         self,
         plan: RecallPlan,
@@ -186,10 +229,13 @@ class Recaller:
         owners = {c: each for each in plan.devices for c in _moves(each)}
         quiet: dict[Control, Value] = {}
         for each in plan.devices:
-            console, ducked = each.console, await ducks(each.console.device, _switches(each))
+            console, ducked = (
+                each.console,
+                await ducks(each.console.device, _switches(each), _starts_blind(each, options)),
+            )
             keys = [*each.differences.changes, *(c.key for c in ducked)]
             before = progress.before.setdefault(console.device.identity.guid, {})
-            before |= {key: each.present[key] for key in keys if key in each.present}
+            before |= {k: each.present[k] for k in keys if k in each.present and k not in before}
             quiet |= ducked
             owners |= dict.fromkeys(ducked, each)
             if options.is_scene:
@@ -283,9 +329,20 @@ def _all_but_lowering(console: Console, wanted: Settings, reason: str) -> dict[K
             return False
         now = underlying.get(key, control.value)
         now = now if isinstance(now, int | float) else None
-        return turn_of(control, now, value) in (Turn.LOWER, Turn.MUTE)
+        return turn_of(control, now, value) in _QUIETER
 
     return {key: reason for key, value in wanted.items() if not lowers(key, value)}
+
+
+def _superseded(console: Console, wanted: Settings) -> Settings:
+    controls = (c for c in console.device.controls.values() if c.traits.successor)
+    return {control.key: wanted[control.key] for control in controls if control.key in wanted}
+
+
+def _starts_blind(each: DevicePlan, options: RecallOptions) -> bool:
+    """Without the present values, no order of the moves is known to be safe."""
+    unread = [control for control in _moves(each) if control.back_end.remembers]
+    return any(options.is_restore or control.value is None for control in unread)
 
 
 def _moves(each: DevicePlan) -> dict[Control, Value]:
@@ -305,7 +362,7 @@ def _switches(each: DevicePlan) -> list[list[str]]:
         *(
             [c.node_id]
             for c, value in _moves(each).items()
-            if turn_of(c, c.value, value) is Turn.ROUTE
+            if value != c.value and turn_of(c, c.value, value) is Turn.ROUTE
         ),
         *([key.id] for key in changes if key.part is Part.ROUTE),
         *([id for id in patches if patches[id] == is_remote] for is_remote in (False, True)),

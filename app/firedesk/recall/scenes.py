@@ -54,6 +54,9 @@ class Scenes:
             settings |= {key: saved[key] for key in saved if key in unread and key not in settings}
             for key in fixed_routes(device):
                 del settings[key]
+            for control in device.controls.values():
+                if control.traits.is_setup or control.traits.successor:
+                    settings.pop(control.key, None)
             titles = {key: title_of(console, key) for key in settings}
             entries.append(
                 SceneEntry(identity.guid, identity.model_id, identity.model, settings, titles)

@@ -7,6 +7,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.intent import Intent
 from firedesk.errors import FiredeskError
 from firedesk.recall.history import History, Reversal, Step
+from firedesk.recall.plan import DELIBERATE, RecallPlan, title_of
 from firedesk.recall.recaller import EXACTLY, Recaller
 from firedesk.recall.unit import Recallable
 
@@ -58,6 +59,7 @@ class Undoer:
             elif phase:
                 await self._check_configurations(step, number)
                 first, *_ = await self._recaller.run(phase, EXACTLY, intent)
+                _tell_of_hazards(first)
                 for (guid, key), displaced in step.displaced.items() if is_undo else ():
                     if key in phase.get(guid, {}):
                         self._recaller.unit(guid).autosave.put_back(key, displaced)
@@ -89,3 +91,10 @@ class Undoer:
             console = self._recaller.unit(guid).console
             if console and (control := console.device.controls.get(id)):
                 yield (guid, id), console, control
+
+
+def _tell_of_hazards(plan: RecallPlan) -> None:
+    for each in plan.devices:
+        for key in (key for key, why in each.differences.skipped.items() if why == DELIBERATE):
+            text = f"{title_of(each.console, key)} was left as it is. It goes on only by hand."
+            each.console.device.change_failed.emit(FiredeskError(text))

@@ -47,7 +47,7 @@ class Covered:
         return self.muted_by_mute_all, self.muted_already
 
 
-_Stored = tuple[bool, bool, bool, dict[str, Covered]]
+_Stored = tuple[bool, bool, bool, dict[str, Covered], dict[str, float]]
 
 
 class Remembered:
@@ -90,9 +90,11 @@ class MonitoringState:
         self._file: StoredFile[_Stored] | None = None
         if guid:
             self._file = state_file(f"monitoring/{guid}.toml", _parse, "Dim and mute-all")
-        stored = (self._file and self._file.load()) or (False, False, False, {})
+        stored = (self._file and self._file.load()) or (False, False, False, {}, {})
         #: The third says that a window has ended without putting its solo's mutes back.
-        self.dimmed, self.muted, self.solo_is_over, covered = stored
+        self.dimmed, self.muted, self.solo_is_over, covered, beneath = stored
+        #: By identifier: the levels that a mute of Firedesk's own making holds at their bottom.
+        self.beneath_mutes = beneath
         self._ends_solo = ends_solo
         #: Mute-all is on only for the sake of a recall. After a crash, it is simply on.
         self.is_borrowed = False
@@ -153,7 +155,8 @@ class MonitoringState:
         switches = {"version": VERSION, "dim": self.dimmed, "mute_all": self.muted}
         if solo_ends and any(each.soloed for each in self.covered.values()):
             switches["solo_ends"] = True
-        return {**switches, "configurations": configurations}
+        beneath = {"beneath_mutes": dict(self.beneath_mutes)} if self.beneath_mutes else {}
+        return {**switches, "configurations": configurations, **beneath}
 
 
 def _parse(text: str) -> _Stored:
@@ -161,7 +164,8 @@ def _parse(text: str) -> _Stored:
     top.check_version(VERSION)
     tables = top.table("configurations")
     covered = {name: _covered(tables.table(name)) for name in tables}
-    return top.flag("dim"), top.flag("mute_all"), top.flag("solo_ends"), covered
+    dim, mute_all, solo_ends = map(top.flag, ("dim", "mute_all", "solo_ends"))
+    return dim, mute_all, solo_ends, covered, top.levels("beneath_mutes")
 
 
 def _covered(table: TomlTable) -> Covered:

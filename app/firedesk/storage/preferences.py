@@ -75,6 +75,11 @@ class Preferences:
         """Its saved mix is restored without asking."""
         return bool(self._document.get("restore"))
 
+    @property
+    def recall_phantom(self) -> bool:
+        """A recall or a restore may switch phantom power on."""
+        return bool(self._document.get("recall_phantom"))
+
     def of_strip(self, id: str) -> StripPreferences:
         table = self._document.get("strips", {}).get(id, {})
         return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
@@ -91,6 +96,9 @@ class Preferences:
 
     def set_restore(self, restore: bool) -> None:
         self._set("restore", restore)
+
+    def set_recall_phantom(self, allowed: bool) -> None:
+        self._set("recall_phantom", allowed)
 
     def set_strip(self, id: str, **changes: str | bool) -> None:
         self.set_strips({id: changes})

@@ -14,7 +14,7 @@ VERSION = 1
 #: Gives the checked value of a strip's key, or raises ValueError.
 StripReader = Callable[[TomlTable, str], str | bool]
 _SHOUTED_FLAG = re.compile(r"(?<==)(\s*)(true|false)\b", re.IGNORECASE)
-_SAFE = "safe"
+_SAFE, _FLAGS = "safe", ("poll", "restore", "recall_phantom")
 
 
 @dataclass
@@ -47,11 +47,11 @@ def read_preferences(
         try:
             if is_of_a_strip:
                 _put(reading, path, read(table, path[2]))
-            elif path in (("poll",), ("restore",)):
+            elif len(path) == 1 and path[0] in _FLAGS:
                 _put(reading, path, table.flag(path[0]))
             elif path == ("version",):
                 table.check_version(VERSION)
-            elif path[0] in ("poll", "restore", "version") or (
+            elif path[0] in (*_FLAGS, "version") or (
                 path[0] == "strips" and not strip_keys.keys().isdisjoint(path[2:-1])
             ):
                 raise ValueError(f"{'.'.join(path[:-1])} must not be a table")

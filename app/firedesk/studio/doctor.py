@@ -22,7 +22,7 @@ from firedesk.studio.studio import NO_DEVICE, Studio
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.plug_registers import PlugRegister, register_address
 
-_DRIVERS = {"bebob": ("snd-bebob",), "oxfw": ("snd-oxfw",)}
+_DRIVERS = {"bebob": ("snd-bebob",), "oxfw": ("snd-oxfw",), "fireworks": ("snd-fireworks",)}
 
 
 class Severity(Enum):

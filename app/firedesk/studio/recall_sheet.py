@@ -46,7 +46,7 @@ def _rows(console: Console, patchbay: Patchbay) -> Iterator[SheetRow]:
     order = [control for strip in console.strips for control in console.controls_of(strip)]
     for control in dict.fromkeys([*order, *device.controls.values()]):
         if control.description.writable:
-            value, unit = control.value, control.kind.coding.unit
+            value, unit = control.value, control.coding.unit
             shown: str | float = in_words(console, patchbay, control.key, value)
             if not (value is None or isinstance(value, bool) or control.choices):
                 shown = round(value, 3) if math.isfinite(value) else "−∞" if value < 0 else "∞"

@@ -108,6 +108,8 @@ class RemoteDesk:
         beneath = {c: value for c, value in monitors.underlying.items() if c in silenced}
         with supposing(beneath if found.role not in MONITOR_LATCHES else {}):
             value = found.value_at(_as_position(given)) if is_position else found.meaning(given)
+            if found.control and found.control.traits.deliberate == value:
+                raise FiredeskError(f"{address} takes that only in the window or from a command")
             found.parameter.affirm(value, moves := found.parameter.moves_to(value))
         if isinstance(found.parameter, Latch):
             found.parameter.set(value, hand.intent)
@@ -161,8 +163,8 @@ class RemoteDesk:
         device = console.device
         device.link.forgive()
         unit.preferences.reload()
-        if was_open and device.configuration_controls:  # each has other controls at these addresses
-            await device.read(device.configuration_controls)
+        if was_open and device.shaping_controls:  # they decide which controls are at the addresses
+            await device.read(device.shaping_controls)
             console = await unit.open_console(Depth.CONTROLS, to_change=to_change)
         try:
             return console, list(map(self._addresses_of(console).find, addresses))

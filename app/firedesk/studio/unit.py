@@ -8,6 +8,7 @@ from functools import cached_property
 from firedesk.bus.protocol import BusNode, LockedNode, NodeGoneError
 from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
+from firedesk.console.knobs import follow_knobs
 from firedesk.device.connection import clear_leftovers
 from firedesk.device.controls.control import Control, MoveFailedError
 from firedesk.device.device import Device
@@ -29,6 +30,7 @@ from firedesk.storage.monitoring import MonitoringState
 from firedesk.storage.preferences import Preferences
 from firedesk.storage.saved_mix import SavedMix
 from firedesk.studio.life_cycle import ABSENT, KEPT_OPEN, Occurrence, State, after
+from firedesk.studio.stored_record import StoredRecord
 from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.upkeep import STARTING_RETRIES, Stir, Stirs, keep_current, until_outdated
 from firedesk.wire.coding import Value
@@ -255,7 +257,7 @@ class StudioUnit:
         async with self._opening:
             queue, device = self.connect(), self.device
             if device is None:
-                link = DeviceLink(queue)
+                link = DeviceLink(queue, StoredRecord(self.autosave.saved, self.monitoring))
                 link.change_failed.connect(self._explain)
                 link.changing.connect(self._note_change)
                 link.affirmed.connect(self._note_affirmed)
@@ -318,6 +320,7 @@ class StudioUnit:
                 lambda: self.autosave.is_waiting,
             ),
             poller.run(),
+            follow_knobs(device, lambda: None if self.preferences.poll is False else self.console),
             self.meter_sources.run(device, lambda: self.preferences.poll is not False),
         )
         async with asyncio.TaskGroup() as group:

@@ -60,8 +60,9 @@ async def keep_current(
     """Until it is cancelled. `on_settled` is told the bus generation in which the reading began."""
     bus = device.node.isochronous
     generation = bus.generation
-    await device.load(progress)
+    await device.load(progress, with_late=False)
     await device.complete(progress)
+    await device.load(progress)
     on_read_again()
     retries = iter(RETRIES if device.bears_polling else ())
     starting = iter(STARTING_RETRIES)
@@ -97,9 +98,7 @@ async def until_outdated(device: Device, stirs: Stirs) -> None:
     def listen() -> None:
         disconnect_all(listening)
         listening.append(device.completed.connect(listen))
-        listening.extend(
-            c.changed.connect(check_configuration) for c in device.configuration_controls
-        )
+        listening.extend(c.changed.connect(check_configuration) for c in device.shaping_controls)
         listening.extend(control.changed.connect(check_rate) for control in device.clock.controls)
 
     try:

@@ -8,6 +8,7 @@ from typing import Any
 
 from firedesk.bus.protocol import (
     NodeGoneError,
+    NoDriverError,
     NoSuchRegisterError,
     NotDeliveredError,
     Probe,
@@ -19,6 +20,7 @@ from firedesk.events import Event, disconnect_all
 from firedesk.virtual.backplane import Backplane
 from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.faults import Ack
+from firedesk.virtual.models.lookalike import Lookalike
 from firedesk.virtual.unit import VirtualUnit
 
 #: Seconds for which a unit stays off in a power cycle.
@@ -145,6 +147,19 @@ class VirtualNode:
             raise NoSuchRegisterError("address error")
         return data
 
+    async def write(self, address: int, data: bytes) -> None:
+        if not self.connected:
+            raise NodeGoneError
+        if not self.unit.write(address, data):
+            raise NoSuchRegisterError("address error")
+
+    async def driver_choice(self, name: str, item: int | None = None) -> int:
+        choices = self.unit.driver_choices
+        if name not in choices:
+            raise NoDriverError
+        choices[name] = choices[name] if item is None else item
+        return choices[name]
+
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
         if not self.connected:
             raise NodeGoneError
@@ -196,14 +211,14 @@ class VirtualBus:
         for node in present:
             if node.unit.backplane is not self.backplane:
                 node.join(self.backplane)
-                if isinstance(node.unit, DefinedUnit):
+                if isinstance(node.unit, DefinedUnit | Lookalike):
                     node.power_switch = partial(self._power_cycle, node, node.unit)
         return present
 
     async def close(self) -> None:
         self.nodes.clear()
 
-    def _power_cycle(self, node: VirtualNode, unit: DefinedUnit) -> None:
+    def _power_cycle(self, node: VirtualNode, unit: DefinedUnit | Lookalike) -> None:
         def switch_on() -> None:
             if node in self.nodes:
                 self.nodes[self.nodes.index(node)] = type(node)(unit.restarted(), node.delay)

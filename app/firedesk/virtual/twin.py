@@ -6,9 +6,11 @@ from contextlib import suppress
 
 from firedesk.dump import Dump
 from firedesk.virtual.descriptor_store import DescriptorStore
+from firedesk.virtual.models.catalogue import model_of
+from firedesk.virtual.models.vendor_parts import fit_as_recorded
 from firedesk.virtual.twin_controls import twin_subunit
 from firedesk.virtual.unit import VirtualUnit, question
-from firedesk.wire.config_rom import build_config_rom
+from firedesk.wire.config_rom import build_config_rom, parse_config_rom
 from firedesk.wire.cursor import Cursor, WireError
 from firedesk.wire.descriptor_access import (
     IDENTIFIER,
@@ -47,6 +49,8 @@ def make_twin(dump: Dump) -> VirtualUnit:
         if subunit.type == SubunitType.AUDIO:
             identifier = contents.get(Descriptor(subunit, IDENTIFIER), b"")
             unit.audio[subunit] = twin_subunit(subunit, identifier, dump.exchanges)
+    if model := model_of(parse_config_rom(unit.config_rom)):
+        fit_as_recorded(unit, model, dump)
     return unit
 
 

@@ -1,5 +1,6 @@
 """A virtual unit: it answers AV/C frames, and keeps state."""
 
+import struct
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -11,14 +12,26 @@ from firedesk.virtual.audio_subunit import AudioSubunit
 from firedesk.virtual.backplane import LOCAL_BUS, Backplane
 from firedesk.virtual.descriptor_store import DescriptorStore
 from firedesk.virtual.faults import Delivery, Faults
-from firedesk.wire import bridgeco, stream_format
+from firedesk.wire import bridgeco, general, stream_format
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import Attribute
 from firedesk.wire.cursor import WireError
-from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, UNIT, Code, Ctype, Opcode, Outcome, Subunit
+from firedesk.wire.frame import (
+    AUDIO_0,
+    HEADER_SIZE,
+    MUSIC_0,
+    UNIT,
+    Code,
+    Ctype,
+    Opcode,
+    Outcome,
+    Subunit,
+)
 from firedesk.wire.general import MAX_PLUGS
 from firedesk.wire.plug_registers import PlugRegister, register_address
 
+#: The maker, the protocol's version, and the firmware's date, time, id and version.
+BEBOB_INFO = struct.pack("<8sI20x8s8sII48x", b"bridgeCo", 1, b"20060102", b"120000", 1, 0x01140000)
 #: For STATUS commands: the operands that say what is asked. The rest is filler.
 _QUESTIONS: dict[int, slice] = {
     Opcode.UNIT_INFO: slice(0),
@@ -27,6 +40,18 @@ _QUESTIONS: dict[int, slice] = {
     Opcode.SIGNAL_SOURCE: slice(3, 5),
     **dict.fromkeys(stream_format.SIGNAL_FORMAT_OPCODES, slice(1)),
 }
+
+
+def general_replies(vendor_id: int) -> dict[bytes, bytes]:
+    """Those of a unit with an audio subunit and a music subunit."""
+    answers = {
+        general.unit_info(): bytes([7, AUDIO_0.byte]) + vendor_id.to_bytes(3),
+        general.subunit_info(0): bytes([7, AUDIO_0.byte, MUSIC_0.byte, 0xFF, 0xFF]),
+    }
+    return {
+        question(command.frame): bytes([Code.STABLE]) + command.frame[1:HEADER_SIZE] + operands
+        for command, operands in answers.items()
+    }
 
 
 def question(frame: bytes) -> bytes:
@@ -72,6 +97,13 @@ class VirtualUnit:
     responders: list[Responder] = field(default_factory=list)
     #: Readable registers: runs of bytes, by their first address.
     memory: dict[int, bytes] = field(default_factory=dict)
+    #: The registers that take a write, and for some the other one at which it shows too.
+    writable: list[range] = field(default_factory=list)
+    shows_at: dict[int, int] = field(default_factory=dict)
+    #: What has been written, by quadlet. It is all that there is of registers that cannot be read.
+    written: dict[int, bytes] = field(default_factory=dict)
+    #: What the kernel's driver would keep for it, by the names of ALSA's controls.
+    driver_choices: dict[str, int] = field(default_factory=dict)
     faults: Faults = field(default_factory=Faults)
     backplane: Backplane = field(default_factory=Backplane)
     #: The node id of whoever sent the last command, and the time in seconds.
@@ -94,6 +126,17 @@ class VirtualUnit:
             if start <= address <= start + len(data) - length:
                 return data[address - start :][:length]
         return None
+
+    def write(self, address: int, data: bytes) -> bool:
+        """False if it has no such registers."""
+        last = address + len(data) - 1
+        if len(data) % 4 or not any(address in run and last in run for run in self.writable):
+            return False
+        for at in range(address, last, 4):
+            self.written[at] = quadlet = data[at - address :][:4]
+            for place in (at, self.shows_at.get(at, at)):
+                self._write(place, int.from_bytes(quadlet))
+        return True
 
     @property
     def is_sending(self) -> bool:

@@ -59,7 +59,9 @@ def parse_config_rom(image: bytes) -> ConfigRom:
     )
 
 
-def build_config_rom(guid: int, vendor_id: int, model_id: int, vendor: str, model: str) -> bytes:
+def build_config_rom(
+    guid: int, vendor_id: int, model_id: int, vendor: str, model: str, version: int = AVC_VERSION
+) -> bytes:
     """The ROM of a node with one AV/C unit, in bus order."""
     vendor_leaf, model_leaf = _text_leaf(vendor), _text_leaf(model)
     to_model_leaf = 1 + len(vendor_leaf) // 4  # from the last entry of the unit directory
@@ -73,7 +75,7 @@ def build_config_rom(guid: int, vendor_id: int, model_id: int, vendor: str, mode
     )
     unit = _entries(
         (_SPECIFIER, AVC_SPECIFIER),
-        (_VERSION, AVC_VERSION),
+        (_VERSION, version),
         (_MODEL, model_id),
         (_TEXT_LEAF, to_model_leaf),
     )

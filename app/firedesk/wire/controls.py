@@ -73,6 +73,8 @@ _STEPPED = _LIMITS | {Attribute.RESOLUTION, Attribute.DELTA}
 _MOTORISED = _STEPPED | {Attribute.DURATION, Attribute.MOVE}
 
 LEVEL = Number(2, "dB", 256, signed=True, has_silence=True)
+#: A level whose law is unknown, as a share of its travel.
+POSITION = Number(2, "%", 100)
 _SWITCH, _BYTE, _PERCENT, _FRACTION = Switch(), Number(1), Number(1, "%"), Number(1, "", 256)
 _BALANCE = Number(2, "dB", 256, signed=True, has_silence=True, has_top=True)
 _TONE = Number(1, "dB", 4, signed=True)
@@ -92,6 +94,9 @@ def _numbered(first: int, names: str) -> dict[float, str]:
 CONFIGURATION = ControlKind("configuration", "Configuration", None, Number(2))
 CLOCK_SOURCE = ControlKind("source", "Clock source", None, _BYTE)
 CLOCK_RATE = ControlKind("rate", "Sample rate", None, Number(4, "Hz"))
+#: Only makers' own protocols have these two.
+ACTION = ControlKind("action", "Action", None, _SWITCH)
+PAN = ControlKind("pan", "Pan", None, Number(2, "%", 100, signed=True), scope=Scope.CHANNEL)
 INPUT = ControlKind("input", "Source", 0x01, _BYTE, attributes=_LIMITS)
 
 MUTE = _feature("mute", "Mute", 0x01, _SWITCH, 0)

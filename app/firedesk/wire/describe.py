@@ -23,6 +23,7 @@ from firedesk.wire.frame import (
 from firedesk.wire.function_block import BlockOperands, block_identifier
 from firedesk.wire.plugs import PlugAddress
 from firedesk.wire.signal_source import NO_PLUG, parse_ends
+from firedesk.wire.vendor import efc
 
 #: The process or CODEC type of a block, given its identifier, if that is known.
 Subtypes = Callable[[str], int | None]
@@ -56,6 +57,10 @@ def describe(frame: bytes, subtypes: Subtypes = lambda _: None) -> str:
 def _details(subunit: Subunit, frame: Response) -> str:
     opcode, cursor, what = frame.frame[2], Cursor(frame.operands, []), "the frame"
     answered = frame.code == Code.STABLE
+    if efc.operation_in(frame.frame):
+        inner = efc.EfcFrame.inside(frame.frame)
+        values = " ".join(f"{value:X}" for value in inner.values[:4])
+        return "(EFC) {}/{} {}".format(*inner.operation, values + " …" * (len(inner.values) > 4))
     if opcode == Opcode.OPEN_DESCRIPTOR:
         descriptor = read_specifier(cursor, subunit)
         return f"({'close' if cursor.uint(1, what) == CLOSE else 'open'}) {descriptor.name}"

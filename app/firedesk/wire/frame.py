@@ -138,12 +138,16 @@ class Command:
     repeatable: bool = True
     #: How many times the usual time the device may take over it.
     patience: int = 1
+    #: False for a maker's own frame, which must have just the length that its sources give it.
+    is_padded: bool = True
+    #: It is sent many times a second, as for meters, and would crowd all else out of the bus log.
+    is_routine: bool = False
 
     @property
     def frame(self) -> bytes:
         """The bytes to write, padded to whole quadlets."""
         frame = bytes([self.ctype, self.subunit.byte, self.opcode]) + self.operands
-        return (frame + bytes(-len(frame) % 4)).ljust(SHORTEST_COMMAND, b"\0")
+        return (frame + bytes(-len(frame) % 4 * self.is_padded)).ljust(SHORTEST_COMMAND, b"\0")
 
     def match(self, frame: bytes) -> Match:
         """FCP has no transaction id, and Linux shows every response to every program."""

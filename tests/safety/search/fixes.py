@@ -60,6 +60,8 @@ WITHOUT = {
     "unknown-values": lambda: _around(MixAutosave, "_set_verdict", _take_unknown_for_saved),
     "saved-moves": lambda: _around(MixAutosave, "_take", _save_moves_only_once_compared),
     "failed-saves": lambda: _around(stored_file, "write_atomically", _forget_a_failed_save),
-    "lasting-dim": lambda: patch.object(monitoring, "_parse", lambda _: (False, False, False, {})),
+    "lasting-dim": lambda: patch.object(
+        monitoring, "_parse", lambda _: (False, False, False, {}, {})
+    ),
     "stopped-fades": lambda: patch.object(RecallTurns, "close", lambda _: None),
 }

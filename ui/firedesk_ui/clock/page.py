@@ -54,9 +54,8 @@ class _Rate(Single):
 
     def set(self, value: Value, intent: Intent = BY_HAND) -> None:
         change = partial(super().set, intent=intent)
-        if self._is_bebob and payload_quadlets(1, int(value)) != payload_quadlets(
-            1, int(self.value or 0)
-        ):
+        bands = {payload_quadlets(1, int(rate or 0)) for rate in (value, self.value)}
+        if self._is_bebob and len(bands) > 1 and not self.controls[0].traits.caution:
             text = (
                 "Some units of this kind hang when they go between the 48, 96 and 192 kHz bands,"
                 "\nand must then be unplugged."

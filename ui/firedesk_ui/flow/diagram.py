@@ -23,6 +23,8 @@ class Diagram:
 
 
 def make_diagram(graph: Graph, with_plugs: bool) -> Diagram:
+    if not with_plugs and any(node.hints.is_superseded for node in graph):
+        graph = graph.without({node.id for node in graph if node.hints.is_superseded})
     hidden = set() if with_plugs else {node.id for node in graph if _can_fold(graph, node)}
     ends: dict[tuple[str, str], set[tuple[Edge, Edge]]] = {}
     for last in graph.edges:

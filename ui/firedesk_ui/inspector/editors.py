@@ -22,10 +22,10 @@ from firedesk.wire.controls import (
     Scope,
 )
 from firedesk_ui.theme import COLOURS
-from firedesk_ui.widgets.buttons import ChoiceBox, SwitchButton
+from firedesk_ui.widgets.buttons import ChoiceBox, SwitchButton, switch_role
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.equalizer import EqualizerCurve
-from firedesk_ui.widgets.labelled import Readout, fader_bank, large_knob
+from firedesk_ui.widgets.labelled import Readout, fader_bank, labelled_knob, large_knob
 from firedesk_ui.widgets.layout import (
     STRETCH,
     Item,
@@ -51,10 +51,12 @@ class BlockEditor(QWidget):
         self._console, self._node = console, node
         controls = console.device.controls_of(node.id)
         levels = [c for c in controls if c.kind in (VOLUME, MUTE) and not c.choices]
+        cells = [c for c in controls if len(c.path) == 3 and c.kind is not GAIN]
+        levels = [control for control in levels if control not in cells]
         self._whole = [control for control in controls if control.kind.scope is Scope.BLOCK]
         self._by_channel: dict[int, list[Control]] = {}
         for control in sorted(controls, key=lambda control: control.path[:1]):
-            if control.kind.scope is Scope.CHANNEL and control not in levels:
+            if control.kind.scope is Scope.CHANNEL and control not in (*levels, *cells):
                 self._by_channel.setdefault(control.path[0], []).append(control)
 
         own = [channel for channel in self._by_channel if channel]
@@ -73,6 +75,7 @@ class BlockEditor(QWidget):
             matrix = Matrix(console, node)
             matrix.setFixedHeight(min(matrix.verticalHeader().length() + 42, 520))
             items.append(matrix)
+        items += self._cell_rows(cells)
         channel_faders = self._faders(levels) if levels and faders else None
         self.setLayout(column(*items, self._chooser, self._page, channel_faders, spacing=8))
         self._chooser.setVisible(len(self._pages) > 1)
@@ -101,10 +104,12 @@ class BlockEditor(QWidget):
             label = first.kind.label
             if hertz := _hertz(first):
                 bands[hertz] = parameter
-            elif not first.description.writable and first.kind.selector:
+            elif not first.description.writable and (
+                first.kind.selector or first.traits.is_vendors
+            ):
                 readouts.append(row(Caption(label, align=LEFT), Readout(parameter)))
-            elif isinstance(first.kind.coding, Switch) or first.is_on_off:
-                switches.append(SwitchButton(parameter, label.upper()))
+            elif isinstance(first.coding, Switch) or first.is_on_off:
+                switches.append(SwitchButton(parameter, label.upper(), switch_role(first)))
             elif first.choices:
                 menus.append(column(Caption(label, align=LEFT), ChoiceBox(parameter), spacing=3))
             else:
@@ -127,6 +132,18 @@ class BlockEditor(QWidget):
             in_rows(knobs, knob_columns),
             in_rows(readouts, 1),
         ]
+
+    def _cell_rows(self, cells: list[Control]) -> list[Item]:
+        """Some mixers have a mute, a pan and a solo of their own for each input."""
+        rows: dict[str, list[Item]] = {}
+        for control in cells:
+            parameter, text = self._console.parameter(control), control.kind.label.upper()
+            rows.setdefault(control.description.headings[0], []).append(
+                SwitchButton(parameter, text, "mute" if control.kind is MUTE else "solo")
+                if isinstance(control.coding, Switch)
+                else labelled_knob(parameter, text, COLOURS.text)
+            )
+        return [in_rows([Caption(name, align=LEFT), *own], 4) for name, own in rows.items()]
 
     def _faders(self, levels: list[Control]) -> QLayout | None:
         volumes, mutes = (

@@ -28,7 +28,10 @@ def insert_buttons(console: Console, inspector: Inspector, strip: Strip) -> QLay
             lambda _=False, s=sort, n=nodes: inspector.show_blocks(name, _TITLES[s], n, False)
         )
         controls = [
-            c for n in nodes for c in console.device.controls_of(n.id) if c.kind not in ON_THE_STRIP
+            c
+            for n in nodes
+            for c in console.device.controls_of(n.id)
+            if c.kind not in ON_THE_STRIP and not c.traits.on_the_strip and c.description.writable
         ]
         light = partial(_light, button, [c for c in controls if c.kind is ENABLE] or controls)
         until_destroyed(button, [control.changed.connect(light) for control in controls])

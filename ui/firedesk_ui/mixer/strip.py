@@ -19,6 +19,7 @@ from firedesk.console.strips import Mix, Strip
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.meters.bars import strip_meter
 from firedesk_ui.mixer.inserts import insert_buttons
+from firedesk_ui.mixer.stage import stage_buttons, stage_menus
 from firedesk_ui.mixer.strip_menu import StripMenu
 from firedesk_ui.theme import COLOURS, STRIP_COLOURS, section_colour
 from firedesk_ui.widgets.binding import until_destroyed
@@ -58,15 +59,20 @@ class StripWidget(QFrame):
 
         self._caption = Caption(self._name, size=11, bold=True, colour=COLOURS.text, lines=2)
         menus = [
-            switch_or_menu(console.parameter(c, f"{self._name} source"), "") for c in strip.sources
+            switch_or_menu(
+                console.parameter(c, "" if strip.sources[1:] else f"{self._name} source"), ""
+            )
+            for c in strip.sources
         ]
         menus += (
             switch_or_menu(console.parameter(c, name), name.upper())
             for name, c in strip.switches.items()
         )
+        stage = [] if mix else stage_menus(console, strip)
+        switches = None if mix else stage_buttons(console, strip)
         #: The view gives each of these the same height in every strip, so that rows line up.
         self.tiers = [
-            holder(column(*menus, STRETCH, *self._gain_stage(), spacing=4)),
+            holder(column(*menus, *stage, switches, STRETCH, *self._gain_stage(), spacing=4)),
             holder(column(None if mix else insert_buttons(console, inspector, strip), STRETCH)),
             holder(column(*self._sends(), STRETCH, spacing=4)),
             holder(column(*self._pans(), STRETCH, spacing=4)),
@@ -84,8 +90,10 @@ class StripWidget(QFrame):
 
         captions = [caption for tier in self.tiers for caption in tier.findChildren(Caption)]
         needed = [wrapped_width(self._name, QFontMetricsF(self._caption.font()))]
-        needed += map(needed_width, menus)
+        needed += map(needed_width, [*menus, *stage])
         needed += [30 + c.sizeHint().width() for c in captions]
+        legends = (needed_width(b) for b in self.tiers[0].findChildren(SwitchButton) if switches)
+        needed += (2 * width - 12 for width in legends)
         needed.append(52 + meter.width())
         least = _STEREO_WIDTH if len(faders) == 2 else _MONO_WIDTH
         self.setFixedWidth(min(max(least, round(max(needed)) + 2 * _MARGIN + 1), _MAX_WIDTH))
@@ -125,7 +133,8 @@ class StripWidget(QFrame):
             return []
         items: list[Item] = []
         if trim := console.levels.trim(strip):
-            items.append(labelled_knob(trim, "TRIM", self._colour))
+            caption = "GAIN" if strip.trim[0].traits.is_vendors else "TRIM"
+            items.append(labelled_knob(trim, caption, self._colour))
         if strip.overall:
             overall = console.parameter(strip.overall, f"{self._name} overall level")
             items.append(labelled_knob(overall, "ALL", self._colour))
@@ -166,7 +175,7 @@ class StripWidget(QFrame):
         strip, buttons = self.strip, list[QPushButton]()
         in_the_path = self._mix is None or strip.sends[self._mix].after_mute
         soloable = in_the_path and strip in self._console.solo.strips
-        if in_the_path and (mute := self._console.mute(strip)):
+        if mute := self._console.mute(strip, self._mix):
             buttons.append(SwitchButton(mute, "M" if soloable else "MUTE", "mute"))
             self._keys[Qt.Key.Key_M] = buttons[-1].click
         if soloable:

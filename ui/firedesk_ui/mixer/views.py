@@ -7,6 +7,7 @@ from firedesk.device.graph import GraphNode, Kind
 from firedesk.wire.controls import GAIN, INPUT
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.desk import Desk
+from firedesk_ui.mixer.settings import settings_view
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.chooser import Chooser
@@ -26,6 +27,8 @@ from firedesk_ui.widgets.text import LEFT, Caption, label
 
 
 def mixer_view(console: Console, inspector: Inspector) -> QWidget:
+    if not console.strips and console.settings:
+        return settings_view(console, inspector)
     if not console.strips:
         return Notice(
             "mixer",

@@ -13,6 +13,7 @@ from firedesk.recall.recaller import RecallOptions
 from firedesk.recall.unit import Recallable
 from firedesk.storage.scene import KEYS, Scene, format_scene
 from firedesk.studio.studio import Studio
+from firedesk_ui.scenes.outcome import told
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.complaint import complain, inform
 from firedesk_ui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, confirm
@@ -38,14 +39,9 @@ class SceneActions:
     def recall(self, scene: Scene, unit: Recallable | None, with_clock: bool = False) -> None:
         window = self._window.window()  # another theme replaces all the rest
 
-        async def run() -> None:
-            how = RecallOptions(with_clock, self._studio.options.now.fade)
-            plans = await self._scenes.recall(scene, unit, how)
-            text = f"Recalled {scene.name}: {sum(map(len, plans))} changed"
-            skipped = len(list(plans[-1].skipped()))
-            inform(window, text + (f", {skipped} left out" if skipped else "") + ".")
-
-        tasks.start(self._window, run())
+        how = RecallOptions(with_clock, self._studio.options.now.fade)
+        recall = self._scenes.recall(scene, unit, how)
+        tasks.start(self._window, told(window, f"Recalled {scene.name}", recall))
 
     def store(self, key: int | None = None) -> None:
         units = self._studio.usable_units()

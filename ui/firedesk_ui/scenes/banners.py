@@ -10,6 +10,7 @@ from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
 from firedesk.words import counted
 from firedesk_ui.scenes.changes import Changes
+from firedesk_ui.scenes.outcome import told
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.buttons import push_button
@@ -67,7 +68,7 @@ class Banners(QWidget):
     def _restore(self, unit: StudioUnit, always: QCheckBox) -> None:
         if always.isChecked() != unit.preferences.restore:
             unit.preferences.set_restore(always.isChecked())
-        tasks.start(self, self._studio.restorer.restore(unit))
+        tasks.start(self, told(self.window(), "Restored", self._studio.restorer.restore(unit)))
 
     def _show_offer(self, unit: StudioUnit) -> None:
         (changes := Changes("Saved")).show_plan(self._studio.restorer.preview(unit))

@@ -38,10 +38,11 @@ def show_state(widget: QWidget, parameter: Parameter) -> None:
     """Names the widget, and greys it with the reason."""
     problem = parameter.problem
     widget.setEnabled(problem is None)
-    widget.setToolTip(plain_tooltip(": ".join(filter(None, (parameter.name, problem)))))
-    if (widget.accessibleName(), widget.accessibleDescription()) != (parameter.name, problem or ""):
+    said = problem or parameter.remark
+    widget.setToolTip(plain_tooltip(": ".join(filter(None, (parameter.name, said)))))
+    if (widget.accessibleName(), widget.accessibleDescription()) != (parameter.name, said):
         widget.setAccessibleName(parameter.name)
-        widget.setAccessibleDescription(problem or "")
+        widget.setAccessibleDescription(said)
 
 
 def coalesced(

@@ -1,6 +1,7 @@
 """Switches, menus and tool buttons."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction, QKeyEvent, QPaintEvent, QWheelEvent
@@ -17,8 +18,11 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.console.parameter import Mute, OnOff, Parameter
+from firedesk.device.controls.control import Control
+from firedesk.wire.coding import Value
 from firedesk_ui.theme import font, icon
 from firedesk_ui.widgets.binding import bind, show_state
+from firedesk_ui.widgets.dialogs import confirm
 from firedesk_ui.widgets.text import plain_tooltip
 
 #: What a menu needs beside its text.
@@ -41,6 +45,23 @@ def _make_small(button: QPushButton, text: str, role: str) -> None:
     button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
 
 
+def ask_with_care(widget: QWidget, parameter: Parameter, value: Value) -> None:
+    """A hazard takes a second step, which says what may happen."""
+    if caution := parameter.caution(value):
+        confirm(widget.window(), parameter.name, caution, lambda: parameter.ask_for(value))
+    else:
+        parameter.ask_for(value)
+
+
+def _offer_both(button: "SwitchButton") -> None:
+    """From unknown, off must be within reach without going through on."""
+    menu = QMenu(button.window())
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    for text, value in (("Switch off", False), ("Switch on…", True)):
+        menu.addAction(text, partial(ask_with_care, button.window(), button.parameter, value))
+    menu.popup(button.mapToGlobal(button.rect().bottomLeft()))
+
+
 class SwitchButton(QPushButton):
     """A SwitchButton shows and toggles a parameter that is on or off."""
 
@@ -53,7 +74,13 @@ class SwitchButton(QPushButton):
         bind(self, [parameter], self._show)
 
     def nextCheckState(self) -> None:
-        self.parameter.toggle()
+        value = not self.parameter.value
+        if self.parameter.value is None and self.parameter.caution(value):
+            _offer_both(self)
+        elif self.parameter.caution(value):
+            ask_with_care(self, self.parameter, value)
+        else:
+            self.parameter.toggle()
 
     def _show(self) -> None:
         value = self.parameter.value
@@ -76,16 +103,22 @@ class ChoiceBox(QComboBox):
         self.addItems(choices)
         self.text_width = max(map(self.fontMetrics().horizontalAdvance, choices))
         self.view().setMinimumWidth(self.text_width + CHOICE_PADDING + 12)
-        self.activated.connect(lambda index: parameter.ask_for(self._values[index]))
+        self.activated.connect(self._choose)
         bind(self, [parameter], self._show)
+
+    def _choose(self, index: int) -> None:
+        if self.parameter.caution(self._values[index]):
+            self._show()  # the menu goes back until the user has agreed
+        ask_with_care(self, self.parameter, self._values[index])
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()  # scrolling past a menu must not reroute a signal
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """A stray key must not change the clock, so there it only opens the menu."""
+        """A stray key must not change the clock or a preamp, so there it only opens the menu."""
         stepping = event.text().isalnum() or Qt.Key.Key_Home <= event.key() <= Qt.Key.Key_PageDown
-        if stepping and self.parameter.controls[0].disturbs_the_clock:
+        control = self.parameter.controls[0]
+        if stepping and (control.disturbs_the_clock or control.traits.is_vendors):
             self.showPopup()
         else:
             super().keyPressEvent(event)
@@ -112,7 +145,14 @@ class ChoiceBox(QComboBox):
 
 def switch_or_menu(parameter: Parameter, text: str) -> SwitchButton | ChoiceBox:
     """For a control that has only a few settings."""
-    return SwitchButton(parameter, text) if isinstance(parameter, OnOff) else ChoiceBox(parameter)
+    control = parameter.controls[0]
+    if isinstance(parameter, OnOff) or not control.choices:
+        return SwitchButton(parameter, text, switch_role(control))
+    return ChoiceBox(parameter)
+
+
+def switch_role(control: Control) -> str:
+    return "phantom" if control.id.endswith("/phantom") else "switch"
 
 
 def needed_width(widget: SwitchButton | ChoiceBox) -> int:

@@ -17,6 +17,7 @@ _CAP_WIDTH = 22
 _MARK_SPACING = 15
 #: The most wanted first: a mark is left out if it would crowd an earlier one.
 _MARKS = (0, -10, -20, -40, -30, -60, -5, 6, 12, 20, 30, 40, 50, -15, -50, 3, -80)
+_POSITION_MARKS = (50, 75, 25)
 
 
 def _y(height: int, position: float) -> float:
@@ -27,7 +28,7 @@ def _y(height: int, position: float) -> float:
 def _marks(height: int, scale: Scale) -> dict[float, float]:
     """Where each level goes that there is room to mark."""
     placed: dict[float, float] = {}
-    for level in (0, scale.high, scale.low, *_MARKS):
+    for level in (0, scale.high, scale.low, *(_POSITION_MARKS if scale.is_position else _MARKS)):
         y = _y(height, scale.taper.position(level))
         crowded = any(abs(y - other) < _MARK_SPACING for other in placed.values())
         if scale.low <= level <= scale.high and not crowded:
@@ -120,5 +121,6 @@ class FaderScale(QWidget):
         with QPainter(self) as painter:
             for level, y in _marks_beside(self, self._parameter).items():
                 painter.setPen(QColor(COLOURS.text if level == 0 else COLOURS.dim))
-                text = readout(level, "dB").partition(".")[0]
+                unit = "" if self._scale.is_position else "dB"
+                text = readout(level, unit).partition(".")[0]
                 painter.drawText(QRectF(0, y - 8, self.width(), 16), align, text)

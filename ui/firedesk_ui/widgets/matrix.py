@@ -28,12 +28,10 @@ from PySide6.QtWidgets import (
 
 from firedesk.console.console import Console
 from firedesk.console.parameter import OnOff, Parameter
-from firedesk.console.scale import readout
 from firedesk.device.controls.candidates import channel_label, mixer_input_label
 from firedesk.device.controls.control import Control
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.graph import GraphNode
-from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN
 from firedesk_ui.theme import COLOURS, faded, font
 from firedesk_ui.widgets import gestures
@@ -99,7 +97,7 @@ class MatrixModel(QAbstractTableModel):
             position = 0.0 if value is None else parameter.scale.taper.position(value)
             position = float(value) if isinstance(value, bool) else position
             picture = _cell_picture(
-                _text(value), position, parameter.problem is None, pixel_ratio, COLOURS.panel
+                _text(parameter), position, parameter.problem is None, pixel_ratio, COLOURS.panel
             )
             self._pictures[row, column] = picture
         return picture
@@ -129,12 +127,14 @@ class MatrixModel(QAbstractTableModel):
             return None
         value = parameter.value
         if role in (_Role.DisplayRole, _Role.EditRole):
-            return _text(value)
+            return _text(parameter)
         if role == _Role.AccessibleTextRole:
-            spoken = _text(value) if isinstance(value, bool) else parameter.scale.spoken(value)
+            spoken = _text(parameter) if isinstance(value, bool) else parameter.scale.spoken(value)
             return f"{parameter.name}, {spoken}"
         if role == _Role.ToolTipRole:
-            return plain_tooltip(": ".join(filter(None, (parameter.name, parameter.problem))))
+            return plain_tooltip(
+                ": ".join(filter(None, (parameter.name, parameter.problem or parameter.remark)))
+            )
         return None
 
     def setData(self, index: Index, value: Any, role: int = 0) -> bool:
@@ -152,8 +152,9 @@ class MatrixModel(QAbstractTableModel):
         self.dataChanged.emit(self.index(row, column), self.index(row, column))
 
 
-def _text(value: Value | None) -> str:
-    return ("Off", "On")[value] if isinstance(value, bool) else readout(value, "dB")
+def _text(parameter: Parameter) -> str:
+    value = parameter.value
+    return ("Off", "On")[value] if isinstance(value, bool) else parameter.scale.text(value)
 
 
 @lru_cache(maxsize=2048)

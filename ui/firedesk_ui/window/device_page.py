@@ -5,8 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
+from firedesk.recall.restore import Restorer
 from firedesk.studio.unit import StudioUnit
+from firedesk_ui.scenes.outcome import told
 from firedesk_ui.support.dump import save_dump
+from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
 from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.notice import Notice
@@ -14,9 +17,9 @@ from firedesk_ui.window.workspace import Workspace
 
 
 class DevicePage(QStackedWidget):
-    def __init__(self, unit: StudioUnit, view: str) -> None:
+    def __init__(self, unit: StudioUnit, view: str, restorer: Restorer) -> None:
         super().__init__()
-        self._unit = unit
+        self._unit, self._restorer = unit, restorer
         self._showing: object = None
         self._view = view
         self._stop_watching: Callable[[], object] = lambda: None
@@ -73,12 +76,17 @@ class DevicePage(QStackedWidget):
             )
         if (console := unit.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(console, unit, self._view, self._choices)
+        workspace = Workspace(console, unit, self._view, self._choices, self._send_whole)
         self._stop_watching = unit.watch(workspace.visible_controls)
         checking = console.preferences.changed.connect(self._check_preferences)
         until_destroyed(workspace, [checking, self._stop_watching])
         self._check_preferences()
         return workspace
+
+    def _send_whole(self) -> None:
+        tasks.start(
+            self, told(self.window(), "Sent the whole mix", self._restorer.send_whole(self._unit))
+        )
 
     def _check_preferences(self) -> None:
         if self._unit.console and (problem := self._unit.console.preferences.problem):

@@ -24,19 +24,20 @@ from firedesk_ui.window.remote_control import RemoteControl
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
 from firedesk_ui.window.studio_view import StudioView
+from firedesk_ui.window.welcome import VirtualBuses, ask_for_a_model
 
 
 class MainWindow(QMainWindow):
     """The main window shows one studio, and owns its bus if that is the real one."""
 
-    def __init__(self, bus: Bus, demo_bus: Callable[[], Bus]) -> None:
+    def __init__(self, bus: Bus, virtual: VirtualBuses) -> None:
         super().__init__()
         self.setWindowTitle("Firedesk")
         self.closed = asyncio.Event()
         self.status = StatusLine()
         self.statusBar().setSizeGripEnabled(False)
         self.statusBar().addWidget(self.status, 1)
-        self._demo_bus = demo_bus
+        self._virtual = virtual
         self._watching: asyncio.Task[None] | None = None
         self._ownership = WindowOwnership(self._tell_of_ownership, self._come_forward)
         self._opening = asyncio.Lock()
@@ -101,7 +102,8 @@ class MainWindow(QMainWindow):
         self._theme = self.studio.options.now.theme
         apply_theme(self._theme)
         remedies: dict[str, Callable[[], object]] = {
-            "Open the virtual studio": lambda: tasks.start(self, self._open_demo()),
+            "Open the virtual studio": lambda: self._show_virtual(None),
+            "Look at a model…": lambda: ask_for_a_model(self, self._virtual, self._show_virtual),
             "Look again": self.scan,
         }
         sidebar = Sidebar(self.studio, self.scan, self.remote_control.ask_for_settings)
@@ -198,7 +200,10 @@ class MainWindow(QMainWindow):
         except FiredeskError as error:
             self.status.say(str(error))
 
-    async def _open_demo(self) -> None:
-        await self._close_studio()
-        self._adopt(self._demo_bus())
-        await self._scan()
+    def _show_virtual(self, model: str | None) -> None:
+        async def show() -> None:
+            await self._close_studio()
+            self._adopt(self._virtual.make(model))
+            await self._scan()
+
+        tasks.start(self, show())

@@ -21,7 +21,7 @@ from firedesk_ui.window.device_page import DevicePage
 from firedesk_ui.window.pages import PAGES
 from firedesk_ui.window.sidebar import Sidebar
 from firedesk_ui.window.status_line import StatusLine
-from firedesk_ui.window.workspace import VIEWS
+from firedesk_ui.window.workspace import VIEW_KEYS
 
 
 class StudioView(QWidget):
@@ -63,8 +63,8 @@ class StudioView(QWidget):
         sidebar.devices.chosen.connect(self._show_unit)
         sidebar.page_clicked.connect(self.toggle_page)
         SceneActions(studio, self).bind_keys(lambda: self.unit)
-        for number, name in enumerate(VIEWS, 1):
-            QShortcut(QKeySequence(f"Ctrl+{number}"), self, partial(self._show_view, name))
+        for name, key in VIEW_KEYS.items():
+            QShortcut(QKeySequence(key), self, partial(self._show_view, name))
         QShortcut(QKeySequence("Ctrl+F"), self, self._find)
         QShortcut(QKeySequence("Ctrl+Shift+R"), self, self._ask_again)
         self._stop_listening = studio.changed.connect(self.show_studio)
@@ -144,7 +144,7 @@ class StudioView(QWidget):
         self.sidebar.master.follow(unit)
         if unit not in self._device_pages:
             view = options.view if unit.identity.guid == options.device else ""
-            self._device_pages[unit] = page = DevicePage(unit, view)
+            self._device_pages[unit] = page = DevicePage(unit, view, self._studio.restorer)
             until_destroyed(page, [unit.changed.connect(self._show_progress)])
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(self._device_pages[unit])

@@ -14,6 +14,7 @@ from firedesk.console.console import Console
 from firedesk.device.controls.control import Control
 from firedesk.studio.unit import StudioUnit
 from firedesk_ui.inspector.panel import Inspector
+from firedesk_ui.mixer.settings import settings_view
 from firedesk_ui.mixer.views import matrix_view, mixer_view, submix_view
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets.binding import controls_shown_by
@@ -23,6 +24,7 @@ from firedesk_ui.widgets.layout import column, panel, row
 from firedesk_ui.widgets.text import Caption
 from firedesk_ui.window.device_menu import DeviceMenu
 from firedesk_ui.window.finder import Finder
+from firedesk_ui.window.last_sent import LastSentBar
 from firedesk_ui.window.remarks import Remarks
 
 
@@ -37,12 +39,19 @@ VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
     "Submix": ("submix", submix_view),
     "Matrix": ("matrix", matrix_view),
     "Signal flow": ("flow", _flow_view),
+    "Settings": ("settings", settings_view),
 }
+VIEW_KEYS = dict(zip(VIEWS, ("Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4", "Ctrl+,"), strict=True))
 
 
 class Workspace(QWidget):
     def __init__(
-        self, console: Console, unit: StudioUnit, view: str, choices: dict[str, str]
+        self,
+        console: Console,
+        unit: StudioUnit,
+        view: str,
+        choices: dict[str, str],
+        send_whole: Callable[[], object],
     ) -> None:
         super().__init__()
         self.console, self._choices = console, choices
@@ -50,15 +59,15 @@ class Workspace(QWidget):
         self._views: dict[str, QWidget] = {}  # each is built when it is first shown
         self._stack = QStackedWidget()
         self._tabs = QButtonGroup(self)
-        for number, (name, (icon_name, _)) in enumerate(VIEWS.items(), 1):
+        for name, (icon_name, _) in VIEWS.items():
             tab = tool_button(icon_name, name, text=True)
             tab.setCheckable(True)
-            tab.setToolTip(f"Ctrl+{number}")
+            tab.setToolTip(VIEW_KEYS[name])
             self._tabs.addButton(tab)
         self._tabs.buttonClicked.connect(lambda tab: self.show_view(tab.accessibleName()))
 
-        self._menu = DeviceMenu(console, unit, self)
-        settings = tool_button("settings", "Device settings")
+        self._menu = DeviceMenu(console, unit, self, send_whole)
+        settings = tool_button("more", "Device settings")
         settings.setMenu(self._menu)
         settings.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         find = tool_button("search", "Find a control (Ctrl+F)", self.find_control)
@@ -81,11 +90,16 @@ class Workspace(QWidget):
         )
         header.setStretch(0, 1)
         body = row(self._stack, self.inspector, spacing=0)
-        self.setLayout(column(panel("header", header), body, spacing=0))
+        is_blind = any(control.is_level for control in console.device.write_only_controls)
+        bar = LastSentBar(console.device, send_whole) if is_blind else None
+        self.setLayout(column(panel("header", header), bar, body, spacing=0))
+        self._tabs.buttons()[-1].setVisible(bool(console.settings))
         self.show_view(view if view in VIEWS else "Mixer")
 
     def show_view(self, name: str) -> QWidget:
-        self.view_name = name
+        self.view_name = name = (
+            "Mixer" if name == "Settings" and not self.console.settings else name
+        )
         if name not in self._views:
             self._views[name] = VIEWS[name][1](self.console, self.inspector)
             self._stack.addWidget(self._views[name])
@@ -100,7 +114,7 @@ class Workspace(QWidget):
     def visible_controls(self) -> Iterator[Control]:
         if not self.isVisible() or self.window().isMinimized():
             return
-        yield from self.console.device.configuration_controls
+        yield from self.console.device.shaping_controls
         yield from filter(None, [self.console.device.clock.rate])
         for widget in self.findChildren(QWidget):
             if widget.isVisible() and (shown := controls_shown_by(widget)):
@@ -116,5 +130,9 @@ class Workspace(QWidget):
         self.activateWindow()
         if control.node_id in graph:
             self.inspector.show_node(graph[control.node_id], control)
+        elif control in self.console.settings:
+            for widget in self.show_view("Settings").findChildren(QWidget):
+                if control in controls_shown_by(widget):
+                    widget.setFocus()
         else:
             self._menu.popup(self.mapToGlobal(self.rect().center()))

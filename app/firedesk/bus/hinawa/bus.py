@@ -10,7 +10,7 @@ from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import partial
 from typing import TypeVar
 
-from firedesk.bus.hinawa import alsa, kernel
+from firedesk.bus.hinawa import alsa, alsa_controls, kernel
 from firedesk.bus.hinawa.isochronous import KernelIsochronous
 from firedesk.bus.hinawa.library import HinawaError, HinawaLibrary, NodeHandle
 from firedesk.bus.protocol import (
@@ -62,6 +62,12 @@ class HinawaNode:
 
     async def read(self, address: int, length: int) -> bytes:
         return await self._blocking(partial(self._handle.read, address, length))
+
+    async def write(self, address: int, data: bytes) -> None:
+        await self._blocking(partial(self._handle.write, address, data))
+
+    async def driver_choice(self, name: str, item: int | None = None) -> int:
+        return await self._blocking(partial(alsa_controls.exchange, self.location, name, item))
 
     async def compare_swap(self, address: int, expected: int, new: int) -> int:
         return await self._blocking(partial(self._handle.compare_swap, address, expected, new))

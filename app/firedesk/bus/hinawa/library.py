@@ -23,7 +23,7 @@ _NODE_ERROR_DISCONNECTED = 0
 _RCODE_OF_OLD_GENERATION = 0x13
 _RCODES_OF_UNDELIVERED = (0x04, 0x12, _RCODE_OF_OLD_GENERATION)  # conflict and busy, too
 _RCODES_OF_NO_REGISTER = (0x06, 0x07)  # type error, address error
-_READ_QUADLET, _READ_BLOCK, _COMPARE_SWAP = 0x04, 0x05, 0x12
+_WRITE_QUADLET, _WRITE_BLOCK, _READ_QUADLET, _READ_BLOCK, _COMPARE_SWAP = 0, 1, 4, 5, 0x12
 _GET_INFO, _GET_INFO_LAYOUT = 0xC0282300, struct.Struct("=I28xI4x")
 
 
@@ -166,6 +166,9 @@ class NodeHandle:
         return self._request(
             _READ_QUADLET if length == 4 else _READ_BLOCK, address, length, bytes(length)
         )
+
+    def write(self, address: int, data: bytes) -> None:
+        self._request(_WRITE_QUADLET if len(data) == 4 else _WRITE_BLOCK, address, len(data), data)
 
     def compare_swap(self, address: int, expected: int, new: int) -> int:
         return int.from_bytes(

@@ -14,10 +14,12 @@ from firedesk.device.controls.control import Control
 from firedesk.device.link import DeviceLink
 from firedesk.device.patching.routes import Routes
 from firedesk.device.patching.stream_plugs import StreamPlugs
-from firedesk.device.profiles.profile import ClockSource, MeterBlock, Profile
+from firedesk.device.profiles.profile import ClockSource, Profile
 from firedesk.events import Event
 from firedesk.wire.controls import CLOCK_RATE, CLOCK_SOURCE, ControlKind
 from firedesk.wire.stream_format import in_khz, rate_of
+from firedesk.wire.vendor.map import MeterBlock
+from firedesk.wire.vendor.words import RegisterWord
 
 
 class Clock:
@@ -39,8 +41,8 @@ class Clock:
         self.selectors: dict[str, Control] = {}
         self.source: Control | None = None
         self.rate: Control | None = None
-        #: What its own registers last said of its lock. None if they have not, or cannot.
-        self.is_locked: bool | None = None
+        self._locks: list[Control] = []
+        self._lock_in_meters: bool | None = None
         self.lock_changed: Event[[]] = Event()
         self._profile = profile
         self._told_rate: int | None = None
@@ -62,16 +64,33 @@ class Clock:
         index = self.source.value if self.source else None
         return None if index is None else self.facts.sources[int(index)]
 
+    @property
+    def is_locked(self) -> bool | None:
+        """What the unit last said of its lock. None if it has not, or cannot."""
+        name = self.chosen.name if self.chosen else ""
+        told = (c.value for c in self._locks if name in c.traits.locks or not c.traits.locks)
+        return next((bool(value) for value in told if value is not None), self._lock_in_meters)
+
     def take(self, facts: ClockFacts, controls: list[Control]) -> None:
         """A source is left out if the device has denied a selector that it needs."""
         self.selectors = {c.node_id: c for c in controls if c.node_id in facts.selectors}
         sources = (s for s in facts.sources if s.selectors.keys() <= self.selectors.keys())
         self.facts = facts = replace(facts, sources=tuple(sources))
-        if facts.sources:
+        own = {control.id: control for control in controls if control.node_id == "clock"}
+        source, rate = own.pop("clock/source", None), own.pop("clock/rate", None)
+        for lock in (control for control in own.values() if control not in self._locks):
+            self._locks.append(lock)
+            lock.changed.connect(self.lock_changed.emit)
+        if source:
+            named = tuple(ClockSource(name, {}, {}) for name in source.choices.values())
+            self.source, self.facts = source, replace(facts, sources=named)
+        elif facts.sources:
             names: dict[float, str] = {n: source.name for n, source in enumerate(facts.sources)}
             description = _description(CLOCK_SOURCE, names, len(names) > 1)
             self.source = self._described(self.source, description, self._source)
-        if facts.rate or self.rate:
+        if rate:
+            self.rate, self.facts = rate, replace(self.facts, rate=int(rate.value or 0) or None)
+        elif facts.rate or self.rate:
             rates = sorted({*facts.rates, *filter(None, [facts.rate])})
             writable = len(rates) > 1 and not self._profile.rate_is_fixed
             description = _description(CLOCK_RATE, {rate: in_khz(rate) for rate in rates}, writable)
@@ -79,19 +98,21 @@ class Clock:
             self.rate.report(facts.rate)
 
     async def read_status(self) -> None:
-        """For the models that keep their rate and their lock beside their meters."""
+        """For the models that have a lock of their own, or keep it beside their meters."""
+        for lock in self._locks:
+            await lock.read()
         for block in self._profile.meters:
-            if block.ends_with_clock:
+            if block.ends_with_clock and isinstance(word := block.word, RegisterWord):
                 data = b""
                 with suppress(TransferError):
-                    data = await self.link.read(block.address, block.size)
+                    data = await self.link.read(word.address, word.size)
                 self.take_status(block, data)
 
     def take_status(self, block: MeterBlock, data: bytes) -> None:
         """`data` is all of the block. Its last two bytes are the rate's code and the lock."""
-        is_told = len(data) == block.size
-        if self.is_locked != (is_locked := bool(data[-1]) if is_told else None):
-            self.is_locked = is_locked
+        is_told = len(data) == block.word.size
+        if self._lock_in_meters != (is_locked := bool(data[-1]) if is_told else None):
+            self._lock_in_meters = is_locked
             self.lock_changed.emit()
         # Without lock the code says nothing. A new one is only a reason to ask for the rate.
         told, rate = rate_of(data[-2]) if is_locked else None, self.rate

@@ -1,10 +1,11 @@
 """What a unit can take its clock from: by its profile, or else by its own answers. No I/O."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from firedesk.device.graph import Graph, Role
 from firedesk.device.profiles.profile import ClockSource, Profile
 from firedesk.device.survey import Survey
+from firedesk.wire.frame import UNIT
 from firedesk.wire.plugs import Plug, PlugAddress
 
 
@@ -21,7 +22,7 @@ def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
     """A profile's source is left out if the device lacks what it names."""
     known = [
         source
-        for source in profile.clock_sources
+        for source in (_at_found_plugs(each, survey, profile) for each in profile.clock_sources)
         if all(id in graph for id in source.selectors)
         and all(str(PlugAddress.of_destination(d)) in graph for d in source.routes)
     ]
@@ -39,6 +40,14 @@ def clock_facts(survey: Survey, profile: Profile, graph: Graph) -> ClockFacts:
     selectors = {id for source in known for id in source.selectors}
     selectors |= {node.id for node in graph if node.hints.role is Role.CLOCK}
     return ClockFacts(tuple(known), survey.rate, tuple(survey.rates), frozenset(selectors))
+
+
+def _at_found_plugs(source: ClockSource, survey: Survey, profile: Profile) -> ClockSource:
+    if not (profile.sync_plugs_move and survey.sync_plugs):
+        return source
+    own = next((plug for plug in survey.clock_plugs if plug.subunit != UNIT), None)
+    plugs = (plug if plug.subunit == UNIT else own or plug for plug in source.routes.values())
+    return replace(source, routes=dict(zip(survey.sync_plugs[:1], plugs, strict=False)))
 
 
 def _name(plug: Plug, graph: Graph) -> str:

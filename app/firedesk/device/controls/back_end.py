@@ -15,6 +15,42 @@ from firedesk.wire.frame import Command, Response
 
 
 @dataclass(frozen=True)
+class Traits:
+    """Traits are what a profile knows of a control, beyond what the standard can say of one."""
+
+    is_vendors: bool = False
+    #: The unit has no such control. Firedesk makes it from others.
+    is_made: bool = False
+    #: It is a preamp's or an output's switch, for which a strip has room.
+    on_the_strip: bool = False
+    #: The further blocks that it acts on.
+    also_on: tuple[str, ...] = ()
+    #: Its heading among the unit's settings.
+    group: str = ""
+    #: It is one crosspoint for both channels of a pair.
+    spans_pair: bool = False
+    #: It is not on the first screen, and is read last.
+    is_late: bool = False
+    doubt: str = ""
+    #: What to say before it is changed. If one value is `deliberate`, only before that one.
+    caution: str = ""
+    #: The value that only a deliberate act may give it.
+    deliberate: Value | None = None
+    #: It may restart the unit, so it is in no scene, and is refused while a program streams.
+    is_setup: bool = False
+    #: The controls that exist only at some of its values.
+    shapes: tuple[str, ...] = ()
+    #: What "Send the whole mix" gives it while nothing has been sent.
+    usual: Value | None = None
+    #: For a lock: the clock sources of which it tells. Without any, it tells of all.
+    locks: tuple[str, ...] = ()
+    #: The vendor control that has its place on the desk, and may be the very same in the unit.
+    successor: str = ""
+    #: Other values that stand for its choices, as in an older scene, each with that choice's name.
+    aliases: tuple[tuple[float, str], ...] = ()
+
+
+@dataclass(frozen=True)
 class ControlDescription:
     """A description says what a control is and where it is in the graph, whatever carries it."""
 
@@ -34,6 +70,7 @@ class ControlDescription:
     headings: tuple[str, str] = ("", "")
     #: For a band of an equalizer: its frequency.
     hertz: float | None = None
+    traits: Traits = Traits()
 
 
 class Move(NamedTuple):
@@ -67,6 +104,8 @@ class BackEnd(ABC):
     tells_range = False
     #: It turns false if the device proves to take only steps up and down.
     takes_values = True
+    #: It cannot be read, and its control shows what was last sent.
+    remembers = False
 
     @abstractmethod
     async def read(self, priority: Priority, insist: bool) -> Value | None:
@@ -81,6 +120,14 @@ class BackEnd(ABC):
         return Range(), True
 
     async def read_default(self, priority: Priority) -> Value | None:
+        return None
+
+    def nearest(self, value: Value) -> Value | None:
+        """What the device will have after a write of that value. None if it has nothing like it."""
+        return value
+
+    def dormancy(self) -> str | None:
+        """Why it has no effect just now."""
         return None
 
     def obstacle(self, value: Value) -> str | None:

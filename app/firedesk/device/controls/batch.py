@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Protocol
 
@@ -143,6 +143,8 @@ class Batches:
     def __init__(self, link: DeviceLink) -> None:
         self._link = link
         self._batches: dict[BackEnd, _Batch] = {}
+        #: The groups of controls that are no function block's.
+        self.others: Mapping[BackEnd, ControlGroup] = {}
 
     def regroup(self, controls: Iterable[Control]) -> None:
         groups: defaultdict[object, dict[Control, BlockBackEnd]] = defaultdict(dict)
@@ -160,7 +162,8 @@ class Batches:
     def grouped(self, controls: Iterable[Control]) -> dict[ControlGroup, list[Control]]:
         groups: dict[ControlGroup, list[Control]] = {}
         for control in dict.fromkeys(controls):
-            group = self._batches.get(control.back_end) or _Alone(control)
+            back_end = control.back_end
+            group = self._batches.get(back_end) or self.others.get(back_end) or _Alone(control)
             groups.setdefault(group, []).append(control)
         return groups
 

@@ -4,10 +4,11 @@ import asyncio
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import AbstractAsyncContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
 
 from firedesk.bus.outcomes import RefusedError
 from firedesk.bus.queue import Priority
-from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move
+from firedesk.device.controls.back_end import BackEnd, ControlDescription, Move, Traits
 from firedesk.device.controls.limits import Limits, Range
 from firedesk.device.controls.values import BadValueError, parse_kilohertz, parse_value
 from firedesk.device.intent import BY_HAND, Intent
@@ -15,14 +16,15 @@ from firedesk.device.link import NOT_TOLD, UNKNOWN, DeviceLink, not_implemented
 from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.wire.coding import Number, Value, format_value
-from firedesk.wire.controls import CLOCK_RATE, MODE, ControlKind
+from firedesk.wire.coding import Coding, Number, Value, format_value
+from firedesk.wire.controls import CLOCK_RATE, GAIN, LEVEL, MODE, POSITION, VOLUME, ControlKind
 
 #: It is held while a control is changed, and may refuse the change.
 Guard = Callable[[], AbstractAsyncContextManager[None]]
 
 _REPEATS_DIE_DOWN = 0.15  # seconds; a unit has been seen to repeat each response after 85 ms
 _GREY_AFTER_SILENCE = 3.0
+_ALIAS_WIDTH = 0.001
 #: In dB: a device that tells no step may still have one of this size.
 _COARSEST_STEP = 1.0
 #: Seconds before each new look at a change that was accepted, and has yet to show.
@@ -35,6 +37,15 @@ class MoveFailedError(FiredeskError):
     def __init__(self, control: "Control", wanted: str, cause: FiredeskError) -> None:
         super().__init__(f"{control.id} could not be {wanted}: {cause}")
         self.control, self.cause = control, cause
+
+
+@dataclass
+class Hold:
+    """A hold keeps a control down on its device, while that control goes on showing its value."""
+
+    holders: int = 0
+    comes_back: bool = True
+    ended: asyncio.Event = field(default_factory=asyncio.Event)
 
 
 class Control:
@@ -70,6 +81,9 @@ class Control:
         self.default: Value | None = None
         if not back_end.tells_range or (description.choices and self.kind is not MODE):
             self.range = Range()
+        #: It is held while this control is changed, as to turn its channel down meanwhile.
+        self.precaution: Callable[[Move], AbstractAsyncContextManager[None]] = _no_precaution
+        self.hold: Hold | None = None
         self.link, self._clock_guard = link, clock_guard
         self._range_is_partial = self._has_been_zero = False
         self._moves = 0
@@ -84,6 +98,19 @@ class Control:
     @property
     def kind(self) -> ControlKind:
         return self.description.kind
+
+    @property
+    def coding(self) -> Coding:
+        return self.description.coding
+
+    @property
+    def traits(self) -> Traits:
+        return self.description.traits
+
+    @property
+    def is_level(self) -> bool:
+        """More of it is louder. It is in dB, or in percent if its law is unknown."""
+        return self.coding is LEVEL or (self.coding is POSITION and self.kind in (VOLUME, GAIN))
 
     @property
     def path(self) -> tuple[int, ...]:
@@ -149,7 +176,7 @@ class Control:
     def report(self, value: Value | None, problem: str | None = None) -> None:
         """Takes in what the device said."""
         self._has_been_zero |= value == 0
-        if (value, problem, True) != (self.value, self.problem, self.was_read):
+        if not self.hold and (value, problem, True) != (self.value, self.problem, self.was_read):
             self.value, self.problem, self.was_read = value, problem, True
             self.changed.emit()
 
@@ -169,7 +196,7 @@ class Control:
 
     async def read(self, priority: Priority = Priority.NORMAL, insist: bool = False) -> None:
         """Asks for the current value. A failure makes it unknown, with the reason in `problem`."""
-        if self.readable:
+        if self.readable and not self.hold:
             try:
                 self.report(await self.back_end.read(priority, insist))
             except FiredeskError as error:
@@ -199,7 +226,7 @@ class Control:
             return self.check(0)  # which says why not
         named: dict[str, Value | None] = {name.casefold(): n for n, name in self.choices.items()}
         in_kilohertz = parse_kilohertz(word) if self.kind is CLOCK_RATE else None
-        value = in_kilohertz or parse_value(word, self.kind.coding)
+        value = in_kilohertz or parse_value(word, self.coding)
         if value is None:
             aliases = {"default": self.default, "true": named.get("on"), "false": named.get("off")}
             value = (aliases | named).get(word.casefold())
@@ -213,10 +240,17 @@ class Control:
             raise BadValueError(self.id, "is read-only")
         if self.steps_only:
             raise BadValueError(self.id, "has no value, and takes only up or down")
-        if (accepted := self.limits.accept(value)) is None:
-            refused = format_value(value, self.kind.coding.unit)
+        if (accepted := self.accepted(value)) is None:
+            refused = format_value(value, self.coding.unit)
             raise BadValueError(self.id, f"takes {self.limits}, not {refused}")
         return accepted
+
+    def accepted(self, value: Value) -> Value | None:
+        """What it would be sent for that value. None if it does not take it."""
+        if (accepted := self.limits.accept(value)) is not None:
+            return self.back_end.nearest(accepted)
+        names = {name for alias, name in self.traits.aliases if abs(alias - value) < _ALIAS_WIDTH}
+        return next((own for own, name in self.choices.items() if name in names), None)
 
     def set(self, value: Value, intent: Intent = BY_HAND) -> asyncio.Task[None]:
         """Starts a change. The task ends once `value` is what the device then says.
@@ -253,11 +287,14 @@ class Control:
     async def _carry_out(self, move: Move) -> None:
         """Once a newer move has begun, that one reads back and tells how it went."""
         try:
-            async with (self._clock_guard or nullcontext)():
+            while self.hold:
+                await self.hold.ended.wait()
+            async with (self._clock_guard or nullcontext)(), self.precaution(move):
                 before = self.value
                 if move.is_wanted() and (confirmed := await self.back_end.write(move)) is not None:
                     self.report(confirmed)
-                if move.is_wanted():
+                # A unit that has left to restart is read when it is back.
+                if move.is_wanted() and not (self.traits.is_setup and self.link.queue.ended):
                     await self._read_back(move)
                     await self._wait_until_made(move, before)
         except FiredeskError as error:
@@ -267,7 +304,7 @@ class Control:
                 if not self.readable and not isinstance(error, RefusedError):
                     self.report(None)  # it may have arrived all the same
                 self._note_failure(move.value, error)
-                wanted = format_value(move.value, self.kind.coding.unit)
+                wanted = format_value(move.value, self.coding.unit)
                 raise MoveFailedError(self, f"set to {wanted}", error) from error
         finally:
             if move.is_wanted():
@@ -311,6 +348,10 @@ class Control:
             asyncio.get_running_loop().call_later(_GREY_AFTER_SILENCE, self._ungrey)
         elif not_implemented(error) and ordinary_value:
             self.write_problem = f"it cannot be moved: {error}"
+
+
+def _no_precaution(move: Move) -> AbstractAsyncContextManager[None]:
+    return nullcontext()
 
 
 @contextmanager

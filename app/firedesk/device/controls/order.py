@@ -13,7 +13,7 @@ from firedesk.bus.queue import Priority
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import SILENCE, Number, Value
-from firedesk.wire.controls import BASS, EQ, LEVEL, MID, MUTE, TREBLE
+from firedesk.wire.controls import BASS, EQ, MID, MUTE, TREBLE
 
 Moves = Mapping[Control, Value]
 
@@ -43,7 +43,7 @@ def turn_of(control: Control, now: Value | None, value: Value) -> Turn:
     kind = control.kind
     if kind is MUTE:
         return Turn.MUTE if value else Turn.UNMUTE
-    is_gain = kind.coding is LEVEL or kind in (BASS, MID, TREBLE, EQ)
+    is_gain = control.is_level or kind in (BASS, MID, TREBLE, EQ)
     if not (direction := 1 if is_gain else _DYNAMICS.get(kind.name)):
         return Turn.ROUTE
     if now is None:  # only the very bottom is sure to be no higher
@@ -70,7 +70,7 @@ class OrderedChange:
     reroute: Callable[[], Awaitable[None]] = _nothing
     #: In seconds, for lowering and raising together.
     fade: float = 0.0
-    #: Held at these values while routes are switched.
+    #: Held at these values meanwhile. In a fade, that is only while routes are switched.
     ducks: Moves = field(default_factory=dict)
     #: For a caller that has something lying over the controls.
     get: Callable[[Control], Value | None] = attrgetter("shown")
@@ -86,15 +86,18 @@ class OrderedChange:
         self._expected = {control: self.get(control) for control in (*self.moves, *self.ducks)}
         turns: dict[Turn, dict[Control, Value]] = {turn: {} for turn in Turn}
         for control, value in self.moves.items():
-            turns[turn_of(control, self.get(control), value)][control] = value
-        for control, ducked in self.ducks.items():
-            down, up = (
-                (Turn.MUTE, Turn.UNMUTE) if control.kind is MUTE else (Turn.LOWER, Turn.RAISE)
-            )
-            if self.get(control) != ducked:
-                turns[down][control] = ducked
-            if (end := self.moves.get(control, self.get(control))) not in (None, ducked):
-                turns[up][control] = end or type(ducked)()
+            if self.fade or control not in self.ducks:
+                turns[turn_of(control, self.get(control), value)][control] = value
+        down = {c: value for c, value in self.ducks.items() if not self._is_at(c, value)}
+        ends = {control: self.moves.get(control, self.get(control)) for control in self.ducks}
+        up = {c: end for c, end in ends.items() if end is not None and end != self.ducks[c]}
+        if self.fade:
+            for control in down:
+                turns[Turn.MUTE if control.kind is MUTE else Turn.LOWER][control] = down[control]
+            for control in up:
+                turns[Turn.UNMUTE if control.kind is MUTE else Turn.RAISE][control] = up[control]
+        else:
+            await self._set(down)
         order = list(Turn)
         if self.fade:  # what is to fade in must be heard doing so
             order[-2:] = Turn.UNMUTE, Turn.RAISE
@@ -105,6 +108,10 @@ class OrderedChange:
             if self.fade and turn in fading:
                 await self._fade(turns[turn], self.fade / len(fading))
             await self._set(turns[turn])
+        await self._set({} if self.fade else up)
+
+    def _is_at(self, control: Control, value: Value) -> bool:
+        return control.readable and self.get(control) == value
 
     async def _fade(self, moves: Moves, seconds: float) -> None:
         now = asyncio.get_running_loop().time
@@ -125,7 +132,8 @@ class OrderedChange:
             )
 
     async def _set(self, moves: Moves) -> None:
-        if any(control.link.queue.ended for control in self._expected):
+        is_over = not moves and self.moves.keys() <= set(self.done)
+        if not is_over and any(control.link.queue.ended for control in self._expected):
             raise NodeGoneError
         moves = {control: value for control, value in moves.items() if self._is_ours(control)}
         tasks = [asyncio.shield(self.set(control, value)) for control, value in moves.items()]
@@ -141,15 +149,17 @@ class OrderedChange:
             raise failure
 
     def _is_ours(self, control: Control) -> bool:
-        if control in self._expected and self.get(control) not in (None, self._expected[control]):
+        # One that was unknown may have been given a value along with a neighbour.
+        expected = self._expected.get(control)
+        if expected is not None and self.get(control) not in (None, expected):
             del self._expected[control]
         return control in self._expected and control.asked_at <= self.asked_at
 
 
 def _can_fade(control: Control) -> bool:
-    coding = control.kind.coding
+    coding = control.coding
     is_known = control.value is not None and not control.choices
-    return is_known and isinstance(coding, Number) and coding.unit == "dB"
+    return is_known and isinstance(coding, Number) and (coding.unit == "dB" or control.is_level)
 
 
 def _between(control: Control, start: float, end: float, share: float) -> Value:

@@ -1,5 +1,6 @@
 """The routes between a unit's plugs and its subunits' plugs, and those that can be changed."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -38,8 +39,10 @@ class Routes:
         self.destinations: dict[Plug, None] = {}
         self.sync_plugs: list[Plug] = []
 
-    def take(self, survey: Survey) -> None:
-        self.sources, self.sync_plugs = dict(survey.routes), survey.sync_plugs
+    def take(self, survey: Survey, clocked: Sequence[Plug]) -> None:
+        """`clocked` are the plugs at which a profile sets the clock."""
+        self.sources = dict(survey.routes)
+        self.sync_plugs = list(dict.fromkeys([*survey.sync_plugs, *clocked]))
         self.destinations |= dict.fromkeys(self.sources)
         self._candidates = []
         for subunit, counts in survey.plugs.items():

@@ -1,13 +1,16 @@
 """Finds a model's profile among those that ship with Firedesk and those of the user."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 from platformdirs import user_config_path
 
 from firedesk.device.profiles.profile import Profile, parse_profile
+from firedesk.device.vendor.flow import FlowError
+from firedesk.device.vendor.validity import check_every_layout
 from firedesk.text_files import read_settings_text
+from firedesk.toml_table import TomlTable
 from firedesk_resources import PROFILES
 
 MAX_USER_PROFILES = 200
@@ -28,7 +31,7 @@ def user_profiles() -> tuple[list[Profile], list[str]]:
     files = sorted(f for f in user_folder().glob("[!.]*") if f.suffix.lower() == ".toml")
     for file in files[:MAX_USER_PROFILES]:
         try:
-            profiles.append(parse_profile(read_settings_text(file)))
+            profiles.append(_checked(read_settings_text(file)))
         except OSError as error:
             problems.append(f"{file} is ignored: {error.strerror}")
         except (ValueError, RecursionError) as error:
@@ -46,8 +49,38 @@ def find_profile(model: str, rom_name: str) -> tuple[Profile, list[str]]:
     )
     if not wanted.models:
         return known, problems
-    dangers = known.dangers.together_with(wanted.dangers)
-    return replace(wanted, family=wanted.family or known.family, dangers=dangers), problems
+    return _laid_over(known, wanted), problems
+
+
+def check_vendor_table(profile: Profile, model_id: str) -> None:
+    """Raises ValueError, which names the key."""
+    reader = profile.vendor_reader(model_id)
+    try:
+        check_every_layout(reader.read())
+    except FlowError as error:
+        table = reader.tables.get(error.id) or TomlTable({}, path=("vendor",))
+        raise table.mistake(str(error)) from error
+
+
+@lru_cache(maxsize=MAX_USER_PROFILES)
+def _checked(text: str) -> Profile:
+    """What a built-in profile forbids is forbidden in the user's too."""
+    profile = parse_profile(text)
+    for model in profile.models if profile.vendor_table else ():
+        known = _best(list(built_in_profiles()), model[:13], model[14:])
+        check_vendor_table(_laid_over(known, profile), model[:13])
+    return profile
+
+
+def _laid_over(known: Profile, own: Profile) -> Profile:
+    """One that only renames some blocks must not cost the unit its maker's mixer."""
+    return replace(
+        own,
+        family=own.family or known.family,
+        dangers=known.dangers.together_with(own.dangers),
+        rates=own.rates or known.rates,
+        vendor_table=own.vendor_table or known.vendor_table,
+    )
 
 
 def _best(profiles: list[Profile], model: str, rom_name: str) -> Profile:

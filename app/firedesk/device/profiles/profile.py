@@ -4,61 +4,32 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from itertools import product
 from typing import TypeVar
 
 from firedesk.device.controls.values import parse_value
 from firedesk.device.graph import Role
+from firedesk.device.profiles.dangers import Dangers, dangers_in
+from firedesk.device.profiles.meters import meter_block
+from firedesk.device.profiles.vendor.places import address
+from firedesk.device.profiles.vendor.reader import VendorReader
 from firedesk.toml_table import Keys, TomlTable
 from firedesk.wire.block_details import BlockType
 from firedesk.wire.controls import LEVEL, kinds_of
-from firedesk.wire.frame import MUSIC_0, UNIT, Ctype
+from firedesk.wire.frame import MUSIC_0, UNIT
 from firedesk.wire.general import MAX_PLUGS
 from firedesk.wire.plugs import EXTERNAL, Plug
+from firedesk.wire.stream_format import SFC_RATES
 from firedesk.wire.text import plain_text
+from firedesk.wire.vendor.map import MeterBlock
+from firedesk.wire.vendor.words import RegisterWord
 
-VERSION = 1
+VERSION = 2
 
 _MODEL = re.compile(r"[0-9a-f]{6}:[0-9a-f]{6}(:.+)?")
 _BLOCK = re.compile(r"(selector|feature|processing|codec)/(\d{1,3})")
 _SELECTOR, _SYNC_PLUG = re.compile(r"selector/\d{1,3}"), re.compile(r"music0/in/(\d{1,2})")
 _FEATURE_KINDS = {kind.name for kind in kinds_of(BlockType.FEATURE, None)} - {"eq"}
 _Item = TypeVar("_Item")
-
-
-@dataclass(frozen=True)
-class Dangers:
-    """Dangers are the limits on what may be sent to a fragile model, and when."""
-
-    bootloader: bool = False
-    #: The unit cannot be trusted until the kernel's driver has set it up.
-    needs_driver: bool = False
-    never_poll: bool = False
-    #: If there are any, only STATUS and CONTROL commands that go on with these bytes are sent.
-    only_commands: tuple[bytes, ...] = ()
-    #: Commands that start with these bytes, ctype included, are never sent.
-    never_commands: tuple[bytes, ...] = ()
-    spacing_ms: int = 0
-    timeout_ms: int = 0
-    minimum_firmware: int = 0
-
-    def allows(self, frame: bytes) -> bool:
-        is_plain = frame[0] in (Ctype.STATUS, Ctype.CONTROL)
-        listed = not self.only_commands or (is_plain and frame[1:].startswith(self.only_commands))
-        return listed and not frame.startswith(self.never_commands)
-
-    def together_with(self, other: "Dangers") -> "Dangers":
-        """The stricter of each."""
-        stricter = {name: max(value, getattr(other, name)) for name, value in vars(self).items()}
-        stricter["only_commands"] = self.only_commands or other.only_commands
-        stricter["never_commands"] = self.never_commands + other.never_commands
-        if self.only_commands and other.only_commands:
-            pairs = product(self.only_commands, other.only_commands)
-            if shared := [max(a, b) for a, b in pairs if a.startswith(b) or b.startswith(a)]:
-                stricter["only_commands"] = tuple(dict.fromkeys(shared))
-            else:  # an empty list would allow everything
-                stricter["never_commands"] = (b"",)
-        return Dangers(**stricter)
 
 
 @dataclass(frozen=True)
@@ -82,6 +53,12 @@ class BlockProfile:
     write_only: tuple[str, ...] = ()
     #: For a volume or crosspoint that has only a few settings: their names, by level.
     levels: Mapping[float, str] = field(default_factory=dict)
+    #: Other levels that stand for those settings, as in an older scene.
+    formerly: Mapping[float, str] = field(default_factory=dict)
+    #: If the unit tells the ends of such a volume, they count as Off and On.
+    prefers_own_ends: bool = False
+    #: The block that is turned down while such a volume is switched.
+    turns_down: str = ""
     #: A mixer's crosspoints: the names of its (plug, channel) rows and of its output columns.
     rows: Mapping[tuple[int, int], str] = field(default_factory=dict)
     columns: Mapping[int, str] = field(default_factory=dict)
@@ -102,21 +79,6 @@ class ClockSource:
 
 
 @dataclass(frozen=True)
-class MeterBlock:
-    """A MeterBlock is a run of registers from which a model's own level meters are read."""
-
-    address: int
-    size: int
-    #: The size of each level, in bytes.
-    width: int
-    full_scale: int
-    #: The point in the unit that each level measures, in order.
-    levels: tuple[str, ...]
-    #: Its last two bytes are the code of the sample rate, and 0 unless the clock is locked.
-    ends_with_clock: bool = False
-
-
-@dataclass(frozen=True)
 class Profile:
     """A Profile holds what is known about a model that its units do not say themselves."""
 
@@ -131,6 +93,15 @@ class Profile:
     #: The sample rate can only be set on the unit itself.
     rate_is_fixed: bool = False
     meters: tuple[MeterBlock, ...] = ()
+    #: Its sync plugs have other numbers in each of its modes, so they are found by their type.
+    sync_plugs_move: bool = False
+    #: By model: the sample rates of one that must not be asked which it has.
+    rates: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    #: As in the file. It is large, and so is only read for a unit that is opened.
+    vendor_table: Mapping[str, object] = field(default_factory=dict)
+
+    def vendor_reader(self, model_id: str) -> VendorReader:
+        return VendorReader(self.vendor_table, model_id, self.dangers)
 
 
 def parse_profile(text: str) -> Profile:
@@ -139,28 +110,21 @@ def parse_profile(text: str) -> Profile:
     top.check_version(VERSION)
     dangers, blocks = top.table("dangers"), top.table("blocks")
     clocks = top.table("clock_sources", keep_case=True)
-    meters = top.table("meters")
+    meters, rates = top.table("meters"), top.table("rates")
     profile = Profile(
         meters=tuple(_meters(meters, key) for key in meters),
         clock_sources=tuple(_clock_source(name, clocks.table(name)) for name in clocks),
         rate_is_fixed=top.flag("rate_is_fixed"),
         name=plain_text(top.text("name")),
         models=top.each("models", _model),
-        family=top.word("family", ("bebob", "oxfw", "avc")),
+        family=top.word("family", ("bebob", "oxfw", "fireworks", "avc")),
         notes=top.each("notes", lambda note: " ".join(map(plain_text, note.split()))),
-        dangers=Dangers(
-            bootloader=dangers.flag("bootloader"),
-            needs_driver=dangers.flag("needs_driver"),
-            never_poll=dangers.flag("never_poll"),
-            only_commands=dangers.each("only_commands", _command),
-            never_commands=dangers.each("never_commands", _command),
-            spacing_ms=dangers.whole("spacing_ms", 0, 0, 1000),
-            timeout_ms=dangers.whole("timeout_ms", 0, 0, 5000),
-            minimum_firmware=dangers.whole("minimum_firmware", 0, 0, 0xFFFF_FFFF),
-        ),
+        dangers=dangers_in(dangers),
+        sync_plugs_move=top.flag("sync_plugs_move"),
+        rates={rates.read_key(key, _model): rates.take(key, _rates) for key in rates},
+        vendor_table=top.take("vendor", _as_table, {}),
         blocks=tuple(_block(blocks, key) for key in blocks),
     )
-    dangers.finish()
     top.finish()
     if not profile.models:
         raise ValueError('models must list at least one "vendor:model"')
@@ -168,29 +132,22 @@ def parse_profile(text: str) -> Profile:
 
 
 def _meters(meters: TomlTable, key: str) -> MeterBlock:
-    address, table = meters.read_key(key, _address), meters.table(key)
-    size, width = table.whole("bytes", 0, 0, 512), table.whole("width", 4, 0, 4)
-    if not size or size % 4 or width not in (2, 4):
-        raise table.mistake("needs bytes in whole quadlets, and a width of 2 or 4")
-    most = (1 << 8 * width - 1) - 1
-    full_scale = table.whole("full_scale", most, 0, most) or most
-    levels = table.each("levels", _level)
-    block = MeterBlock(address, size, width, full_scale, levels, table.flag("ends_with_clock"))
-    table.finish()
-    return block
+    at, table = meters.read_key(key, address), meters.table(key)
+    if not (size := table.whole("bytes", 0, 0, 512)) or size % 4:
+        raise table.mistake("needs bytes in whole quadlets")
+    return meter_block(table, RegisterWord(at, size))
 
 
-def _address(text: str) -> int:
-    if not re.fullmatch(r"[0-9a-f]{12}", text):
-        raise ValueError("is not an address of 12 hex digits")
-    return int(text, 16)
+def _as_table(value: object) -> Mapping[str, object]:
+    if not isinstance(value, dict):
+        raise ValueError("must be a table")
+    return value
 
 
-def _level(text: str) -> str:
-    word, _, rest = text.lower().partition(" ")
-    if word in ("before", "after") and not _BLOCK.fullmatch(rest.strip()):
-        raise ValueError('must be a block, as in "before feature/3"')
-    return f"{word} {rest.strip()}" if word in ("before", "after", "playback") else plain_text(text)
+def _rates(value: object) -> tuple[int, ...]:
+    if not (isinstance(value, list) and all(rate in SFC_RATES for rate in value)):
+        raise ValueError("must list sample rates in Hz")
+    return tuple(map(int, value))
 
 
 def _clock_source(name: str, table: TomlTable) -> ClockSource:
@@ -217,7 +174,6 @@ def _clock_plug(value: object) -> Plug:
 def _block(blocks: TomlTable, key: str) -> BlockProfile:
     (type, id), table = blocks.read_key(key, _block_id), blocks.table(key)
     role = table.word("role", [role.value for role in Role])
-    levels = table.table("levels", keep_case=True)
     block = BlockProfile(
         type,
         id,
@@ -231,12 +187,20 @@ def _block(blocks: TomlTable, key: str) -> BlockProfile:
         each=table.each("each", _kind),
         master=table.each("master", _kind),
         write_only=table.each("write_only", lambda name: "gain" if name == "gain" else _kind(name)),
-        levels={levels.take(name, _decibels): plain_text(name) for name in levels},
+        levels=_levels(table, "levels"),
+        formerly=_levels(table, "formerly"),
+        prefers_own_ends=table.flag("prefers_own_ends"),
+        turns_down=table.text("turns_down").strip().lower(),
         rows=_names(table, "rows", _row),
         columns=_names(table, "columns", lambda number: _byte(number, "an output channel")),
     )
     table.finish()
     return block
+
+
+def _levels(block: TomlTable, key: str) -> dict[float, str]:
+    table = block.table(key, keep_case=True)
+    return {table.take(name, _decibels): plain_text(name) for name in table}
 
 
 def _block_id(text: str) -> tuple[BlockType, int]:
@@ -261,12 +225,6 @@ def _model(text: str) -> str:
     if not _MODEL.fullmatch(text.lower()):
         raise ValueError('must be a vendor and a model, six hex digits each, as in "000aac:000003"')
     return text.lower()
-
-
-def _command(text: str) -> bytes:
-    if not re.fullmatch(r"([0-9a-fA-F]{2}\s*)+", text):
-        raise ValueError("must be hex bytes")
-    return bytes.fromhex(text)
 
 
 def _kind(text: str) -> str:

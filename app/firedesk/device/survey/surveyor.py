@@ -24,6 +24,10 @@ from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 from firedesk.wire.signal_source import parse_signal_source, signal_source
 
 
+class NoSubunitError(FiredeskError):
+    """This error says that the standard's commands find nothing to mix in a unit."""
+
+
 class Surveyor:
     def __init__(self, link: DeviceLink, family: str, thorough: bool, progress: Progress) -> None:
         """Unless `thorough`, it asks only for what the first screen needs."""
@@ -129,7 +133,7 @@ class Surveyor:
                 break
         usable = sorted({subunit for subunit in found if subunit.type in tuple(SubunitType)})
         if not usable:
-            raise FiredeskError("The device has no audio or music subunit, so it has no mixer.")
+            raise NoSubunitError("The device has no audio or music subunit, so it has no mixer.")
         return usable
 
     async def _count_plugs(self, subunit: Subunit) -> None:
@@ -148,7 +152,8 @@ class Surveyor:
         await self._descriptors.spot_check(descriptor)
         identifier = await self._descriptors.read(descriptor, parse_audio_identifier, True)
         if identifier is None or not identifier.configurations:
-            listed = None if self._family == "oxfw" else await self._bridgeco.blocks(subunit)
+            may_be_bebob = self._family not in ("oxfw", "fireworks")
+            listed = await self._bridgeco.blocks(subunit) if may_be_bebob else None
             self._survey.audio += filter(None, [listed])
             self._survey.absences[subunit] = f"{subunit} does not describe its function blocks."
             return

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from firedesk.console.desk_controls import DeskControl, DeskRole
+from firedesk.device.controls.control import Control
 from firedesk.remote.requests.caller import Caller, Document
 from firedesk.studio.audio_server import rate_conflict, read_graph
 from firedesk.studio.studio import Studio
@@ -26,6 +27,9 @@ async def set_values(
         and (conflict := rate_conflict(unit.device, await read_graph()))
     ):
         caller.say(f"warning: {conflict} {conflict.remedy}")
+    for control in (each.control for each in found if each.control):
+        if control.traits.doubt and control.traits.deliberate == control.value:
+            caller.say(f"warning: {control.id}: {control.traits.doubt}")
     caller.show(_values(texts, found))
 
 
@@ -35,7 +39,7 @@ def _values(asked: Iterable[str], found: list[DeskControl]) -> list[Document]:
         {
             "id": each.address if each.control else address.strip(),
             "value": json_value(each.value),
-            "text": each.text + _name_of_choice(each),
+            "text": each.text + _name_of_choice(each) + _how_it_is_known(each),
             "problem": each.problem,
         }
         for address, each in zip(asked, found, strict=True)
@@ -44,7 +48,16 @@ def _values(asked: Iterable[str], found: list[DeskControl]) -> list[Document]:
 
 def _name_of_choice(found: DeskControl) -> str:
     is_menu = found.role is DeskRole.SOURCE or (
-        found.control and found.control.kind is CLOCK_SOURCE
+        found.control and (found.control.kind is CLOCK_SOURCE or _is_vendors_menu(found.control))
     )
     name = found.parameter.choices.get(found.value) if is_menu and found.value is not None else None
     return f" ({name})" if name else ""
+
+
+def _is_vendors_menu(control: Control) -> bool:
+    return control.traits.is_vendors and control.kind is not CLOCK_RATE
+
+
+def _how_it_is_known(found: DeskControl) -> str:
+    is_remembered = any(control.back_end.remembers for control in found.parameter.controls)
+    return " (last sent)" if is_remembered and found.value is not None else ""

@@ -123,11 +123,11 @@ def _node_row(node: GraphNode) -> list[str]:
 def _control_json(control: Control) -> Document:
     reported, choices = control.range or Range(), control.offered
     if choices:
-        reported = Range(min(choices), max(choices), None if control.kind.coding.unit else 1)
+        reported = Range(min(choices), max(choices), None if control.coding.unit else 1)
     return {
         "id": control.id,
         "value": json_value(control.value),
-        "unit": control.kind.coding.unit or None,
+        "unit": control.coding.unit or None,
         "min": json_value(reported.minimum),
         "max": json_value(reported.maximum),
         "step": reported.step,
@@ -135,15 +135,26 @@ def _control_json(control: Control) -> Document:
         "writable": control.description.writable,
         "readable": control.description.readable,
         "problem": control.problem,
+        **(_vendor_json(control) if control.traits.is_vendors else {}),
+    }
+
+
+def _vendor_json(control: Control) -> Document:
+    return {
+        "last_sent": control.back_end.remembers and control.value is not None,
+        "doubt": control.traits.doubt or None,
     }
 
 
 def _control_row(control: Control) -> list[str]:
-    coding, choices = control.kind.coding, control.choices
+    coding, choices = control.coding, control.choices
     note = control.problem or ("" if control.description.writable else "read-only")
     note = note or ("" if control.description.readable else "write-only")
     if control.value is not None:
         note = choices.get(control.value, note)
+        if control.back_end.remembers:
+            note = ", ".join(filter(None, (choices.get(control.value), "last sent")))
+    note = ". ".join(filter(None, (note, control.traits.doubt)))
     reported = control.range not in (None, Range()) or choices or not isinstance(coding, Number)
     allowed = str(control.limits) if reported and control.description.writable else ""
     return [control.id, format_value(control.value, coding.unit), allowed, note]

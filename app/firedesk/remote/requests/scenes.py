@@ -47,6 +47,7 @@ async def recall(
     with_clock: bool,
     fade: float,
     dry_run: bool,
+    with_phantom: bool = False,
 ) -> None:
     """The path is only for messages."""
     if not 0 <= fade <= MAX_FADE:
@@ -57,7 +58,8 @@ async def recall(
         with suppress(FiredeskError):
             unit = None if device else studio.scenes.fitting(scene)
         unit = unit or studio.choose(device)
-    options, intent = RecallOptions(with_clock, fade), Intent(f"Recall {scene.name}")
+    options = RecallOptions(with_clock, fade, with_phantom or None)
+    intent = Intent(f"Recall {scene.name}")
     async with holding_streams(studio, caller, intent):
         try:
             plans = await studio.scenes.recall(scene, unit, options, dry_run, intent)
@@ -69,14 +71,23 @@ async def recall(
         caller.show(_outcome(plans))
 
 
-async def restore(studio: Studio, caller: Caller, device: str | None, with_clock: bool) -> None:
+async def restore(
+    studio: Studio,
+    caller: Caller,
+    device: str | None,
+    with_clock: bool,
+    with_phantom: bool = False,
+    whole: bool = False,
+) -> None:
     usable = studio.usable_units()
     units = usable if usable and not device else [studio.choose(device)]
     plans, failures = [], []
     for unit in units:
         try:
-            if unit.autosave.saved.read():
-                plans += await studio.restorer.restore(unit, with_clock)
+            if whole and not unit.refusal:
+                plans += await studio.restorer.send_whole(unit, with_clock, with_phantom)
+            elif unit.autosave.saved.read():
+                plans += await studio.restorer.restore(unit, with_clock, with_phantom)
             elif problem := unit.autosave.saved.problem or unit.refusal:
                 failures.append(problem)
         except FiredeskError as error:

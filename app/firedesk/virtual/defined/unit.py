@@ -1,6 +1,5 @@
 """Puts a virtual unit together from its definition."""
 
-import struct
 from typing import TYPE_CHECKING
 
 from firedesk.virtual.bridgeco import BridgeCoCommands
@@ -14,10 +13,10 @@ from firedesk.virtual.descriptor_store import DescriptorStore
 from firedesk.virtual.input_select import InputSelect
 from firedesk.virtual.music_subunit import MusicSubunit
 from firedesk.virtual.rate_target import RateTarget
-from firedesk.virtual.unit import VirtualUnit, question
-from firedesk.wire import general, plug_registers, registers
+from firedesk.virtual.unit import BEBOB_INFO, VirtualUnit, general_replies
+from firedesk.wire import plug_registers, registers
 from firedesk.wire.config_rom import build_config_rom
-from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MUSIC_0, UNIT, Code
+from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT
 from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plug_registers import PlugRegister
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -27,8 +26,6 @@ from firedesk.wire.stream_format import SFC_RATES
 if TYPE_CHECKING:
     from firedesk.wire.cip import Samples
 
-#: The maker, the protocol's version, and the firmware's date, time, id and version.
-_BEBOB_INFO = struct.pack("<8sI20x8s8sII48x", b"bridgeCo", 1, b"20060102", b"120000", 1, 0x01140000)
 _ONLINE, _S400 = 1 << 31, 2 << 30
 
 
@@ -42,7 +39,7 @@ class DefinedUnit(VirtualUnit):
             build_config_rom(unit.guid, unit.vendor_id, unit.model_id, unit.vendor, unit.model),
             DescriptorStore({} if habits.bridgeco else audio_descriptors(unit), habits.chunk_size),
             {AUDIO_0: initial_state(unit)},
-            _general_replies(unit),
+            general_replies(unit.vendor_id),
             habits.notify,
         )
         self.definition = unit
@@ -64,7 +61,7 @@ class DefinedUnit(VirtualUnit):
             self.responders.append(self.rate_target)
         if habits.bridgeco:
             self.responders.append(BridgeCoCommands(self.plugs, listed_blocks(unit)))
-            self.memory[registers.BEBOB_INFO] = _BEBOB_INFO
+            self.memory[registers.BEBOB_INFO] = BEBOB_INFO
         for master, count in (
             (plug_registers.OUTPUT_MASTER, 1),
             (plug_registers.INPUT_MASTER, 1 + unit.music.patchable),
@@ -139,14 +136,3 @@ class DefinedUnit(VirtualUnit):
             is_sending=lambda: self.is_sending,
             is_locked=lambda: self.is_locked,
         )
-
-
-def _general_replies(unit: Definition) -> dict[bytes, bytes]:
-    answers = {
-        general.unit_info(): bytes([7, AUDIO_0.byte]) + unit.vendor_id.to_bytes(3),
-        general.subunit_info(0): bytes([7, AUDIO_0.byte, MUSIC_0.byte, 0xFF, 0xFF]),
-    }
-    return {
-        question(command.frame): bytes([Code.STABLE]) + command.frame[1:HEADER_SIZE] + operands
-        for command, operands in answers.items()
-    }

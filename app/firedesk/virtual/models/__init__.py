@@ -1,0 +1,1 @@
+"""Virtual units of real models. They know only bytes, and nothing of the profiles."""
