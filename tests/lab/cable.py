@@ -7,11 +7,14 @@ import struct
 import time
 from contextlib import suppress
 
+from firedesk.wire.vendor.efc import EfcFrame
 from tests.rig.nodes import CONFIG_ROM, CSR, FCP_COMMAND, FCP_RESPONSE, BusError, Rcode, Tcode
 
 _HEAD = struct.Struct("<8I")
 _PACKET, _ACK, _WANT_RESET, _RESET, _TALK = range(1, 6)
 _ACK_COMPLETE, _ACK_PENDING, _ACK_BUSY = 1, 2, 4
+_BLOCKING, _COUNTS_TO_END = 1, 2
+_EFC_COMMAND, _EFC_RESPONSE = 0xECC0_0000_0000, 0xECC0_8000_0000
 _LOCK, _OPCR_0 = 9, CSR + 0x904
 _RATES = (32000, 44100, 48000, 88200, 96000, 176400, 192000)
 #: Seconds from a command to its response, and how fast every talker's clock runs.
@@ -118,6 +121,10 @@ class Cable:
         try:
             if tcode == _LOCK:
                 answer = node.lock(Tcode(0x10 | header[3] & 15), address, data)
+            elif tcode < 2 and address == _EFC_COMMAND and (target := _fireworks_in(node)):
+                reply = bytes(target.reply_to(EfcFrame.parse(data)))
+                later = asyncio.get_running_loop().call_later
+                later(_FCP_DELAY, self._respond, node, reply, self._generation, _EFC_RESPONSE)
             elif tcode < 2:
                 node.write(address, data)
             elif CONFIG_ROM <= address <= CONFIG_ROM + 1024 - length:
@@ -148,11 +155,11 @@ class Cable:
         if frame[0] == 0 and node in self._talking:
             self._follow_plug(node)
 
-    def _respond(self, node, frame, generation):
+    def _respond(self, node, frame, generation, address=FCP_RESPONSE):
         if generation == self._generation:  # a target drops its responses at a bus reset
             frame += bytes(-len(frame) % 4)
             self._note(f"{self.nodes.index(node)} < {frame.hex(' ')}")
-            self._packet(node, next(self._labels), len(frame) != 4, FCP_RESPONSE, frame)
+            self._packet(node, next(self._labels), len(frame) != 4, address, frame)
 
     def _drop_streams(self):
         if time.monotonic() - self._reset_at >= 1:
@@ -175,8 +182,13 @@ class Cable:
             rate = _RATES[code]
             step = round((24_576_000 << 20) / rate / (1 + PPM / 1e6))
             interval = 8 if rate <= 48000 else 16 if rate <= 96000 else 32
-            arguments = [channel, (id & 63) << 8 | len(formats), code, interval, step, True]
+            habits = _BLOCKING | _COUNTS_TO_END * bool(_fireworks_in(node))
+            arguments = [channel, (id & 63) << 8 | len(formats), code, interval, step, habits]
             self._send(_TALK, arguments, _sine_table(rate, formats))
+
+
+def _fireworks_in(node):
+    return getattr(node.unit, "fireworks", None)
 
 
 def _format_of(unit):

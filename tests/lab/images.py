@@ -20,7 +20,8 @@ _PACKAGES = """
     pipewire-bin wireplumber polkitd pkexec procps util-linux login
 """
 _BOOT_MODULES = "virtio_pci virtio_blk virtio_console crc32c_generic ext4"
-_MODULES = f"{_BOOT_MODULES} 9p 9pnet_virtio autofs4 firewire-core snd-bebob snd-oxfw snd-seq-midi"
+_SOUND_MODULES = "snd-bebob snd-oxfw snd-fireworks snd-seq-midi"
+_MODULES = f"{_BOOT_MODULES} 9p 9pnet_virtio autofs4 firewire-core {_SOUND_MODULES}"
 
 
 @dataclass(frozen=True)

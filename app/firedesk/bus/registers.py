@@ -57,7 +57,8 @@ class RegisterLine:
             return
         now = asyncio.get_running_loop().time
         async with self._turn:
-            await asyncio.sleep(max(self._rested_at - now(), 0))
+            if (rest := self._rested_at - now()) > 1e-4:
+                await asyncio.sleep(rest)
             try:
                 yield
             finally:

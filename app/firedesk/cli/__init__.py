@@ -26,7 +26,7 @@ from firedesk.errors import FiredeskError
     "models",
     multiple=True,
     metavar="NAME",
-    help="Open a virtual unit of a supported model, such as Duet. May be repeated.",
+    help="Open a virtual unit of a supported model, by a part of its name. May be repeated.",
 )
 @click.option(
     "--play",

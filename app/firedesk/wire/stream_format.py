@@ -35,7 +35,7 @@ _PLUG_TYPES = {
     SAMPLE_COUNT: MusicPlugType.SAMPLE_COUNT,
     SYNC: MusicPlugType.SYNC,
 }
-#: A Prism Orpheus is said to take 2 s over a new rate, without an INTERIM.
+#: One model is said to take 2 s over a new rate, without an INTERIM.
 _RATE_PATIENCE = 20
 _COMPOUND, _PLAIN = b"\x90\x40", b"\x90\x00"
 _CONTENTS = {

@@ -191,3 +191,4 @@ MOVES = {
     "Onyx 400F": (None, 48000, fireworks(10, 10, SPDIF, MIRROR)),
     "Onyx 1200F": (None, 48000, fireworks(30, 34, SPDIF)),
 }
+MOVES = {model: (*facts, list(rows)) for model, (*facts, rows) in MOVES.items()}

@@ -101,3 +101,4 @@ MOVES = {
     "1814": ("bebob/maudio-fw1814", "maudio-bebob", m_audio_1814()),
     "FireOne": ("oxfw/tascam-fireone", "tascam-fireone", fireone()),
 }
+MOVES = {model: (*facts, list(rows)) for model, (*facts, rows) in MOVES.items()}

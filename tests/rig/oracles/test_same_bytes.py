@@ -137,8 +137,7 @@ def ffado_server(bus, guid, home):
 @pytest.mark.parametrize("model", ffado_moves.MOVES)
 def test_ffado_sends_the_same_bytes(shared, tmp_path, model):
     image, rate, rows = ffado_moves.MOVES[model]
-    rows, theirs = list(rows), []
-    node = node_for(model, shared, image, rate)
+    node, theirs = node_for(model, shared, image, rate), []
     with Bus(node) as bus, ffado_server(bus, node.guid, tmp_path) as call:
         for calls, _ in rows:
             start = len(bus.log)
@@ -150,7 +149,7 @@ def test_ffado_sends_the_same_bytes(shared, tmp_path, model):
 @pytest.mark.parametrize("model", hinawa_moves.MOVES)
 def test_hinawa_utils_sends_the_same_bytes(shared, their, tmp_path, model):
     image, tool, rows = hinawa_moves.MOVES[model]
-    rows, node = list(rows), node_for(model, shared, image)
+    node = node_for(model, shared, image)
     # A real unit takes more than the virtual one, such as any filler in place of a channel.
     interfere(node.unit, "00 ff 00 00 03 db", with_code(0x09))
     # It keeps a file under the unit's GUID, in a folder that cannot be chosen.

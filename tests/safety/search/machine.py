@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from contextlib import ExitStack
+from functools import partial
 from inspect import signature
 from pathlib import Path
 from unittest.mock import patch
@@ -27,6 +28,7 @@ from tests.safety.search.user import User
 
 WAYS = st.sampled_from(["window", "osc", "command"])
 PROGRAMS = st.sampled_from(["window", "serve"])
+RUNNING = st.sets(PROGRAMS).map(sorted)
 LEVELS = st.sampled_from([-50, -40, -30, -22, -11, -10, -3, 0])
 #: Seconds until the next move.
 WAITS = st.sampled_from([2, 0.1, 0, 12])
@@ -56,10 +58,53 @@ def move(of=None, when=lambda user: True, **arguments):
     return Move()
 
 
-class NeverLouder(RuleBasedStateMachine):
+class Search(RuleBasedStateMachine):
+    """It gives a user a computer of their own, on the simulated clock."""
+
     #: How many moves have been made in this process, and how many until one showed a fault.
     steps, first_fault = 0, None
 
+    def __init__(self):
+        super().__init__()
+        self._held, self._unhandled, self.user = ExitStack(), [], None
+
+    def begin_with(self, new_user, running):
+        async def begin():
+            loop = asyncio.get_running_loop()
+            loop.set_exception_handler(lambda _, news: self._unhandled.append(news))
+            return new_user(home, make_osc_server=lambda studio: server.OscServer(studio, None))
+
+        home, hold = Path(tempfile.mkdtemp()), self._held.enter_context
+        self._held.callback(shutil.rmtree, home)
+        folders = {f"XDG_{n}_HOME": str(home / n.lower()) for n in _XDG_FOLDERS}
+        hold(patch.dict(os.environ, folders, XDG_RUNTIME_DIR=str(home)))
+        hold(patch("os.fsync", lambda _: None))
+        hold(patch.object(server, "Port", lambda _, receive, __: OscPort(receive)))
+        self._runner = hold(asyncio.Runner(loop_factory=async_solipsism.EventLoop))
+        self.user = self._runner.run(begin())
+        hold(patch.object(Path, "open", self.user.hardware.opener(Path.open)))
+        for kind in running:
+            self._runner.run(self.user.start(kind, then_wait=2))
+
+    def make(self, move_name, *in_order, **arguments):
+        Search.steps += 1
+        move = getattr(self.user, move_name)
+        if signature(move).bind(*in_order, **arguments).arguments.get("way") == "window":
+            self._runner.get_loop().run_until_complete(self.user.open_the_window())
+        self._runner.get_loop().run_until_complete(move(*in_order, **arguments))
+        self.user.check()
+        if faults := self.user.oracle.faults:
+            Search.first_fault = Search.first_fault or Search.steps
+            raise AssertionError(faults[0])
+        assert not self._unhandled
+
+    def teardown(self):
+        with self._held:
+            if self.user:
+                self._runner.run(self.user.leave())
+
+
+class NeverLouder(Search):
     fader = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), to=LEVELS)
     step = move(way=WAYS, name=st.sampled_from(list(FADERS)[::-1]), up=st.booleans())
     control = move(way=WAYS, setting=SETTINGS)
@@ -87,51 +132,15 @@ class NeverLouder(RuleBasedStateMachine):
     # A fade is soon over, so the move that matters most in it gets a second chance.
     end_in_a_fade = move("end", lambda user: user.is_fading, kind=PROGRAMS, is_killed=st.booleans())
 
-    def __init__(self):
-        super().__init__()
-        self._held, self._unhandled, self.user = ExitStack(), [], None
-
-    @initialize(is_write_only=st.booleans(), running=st.sets(PROGRAMS).map(sorted))
+    @initialize(is_write_only=st.booleans(), running=RUNNING)
     def switch_on(self, is_write_only, running):
-        async def begin():
-            loop = asyncio.get_running_loop()
-            loop.set_exception_handler(lambda _, news: self._unhandled.append(news))
-            return User(home, is_write_only, lambda studio: server.OscServer(studio, None))
-
-        home, hold = Path(tempfile.mkdtemp()), self._held.enter_context
-        self._held.callback(shutil.rmtree, home)
-        folders = {f"XDG_{n}_HOME": str(home / n.lower()) for n in _XDG_FOLDERS}
-        hold(patch.dict(os.environ, folders, XDG_RUNTIME_DIR=str(home)))
-        hold(patch("os.fsync", lambda _: None))
-        hold(patch.object(server, "Port", lambda _, receive, __: OscPort(receive)))
-        self._runner = hold(asyncio.Runner(loop_factory=async_solipsism.EventLoop))
-        self.user = self._runner.run(begin())
-        hold(patch.object(Path, "open", self.user.hardware.opener(Path.open)))
-        for kind in running:
-            self._runner.run(self.user.start(kind, then_wait=2))
-
-    def make(self, move_name, *in_order, **arguments):
-        NeverLouder.steps += 1
-        move = getattr(self.user, move_name)
-        if signature(move).bind(*in_order, **arguments).arguments.get("way") == "window":
-            self._runner.get_loop().run_until_complete(self.user.open_the_window())
-        self._runner.get_loop().run_until_complete(move(*in_order, **arguments))
-        self.user.check()
-        if faults := self.user.oracle.faults:
-            NeverLouder.first_fault = NeverLouder.first_fault or NeverLouder.steps
-            raise AssertionError(faults[0])
-        assert not self._unhandled
-
-    def teardown(self):
-        with self._held:
-            if self.user:
-                self._runner.run(self.user.leave())
+        self.begin_with(partial(User, is_write_only=is_write_only), running)
 
 
-def search(number, phases=(Phase.generate,)):
-    """One seeded round, of about 500 steps."""
+def search(number, phases=(Phase.generate,), machine=NeverLouder, examples=12):
+    """One seeded round, of about 40 steps for each example."""
     options = settings(
-        max_examples=12,
+        max_examples=examples,
         stateful_step_count=50,
         phases=phases,
         derandomize=False,
@@ -139,4 +148,4 @@ def search(number, phases=(Phase.generate,)):
         deadline=None,
         suppress_health_check=list(HealthCheck),
     )
-    run_state_machine_as_test(seed(number)(lambda: NeverLouder()), settings=options)
+    run_state_machine_as_test(seed(number)(lambda: machine()), settings=options)

@@ -4,6 +4,8 @@ import pytest
 
 from tests.safety.search.fixes import WITHOUT
 from tests.safety.search.machine import NeverLouder, search
+from tests.safety.search.models.desks import DESKS
+from tests.safety.search.models.machine import machine_for
 from tests.safety.search.oracle import FADERS, MUTES, SOURCE
 
 MONITOR, LINE_MUTE = FADERS["Monitor"][0], MUTES["Line"]
@@ -24,6 +26,13 @@ def test_a_short_search_finds_nothing(seed):
     earlier = NeverLouder.steps
     search(seed)
     assert NeverLouder.steps - earlier > 200
+
+
+@pytest.mark.parametrize("model", DESKS)
+def test_a_short_search_of_a_model_finds_nothing(model):
+    earlier = NeverLouder.steps
+    search(0, machine=machine_for(model), examples=5)
+    assert NeverLouder.steps - earlier > 100
 
 
 NEEDING = {

@@ -18,6 +18,7 @@ from tests.safety.search.oracle import (
     on_the_way,
 )
 from tests.safety.search.programs import Programs
+from tests.safety.search.unit import reader_of, searched_unit
 
 #: Seconds. Moves that are closer together than this would be one step of the history.
 _BETWEEN_MOVES = 0.7
@@ -29,7 +30,9 @@ class User:
     """A move's `way` is "window", "osc" or "command". A command does if that way is shut."""
 
     def __init__(self, home, is_write_only, make_osc_server):
-        self.hardware = Hardware(home, is_write_only, self._on_command)
+        self.hardware = Hardware(
+            home, searched_unit(home, is_write_only), reader_of, self._on_command
+        )
         self._is_write_only = is_write_only
         self.oracle = Oracle(self.hardware.state)
         self.programs = Programs(self.hardware.bus, make_osc_server)

@@ -11,11 +11,14 @@ from firedesk.virtual.unit import BEBOB_INFO, VirtualUnit, general_replies
 from firedesk.wire import registers
 from firedesk.wire.config_rom import AVC_VERSION, build_config_rom
 from firedesk.wire.frame import AUDIO_0, MUSIC_0, UNIT, Opcode, Subunit
+from firedesk.wire.plug_registers import register_address
 from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress, PlugType
 from firedesk.wire.vendor import efc
 
 #: Its GUID has the bit for a locally administered one, so that it shares no file with a real unit.
 _LOCAL, _FIREWORKS_VERSION = 0x02 << 56, 0x010000
+#: A master plug register that tells of one plug at 400 Mbit/s, and that plug without a connection.
+_ONE_FREE_PLUG = bytes.fromhex("bf000001 80000000")
 _CHIP_REGISTERS = {
     "bebob": {registers.BEBOB_INFO: BEBOB_INFO},
     "oxfw": {registers.OXFW_ID: bytes.fromhex("97100105")},
@@ -42,12 +45,19 @@ class Lookalike(VirtualUnit):
         self.fireworks = FireworksTarget(description_of(model, guid)) if model.fireworks else None
         self.responders += filter(None, (self.plugs, self.blocks, self.frames, self.fireworks))
         fit_registers(self, model)
+        for is_output in (False, True):
+            self.memory[register_address(is_output, 0) - 4] = _ONE_FREE_PLUG
         if self.fireworks:
             self.fireworks.rate_set.connect(lambda rate: setattr(self.plugs, "rate", rate))
             self.plugs.rate_changed.connect(self._take_up_rate)
 
     def answer(self, frame: bytes) -> list[bytes]:
         responses = super().answer(frame)
+        if self.frames and (channels := self.frames.stream_channels):
+            for is_output in (False, True):
+                self.plugs.by_address[PlugAddress(is_output, Plug(UNIT, 0))].parts = _run_of(
+                    channels
+                )
         return [] if self.frames and self.frames.is_frozen else responses
 
     def restarted(self) -> "Lookalike":
@@ -62,14 +72,17 @@ class Lookalike(VirtualUnit):
             target.values[efc.SET_CLOCK, ()] = source, self.plugs.rate, 0
 
 
+def _run_of(channels: int) -> tuple[ChannelRun, ...]:
+    return (ChannelRun("", ("",) * channels),)
+
+
 def _plugs(model: Model) -> Plugs:
     opcode = Opcode.BEBOB_STREAM_FORMAT if model.chip == "bebob" else Opcode.STREAM_FORMAT
     plugs = Plugs(format_opcode=opcode, rates=tuple(model.rates))
 
     def add(is_output: bool, subunit: Subunit, number: int, channels: int = 2) -> PlugAddress:
-        parts = (ChannelRun("", ("",) * channels),)
         address = PlugAddress(is_output, Plug(subunit, number))
-        plugs.by_address[address] = VirtualPlug(PlugType.STREAM, "", parts)
+        plugs.by_address[address] = VirtualPlug(PlugType.STREAM, "", _run_of(channels))
         return address
 
     def add_choice(subunit: Subunit, number: int, sources: list[PlugAddress]) -> None:

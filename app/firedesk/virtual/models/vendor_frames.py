@@ -23,6 +23,9 @@ class VendorFrames:
             for keys, value in table["values"].items()
             for key in _spread(keys)
         }
+        self._modes: dict[bytes, list[int]] = {
+            bytes.fromhex(key): counts for key, counts in table.get("stream_modes", {}).items()
+        }
         self._unreadable = table.get("write_only", False)
         #: The question that is answered with many values, and the value at each of its bytes.
         self._status = bytes.fromhex(table.get("status", ""))
@@ -30,6 +33,12 @@ class VendorFrames:
         self._status_bytes = {
             int(at): bytes.fromhex(key) for at, key in table.get("status_bytes", {}).items()
         }
+
+    @property
+    def stream_channels(self) -> int | None:
+        """If one of its values chooses them."""
+        chosen = (counts[self.values[key][0] % len(counts)] for key, counts in self._modes.items())
+        return next(chosen, None)
 
     def answer(self, ctype: int, subunit: Subunit, opcode: int, operands: bytes) -> Outcome:
         if opcode != Opcode.VENDOR_DEPENDENT or not operands.startswith(self._start):
