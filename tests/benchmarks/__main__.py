@@ -23,6 +23,7 @@ BENCHMARKS = {
         growth.tenfold,
         console.fader_backlog,
         console.large_matrix,
+        console.first_mix,
         patchbay.large_bay,
         streams.decoding,
         streams.painting,

@@ -12,7 +12,8 @@ from firedesk.wire.general import unit_info
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.welcome import VirtualBuses
-from tests.support.units import Tap, desk, square_mixer, value_in
+from firedesk_ui.window.workspace import Workspace
+from tests.support.units import Tap, desk, lookalike, square_mixer, value_in
 from tests.ui.user import LEFT, PLAIN, User, until
 
 
@@ -32,15 +33,15 @@ class SlowTap(Tap):
 
 
 @asynccontextmanager
-async def window_on(*units):
+async def window_on(*units, delay=0.0, wait=True):
     bus = VirtualBus([])
-    bus.nodes = [SlowTap(unit) for unit in units]
+    bus.nodes = [SlowTap(unit, delay) for unit in units]
     window = MainWindow(bus, VirtualBuses(lambda _: bus, list))
     window.resize(1366, 768)
     window.show()
     window.scan()
     user = User(window, bus.nodes[0])
-    await user.wait_for_device()
+    await (user.wait_for_device() if wait else asyncio.sleep(0))
     yield user
     await window.shut_down()
     window.hide()  # closing would leave its layout to the next one
@@ -122,4 +123,31 @@ async def large_matrix():
             "scrolling, repainting every cell in view",
             f"{large_frame / small_frame:.2f} x ({1000 * large_frame:.1f} ms a frame)",
         ),
+    ]
+
+
+async def first_mix():
+    """An Onyx 1200F at 10 ms a command, from the scan until the Mixer has its values"""
+
+    def has_values(controls):
+        return bool(controls) and all(c.value is not None for c in controls if c.readable)
+
+    def on_screen():
+        return [c for workspace in user.all(Workspace) for c in workspace.visible_controls()]
+
+    start = perf_counter()
+    async with window_on(lookalike("Onyx 1200F"), delay=0.01, wait=False) as user:
+        await until(lambda: has_values(on_screen()))
+        shown, controls = perf_counter() - start, user.device.controls.values()
+        await until(lambda: has_values([c for c in controls if not c.traits.is_late]))
+        first = perf_counter() - start
+        await user.wait_for_device()
+        everything = perf_counter() - start
+    return [
+        ("all that is on screen", f"{shown / everything:.3f} x ({shown:.2f} s)"),
+        (
+            "all of the first mix, playback and outputs",
+            f"{first / everything:.3f} x ({first:.2f} s)",
+        ),
+        (f"all {len(controls)} values", f"{everything:.1f} s"),
     ]
