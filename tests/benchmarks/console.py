@@ -139,14 +139,15 @@ async def first_mix():
     async with window_on(lookalike("Onyx 1200F"), delay=0.01, wait=False) as user:
         await until(lambda: has_values(on_screen()))
         shown, controls = perf_counter() - start, user.device.controls.values()
-        await until(lambda: has_values([c for c in controls if not c.traits.is_late]))
+        first_mix = user.device.controls_of("mix/1-2")
+        await until(lambda: has_values([c for c in first_mix if not c.traits.is_late]))
         first = perf_counter() - start
         await user.wait_for_device()
         everything = perf_counter() - start
     return [
         ("all that is on screen", f"{shown / everything:.3f} x ({shown:.2f} s)"),
         (
-            "all of the first mix, playback and outputs",
+            "the level, pan and mute of all 30 inputs in the first mix",
             f"{first / everything:.3f} x ({first:.2f} s)",
         ),
         (f"all {len(controls)} values", f"{everything:.1f} s"),
