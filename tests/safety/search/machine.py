@@ -64,6 +64,17 @@ class Search(RuleBasedStateMachine):
     #: How many moves have been made in this process, and how many until one showed a fault.
     steps, first_fault = 0, None
 
+    reset_bus = move(then_wait=WAITS)
+    replug = move(then_wait=WAITS)
+    power_cycle = move(
+        start=st.sampled_from(["refusing", "silent"]),
+        seconds=st.sampled_from([0, 4]),
+        then_wait=WAITS,
+    )
+    set_disk = move(is_full=st.booleans())
+    start = move(kind=PROGRAMS, then_wait=WAITS)
+    end = move(kind=PROGRAMS, is_killed=st.booleans())
+
     def __init__(self):
         super().__init__()
         self._held, self._unhandled, self.user = ExitStack(), [], None
@@ -119,16 +130,6 @@ class NeverLouder(Search):
     undo = move(is_redo=st.sampled_from([False, False, True]))
     restore = move(way=WAYS)
     turn_on_the_panel = move(setting=PANEL_SETTINGS)
-    reset_bus = move(then_wait=WAITS)
-    replug = move(then_wait=WAITS)
-    power_cycle = move(
-        start=st.sampled_from(["refusing", "silent"]),
-        seconds=st.sampled_from([0, 4]),
-        then_wait=WAITS,
-    )
-    set_disk = move(is_full=st.booleans())
-    start = move(kind=PROGRAMS, then_wait=WAITS)
-    end = move(kind=PROGRAMS, is_killed=st.booleans())
     # A fade is soon over, so the move that matters most in it gets a second chance.
     end_in_a_fade = move("end", lambda user: user.is_fading, kind=PROGRAMS, is_killed=st.booleans())
 

@@ -5,7 +5,7 @@ from functools import partial
 from hypothesis import strategies as st
 from hypothesis.stateful import initialize
 
-from tests.safety.search.machine import PROGRAMS, RUNNING, WAITS, WAYS, Search, move
+from tests.safety.search.machine import RUNNING, WAYS, Search, move
 from tests.safety.search.models.desks import DESKS
 from tests.safety.search.models.user import ModelUser
 
@@ -37,16 +37,6 @@ def machine_for(model):
         undo = move(is_redo=st.sampled_from([False, False, True]))
         restore = move(whole=st.booleans())
         turn_on_the_panel = move(level=levels)
-        reset_bus = move(then_wait=WAITS)
-        replug = move(then_wait=WAITS)
-        power_cycle = move(
-            start=st.sampled_from(["refusing", "silent"]),
-            seconds=st.sampled_from([0, 4]),
-            then_wait=WAITS,
-        )
-        set_disk = move(is_full=st.booleans())
-        start = move(kind=PROGRAMS, then_wait=WAITS)
-        end = move(kind=PROGRAMS, is_killed=st.booleans())
 
         @initialize(running=RUNNING)
         def switch_on(self, running):
