@@ -90,8 +90,12 @@ class Monitors:
     @property
     def controls(self) -> list[Control]:
         """With those that it still holds on a strip that is no longer a monitor."""
-        own = (control for strip in self.strips() for control in (*strip.faders, *strip.mutes))
-        return list(dict.fromkeys([*own, *self._held, *self._muted_here]))
+        return list(dict.fromkeys([*self._own, *self._held, *self._muted_here, *self.governors]))
+
+    @property
+    def governors(self) -> list[Control]:
+        """The settings that can take the effect away from the monitors' faders or mutes."""
+        return self._controls_named(id for control in self._own for id in control.traits.governors)
 
     @property
     def underlying(self) -> dict[Control, Value]:
@@ -229,6 +233,10 @@ class Monitors:
             self._state.save_soon()
 
     @property
+    def _own(self) -> list[Control]:
+        return [control for strip in self.strips() for control in (*strip.faders, *strip.mutes)]
+
+    @property
     def _held(self) -> list[Control]:
         return self._controls_named(self._covered.levels_left)
 
@@ -303,6 +311,9 @@ def _set_if_taken(control: Control, level: float) -> None:
 
 def _usable_mutes(strip: Strip) -> list[Control]:
     usable = [
-        c for c in strip.mutes if c.problem is None and (c.shown is not None or not c.readable)
+        c
+        for c in strip.mutes
+        if c.problem is None and (c.shown is not None or not c.readable)
+        if c.back_end.silences()
     ]
     return [control for control in usable if control.path == (0,)] or usable

@@ -10,6 +10,7 @@ from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
 from firedesk.device.graph import Graph, Kind
 from firedesk.device.intent import BY_HAND, MONITORING, Intent
+from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.storage.monitoring import MonitoringState
 from firedesk.wire.coding import Value
@@ -67,8 +68,12 @@ class Solo:
         self.set_only((), intent)
 
     def set_only(self, strips: Iterable[Strip], intent: Intent = BY_HAND) -> None:
-        covered, earlier = self._covered, self.moment()
-        covered.soloed = {strip.id for strip in strips}
+        covered, earlier, ids = self._covered, self.moment(), {strip.id for strip in strips}
+        if ids and not all(control.back_end.can_be_taken_back() for control in self.controls):
+            raise FiredeskError(
+                "Solo could not bring back the levels that are unknown. Send the whole mix first."
+            )
+        covered.soloed = ids
         if not earlier.soloed:
             lifted = self._state.mutes_to_lift if covered.soloed else ()
             covered.mutes_before = earlier.shown | dict.fromkeys(lifted, False)

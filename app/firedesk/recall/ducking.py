@@ -14,13 +14,16 @@ from firedesk.wire.controls import MUTE, VOLUME
 
 
 async def ducks(
-    device: Device, switches: Sequence[Collection[str]], every_output: bool
+    device: Device, switches: Sequence[Collection[str]], blind: Collection[str]
 ) -> dict[Control, Value]:
-    """Each switch is the nodes that one command changes."""
+    """Each switch is the nodes that one command changes. `blind` are moved from unknown values."""
     graph, found = device.graph, dict[Control, Value]()
-    for jack in graph.of_kind(Kind.JACK_OUT) if every_output or len(switches) > 1 else ():
+    for jack in graph.of_kind(Kind.JACK_OUT) if blind or len(switches) > 1 else ():
         above = {node.id for node in graph.upstream(jack.id)}
-        if every_output or sum(not above.isdisjoint(nodes) for nodes in switches) > 1:
+        if (
+            not above.isdisjoint(blind)
+            or sum(not above.isdisjoint(nodes) for nodes in switches) > 1
+        ):
             last_stretch = graph.upstream(jack.id, lambda node: len(node.sources) == 1)
             # They come back to where they are now, which an old value would not tell.
             own = (c for node in last_stretch for c in device.controls_of(node.id))

@@ -21,6 +21,7 @@ from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
 from firedesk.recall.history import History, Targets
 from firedesk.recall.plan import (
+    DELIBERATE,
     DevicePlan,
     RecallPlan,
     hazards_in,
@@ -56,6 +57,7 @@ class RecallOptions:
 
 _QUIETER = (Turn.LOWER, Turn.MUTE)
 _BESIDE_DIM = "dim or mute-all is on, and does not reach it"
+_WOULD_END_DIM = "dim or mute-all is on, and it could end that"
 #: For going back to how things were.
 EXACTLY = RecallOptions(with_clock=True, with_phantom=False)
 
@@ -100,6 +102,7 @@ class Recaller:
                 kept = hazards_in(console, wanted) | kept
             if console.monitors.dimmed or console.monitors.muted:
                 kept |= _all_but_lowering(console, _superseded(console, wanted), _BESIDE_DIM)
+                kept |= {control.key: _WOULD_END_DIM for control in console.monitors.governors}
             for key, value in wanted.items():
                 if isinstance(value, RemoteOutput) and (
                     why := _obstacle(here, console, key, value, options)
@@ -174,6 +177,10 @@ class Recaller:
                     each.console.monitors.return_silence(is_safe=is_done)
         for each in plans[-1].devices:
             await each.console.device.settle()
+            left_out = each.differences.skipped if options.is_restore else {}
+            for control in each.console.device.write_only_controls:
+                if left_out.get(control.key) == DELIBERATE:  # it may have lost its power since
+                    control.report(None)
         for (guid, wanted), each in zip(targets.items(), plans[-1].devices, strict=True):
             self.unit(guid).autosave.adopt(wanted.keys() - each.differences.skipped.keys(), intent)
         return plans
@@ -231,7 +238,7 @@ class Recaller:
         for each in plan.devices:
             console, ducked = (
                 each.console,
-                await ducks(each.console.device, _switches(each), _starts_blind(each, options)),
+                await ducks(each.console.device, _switches(each), _moved_blind(each, options)),
             )
             keys = [*each.differences.changes, *(c.key for c in ducked)]
             before = progress.before.setdefault(console.device.identity.guid, {})
@@ -339,10 +346,10 @@ def _superseded(console: Console, wanted: Settings) -> Settings:
     return {control.key: wanted[control.key] for control in controls if control.key in wanted}
 
 
-def _starts_blind(each: DevicePlan, options: RecallOptions) -> bool:
-    """Without the present values, no order of the moves is known to be safe."""
+def _moved_blind(each: DevicePlan, options: RecallOptions) -> set[str]:
+    """The nodes whose present values are unknown, so that no order of their moves is safe."""
     unread = [control for control in _moves(each) if control.back_end.remembers]
-    return any(options.is_restore or control.value is None for control in unread)
+    return {c.node_id for c in unread if options.is_restore or c.value is None}
 
 
 def _moves(each: DevicePlan) -> dict[Control, Value]:

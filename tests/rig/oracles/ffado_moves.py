@@ -60,10 +60,10 @@ def saffire_le():
 def saffire_le_at_96_khz():
     yield from (cell("LEMix96", n, 4, f"mix/inputs/in-{n + 1}/gain") for n in range(6))
     for n in range(4):
-        yield cell("LEMix96", 14, n, f"mix/{n + 1}/inputs/gain")
-        yield cell("LEMix96", 7, n, f"mix/{n + 1}/play-{n % 2 + 1}/gain")
-        yield cell("LEMix96", 8, n, f"mix/{n + 1}/play-{n % 2 + 3}/gain")
-    yield switch("Mixer/Swap41_96", "out/7-8/source", 1, "Playback 7/8")
+        yield cell("LEMix96", 14, n, f"mix/high-{n + 1}/inputs/gain")
+        yield cell("LEMix96", 7, n, f"mix/high-{n + 1}/play-{n % 2 + 1}/gain")
+        yield cell("LEMix96", 8, n, f"mix/high-{n + 1}/play-{n % 2 + 3}/gain")
+    yield switch("Mixer/Swap41_96", "out/7-8/high-source", 1, "Playback 7/8")
 
 
 def saffire_pro(inputs):

@@ -40,6 +40,8 @@ class Traits:
     is_setup: bool = False
     #: The controls that exist only at some of its values.
     shapes: tuple[str, ...] = ()
+    #: The controls whose values decide whether it has its effect.
+    governors: tuple[str, ...] = ()
     #: What "Send the whole mix" gives it while nothing has been sent.
     usual: Value | None = None
     #: For a lock: the clock sources of which it tells. Without any, it tells of all.
@@ -129,6 +131,14 @@ class BackEnd(ABC):
     def dormancy(self) -> str | None:
         """Why it has no effect just now."""
         return None
+
+    def silences(self) -> bool:
+        """For a mute: whether switching it on is sure to silence its output just now."""
+        return True
+
+    def can_be_taken_back(self) -> bool:
+        """For a mute: whether switching it off again would bring back what there is now."""
+        return True
 
     def obstacle(self, value: Value) -> str | None:
         """Why one of its choices cannot be had just now."""

@@ -17,7 +17,16 @@ from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.wire.coding import Coding, Number, Value, format_value
-from firedesk.wire.controls import CLOCK_RATE, GAIN, LEVEL, MODE, POSITION, VOLUME, ControlKind
+from firedesk.wire.controls import (
+    ACTION,
+    CLOCK_RATE,
+    GAIN,
+    LEVEL,
+    MODE,
+    POSITION,
+    VOLUME,
+    ControlKind,
+)
 
 #: It is held while a control is changed, and may refuse the change.
 Guard = Callable[[], AbstractAsyncContextManager[None]]
@@ -43,6 +52,7 @@ class MoveFailedError(FiredeskError):
 class Hold:
     """A hold keeps a control down on its device, while that control goes on showing its value."""
 
+    has_lowered: bool
     holders: int = 0
     comes_back: bool = True
     ended: asyncio.Event = field(default_factory=asyncio.Event)
@@ -147,7 +157,7 @@ class Control:
 
     @property
     def limits(self) -> Limits:
-        return Limits(self.description.coding, self.range or Range(), self.choices)
+        return Limits(self.coding, self.range or Range(), self.choices, self.traits.is_vendors)
 
     def is_known_to_be(self, value: Value) -> bool:
         """One that cannot be read may have changed unseen, so it is always sent its value."""
@@ -242,7 +252,8 @@ class Control:
             raise BadValueError(self.id, "has no value, and takes only up or down")
         if (accepted := self.accepted(value)) is None:
             refused = format_value(value, self.coding.unit)
-            raise BadValueError(self.id, f"takes {self.limits}, not {refused}")
+            taken = "on" if self.kind is ACTION else self.limits
+            raise BadValueError(self.id, f"takes {taken}, not {refused}")
         return accepted
 
     def accepted(self, value: Value) -> Value | None:

@@ -33,6 +33,8 @@ class Limits:
     coding: Coding
     reported: Range
     choices: Mapping[float, str]
+    #: The numbers of its choices mean nothing to anybody.
+    names_its_choices: bool = False
 
     def __str__(self) -> str:
         coding, numbers = self.coding, sorted(self.choices)
@@ -43,6 +45,8 @@ class Limits:
         if numbers and coding.unit:
             named = (f"{name} ({format_value(n, coding.unit)})" for n, name in self.choices.items())
             return " or ".join(named)
+        if numbers and self.names_its_choices:
+            return " or ".join(f'"{name}"' for name in self.choices.values())
         if numbers and numbers[-1] - numbers[0] >= len(numbers):
             return f"one of {', '.join(map(str, numbers))}"
         low, high = self._ends(coding)

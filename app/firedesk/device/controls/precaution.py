@@ -61,7 +61,6 @@ class TurnDown:
             return
         may_come_back = True
         try:
-            # Without a value to go back to, a level that cannot be read is left alone.
             await self._hold(held, must_all=move.value is not False)
             try:
                 yield
@@ -70,7 +69,7 @@ class TurnDown:
                 may_come_back = not control.traits.shapes or isinstance(error, RefusedError)
                 raise
             finally:
-                await asyncio.sleep(self._seconds if held else 0)
+                await asyncio.sleep(self._seconds if self._silencers else 0)
         finally:
             async with control.link.holding:
                 await asyncio.gather(*(_release(each, may_come_back) for each in held))
@@ -84,11 +83,13 @@ class TurnDown:
             for each in self._silencers:
                 if not each.hold and each.readable and each.problem and must_all:
                     raise FiredeskError(f"its channel cannot be turned down first: {each.problem}")
-                if each.hold or (each.value is not None and not _is_down(each, each.value)):
-                    each.hold = each.hold or Hold()
-                    each.hold.holders += 1
-                    held.append(each)
-            writes = (_write(each, _down(each)) for each in held if each in free)
+                # One that is down already, or has no value to go back to, is only kept from moving.
+                is_up = each.value is not None and not _is_down(each, each.value)
+                each.hold = each.hold or Hold(has_lowered=is_up)
+                each.hold.holders += 1
+                held.append(each)
+            lowered = (each for each in free if each.hold and each.hold.has_lowered)
+            writes = (_write(each, _down(each)) for each in lowered)
             failures = await asyncio.gather(*writes, return_exceptions=True)
             if must_all and (failure := next(filter(None, failures), None)):
                 raise FiredeskError(f"its channel cannot be turned down first: {failure}")
@@ -104,6 +105,10 @@ async def _release(control: Control, comes_back: bool) -> None:
         return
     hold.holders, hold.comes_back = hold.holders - 1, hold.comes_back and comes_back
     if hold.holders:
+        return
+    if not hold.has_lowered:
+        control.hold = None
+        hold.ended.set()
         return
     is_back = False
     # A move that waits will set it, and a knob that was turned on the unit is left where it is.

@@ -63,13 +63,15 @@ def model_of(rom: ConfigRom) -> Model | None:
     return next((model for model in alike if model.name == rom.model), next(iter(alike), None))
 
 
-def _likeness(wanted: str, model: Model) -> int:
+def _likeness(wanted: str, model: Model) -> float:
     title = _folded(model.title)
     if wanted in (title, _folded(model.name), _folded(model.title.partition(" ")[2])):
         return 4
     if wanted == _folded(model.id):  # two may share one, and the plain one is then meant
         return 3 - (model is not model_of(ConfigRom(0, *model.ids, "", "", ())))
-    return 0 if not wanted else 2 if title.endswith(wanted) else int(wanted in title)
+    if not wanted or wanted not in title:
+        return 0
+    return 2 if title.endswith(wanted) else 1 + (wanted in _folded(model.name)) / 2
 
 
 def _folded(name: str) -> str:
