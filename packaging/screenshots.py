@@ -19,7 +19,7 @@ from PySide6.QtWidgets import QApplication, QListWidget, QToolButton
 from firedesk.device.device import Device
 from firedesk.device.graph import Kind
 from firedesk.dump import read_dump
-from firedesk.patchbay.jacks import music_jack
+from firedesk.patchbay.units.jacks import music_jack
 from firedesk.storage.options import OptionStore
 from firedesk.virtual.bus import VirtualBus
 from firedesk.virtual.defined import virtual_studio
@@ -38,7 +38,7 @@ async def _settled(window: MainWindow) -> None:
 
 
 async def _patch(window: MainWindow, talker: Device, listener: Device) -> None:
-    await window.studio.patchbay.connect(
+    await window.studio.wiring.connect(
         [
             (
                 music_jack(talker, f"music0/audio-out/{n + 2}", True),

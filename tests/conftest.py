@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from tests.support.shared import SHARED
 
+pytest_plugins = ["tests.support.audio_servers"]
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile(

@@ -69,3 +69,9 @@ def test_bad_input(capsys, arguments, status, words):
 def test_a_fixed_unit_says_so(capsys):
     assert patch("disconnect", "--all", device="interface") == 1
     assert "fixed routing" in capsys.readouterr().err
+
+
+def test_the_list_has_the_channels_that_a_daw_knows(phase88, capsys):
+    assert main(["--dump", str(phase88), "patch", "list", "--json"]) == 0
+    listed = [(each["position"], each["channel"]) for each in json.loads(capsys.readouterr().out)]
+    assert listed[:10] == list(zip([1, 6, 2, 7, 3, 8, 4, 9, 0, 5], range(1, 11), strict=True))

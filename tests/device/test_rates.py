@@ -161,7 +161,7 @@ async def test_a_bebob_unit_follows_a_stream_only_while_a_cable_feeds_it(cleanup
     with pytest.raises(MoveFailedError, match="no cable feeds"):
         await source.set(number)
     assert taps[1].writes == []
-    await studio.patchbay.connect([cable(talker, 0, listener, 0)])
+    await studio.wiring.connect([cable(talker, 0, listener, 0)])
     assert number in source.offered
     await source.set(number)
     assert listener.clock.chosen.name == "Stream 0"
@@ -170,9 +170,9 @@ async def test_a_bebob_unit_follows_a_stream_only_while_a_cable_feeds_it(cleanup
 async def test_a_clock_that_was_never_read_is_put_back_when_the_cable_goes(cleanups):
     studio, (talker, listener), taps = await open_studio(cleanups, desk(), stagebox())
     (source := listener.control("clock/source")).forget_value()
-    await studio.patchbay.connect([cable(talker, 0, listener, 0)])
+    await studio.wiring.connect([cable(talker, 0, listener, 0)])
     await source.set(source.parse("Stream 0"))
-    await studio.patchbay.streams.close()
+    await studio.wiring.streams.close()
     assert taps[1].unit.followed_stream is None
 
 

@@ -123,7 +123,7 @@ async def test_a_scene_says_if_its_patches_may_be_old(cleanups):
 async def test_quitting_waits_for_a_listener_that_connects_itself_again(cleanups):
     studio, (talker, listener), _ = await open_studio(cleanups, *(units := [rack(), desk()]))
     before, recover = bus_state(*units), units[1].recovering.emit
-    await studio.patchbay.connect([cable(talker, 4, listener, 1)])
+    await studio.wiring.connect([cable(talker, 4, listener, 1)])
     units[1].recovering.emit = lambda: asyncio.get_running_loop().call_later(0.5, recover)
     studio.bus.backplane.reset()
     await studio.close()

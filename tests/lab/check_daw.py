@@ -7,6 +7,7 @@ import numpy as np
 import soundfile
 from pytest import approx
 
+from tests.lab.cable import level_at
 from tests.lab.units import GUID, STREAM, wait_for_pipewire, wait_until_idle
 
 CAPTURE, PLAYBACK = True, False
@@ -153,3 +154,19 @@ def test_a_rate_holds_once_pipewire_is_told(machine, node):
     finally:
         machine.as_user("pw-metadata -n settings 0 clock.force-rate 0")
     machine.as_user("firedesk set clock/rate=48000")
+
+
+def test_an_input_that_is_patched_by_its_name_is_what_the_recorder_gets(machine):
+    firedesk, recorder = f"firedesk --device {GUID}", "{ node.name=take node.autoconnect=false }"
+    record = f"{RECORD} --channels=1 --target=0 -P '{recorder}' /tmp/named.wav"
+    with machine.running(record):
+        machine.wait_for("pw-link -i | grep take:")
+        said = machine.as_user(f"{firedesk} why 'Line 3/4 R' take --fix")
+        machine.wait_for("[ $(stat -c %s /tmp/named.wav) -gt 200000 ]")
+    named = machine.as_user(f"{firedesk} patch names on; pw-metadata -n default")
+    machine.as_user(f"{firedesk} patch names off; mv /tmp/named.wav /share")
+    assert ("Line 3/4 R reaches" in said, "value:'Line 3/4 R'" in named) == (True, True)
+    assert "pretty-name" not in machine.as_user("pw-metadata -n default")
+    # Each input has its tone at a level of its own.
+    take, _ = soundfile.read(machine.share / "named.wav")
+    assert 20 * np.log10(abs(take).max()) == approx(level_at(3), abs=0.1)

@@ -126,20 +126,20 @@ async def test_a_new_patch_moves_the_signal(cleanups):
     studio, talker, listener = await desks(cleanups, with_tones("desk"), with_tones("rack"))
     devices = studio.devices()
     assert await listener.read("Playback") == near(-24, -24)
-    await studio.patchbay.connect(
+    await studio.wiring.connect(
         [cable(devices[0], 4, devices[1], 1)]
     )  # the bass, with 9 dB of trim
     assert await listener.read("Playback") == near(-24, -15)
     await talker.read("Bass", {"feature/14/volume/1": 0})
     assert await listener.read("Playback") == near(-24, -24)
-    await studio.patchbay.disconnect_all(devices[1])
+    await studio.wiring.disconnect_all(devices[1])
     assert await listener.read("Playback") == [SILENCE] * 2
 
 
 async def test_two_units_may_hear_each_other(cleanups):
     studio, first, second = await desks(cleanups, with_tones("desk"), with_tones("rack"))
     a, b = studio.devices()
-    await studio.patchbay.connect([cable(a, 4, b, 0), cable(b, 0, a, 0)])
+    await studio.wiring.connect([cable(a, 4, b, 0), cable(b, 0, a, 0)])
     assert await first.read("DAW 1/2") == near(-6, -24)  # the rack's microphone is at full scale
     assert await second.read("Playback") == near(-15, -24)
 

@@ -40,7 +40,7 @@ async def test_receiving_lasts_through_resets_and_leaves_nothing_behind(cleanups
 
 async def test_a_channel_that_another_program_receives_is_left_alone(cleanups):
     studio, (a, b), _ = await open_studio(cleanups, *(units := (desk(), rack())))
-    await studio.patchbay.connect([cable(a, 0, b, 0)])
+    await studio.wiring.connect([cable(a, 0, b, 0)])
     units[0].backplane.received.add(0)
     before = bus_state(*units)
     with pytest.raises(FiredeskError, match="another program receives"):
@@ -52,7 +52,7 @@ async def test_a_patch_that_shares_our_channel_keeps_it(cleanups):
     studio, (a, b), _ = await open_studio(cleanups, *(units := (desk(), rack())))
     before = bus_state(*units)
     await studio.units[0].meter_sources.receive(a)
-    await studio.patchbay.connect([cable(a, 0, b, 0)])
+    await studio.wiring.connect([cable(a, 0, b, 0)])
     await studio.units[0].meter_sources.stop_receiving()
     assert (units[0].plug_register(True, 0).count, 0 in bus_state(*units)[1]) == (1, False)
     await studio.close()

@@ -27,11 +27,11 @@ def confirm_locks_late(taps):
 async def test_an_exit_while_a_stream_is_being_restored_leaves_no_count(cleanups, after):
     studio, (a, b), taps = await open_studio(cleanups, *(made := [desk(), rack()]))
     before = bus_state(*made)
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     confirm_locks_late(taps)
     taps[0].reset()
     await asyncio.sleep(after)
-    await studio.patchbay.streams.close()
+    await studio.wiring.streams.close()
     assert bus_state(*made) == before
 
 
@@ -55,7 +55,7 @@ async def test_a_stream_is_restored_when_one_end_hears_of_the_reset_late(
 ):
     """Each node has a thread of its own, which brings its generation up to date."""
     studio, (a, b), taps = await open_studio(cleanups, *(made := [desk(), rack()]))
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     connected, bus = bus_state(*made), taps[late].isochronous
     taps[late]._stop_listening()
     with monkeypatch.context() as patch:

@@ -7,9 +7,11 @@ import pytest
 
 from firedesk.bus.protocol import TransferError
 from firedesk.device.connection import Connection
+from firedesk.device.graph import Kind
 from firedesk.device.patching.patches import PatchError
 from firedesk.errors import FiredeskError
-from firedesk.patchbay.jacks import Sort, refusal
+from firedesk.patchbay.units.jacks import Sort, refusal
+from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import MUSIC_0, UNIT
 from firedesk.wire.plug_registers import PlugRegister, register_address
 from firedesk.wire.plugs import Plug, PlugAddress
@@ -19,8 +21,10 @@ from tests.support.units import (
     desk,
     interface,
     interfere,
+    lookalike,
     rack,
     silence,
+    stagebox,
     twin,
     value_in,
     with_code,
@@ -47,7 +51,7 @@ async def test_annex_a_from_end_to_end(cleanups):
     studio, (a, b), taps = await open_studio(
         cleanups, talker := unrouted(rack()), listener := desk()
     )
-    await studio.patchbay.connect([cable(a, 3, b, 1)])
+    await studio.wiring.connect([cable(a, 3, b, 1)])
     assert taps[0].writes == ["00 ff 1a 0f 60 00 ff 7f"]
     assert taps[1].writes == [
         "00 ff 1b 00 0f ff c0 00 ff 60 09 00",
@@ -55,12 +59,12 @@ async def test_annex_a_from_end_to_end(cleanups):
     ]
     assert (place_in(listener, 1), stream(talker, listener)) == ("9:3", (1, 1, True))
     output, input = cable(a, 3, b, 1)
-    assert studio.patchbay.layout().cables[input].output == output
+    assert studio.patchbay.layout().cable(output, input)
 
 
 async def test_without_input_select_the_registers_and_the_resource_manager_are_used(cleanups):
     studio, (a, b), _ = await open_studio(cleanups, talker := desk(), listener := rack())
-    await studio.patchbay.connect(
+    await studio.wiring.connect(
         [cable(a, 8, b, 0), cable(a, 1, b, 0, "midi"), cable(a, 0, b, 0, "sync")]
     )
     assert [place_in(listener, 0, type) for type in (0, 1, 0x80)] == ["4:8", "4:10.1", "4"]
@@ -68,7 +72,7 @@ async def test_without_input_select_the_registers_and_the_resource_manager_are_u
     assert (
         4915 - talker.backplane.resources.bandwidth
         == DESK_COST
-        == studio.patchbay.streams.bandwidth()
+        == studio.wiring.streams.bandwidth()
     )
 
 
@@ -77,10 +81,10 @@ async def test_a_stream_is_shared_and_ends_with_its_last_cable(cleanups, units):
     studio, (a, b), _ = await open_studio(cleanups, *(made := [make() for make in units]))
     before = bus_state(*made)
     for number in (0, 1):
-        await studio.patchbay.connect([cable(a, number, b, number)])
-    await studio.patchbay.disconnect([cable(a, 0, b, 0)[1]])
+        await studio.wiring.connect([cable(a, number, b, number)])
+    await studio.wiring.unplug([cable(a, 0, b, 0)[1]])
     assert stream(*made) == (1, 1, True)
-    await studio.patchbay.restore_defaults(b)
+    await studio.wiring.restore_defaults(b)
     assert bus_state(*made) == before
 
 
@@ -88,7 +92,7 @@ async def test_a_stream_is_shared_and_ends_with_its_last_cable(cleanups, units):
 async def test_quitting_puts_everything_back(cleanups, units):
     studio, (a, b), _ = await open_studio(cleanups, *(made := [make() for make in units]))
     before = bus_state(*made)
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     await studio.close()
     assert bus_state(*made) == before
 
@@ -99,17 +103,17 @@ async def test_somebody_elses_connection_is_shared_and_never_broken(cleanups, un
     channel = made[0].backplane.resources.allocate(900, [7])
     made[0].set_plug_register(True, 0, made[0].plug_register(True, 0).joined(channel, 2))
     before = bus_state(*made)
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     assert (stream(*made), bus_state(*made)[:2]) == ((2, 1, True), before[:2])
-    await studio.patchbay.restore_defaults(b)
+    await studio.wiring.restore_defaults(b)
     assert bus_state(*made) == before
 
 
 async def test_our_channel_stays_allocated_while_another_listens_on_it(cleanups):
     studio, (a, b), _ = await open_studio(cleanups, talker := desk(), rack())
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     talker.set_plug_register(True, 0, talker.plug_register(True, 0).joined(0))
-    await studio.patchbay.restore_defaults(b)
+    await studio.wiring.restore_defaults(b)
     assert (talker.plug_register(True, 0).count, 0 in talker.backplane.resources.channels) == (
         1,
         False,
@@ -121,7 +125,7 @@ async def test_streams_are_restored_after_bus_resets(cleanups, units):
     studio, (a, b, c), taps = await open_studio(
         cleanups, *(made := [make() for make in units]), second := with_guid(rack(), 9)
     )
-    await studio.patchbay.connect([cable(a, 2, b, 0), cable(a, 2, c, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0), cable(a, 2, c, 0)])
     before = bus_state(*made, second)
     for _ in range(10):
         taps[0].reset()
@@ -131,7 +135,7 @@ async def test_streams_are_restored_after_bus_resets(cleanups, units):
 
 async def test_a_channel_that_is_lost_in_a_reset_is_replaced(cleanups):
     studio, (a, b), taps = await open_studio(cleanups, talker := desk(), listener := rack())
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     talker.recovering.connect(lambda: talker.backplane.resources.allocate(100, [0]))
     taps[0].reset()
     await asyncio.sleep(3)
@@ -144,7 +148,7 @@ async def test_unplugging_either_end_frees_the_rest(cleanups, leaving):
     said = []
     studio.failed.connect(said.append)
     before = bus_state(*made)[:3]
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     taps[leaving].unplug()
     await asyncio.sleep(3)
     assert bus_state(*made)[:3] == before
@@ -241,21 +245,21 @@ async def test_a_fault_at_any_step_leaves_the_bus_as_it_was(cleanups, step):
     bring_about(*taps)
     before = bus_state(*made)
     with pytest.raises(PatchError, match=words):
-        await studio.patchbay.connect([cable(a, 2, b, 0), cable(a, 3, b, 1)])
-    assert (bus_state(*made), len(studio.patchbay.streams)) == (before, 0)
+        await studio.wiring.connect([cable(a, 2, b, 0), cable(a, 3, b, 1)])
+    assert (bus_state(*made), len(studio.wiring.streams)) == (before, 0)
 
 
 async def test_a_fixed_input_takes_only_the_output_at_its_own_position(cleanups):
     studio, (a, b), taps = await open_studio(cleanups, talker := desk(), listener := interface())
-    assert "takes position 1 alone, because the device has fixed routing" in refusal(
+    assert "takes stream position 1 alone, because the device has fixed routing" in refusal(
         *cable(a, 0, b, 1)
     )
-    await studio.patchbay.connect([pair := cable(a, 1, b, 1)])
-    assert (stream(talker, listener, 0), studio.patchbay.layout().cables[pair[1]].output) == (
+    await studio.wiring.connect([pair := cable(a, 1, b, 1)])
+    assert (stream(talker, listener, 0), studio.patchbay.layout().cables_at(pair[1])[0].output) == (
         (1, 1, True),
         pair[0],
     )
-    await studio.patchbay.disconnect([pair[1]])
+    await studio.wiring.unplug([pair[1]])
     assert (
         stream(talker, listener, 0)[:2],
         [f for f in taps[1].sent if f[:3] == b"\0\x60\x40"],
@@ -274,12 +278,12 @@ async def test_what_cannot_be_joined_says_why(cleanups):
     taps[1].isochronous.card = 0
     await b.clock.rate.set(44100)
     with pytest.raises(PatchError, match="different rates"):
-        await studio.patchbay.connect([cable(a, 0, b, 0)])
+        await studio.wiring.connect([cable(a, 0, b, 0)])
 
 
 async def test_selectors_and_routes_are_in_the_same_bay(cleanups):
     studio, (device,), (tap,) = await open_studio(cleanups, unit := rack())
-    await studio.patchbay.explore()
+    await studio.wiring.explore()
     assert tap.writes == []
     layout = studio.patchbay.layout()
     (optical,) = (
@@ -290,15 +294,15 @@ async def test_selectors_and_routes_are_in_the_same_bay(cleanups):
         ("Selectors", "Main"),
         ("Routes", "Line"),
     ]
-    await studio.patchbay.connect([(optical, jack) for jack in targets])
+    await studio.wiring.connect([(optical, jack) for jack in targets])
     assert (value_in(unit, targets[0].key), tap.writes[1]) == (1, "00 ff 1a 0f ff 82 08 02")
     assert device.graph["audio0/in/2"].sources == ("ext/in/2",)
 
 
 async def test_the_real_units_cables_are_fixed_with_the_reason(cleanups, phase88, duet):
     studio, _, _ = await open_studio(cleanups, twin(phase88), twin(duet))
-    await studio.patchbay.explore()
-    cables = studio.patchbay.layout().cables
+    await studio.wiring.explore()
+    cables = {cable.input: cable for cable in studio.patchbay.layout().cables}
     music = [cable for jack, cable in cables.items() if jack.sort is Sort.MUSIC_PLUG]
     assert (len(music), {"fixed routing" in cable.fixed for cable in music}) == (15, {True})
     assert [cable.fixed for jack, cable in cables.items() if jack.sort is Sort.SELECTOR] == [
@@ -314,15 +318,15 @@ async def test_another_talker_takes_the_plug_of_the_first_and_moves_no_other_inp
     made = rack(), desk(), with_guid(rack(), 9)
     studio, (a, b, c), _ = await open_studio(cleanups, *made)
     before = bus_state(*made)
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
-    await studio.patchbay.connect([cable(c, 3, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(c, 3, b, 0)])
     assert (inputs_of(made[1]), stream(made[2], made[1])) == (
         ["9:3", "0:1"],
         (1, 1, True),
     )
     assert (made[0].plug_register(True, 0).count, made[1].plug_register(False, 0).count) == (0, 0)
     with pytest.raises(PatchError, match=r"no free plug .* To free one, unplug DAW 1/2 L"):
-        await studio.patchbay.connect([cable(a, 2, b, 1)])
+        await studio.wiring.connect([cable(a, 2, b, 1)])
     await studio.close()
     assert bus_state(*made) == before
 
@@ -330,12 +334,12 @@ async def test_another_talker_takes_the_plug_of_the_first_and_moves_no_other_inp
 async def test_the_first_talker_comes_back_if_the_second_fails(cleanups):
     made = desk(), rack(), with_guid(desk(), 9)
     studio, (a, b, c), taps = await open_studio(cleanups, *made)
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     before = bus_state(*made)
     failing_lock(taps[2], register_address(True, 0))
     with pytest.raises(PatchError, match="lock failed"):
-        await studio.patchbay.connect([cable(c, 3, b, 0)])
-    assert (bus_state(*made), len(studio.patchbay.streams)) == (before, 1)
+        await studio.wiring.connect([cable(c, 3, b, 0)])
+    assert (bus_state(*made), len(studio.wiring.streams)) == (before, 1)
 
 
 @pytest.mark.parametrize("joining", list(permutations(range(3))), ids=str)
@@ -344,7 +348,7 @@ async def test_a_channel_is_given_back_exactly_once_in_any_order(cleanups, joini
     made = rack(), desk(), with_guid(rack(), 9)
     studio, (a, b, c), _ = await open_studio(cleanups, *made)
     made[0].backplane.resources.allocate(1500, [7])  # or freeing twice would not show
-    before, bay, signals = bus_state(*made), studio.patchbay, studio.units[0].meter_sources
+    before, bay, signals = bus_state(*made), studio.wiring, studio.units[0].meter_sources
     users = [
         (lambda: bay.connect([cable(a, 2, b, 0)]), lambda: bay.restore_defaults(b)),
         (lambda: bay.connect([cable(a, 2, c, 0)]), lambda: bay.restore_defaults(c)),
@@ -364,7 +368,7 @@ async def test_a_patch_that_is_interrupted_at_any_moment_leaves_nothing(cleanups
     for milliseconds in range(16):
         studio, (a, b), _ = await open_studio(cleanups, *(made := [make() for make in units]))
         before = bus_state(*made)
-        patching = asyncio.create_task(studio.patchbay.connect([cable(a, 2, b, 0)]))
+        patching = asyncio.create_task(studio.wiring.connect([cable(a, 2, b, 0)]))
         await asyncio.sleep(milliseconds / 1000 + 0.0005)
         patching.cancel()
         await studio.close()
@@ -375,7 +379,7 @@ async def test_a_patch_that_is_interrupted_at_any_moment_leaves_nothing(cleanups
 async def test_inputs_and_the_clock_go_back_when_the_talker_is_unplugged(cleanups, units):
     studio, (a, b), taps = await open_studio(cleanups, *(made := [make() for make in units]))
     before, source = bus_state(made[1]), b.clock.source
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     await source.set(source.parse("Stream 1"))
     taps[0].unplug()
     await asyncio.sleep(5)
@@ -384,7 +388,7 @@ async def test_inputs_and_the_clock_go_back_when_the_talker_is_unplugged(cleanup
 
 async def test_sharing_a_daws_stream_does_not_make_its_clock_ours(cleanups):
     studio, (a, b), _ = await open_studio(cleanups, talker := desk(), rack())
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     await studio.units[0].meter_sources.receive(a)
     await studio.units[0].meter_sources.stop_receiving()
     await a.clock.source.set(1)
@@ -404,7 +408,7 @@ async def test_a_faster_stream_costs_more_and_goes_to_no_listener(cleanups):
     await plug.select(Sync.FLOW_CONTROL)
     await plug.configure(15)
     with pytest.raises(PatchError, match="16 times real time"):
-        await studio.patchbay.connect([cable(a, 2, b, 0)])
+        await studio.wiring.connect([cable(a, 2, b, 0)])
     with pytest.raises(FiredeskError, match="not enough bandwidth"):
         await signals.receive(a)
     await plug.configure(1)
@@ -419,3 +423,50 @@ async def test_a_cable_from_a_talker_that_has_just_gone_is_refused(cleanups):
     taps[0].unplug()
     with pytest.raises(FiredeskError):
         await Connection(talker, 0, listener, 0).establish(Plug(MUSIC_0, 0))
+
+
+async def test_sockets_have_the_mixers_names_and_the_daws_numbers(cleanups, phase88):
+    studio, _, _ = await open_studio(cleanups, twin(phase88))
+    studio.units[0].preferences.set_strip("audio0/in/3", name="Piano")
+    layout = studio.patchbay.layout()
+    # snd-bebob takes the channels cluster by cluster, so S/PDIF is last though it is at position 0.
+    assert [(j.label, j.channel.number, j.place.position) for j in layout.outputs[:10:3]] == [
+        ("Line In 1/2 L", 1, 1),
+        ("Piano R", 4, 7),
+        ("Line In 7/8 L", 7, 4),
+        ("S/PDIF In R", 10, 5),
+    ]
+    assert layout.outputs[0].details[0] == "The device calls it Line_1/2 left PHASE88 FW"
+    cables = {cable.output.label: cable.input.label for cable in layout.cables}
+    assert (cables["Playback 1"], cables["Playback 9"]) == ("Multichannel 1", "SPDIF/AC3 L")
+
+
+async def test_a_bebob_unit_without_a_music_descriptor_has_sockets_too(cleanups):
+    del (unit := stagebox()).descriptors.contents[Descriptor(MUSIC_0, MUSIC_STATUS)]
+    studio, (device,), _ = await open_studio(cleanups, interfere(unit, "01 60 c0", with_code(0x08)))
+    assert not device.graph.of_kind(Kind.MUSIC_PLUG)
+    layout = studio.patchbay.layout()
+    assert [(jack.label, str(jack.channel)[17:]) for jack in layout.outputs[:7:2]] == [
+        ("Mic 1/2 L", "capture/1"),
+        ("Line 3/4 L", "capture/3"),
+        ("S/PDIF In L", "capture/5"),
+        ("MIDI", "midi-capture/1"),
+    ]
+    assert [str(socket.place) for socket in device.patches.inputs] == [
+        "0:0",
+        "0:1",
+        "0:2",
+        "0:3",
+        "0:4.0",
+    ]
+
+
+async def test_a_unit_without_music_plugs_has_its_channels(cleanups):
+    studio, _, _ = await open_studio(cleanups, lookalike("AudioFire2"))
+    layout = studio.patchbay.layout()
+    assert [jack.label for jack in layout.outputs if jack.channel] == [
+        "Analog 1",
+        "Analog 2",
+        "S/PDIF 1",
+        "S/PDIF 2",
+    ]

@@ -116,9 +116,7 @@ async def test_a_scene_loads_on_another_unit_of_its_model_and_on_no_other(cleanu
     made = desk(), with_guid(desk(), 9), rack()
     studio, (device, *_), _ = await open_studio(cleanups, *made)
     await scramble(device, random.Random(1))
-    await studio.patchbay.apply(
-        device, {"music0/audio-in/0": Place(0, 1), "music0/audio-in/1": None}
-    )
+    await studio.wiring.apply(device, {"music0/audio-in/0": Place(0, 1), "music0/audio-in/1": None})
     keys = studio.units[0].console.strips[5].id
     studio.units[0].preferences.set_strip(keys, name="Rhodes", linked=False)
     await studio.scenes.recall(scene := await stored(studio), studio.units[1], RecallOptions())
@@ -131,9 +129,9 @@ async def test_a_scene_loads_on_another_unit_of_its_model_and_on_no_other(cleanu
 
 async def test_a_studio_scene_brings_back_a_cable_between_devices(cleanups):
     studio, (a, b), taps = await open_studio(cleanups, rack(), listener := desk())
-    await studio.patchbay.connect([cable(a, 2, b, 0)])
+    await studio.wiring.connect([cable(a, 2, b, 0)])
     scene = await stored(studio, is_studio=True)
-    await studio.patchbay.restore_defaults(b)
+    await studio.wiring.restore_defaults(b)
     await studio.scenes.recall(scene, None, RecallOptions())
     assert (place_in(listener, 0), listener.plug_register(False, 1).count) == ("9:2", 1)
     taps[0].unplug()

@@ -17,7 +17,7 @@ KICK, SNARE = "audio0/feature/1/volume/1", "audio0/feature/2/volume/1"
 async def mixed(cleanups):
     studio, (device,), (tap,) = await open_studio(cleanups, desk())
     await device.control(KICK).set(-30)
-    await studio.patchbay.apply(device, {"music0/audio-in/0": None})
+    await studio.wiring.apply(device, {"music0/audio-in/0": None})
     await asyncio.sleep(1)
     return studio, studio.units[0], tap
 

@@ -28,7 +28,7 @@ KICK = "audio0/feature/1/volume/1"
 
 async def edit(studio, scene, dice):
     studio_unit, other = dice.sample(studio.units, 2)
-    console, device, bay = studio_unit.console, studio_unit.device, studio.patchbay
+    console, device, bay = studio_unit.console, studio_unit.device, studio.wiring
     settable = [c for c in device.controls.values() if is_settable(c)]
     control, strip, input = dice.choice(settable), dice.choice(console.strips), dice.randrange(2)
     match dice.choice(["set"] * 5 + ["whole", "solo", "dim", "patch", "cable", "clear", "recall"]):
@@ -85,7 +85,7 @@ async def test_a_drag_or_a_disconnect_all_is_one_step(cleanups):
     for level in range(-4, -10, -1):
         await device.control(KICK).set(level, drag)
         await asyncio.sleep(5)
-    await studio.patchbay.disconnect_all(device)
+    await studio.wiring.disconnect_all(device)
     assert [step.label for step in studio.history.steps] == [
         "Kick Fader Volume",
         "Disconnect all of Virtual Desk",

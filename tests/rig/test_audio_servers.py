@@ -1,78 +1,21 @@
 """The real window beside real PipeWire and JACK servers, with null devices for the cards."""
 
-import fcntl
-import os
-import subprocess
-import tempfile
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
-
 import numpy as np
-import pytest
 import soundfile
-from platformdirs import user_config_path
 from pytest import approx
 
 from firedesk.host.pipewire.graph import read_graph
-from firedesk.text_files import write_atomically
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
+from tests.support.audio_servers import add_node, printed, running
 from tests.support.programs import need, wait_until
 from tests.support.units import stagebox
-
-
-@contextmanager
-def running(*command, **options):
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, **quiet | options) as process:
-        try:
-            yield process
-        finally:
-            process.terminate()
-
-
-def printed(*command):
-    return subprocess.run(command, capture_output=True, text=True, timeout=20).stdout
 
 
 def tone(*levels):
     wave = np.sin(2 * np.pi * np.arange(48000 * 40) / 48)[:, None]
     return (wave * 10 ** (np.array(levels) / 20)).astype(np.float32)
-
-
-@pytest.fixture
-def pipewire(monkeypatch):
-    need("pipewire", "wireplumber", "pw-record", "dbus-daemon")
-    with ExitStack() as held:
-        folder = held.enter_context(tempfile.TemporaryDirectory())  # short enough for a socket
-        for name in ("XDG_RUNTIME_DIR", "PIPEWIRE_RUNTIME_DIR"):
-            monkeypatch.setenv(name, folder)
-        monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", address := f"unix:path={folder}/bus")
-        held.enter_context(running("dbus-daemon", "--session", "--nofork", f"--address={address}"))
-        wait_until(Path(folder, "bus").exists)
-        held.enter_context(running("pipewire"))
-        wait_until(Path(folder, "pipewire-0").exists)
-        # It must leave this computer's own cards alone, and its Bluetooth part needs logind.
-        for name, script in {
-            "main.lua.d/60-no-cards.lua": "alsa_monitor.enabled = false",
-            "bluetooth.lua.d/90-enable-all.lua": "",
-        }.items():
-            write_atomically(user_config_path("wireplumber") / name, script)
-        held.enter_context(running("wireplumber"))
-        yield
-
-
-def add_node(name, kind, channels, more=""):
-    positions = " ".join(f"AUX{n}" for n in range(channels))
-    settings = f"node.name={name} media.class=Audio/{kind} audio.position=[{positions}] {more}"
-    printed(
-        "pw-cli",
-        "create-node",
-        "adapter",
-        f"{{ factory.name=support.null-audio-sink object.linger=true {settings} }}",
-    )
-    wait_until(lambda: name in printed("pw-link", "-o"))
 
 
 def test_a_tone_played_into_pipewire_reads_true_on_its_strip(pipewire, tmp_path):
@@ -101,15 +44,6 @@ def test_a_tone_played_into_pipewire_reads_true_on_its_strip(pipewire, tmp_path)
         wait_until(lambda: user.meter("Playback 1/2")[0] == [None, None])
         assert "other-card:monitor" not in printed("pw-link", "-l")
     wait_until(lambda: "firedesk" not in printed("pw-link", "-i"))
-
-
-@pytest.fixture
-def jack_server(monkeypatch):
-    """Its name is always the same. A machine has room for eight, and one that dies keeps its."""
-    monkeypatch.setenv("JACK_DEFAULT_SERVER", name := "firedesk-test")
-    with Path(f"/tmp/{name}-{os.getuid()}.lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)  # another run of the tests may be using the name
-        yield "jackd", "--no-realtime", "-n", name, "-ddummy", "-C6", "-P4", "-p2048"
 
 
 def test_a_tone_played_into_jack_reads_true_on_its_strip(tmp_path, jack_server):

@@ -12,6 +12,7 @@ def test_fragile_bootloader_and_foreign_units_receive_nothing_that_they_should_n
     shared, run, tmp_path
 ):
     images = [shared / "config-roms/bebob/maudio-fw1814.img", *shared.glob("config-roms/other/*")]
+    images = [image for image in images if "audiofire" not in image.name]  # that one is ours
     units = [obliging(image.read_bytes()) for image in images]
     units += (with_guid(obliging(rom), number) for number, rom in enumerate(BOOTLOADERS, 1))
     fragile, *others = nodes = [UnitNode(unit) for unit in units]

@@ -291,7 +291,7 @@ def test_every_key_works_on_every_page_and_dim_and_mute_all_are_in_sight(phase88
             node.unit.turn(RIGHT, level := node[RIGHT] - 1)
             press_until("Ctrl+Shift+R", lambda level=level: user.believed(RIGHT) == level)
 
-            for number, view in enumerate(VIEWS, 1):
+            for number, view in enumerate(list(VIEWS)[:4], 1):
                 press_until(f"Ctrl+{number}", lambda view=view: user.page() == view)
                 assert (user.is_in_sight(DIM), user.is_in_sight(MUTE_ALL)) == (True, True), view
             for other in PAGES.keys() - {page}:

@@ -127,14 +127,14 @@ async def test_nothing_changes_while_somebody_streams(id):
 
 async def test_who_follows_whom(cleanups):
     studio, (a, b, c), _ = await open_studio(cleanups, desk(), rack(), interface())
-    streams = studio.patchbay.streams
+    streams = studio.wiring.streams
 
     def warnings():
         return " ".join(clock_warnings(studio.devices(), streams))
 
     await choose(a, "Stream 1")
     assert (lock_state(a, streams), "Virtual Desk has no clock" in warnings()) == (False, True)
-    await studio.patchbay.connect([cable(b, 0, a, 0), cable(a, 0, b, 0)])
+    await studio.wiring.connect([cable(b, 0, a, 0), cable(a, 0, b, 0)])
     await a.explore_rate_plugs()
     assert (following(a, streams).text, warnings()) == ("Follows Virtual Rack", "")
     assert [lock_state(device, streams) for device in (a, b)] == [True, None]
@@ -151,7 +151,7 @@ async def test_who_follows_whom(cleanups):
 
 async def flow_controlled(cleanups):
     studio, (a, b), taps = await open_studio(cleanups, unit := desk(), rack())
-    await studio.patchbay.connect([cable(a, 0, b, 0)])
+    await studio.wiring.connect([cable(a, 0, b, 0)])
     await a.explore_rate_plugs()
     times = timed(unit, "00 60 b3 02")
     await a.rate_plugs[0].select(Sync.FLOW_CONTROL)

@@ -2,7 +2,7 @@
 
 import asyncio
 
-from firedesk.patchbay.jacks import music_jack
+from firedesk.patchbay.units.jacks import music_jack
 from firedesk.studio.studio import Studio
 from firedesk.virtual.bus import VirtualBus
 from firedesk.wire.descriptor_access import MUSIC_STATUS, Descriptor

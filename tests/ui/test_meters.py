@@ -100,7 +100,9 @@ async def test_the_bridge_and_the_glows(open_window):
     assert wires["audio0/feature/8", "audio0/processing/1"].glow == 0  # it is muted
     await user.click("Patchbay")
     (cables,) = user.all(CableView)
-    await until(lambda: {j.label: glow for j, glow in cables.glows.items()}.get("DAW 1/2 L") == 4)
+    await until(
+        lambda: {c.input.label: glow for c, glow in cables.glows.items()}.get("DAW 1/2 L") == 4
+    )
     await user.click("Meters")
     await until(lambda: user.all(MidiLight))
     await until(lambda: user.find("Keys MIDI activity").is_lit)

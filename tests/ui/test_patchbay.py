@@ -23,6 +23,8 @@ async def open_page(open_window, name, *units):
             and not any(s.progress for s in user.window.studio.units)
         )
     )
+    if name == "Patchbay" and units[1:]:
+        await user.choose("Patchbay actions", "Unfold everything")
     await asyncio.sleep(0.05)
     return user
 
@@ -142,11 +144,30 @@ async def test_disconnect_all_and_restore_defaults_ask_first(open_window):
 async def test_a_fixed_cable_shows_its_reason(open_window, phase88):
     user = await open_page(open_window, "Patchbay", twin(phase88))
     (view,) = user.all(CableView)
-    assert [row.jack.position for row in view.inputs.rows[1:9]] == list("16273849")
+    assert [row.number for row in view.inputs.rows[2:10]] == list("12345678")
     QTest.mouseClick(
-        view.inputs.viewport(), LEFT, pos=point(view.inputs, view.inputs.rows[1].jack.name)
+        view.inputs.viewport(), LEFT, pos=point(view.inputs, view.inputs.rows[2].jack.name)
     )
     assert [label for label in user.all(QLabel) if "fixed routing" in label.text()]
+
+
+async def test_only_the_chosen_device_is_unfolded_and_a_click_folds(open_window):
+    user = await open_window(desk(), rack())
+    await user.click("Patchbay")
+    (view,) = user.all(CableView)
+    await until(lambda: any(row.title == "Virtual Rack" for row in view.inputs.rows))
+
+    def owners():
+        return {row.jack.owner.name for row in view.inputs.rows if row.jack}
+
+    assert owners() == {"Virtual Desk"}
+    for title, left in (
+        ("Virtual Rack", {"Virtual Desk", "Virtual Rack"}),
+        ("Virtual Desk", {"Virtual Rack"}),
+    ):
+        index = view.inputs.model().index([row.title for row in view.inputs.rows].index(title))
+        QTest.mouseClick(view.inputs.viewport(), LEFT, pos=view.inputs.visualRect(index).center())
+        assert owners() == left
 
 
 async def pick(user, name, text):

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from firedesk import __version__
-from firedesk.cli import analyze, controls, devices, patch, scenes, serve, support
+from firedesk.cli import analyze, controls, devices, patch, scenes, serve, support, why
 from firedesk.cli.session import BusChoice, Launcher, Session
 from firedesk.errors import FiredeskError
 
@@ -58,6 +58,7 @@ for command in (
     controls.get,
     controls.set_values,
     patch.patch,
+    why.why,
     scenes.scene,
     scenes.restore,
     serve.serve,

@@ -43,6 +43,7 @@ def show_device(session: Session, as_json: bool) -> None:
         for note in document["notes"]:
             print_text(f"Note: {note}")
         for warning in document["warnings"]:
-            print_text(f"Warning: {warning}")
+            kind = "Warning" if warning in result["concerns"] else "For a bug report"
+            print_text(f"{kind}: {warning}")
 
     session.ask("show", show, device=session.device)

@@ -74,6 +74,24 @@ def defaults(session: Session, as_json: bool) -> None:
     session.change("patch defaults", partial(_print, as_json), device=session.device)
 
 
+@patch.command()
+@click.argument("state", type=click.Choice(["on", "off"], case_sensitive=False))
+@json_option
+@click.pass_obj
+def names(session: Session, state: str, as_json: bool) -> None:
+    """Name the device's ports after its strips, for DAWs to show, or take those names away."""
+
+    def show(ports: list[dict[str, str | None]]) -> None:
+        if as_json:
+            print_json(ports)
+        else:
+            print_table(
+                ("Port", "Name"), ([each["port"] or "", each["name"] or ""] for each in ports)
+            )
+
+    session.change("patch names", show, device=session.device, on=state == "on")
+
+
 def _checked_place(text: str) -> str:
     from firedesk.device.settings import parse_place
 
@@ -89,6 +107,6 @@ def _print(as_json: bool, inputs: dict[str, Any]) -> None:
     if as_json:
         print_json(inputs["json"])
     elif inputs["rows"]:
-        print_table(("Input", "Name", "Plug:position", "Note"), inputs["rows"])
+        print_table(("Input", "Name", "Plug:position", "Channel", "Note"), inputs["rows"])
     else:
         print_text("No music input plug is connected.")

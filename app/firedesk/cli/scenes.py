@@ -26,10 +26,11 @@ def scene() -> None:
 @scene.command()
 @_file
 @click.option("--studio", "is_studio", is_flag=True, help="Of every device, and not of one.")
+@click.option("--with-links", is_flag=True, help="Keep the links to programs too.")
 @json_option
 @click.pass_obj
-def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
-    """Save the controls, patches, links and names."""
+def save(session: Session, file: Path, is_studio: bool, with_links: bool, as_json: bool) -> None:
+    """Save the controls, patches, stereo links and names."""
     from firedesk.storage.scene import read_scene, write_scene_text
 
     try:
@@ -47,7 +48,14 @@ def save(session: Session, file: Path, is_studio: bool, as_json: bool) -> None:
         else:
             print_text(f"Saved {captured['settings']} settings in {file}.")
 
-    session.ask("scene save", write, device=session.device, name=file.stem, is_studio=is_studio)
+    session.ask(
+        "scene save",
+        write,
+        device=session.device,
+        name=file.stem,
+        is_studio=is_studio,
+        with_links=with_links,
+    )
 
 
 @scene.command()

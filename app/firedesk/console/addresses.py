@@ -106,6 +106,10 @@ class Addresses:
         for strip in self._strips.names:
             yield from self._all_of(strip)
 
+    def of(self, strip: Strip) -> str:
+        """How the addresses of that strip begin."""
+        return f"strip/{self._strips.word_for(strip)}"
+
     def of_the_device(self) -> Iterator[DeskControl]:
         return map(_by_identifier, self._console.device.controls.values())
 
@@ -121,7 +125,7 @@ class Addresses:
         return [found for role, mix in roles if (found := self._if_it_has(strip, role, mix))]
 
     def _what_it_has(self, strip: Strip) -> str:
-        start = f"strip/{self._strips.word_for(strip)}/"
+        start = f"{self.of(strip)}/"
         ends = ", ".join(each.address.removeprefix(start) for each in self._all_of(strip))
         return f"{start} takes {ends}." if ends else f"{start} has no address."
 

@@ -13,8 +13,8 @@ from firedesk.console.solo import Solo
 from firedesk.console.strips import Mix, Strip, StripBuilder
 from firedesk.device.controls.control import Control
 from firedesk.device.device import Device
-from firedesk.device.graph import Graph, Kind, is_inner_plug
-from firedesk.device.live_paths import selected_upstream
+from firedesk.device.graph import Graph, GraphNode, Kind, is_inner_plug
+from firedesk.device.live_paths import may_reach_an_output, selected_upstream
 from firedesk.device.settings import Settings
 from firedesk.device.vendor.description import WHOLE_UNIT
 from firedesk.errors import FiredeskError
@@ -197,6 +197,13 @@ class Console:
             for jack in self.device.graph.of_kind(Kind.JACK_OUT)
             if selected_upstream(self.device, jack).id == mix.node.id
         ]
+
+    def unheard_mix(self, strip: Strip) -> GraphNode | None:
+        """The mixer whose own strip that is, if the selectors let it reach no output."""
+        mixers = (block for block in strip.blocks if block.kind is Kind.MIXER)
+        return next(
+            (mixer for mixer in mixers if not may_reach_an_output(self.device, mixer)), None
+        )
 
     def change_configuration(self, control: Control, id: int) -> None:
         async def change() -> None:

@@ -103,6 +103,14 @@ class Monitors:
         levels: dict[Control, Value] = {control: self._normal(control) for control in self._held}
         return levels | dict.fromkeys(self._muted_here, False)
 
+    def beneath_mute_all(self, control: Control, value: Value | None = None) -> Value | None:
+        """Where it would stand without mute-all, had it that value in the mix. Dim stays on."""
+        if value is None and control not in (underlying := self.underlying):
+            return control.shown
+        value = underlying[control] if value is None else value
+        cut = self._cuts(self.dimmed, False).get(control)
+        return scale_of(control).lowered(value, cut) if cut else value
+
     def set(self, dimmed: bool, muted: bool, intent: Intent = BY_HAND) -> None:
         before, cuts = (self.dimmed, self.muted), self._cuts(dimmed, muted)
         self._state.is_borrowed &= muted

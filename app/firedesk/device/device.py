@@ -18,8 +18,9 @@ from firedesk.device.patching.patches import Patches
 from firedesk.device.patching.routes import Routes
 from firedesk.device.sockets import Socket
 from firedesk.device.survey import Progress
+from firedesk.device.survey.positions import sockets_of
 from firedesk.device.vendor.route_twins import keep_routes_in_step
-from firedesk.errors import FiredeskError
+from firedesk.errors import FiredeskError, Oddity
 from firedesk.events import Event, disconnect_all
 from firedesk.wire.controls import CONFIGURATION, GAIN, LEVEL, VOLUME, ControlKind
 from firedesk.wire.frame import UNIT
@@ -72,6 +73,11 @@ class Device:
     def notes(self) -> tuple[str, ...]:
         """What an owner should know of this model, such as what Firedesk cannot do for it."""
         return self.identity.profile.notes
+
+    @property
+    def concerns(self) -> list[str]:
+        """Those of its warnings that matter to an owner, and not only to a developer."""
+        return [warning for warning in self.warnings if not isinstance(warning, Oddity)]
 
     @property
     def write_only_controls(self) -> list[Control]:
@@ -173,8 +179,9 @@ class Device:
 
     def stream_of(self, input: Socket) -> int | None:
         """The unit's input plug that a music input hears."""
-        place = input.place
-        return self.routes.stream_into(Plug(input.subunit, place.plug)) if place else None
+        if input.stream is not None or not input.place:
+            return input.stream
+        return self.routes.stream_into(Plug(input.subunit, input.place.plug))
 
     async def complete(self, progress: Progress = lambda *_: None, again: bool = False) -> None:
         """Asks for what was left for later, or went unanswered, and checks what was remembered."""
@@ -211,7 +218,7 @@ class Device:
         survey = self._findings.survey
         is_as_found = (self.routes.sources, list(self.patches.sockets.values())) == (
             survey.routes,
-            [socket for music in survey.music for socket in music.sockets],
+            sockets_of(survey),
         )
         if not self.is_outdated and (self.rate_has_changed or self.has_gaps or not is_as_found):
             self.link.forgive()
@@ -320,9 +327,7 @@ class Device:
         self.warnings = (*findings.warnings, *([] if findings.whole else [INCOMPLETE]))
         self.subtypes = findings.subtypes
         survey = findings.survey
-        self.patches.sockets = {
-            socket.id: socket for music in survey.music for socket in music.sockets
-        }
+        self.patches.sockets = {socket.id: socket for socket in sockets_of(survey)}
         self.routes.take(survey, [plug for each in findings.clock.sources for plug in each.routes])
         self.streams.take(survey)
         self.clock.take(findings.clock, findings.controls)

@@ -68,6 +68,8 @@ class Hints:
     strip: str = ""
     #: A profile has a better picture of that part of the unit, so the desk leaves it out.
     is_superseded: bool = False
+    #: For a selector that chooses where its signal goes: the block that each setting feeds.
+    leads_to: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

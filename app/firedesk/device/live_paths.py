@@ -14,11 +14,12 @@ def live_edges(device: Device) -> set[Edge]:
     graph = device.graph
     open_plugs = {node.id: _open_plugs(device, node) for node in graph}
     open_edges = {edge for edge in graph.edges if edge.plug in open_plugs[edge.target]}
+    open_edges = {edge for edge in open_edges if _is_selected(device, edge)}
     # Where a unit reports no routes, its subunits' plugs are as far as a signal can be followed.
     routed = any(graph.edges_into(node.id) for node in graph.of_kind(*UNIT_OUTPUTS))
     starts = {Kind.JACK_IN, Kind.STREAM_IN} | (set() if routed else {Kind.SUBUNIT_IN})
     ends = UNIT_OUTPUTS | (set() if routed else {Kind.SUBUNIT_OUT})
-    fed = _reach(graph.of_kind(*starts), open_edges, graph.edges_out_of, lambda e: e.target)
+    fed = _reach(graph.of_kind(*starts), open_edges, graph.edges_out_of, _target)
     heard = _reach(graph.of_kind(*ends), open_edges, graph.edges_into, lambda e: e.source)
     return fed & heard
 
@@ -32,6 +33,33 @@ def selected_upstream(device: Device, end: GraphNode) -> GraphNode:
         edges = [edge for edge in device.graph.edges_into(node.id) if edge.plug == chosen]
         node = device.graph[edges[0].source] if edges else node
     return node
+
+
+def may_reach_an_output(device: Device, node: GraphNode) -> bool:
+    """The selectors may let it reach a jack or the computer. What is unknown counts as open."""
+    graph = device.graph
+    passing = {edge for edge in graph.edges if _is_selected(device, edge) is not False}
+    ends = [graph[edge.target] for edge in _reach([node], passing, graph.edges_out_of, _target)]
+    is_traced = any(each.kind in UNIT_OUTPUTS for each in graph.downstream(node.id))
+    return not is_traced or any(end.kind in UNIT_OUTPUTS for end in ends)
+
+
+def _is_selected(device: Device, edge: Edge) -> bool | None:
+    """None if a selector at one of its ends is unknown."""
+    source, target = device.graph[edge.source], device.graph[edge.target]
+    wanted = {}
+    if target.kind is Kind.SELECTOR:
+        wanted[target.id] = edge.plug
+    if leads_to := source.hints.leads_to:
+        wanted[source.id] = leads_to.index(target.id) if target.id in leads_to else -1
+    values = [(c.value, plug) for id, plug in wanted.items() for c in device.controls_of(id, INPUT)]
+    if any(value not in (None, plug) for value, plug in values):
+        return False
+    return None if any(value is None for value, _ in values) else True
+
+
+def _target(edge: Edge) -> str:
+    return edge.target
 
 
 def _reach(

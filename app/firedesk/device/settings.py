@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from firedesk.wire.coding import Value
 from firedesk.wire.music_commands import Place
+from firedesk.words import json_value
 
 PLACE_LIMITS = {"plug": 30, "position": 254, "index": 7}
 _PLACE = re.compile(r"(?:music\d/in/)?(\d{1,9})(?::(\d{1,9})(?:\.(\d{1,9}))?)?")
@@ -46,6 +47,10 @@ class RemoteOutput:
 #: Text is a name, a route's source, or a control's value as it was typed. None is unconnected.
 Setting = Value | str | Place | RemoteOutput | None
 Settings = dict[Key, Setting]
+
+
+def setting_as_json(value: Setting) -> object:
+    return json_value(value) if value is None or isinstance(value, int | float) else str(value)
 
 
 def parse_place(text: str) -> Place | None:

@@ -1,6 +1,6 @@
 """The level at any point of a graph, as a sum of the levels that are measured. No I/O."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 
 from firedesk.device.controls.control import Control
@@ -12,7 +12,7 @@ from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.plugs import Plug
 
 #: Longer chains than this are only found in a damaged descriptor.
-_DEEPEST = 200
+DEEPEST = 200
 #: A nominal level is set in the analog stage, beyond the last point that has a level in dBFS.
 _KEEP_THE_LEVEL = ("delay", "pan", "nominal")
 
@@ -33,17 +33,66 @@ def stream_point(device: Device, socket: Socket) -> Point | None:
         return None
     plug, routes = Plug(socket.subunit, place.plug), device.routes
     number = routes.stream_from(plug) if socket.is_output else routes.stream_into(plug)
+    number = socket.stream if number is None else number
     return None if number is None else Point.of_stream(socket.is_output, place.position, number)
+
+
+def daw_channels(device: Device, sockets: Iterable[Socket] | None = None) -> dict[str, int]:
+    """By socket: the number by which ALSA and a DAW know its audio or its MIDI, from 1."""
+    numbers = {
+        Point.of_stream(is_output, position): number
+        for is_output in (False, True)
+        for number, position in enumerate(device.streams.audio_positions((is_output, 0)), 1)
+    }
+    found = {}
+    for socket in device.patches.sockets.values() if sockets is None else sockets:
+        if (point := stream_point(device, socket)) and socket.place and point.node.endswith("/0"):
+            if socket.place.index is not None:
+                found[socket.id] = socket.place.index + 1
+            elif point in numbers and socket.plug.type == MusicPlugType.AUDIO:
+                found[socket.id] = numbers[point]
+    return found
 
 
 def capture_labels(device: Device) -> dict[int, str]:
     """By position. MIDI ports share one, and so give it no name."""
+    numbers = daw_channels(device)
     return {
-        point.channel: socket.name
+        point.channel: socket.name + _unless_in_order(point.channel, numbers.get(socket.id))
         for socket in device.patches.sockets.values()
         if (point := stream_point(device, socket)) and point.node == "iso/out/0"
         if socket.plug.type != MusicPlugType.MIDI
     }
+
+
+def _unless_in_order(position: int, channel: int | None) -> str:
+    return "" if channel in (None, position + 1) else f" (channel {channel})"
+
+
+def music_links(device: Device) -> Iterator[tuple[Point, Point]]:
+    """Each with what feeds it. An inner plug has its channels in the order of the list."""
+    counts: dict[str, int] = {}
+    for socket in device.patches.sockets.values():
+        if socket.plug.type != MusicPlugType.AUDIO or socket.id not in device.graph:
+            continue
+        own, outer, inner = Point(socket.id, 0), stream_point(device, socket), None
+        if socket.inner:
+            id = f"{socket.subunit}/{'in' if socket.is_output else 'out'}/{socket.inner.plug}"
+            counts[id] = counts.get(id, -1) + 1
+            inner = Point(id, counts[id])
+        before, after = (inner, outer) if socket.is_output else (outer, inner)
+        yield from ((a, b) for a, b in ((own, before), (after, own)) if a and b)
+
+
+def stream_links(device: Device) -> Iterator[tuple[Point, Point]]:
+    """A profile's flow names the channels of a stream as a recording program does."""
+    for node in device.graph.of_kind(Kind.STREAM_IN, Kind.STREAM_OUT):
+        is_output, count = node.kind is Kind.STREAM_OUT, max(node.stream_channels, default=0)
+        positions = device.streams.audio_positions((is_output, 0), count + 1)
+        for channel, number in enumerate(node.stream_channels):
+            if number < len(positions):
+                ends = Point.of_stream(is_output, positions[number]), Point(node.id, channel)
+                yield ends if is_output else (ends[1], ends[0])
 
 
 class Recipes:
@@ -54,7 +103,7 @@ class Recipes:
 
     def __init__(self, device: Device, measured: Collection[Point]) -> None:
         self._device = device
-        self._links = dict(self._music_links()) | dict(self._stream_links())
+        self._links = dict(music_links(device)) | dict(stream_links(device))
         self._known: dict[Point, Recipe | None] = {p: Recipe({p: 1.0}) for p in measured}
         for point in measured:  # the same signal is found upstream, as far as the next block
             above: Point | None = point
@@ -62,7 +111,7 @@ class Recipes:
                 self._known[above] = self._known[point]
 
     def at(self, point: Point, depth: int = 0) -> Recipe | None:
-        if point not in self._known and depth < _DEEPEST:
+        if point not in self._known and depth < DEEPEST:
             self._known[point] = None  # for a loop
             if same := self._same_as(point):
                 self._known[point] = self.at(same, depth + 1)
@@ -82,30 +131,6 @@ class Recipes:
                 gains[source] = gains.get(source, 0.0) + gain * earlier
         return Recipe(gains, is_derived=True)
 
-    def _music_links(self) -> Iterator[tuple[Point, Point]]:
-        """Each with what feeds it. An inner plug has its channels in the order of the list."""
-        counts: dict[str, int] = {}
-        for socket in self._device.patches.sockets.values():
-            if socket.plug.type != MusicPlugType.AUDIO:
-                continue
-            own, outer, inner = Point(socket.id, 0), stream_point(self._device, socket), None
-            if socket.inner:
-                id = f"{socket.subunit}/{'in' if socket.is_output else 'out'}/{socket.inner.plug}"
-                counts[id] = counts.get(id, -1) + 1
-                inner = Point(id, counts[id])
-            before, after = (inner, outer) if socket.is_output else (outer, inner)
-            yield from ((a, b) for a, b in ((own, before), (after, own)) if a and b)
-
-    def _stream_links(self) -> Iterator[tuple[Point, Point]]:
-        """A profile's flow names the channels of a stream as a recording program does."""
-        for node in self._device.graph.of_kind(Kind.STREAM_IN, Kind.STREAM_OUT):
-            is_output, count = node.kind is Kind.STREAM_OUT, max(node.stream_channels, default=0)
-            positions = self._device.streams.audio_positions((is_output, 0), count + 1)
-            for channel, number in enumerate(node.stream_channels):
-                if number < len(positions):
-                    ends = Point.of_stream(is_output, positions[number]), Point(node.id, channel)
-                    yield ends if is_output else (ends[1], ends[0])
-
     def _same_as(self, point: Point) -> Point | None:
         graph = self._device.graph
         if point in self._links or point.node not in graph:
@@ -117,7 +142,7 @@ class Recipes:
         elif node.kind in BLOCKS and node.kind is not Kind.SELECTOR and not point.is_before:
             return None
         if node.takes:
-            return _taken(node, plug, point.channel)
+            return taken_point(node, plug, point.channel)
         if node.kind in (Kind.MUSIC_PLUG, Kind.STREAM_OUT) or node.id.startswith("music0/out"):
             return None
         source = node.sources[plug] if plug < len(node.sources) else None
@@ -165,11 +190,13 @@ class Recipes:
             return None
         mixer, (plug, channel, _) = self._device.graph[crosspoint.node_id], crosspoint.path
         channel = output if crosspoint.traits.spans_pair else channel
-        source = _taken(mixer, plug, channel - 1) or Point(mixer.sources[plug] or "", channel - 1)
+        source = taken_point(mixer, plug, channel - 1) or Point(
+            mixer.sources[plug] or "", channel - 1
+        )
         return {source: 10 ** (crosspoint.value / 20)}
 
 
-def _taken(node: GraphNode, plug: int, channel: int) -> Point | None:
+def taken_point(node: GraphNode, plug: int, channel: int) -> Point | None:
     """A plug that makes a pair of two signals has a source for each of its channels."""
     plug, channel = (channel, 0) if node.kind is Kind.SUBUNIT_OUT else (plug, channel)
     if plug < len(node.takes) and channel < len(node.takes[plug]):

@@ -7,6 +7,7 @@ from firedesk.wire.frame import Subunit
 from firedesk.wire.music_commands import BLANK, MusicPlugId, Place
 from firedesk.wire.music_status import Endpoint, MusicPlug, MusicPlugType, MusicStatus
 
+NO_COMMANDS = "the device has fixed routing, and takes no command to change it"
 #: In identifiers, and in words.
 TYPE_NAMES: dict[int, tuple[str, str]] = {
     MusicPlugType.AUDIO: ("audio", "Audio"),
@@ -34,6 +35,8 @@ class Socket:
     format: str = ""
     #: Where the descriptor has it.
     offset: int = 0
+    #: The unit's stream plug that it is in, if that is known without the routes.
+    stream: int | None = None
 
     @property
     def id(self) -> str:

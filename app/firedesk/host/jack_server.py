@@ -1,10 +1,9 @@
 """Finds a device's ports on JACK. Our own client only looks, and is never activated."""
 
-import re
-from contextlib import suppress
 from typing import Any
 
 from firedesk.host.card import Card
+from firedesk.host.jack_client import connect, is_port_of
 from firedesk.host.tap import TapPlan
 
 
@@ -16,7 +15,8 @@ class JackServer:
 
     def plans(self, card: Card) -> dict[bool, TapPlan]:
         """For its capture (True), and for whatever is connected to its playback."""
-        if not (client := self._client or self._connect()):
+        self._client = client = self._client or connect()
+        if not client:
             return {}
         found = {}
         for is_capture in (True, False):
@@ -26,7 +26,7 @@ class JackServer:
             feeds = [
                 [each.name for each in ([port] if is_capture else client.get_all_connections(port))]
                 for port in ports
-                if _is_of([port.name, *port.aliases], card)
+                if is_port_of(port, card)
             ]
             if names := list(dict.fromkeys(name for feed in feeds for name in feed)):
                 command = ("jack-stdout", "--quiet", "--encoding", "float", "--", *names)
@@ -38,20 +38,3 @@ class JackServer:
         if self._client:
             self._client.close()
         self._client = None
-
-    def _connect(self) -> Any:
-        with suppress(OSError):  # there is no libjack
-            import jack
-
-            jack.set_error_function(lambda _: None)
-            jack.set_info_function(lambda _: None)
-            with suppress(jack.JackError):
-                self._client = jack.Client("firedesk", no_start_server=True)
-        return self._client
-
-
-def _is_of(names: list[str], card: Card) -> bool:
-    """FFADO puts the GUID in a port's alias, and ALSA the card."""
-    ids = [re.escape(str(id)) for id in (card.number, card.id) if id not in (None, "")]
-    pattern = card.guid + (f"|hw:(CARD=)?({'|'.join(ids)})[,:]" if ids else "")
-    return any(re.search(pattern, name) for name in names)

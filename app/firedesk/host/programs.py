@@ -40,3 +40,11 @@ def succeeds(*command: object) -> bool:
             subprocess.run(list(map(str, command)), capture_output=True, timeout=5).returncode == 0
         )
     return False
+
+
+def printed_by(*command: str) -> str:
+    """Empty if it fails."""
+    with suppress(OSError, subprocess.SubprocessError):
+        output = subprocess.run(command, capture_output=True, timeout=5).stdout
+        return output.decode(errors="replace")
+    return ""

@@ -1,18 +1,17 @@
 """Meters from PipeWire or JACK, for as long as they are looked at, and why there are none."""
 
 import asyncio
-import os
 import shutil
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from firedesk.bus.protocol import are_pipewire
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.host.card import Card
+from firedesk.host.jack_client import jack_sockets
 from firedesk.host.pipewire import graph as pipewire
 from firedesk.host.pipewire.device_nodes import DeviceNode, device_nodes
 from firedesk.metering.meters import Meters, Source
@@ -31,16 +30,6 @@ def card_of(device: Device) -> Card:
     host, rate = device.node.host_state(), device.clock.rate and device.clock.rate.value
     card = Card(device.identity.guid, int(rate or 48000))
     return replace(card, number=host.alsa_card, id=host.alsa_id) if host else card
-
-
-def jack_sockets() -> list[int]:
-    """Of JACK 2 and of JACK 1, by inode."""
-    name, user = os.environ.get("JACK_DEFAULT_SERVER") or "default", os.getuid()
-    inodes = []
-    for path in (f"jack_{name}_{user}_0", f"jack-{user}/{name}/jack_0"):
-        with suppress(OSError):
-            inodes.append(Path("/dev/shm", path).stat().st_ino)
-    return inodes
 
 
 class ServerFeed:

@@ -3,24 +3,27 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from firedesk.console.console import Console
 from firedesk.device.controls.values import BadValueError
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
+from firedesk.device.signal_points import daw_channels
 from firedesk.device.snapshot import control_settings
 from firedesk.errors import FiredeskError
-from firedesk.patchbay.patchbay import Patchbay
+from firedesk.patchbay.units.wiring import UnitWiring
 from firedesk.recall.differences import Differences, as_value
+from firedesk.storage.scene import KeptLink
 from firedesk.wire.coding import format_value
+from firedesk.wire.music_commands import Place
 from firedesk.wire.text import plain_text
 
 DELIBERATE = "it goes on only by hand, unless you allow a recall to switch phantom power on"
 
 
-def present_settings(console: Console, patchbay: Patchbay) -> Settings:
+def present_settings(console: Console, wiring: UnitWiring) -> Settings:
     settings = (
-        control_settings(console.device) | console.under_dim() | patchbay.wiring(console.device)
+        control_settings(console.device) | console.under_dim() | wiring.settings_of(console.device)
     )
     for strip in console.strips:
         chosen = console.preferences.of_strip(strip.id)
@@ -79,10 +82,10 @@ def title_of(console: Console, key: Key) -> str:
     return f"{device.graph[key.id].name} source" if key.id in device.graph else key.id
 
 
-def in_words(console: Console, patchbay: Patchbay, key: Key, value: Setting) -> str:
+def in_words(console: Console, wiring: UnitWiring, key: Key, value: Setting) -> str:
     device = console.device
     if isinstance(value, RemoteOutput):
-        for other in patchbay.devices():
+        for other in wiring.devices():
             if other.identity.guid == value.guid and value.output in other.patches.sockets:
                 return f"{other.identity.model} {other.patches.sockets[value.output].name}"
     if key.part is Part.CONTROL and (control := device.controls.get(key.id)):
@@ -91,6 +94,9 @@ def in_words(console: Console, patchbay: Patchbay, key: Key, value: Setting) -> 
         return name or format_value(number, control.coding.unit)
     if key.part is Part.ROUTE and value in device.graph:
         return device.graph[str(value)].name
+    if isinstance(value, Place) and (socket := device.patches.sockets.get(key.id)):
+        number = daw_channels(device, [replace(socket, place=value)]).get(key.id)
+        return f"{value} (channel {number})" if number else str(value)
     if isinstance(value, bool):
         return format_value(value)
     return str(value or ("the device's own" if key.part is Part.NAME else "nothing"))
@@ -107,20 +113,23 @@ class DevicePlan:
 class RecallPlan:
     """A plan lists what a recall would change on each device, and what it would leave out."""
 
-    patchbay: Patchbay
+    wiring: UnitWiring
     devices: list[DevicePlan] = field(default_factory=list)
     #: The scene's devices that are not there.
     absent: list[str] = field(default_factory=list)
+    #: The links that it makes, and those that wait for a program.
+    links: list[KeptLink] = field(default_factory=list)
+    waiting: list[KeptLink] = field(default_factory=list)
 
     def __len__(self) -> int:
-        return sum(len(each.differences.changes) for each in self.devices)
+        return sum(len(each.differences.changes) for each in self.devices) + len(self.links)
 
     def changes(self) -> Iterator[tuple[DevicePlan, Key, str, str, str]]:
         """With its title, and its value now and then."""
         for each in self.devices:
             for key, value in each.differences.changes.items():
                 texts = [
-                    in_words(each.console, self.patchbay, key, v)
+                    in_words(each.console, self.wiring, key, v)
                     for v in (each.present.get(key), value)
                 ]
                 yield each, key, title_of(each.console, key), texts[0], texts[1]

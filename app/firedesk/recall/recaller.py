@@ -15,8 +15,8 @@ from firedesk.device.intent import Intent
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings
 from firedesk.device.snapshot import route_ends
 from firedesk.errors import FiredeskError
-from firedesk.patchbay.jacks import Jack, music_jack, refusal
-from firedesk.patchbay.patchbay import Patchbay
+from firedesk.patchbay.units.jacks import UnitJack, music_jack, refusal
+from firedesk.patchbay.units.wiring import UnitWiring
 from firedesk.recall.differences import BadSettingError, differences
 from firedesk.recall.ducking import ducks
 from firedesk.recall.history import History, Targets
@@ -79,9 +79,9 @@ class CutShortError(FiredeskError):
 class Recaller:
     """The recaller works out what differs from some settings, and sends that in the safe order."""
 
-    def __init__(self, units: Sequence[Recallable], patchbay: Patchbay, history: History) -> None:
+    def __init__(self, units: Sequence[Recallable], wiring: UnitWiring, history: History) -> None:
         self.turns = RecallTurns()
-        self._units, self._patchbay, self._history = units, patchbay, history
+        self._units, self._wiring, self._history = units, wiring, history
 
     def unit(self, guid: str) -> Recallable:
         found = [unit for unit in self._units if unit.identity.guid == guid]
@@ -91,8 +91,8 @@ class Recaller:
 
     def plan(self, consoles: dict[Console, Settings], options: RecallOptions) -> RecallPlan:
         """By the values as they were last read. Raises BadSettingError."""
-        plan = RecallPlan(self._patchbay)
-        here = {device.identity.guid: device for device in self._patchbay.devices()}
+        plan = RecallPlan(self._wiring)
+        here = {device.identity.guid: device for device in self._wiring.devices()}
         for console, wanted in consoles.items():
             kept = kept_from_recall(console) if options.is_scene else {}
             if options.only_lowers:
@@ -112,7 +112,7 @@ class Recaller:
                 unsoloed = console.under_solo()
                 safe = {key: unsoloed[key] for key in unsoloed if kept.pop(key, None)}
                 wanted = unsoloed | wanted | safe
-            present = present_settings(console, self._patchbay)
+            present = present_settings(console, self._wiring)
             present |= console.under_solo() if options.leaves_solo else {}
             found = differences(
                 console.device, wanted, present, options.with_clock, kept, not options.is_scene
@@ -270,21 +270,21 @@ class Recaller:
             self._rename(each, intent)
 
     async def _rewire(self, plan: RecallPlan, progress: CutShortError, intent: Intent) -> None:
-        patchbay, pairs, remote_keys = self._patchbay, [], []
-        plugs: dict[Jack, int] = {}
-        here = {device.identity.guid: device for device in patchbay.devices()}
+        wiring, pairs, remote_keys = self._wiring, [], []
+        plugs: dict[UnitJack, int] = {}
+        here = {device.identity.guid: device for device in wiring.devices()}
         for each in plan.devices:
             device, changes = each.console.device, each.differences.changes
             patches = {key: value for key, value in changes.items() if key.part is Part.PATCH}
             local = {k.id: v for k, v in patches.items() if v is None or isinstance(v, Place)}
             for id in [id for id in local if device.patches.sockets[id].fixed]:
-                await patchbay.disconnect([music_jack(device, id, False)], intent)
+                await wiring.unplug([music_jack(device, id, False)], intent)
             if local:
-                await patchbay.apply(device, local, intent)
+                await wiring.apply(device, local, intent)
             for key, value in changes.items():
                 if key.part is Part.ROUTE:
                     source = device.routes.origins.get(str(value))
-                    await patchbay.reroute(device, route_ends(device)[key.id], source, intent)
+                    await wiring.reroute(device, route_ends(device)[key.id], source, intent)
                 if isinstance(value, RemoteOutput):
                     output = music_jack(here[value.guid], value.output, True)
                     pairs.append((output, music_jack(device, key.id, False)))
@@ -293,7 +293,7 @@ class Recaller:
                 elif key.part in (Part.PATCH, Part.ROUTE):
                     _tick(progress, each, key)
         if pairs:
-            await patchbay.connect(pairs, intent, plugs)
+            await wiring.connect(pairs, intent, plugs)
         for each, key in remote_keys:
             _tick(progress, each, key)
 

@@ -10,13 +10,14 @@ from firedesk.device.settings import RemoteOutput, Settings
 from firedesk.device.snapshot import fixed_routes
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
-from firedesk.patchbay.patchbay import Patchbay
+from firedesk.patchbay.units.wiring import UnitWiring
 from firedesk.recall.differences import BadSettingError
 from firedesk.recall.history import Targets
+from firedesk.recall.links import Links
 from firedesk.recall.plan import RecallPlan, present_settings, title_of
 from firedesk.recall.recaller import EXACTLY, CutShortError, Recaller, RecallOptions
 from firedesk.recall.unit import Recallable
-from firedesk.storage.scene import Scene, SceneEntry
+from firedesk.storage.scene import KeptLink, Scene, SceneEntry
 from firedesk.storage.scene_library import SceneLibrary
 from firedesk.words import counted
 
@@ -34,20 +35,25 @@ class Unfinished:
 class Scenes:
     """This captures scenes from the studio's devices, finds the devices for one, and recalls it."""
 
-    def __init__(self, units: Sequence[Recallable], patchbay: Patchbay, recaller: Recaller) -> None:
+    def __init__(
+        self, units: Sequence[Recallable], wiring: UnitWiring, recaller: Recaller, links: Links
+    ) -> None:
         self.library = SceneLibrary()
         self.unfinished: Unfinished | None = None
         #: `unfinished` has changed.
         self.changed: Event[[]] = Event()
-        self._units, self._patchbay, self._recaller = units, patchbay, recaller
+        self._units, self._wiring, self._recaller = units, wiring, recaller
+        self._links = links
 
-    async def capture(self, name: str, units: Sequence[Recallable], is_studio: bool) -> Scene:
+    async def capture(
+        self, name: str, units: Sequence[Recallable], is_studio: bool, with_links: bool = False
+    ) -> Scene:
         """As the mix would be without solo and dim."""
         entries = []
         for unit in units:
             console = await unit.read_everything()
             device, identity = console.device, unit.identity
-            settings = present_settings(console, self._patchbay) | console.under_solo()
+            settings = present_settings(console, self._wiring) | console.under_solo()
             # What cannot be read is as it was last set, which only the saved mix may know.
             unread = {c.key for c in device.controls.values() if not c.description.readable}
             saved = unit.autosave.saved.read()
@@ -61,7 +67,9 @@ class Scenes:
             entries.append(
                 SceneEntry(identity.guid, identity.model_id, identity.model, settings, titles)
             )
-        return Scene(name, tuple(entries), is_studio)
+        guids = None if is_studio else [entry.guid for entry in entries]
+        links = tuple(await self._links.present(guids)) if with_links else None
+        return Scene(name, tuple(entries), is_studio, links=links)
 
     def gaps_in(self, units: Sequence[Recallable]) -> list[str]:
         """What a scene that has just been captured from them may lack."""
@@ -104,14 +112,14 @@ class Scenes:
         only_plan: bool = False,
         intent: Intent | None = None,
     ) -> list[RecallPlan]:
-        """`slot` is for a scene of one device. Without it, the scene's own device is looked for."""
+        """`unit` is for a scene of one device. Without it, the scene's own device is looked for."""
         options = replace(options, is_scene=True)
         targets, absent = self.targets(scene, unit)
         async with nullcontext() if only_plan else self._recaller.turns.take(targets) as turn:
             try:
+                intent = intent or Intent(f"Recall {scene.name}")
                 if turn:
                     stoppable = replace(options, is_stopped=lambda: turn.is_stopped)
-                    intent = intent or Intent(f"Recall {scene.name}")
                     plans = await self._recaller.run(targets, stoppable, intent)
                     self._set_unfinished(None)
                 else:
@@ -126,8 +134,36 @@ class Scenes:
                     raise FiredeskError(f"{scene.origin or scene.name}: {error.cause}.") from error
                 self._set_unfinished(Unfinished(scene, unit, options, error))
                 raise
+            # They come last, so that no program is heard at a level that is about to be lowered.
+            if scene.links is not None:
+                await self._relink(scene, targets, plans[-1], None if only_plan else intent)
         plans[-1].absent = absent
         return plans
+
+    async def _relink(
+        self, scene: Scene, targets: Targets, plan: RecallPlan, intent: Intent | None
+    ) -> None:
+        """Without an intent, it only plans. Links follow a unit that stands in for another."""
+        alone = {scene.entries[0].guid: next(iter(targets))} if not scene.is_studio else None
+        stand_ins = alone or self._stand_ins(scene)
+        wanted = [
+            KeptLink(*(stand_ins.get(end[:16], end[:16]) + end[16:] for end in link))
+            for link in scene.links or ()
+        ]
+        plan.links = await self._links.missing(wanted)
+        if intent:
+            await self._links.recall(plan.links, intent)
+            plan.waiting = list(self._links.waiting)
+            plan.links = [link for link in plan.links if link not in plan.waiting]
+
+    def _stand_ins(self, scene: Scene) -> dict[str, str]:
+        free = {each.identity.guid: each.identity.model_id for each in self._usable()}
+        stand_ins = {e.guid: e.guid for e in scene.entries if free.pop(e.guid, None)}
+        for entry in (entry for entry in scene.entries if entry.guid not in stand_ins):
+            if guid := next((g for g, model in free.items() if model == entry.model_id), None):
+                stand_ins[entry.guid] = guid
+                del free[guid]
+        return stand_ins
 
     async def finish(self) -> None:
         if cut := self.unfinished:
@@ -156,12 +192,7 @@ class Scenes:
                     "Remove that line to recall it all the same."
                 )
             return {unit.identity.guid: entry.settings}, []
-        free = {each.identity.guid: each.identity.model_id for each in self._usable()}
-        stand_ins = {e.guid: e.guid for e in scene.entries if free.pop(e.guid, None)}
-        for entry in (entry for entry in scene.entries if entry.guid not in stand_ins):
-            if guid := next((g for g, model in free.items() if model == entry.model_id), None):
-                stand_ins[entry.guid] = guid
-                del free[guid]
+        stand_ins = self._stand_ins(scene)
         targets = {
             stand_ins[e.guid]: _moved(e.settings, stand_ins)
             for e in scene.entries

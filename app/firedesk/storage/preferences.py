@@ -80,6 +80,11 @@ class Preferences:
         """A recall or a restore may switch phantom power on."""
         return bool(self._document.get("recall_phantom"))
 
+    @property
+    def name_ports(self) -> bool:
+        """Its ports on the audio server are named after its strips."""
+        return bool(self._document.get("name_ports"))
+
     def of_strip(self, id: str) -> StripPreferences:
         table = self._document.get("strips", {}).get(id, {})
         return StripPreferences(**{key: table[key] for key in _DEFAULTS if key in table})
@@ -99,6 +104,9 @@ class Preferences:
 
     def set_recall_phantom(self, allowed: bool) -> None:
         self._set("recall_phantom", allowed)
+
+    def set_name_ports(self, on: bool) -> None:
+        self._set("name_ports", on)
 
     def set_strip(self, id: str, **changes: str | bool) -> None:
         self.set_strips({id: changes})

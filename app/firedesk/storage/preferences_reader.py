@@ -14,7 +14,7 @@ VERSION = 1
 #: Gives the checked value of a strip's key, or raises ValueError.
 StripReader = Callable[[TomlTable, str], str | bool]
 _SHOUTED_FLAG = re.compile(r"(?<==)(\s*)(true|false)\b", re.IGNORECASE)
-_SAFE, _FLAGS = "safe", ("poll", "restore", "recall_phantom")
+_SAFE, _FLAGS = "safe", ("poll", "restore", "recall_phantom", "name_ports")
 
 
 @dataclass

@@ -3,9 +3,9 @@
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -18,12 +18,15 @@ from firedesk.wire.coding import Switch
 from firedesk.wire.music_commands import Place
 from firedesk.wire.text import plain_text
 
-VERSION = 1
+#: Only a scene with links is written as version 2, so that Firedesk 0.1 still reads the others.
+VERSION = 2
+MAX_LINKS = 10_000
 KEYS = 8
 MAX_BYTES = 16 * 1024 * 1024
 
 _GUID, _MODEL = re.compile(r"[0-9a-f]{16}"), re.compile(r"[0-9a-f]{6}:[0-9a-f]{6}")
 _REMOTE = re.compile(r"([0-9a-f]{16}):(music\d/[\w/-]+)")
+_CHANNEL = re.compile(r"[0-9a-f]{16}:(midi-)?(capture|playback)/\d+")
 _PLUG = re.compile(r"(iso|ext|audio\d|music\d)/(in|out)/\d{1,3}")
 _ASSIGNMENT = re.compile(r"""\s*("[^"]*"|[\w/.-]+)\s*=\s*("[^"]*"|[^"'#\[{]*?)\s*(#.*)?""")
 _STRAIGHT_QUOTES = str.maketrans("“”„", '"""')
@@ -45,6 +48,16 @@ class SceneEntry:
     titles: Mapping[Key, str] = field(default_factory=dict, compare=False)
 
 
+class KeptLink(NamedTuple):
+    """A kept link joins two ports by name: "GUID:capture/7", or a program's "ardour:in 1"."""
+
+    output: str
+    input: str
+
+    def __str__(self) -> str:
+        return plain_text(f"{self.output} -> {self.input}")
+
+
 @dataclass(frozen=True)
 class Scene:
     """A Scene is a named set of settings to recall, for one device or for the whole studio."""
@@ -56,6 +69,8 @@ class Scene:
     key: int | None = None
     #: The file that it was read from, for messages.
     origin: str = field(default="", compare=False)
+    #: The links on the audio server. None if the scene has no say in them.
+    links: tuple[KeptLink, ...] | None = None
 
 
 def read_scene(path: Path) -> Scene:
@@ -78,9 +93,7 @@ def scene_in(text: str, path: Path) -> Scene:
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise FiredeskError(f"{path}: {cause}.") from error
-    return Scene(
-        scene.name or plain_text(path.stem), scene.entries, scene.is_studio, scene.key, str(path)
-    )
+    return replace(scene, name=scene.name or plain_text(path.stem), origin=str(path))
 
 
 def write_scene(scene: Scene, path: Path) -> None:
@@ -103,18 +116,28 @@ def parse_scene(text: str) -> Scene:
     top = TomlTable(document, Keys.ANY_CASE)
     top.check_version(VERSION)
     name, key = plain_text(top.text("name")), top.take("key", _function_key)
+    links = _links(top) if "links" in top else None
     if "devices" not in top:
-        if not any(part in top for part in ("controls", "patches", "routes", "strips")):
+        if links is None and not any(
+            part in top for part in ("controls", "patches", "routes", "strips")
+        ):
             raise ValueError("it is no scene: it has no [controls] table")
-        return Scene(name, (_entry(top),), key=key)
+        return Scene(name, (_entry(top),), key=key, links=links)
     devices = top.table("devices")
     _finish(top)
-    return Scene(name, tuple(_entry(devices.table(guid), guid) for guid in devices), True, key)
+    entries = tuple(_entry(devices.table(guid), guid) for guid in devices)
+    return Scene(name, entries, True, key, links=links)
 
 
 def format_scene(scene: Scene) -> str:
-    heading = {"version": VERSION, "name": scene.name, "key": scene.key}
+    heading = {
+        "version": 1 if scene.links is None else VERSION,
+        "name": scene.name,
+        "key": scene.key,
+    }
     lines = [tomli_w.dumps({key: value for key, value in heading.items() if value}).rstrip()]
+    if scene.links == ():
+        lines.append("links = []")
     if scene.is_studio and not scene.entries:
         lines.append("\n[devices]")
     for entry in scene.entries:
@@ -126,6 +149,8 @@ def format_scene(scene: Scene) -> str:
             about["guid"] = entry.guid
         lines += (_line(key, value) for key, value in about.items() if value)
         lines += _tables(entry, prefix)
+    for link in scene.links or ():
+        lines += ("\n[[links]]", _line("from", link.output), _line("to", link.input))
     return "\n".join(lines) + "\n"
 
 
@@ -197,6 +222,22 @@ def _entry(table: TomlTable, listed_as: str = "") -> SceneEntry:
     model = plain_text(table.text("device"))
     _finish(table)
     return SceneEntry(guid, model_id, model, settings)
+
+
+def _links(top: TomlTable) -> tuple[KeptLink, ...]:
+    links = []
+    for table in top.tables("links", ""):
+        links.append(KeptLink(table.take("from", _port), table.take("to", _port)))
+        table.finish()
+    if len(links) > MAX_LINKS:
+        raise top.mistake(f"must be at most {MAX_LINKS:,}", "links")
+    return tuple(links)
+
+
+def _port(value: object) -> str:
+    if not isinstance(value, str) or ":" not in value or len(value) > 1000:
+        raise ValueError('must be a port, such as "ardour:Vocal/audio_in 1" or "GUID:capture/1"')
+    return value.strip().lower() if _CHANNEL.fullmatch(value.strip().lower()) else value
 
 
 def _finish(table: TomlTable) -> None:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.host.card import Card
+from firedesk.host.jack_client import jack_sockets
 from firedesk.host.pipewire import graph as pipewire
 from firedesk.host.pipewire import rate as pipewire_rate
 from firedesk.host.pipewire.device_nodes import device_nodes
-from firedesk.metering.server_feed import NO_SERVER, card_of, jack_sockets
+from firedesk.metering.server_feed import NO_SERVER, card_of
 from firedesk.metering.worker import as_errand
 from firedesk.wire.stream_format import in_khz
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from firedesk.device.device import Device
-from firedesk.patchbay.streams import DeviceStreams
+from firedesk.patchbay.units.streams import DeviceStreams
 from firedesk.wire.stream_format import in_khz
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from firedesk.console.console import Console
 from firedesk.device.settings import Part, RemoteOutput
 from firedesk.device.snapshot import fixed_routes
-from firedesk.patchbay.patchbay import Patchbay
+from firedesk.patchbay.units.wiring import UnitWiring
 from firedesk.recall.plan import in_words, present_settings, title_of
 from firedesk.studio.studio import Studio
 
@@ -33,12 +33,12 @@ class SheetRow(NamedTuple):
 async def studio_rows(studio: Studio) -> list[SheetRow]:
     rows: list[SheetRow] = []
     for unit in studio.usable_units():
-        rows += _rows(await unit.read_everything(), studio.patchbay)
+        rows += _rows(await unit.read_everything(), studio.wiring)
     return rows
 
 
-def _rows(console: Console, patchbay: Patchbay) -> Iterator[SheetRow]:
-    device, settings = console.device, present_settings(console, patchbay)
+def _rows(console: Console, wiring: UnitWiring) -> Iterator[SheetRow]:
+    device, settings = console.device, present_settings(console, wiring)
     model, guid = device.identity.model, device.identity.guid
     owners = {
         c: console.name_of(s) for s in reversed(console.strips) for c in console.controls_of(s)
@@ -47,7 +47,7 @@ def _rows(console: Console, patchbay: Patchbay) -> Iterator[SheetRow]:
     for control in dict.fromkeys([*order, *device.controls.values()]):
         if control.description.writable:
             value, unit = control.value, control.coding.unit
-            shown: str | float = in_words(console, patchbay, control.key, value)
+            shown: str | float = in_words(console, wiring, control.key, value)
             if not (value is None or isinstance(value, bool) or control.choices):
                 shown = round(value, 3) if math.isfinite(value) else "−∞" if value < 0 else "∞"
             else:
@@ -57,7 +57,7 @@ def _rows(console: Console, patchbay: Patchbay) -> Iterator[SheetRow]:
     fixed = fixed_routes(device)
     for key, source in settings.items():
         if key.part in (Part.PATCH, Part.ROUTE) and key not in fixed:
-            text = in_words(console, patchbay, key, source)
+            text = in_words(console, wiring, key, source)
             if key.part is Part.PATCH and source and not isinstance(source, RemoteOutput):
                 text = f"position {text}"
             yield SheetRow(model, "Patches", title_of(console, key), text, "", key.id, guid)

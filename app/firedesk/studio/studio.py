@@ -7,19 +7,26 @@ from functools import cached_property
 
 from firedesk.bus.log import BusLog, LoggedNode
 from firedesk.bus.protocol import Bus, BusNode, BusUnavailableError, LockedNode
+from firedesk.console.channel_names import ChannelNames
 from firedesk.device.device import Device
+from firedesk.device.graph import Point
 from firedesk.device.identity import NO_GUID, Identity, identify, nameless
 from firedesk.device.patching.ledger import has_notes
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.metering.server_feed import card_of
 from firedesk.patchbay.patchbay import Patchbay
+from firedesk.patchbay.programs.servers import AudioServers
+from firedesk.patchbay.units.wiring import UnitWiring
 from firedesk.recall.history import History
+from firedesk.recall.links import Links
 from firedesk.recall.recaller import Recaller
 from firedesk.recall.restore import Restorer
 from firedesk.recall.scenes import Scenes
 from firedesk.recall.undo import Undoer
 from firedesk.storage.options import OptionStore
 from firedesk.studio.life_cycle import State
+from firedesk.studio.port_names import PortNamer
 from firedesk.studio.remote_desk import RemoteDesk
 from firedesk.studio.stream_catalogue import StreamCatalogue
 from firedesk.studio.tenancy import Tenancy
@@ -55,18 +62,28 @@ class Studio:
         #: A saved mix is on offer, or no longer is.
         self.offers_changed: Event[[]] = Event()
         self.history = History()
-        self.patchbay = Patchbay(self.devices)
-        self.patchbay.repatched.connect(self.history.note)
-        self.recaller = Recaller(self.units, self.patchbay, self.history)
-        self.scenes = Scenes(self.units, self.patchbay, self.recaller)
+        self.wiring = UnitWiring(self.devices, self._channel_names)
+        self.wiring.repatched.connect(self.history.note)
+        self.servers = AudioServers(lambda: list(map(card_of, self.devices())))
+        self.patchbay = Patchbay([self.wiring, *self.servers.providers])
+        self.links = Links(self.servers, self.history)
+        self.links.announced.connect(self.announced.emit)
+        for provider in self.servers.providers:
+            provider.overruled.connect(self.failed.emit)
+        self.port_names = PortNamer(self.units, self.wiring, self.servers)
+        self.opened.connect(self.servers.look_again)
+        #: It follows the bus, and so outlasts any one command.
+        self.is_watching = False
+        self.recaller = Recaller(self.units, self.wiring, self.history)
+        self.scenes = Scenes(self.units, self.wiring, self.recaller, self.links)
         self.restorer = Restorer(self.recaller)
         self.undoer = Undoer(self.units, self.history, self.recaller)
-        self.patchbay.streams.broken.connect(lambda error: self.failed.emit(str(error)))
+        self.wiring.streams.broken.connect(lambda error: self.failed.emit(str(error)))
         self.analyzed_streams = StreamCatalogue(self.units, self.failed)
         self._open: list[Device] = []
         self._seen: dict[StudioUnit, BusNode | LockedNode] = {}
         self._scanning = asyncio.Lock()
-        self._servers = 0
+        self._serving = 0
         self._desks: dict[StudioUnit, RemoteDesk] = {}
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -115,23 +132,26 @@ class Studio:
 
     async def watch(self) -> None:
         """Follows devices as they come and go, until it is cancelled."""
-        while True:
-            for unit in [unit for unit in self.units if unit.state is State.RESTING]:
-                # Opening a device offers its saved mix, and clears what a crash has left.
-                is_due = unit.autosave.saved.exists or has_notes(unit.identity.guid)
-                if is_due or self._servers or unit.monitoring.is_in_use:
+        naming, self.is_watching = asyncio.create_task(self.port_names.run()), True
+        try:
+            while True:
+                for unit in filter(self._is_due_to_open, self.units):
                     unit.start()
-            await asyncio.sleep(SCAN_PERIOD)
-            await asyncio.shield(self.scan())
+                await asyncio.sleep(SCAN_PERIOD)
+                await asyncio.shield(self.scan())
+        finally:
+            self.is_watching = False
+            naming.cancel()
+            await asyncio.wait([naming])
 
     @contextmanager
     def serving(self) -> Iterator[None]:
         """Meanwhile every device is kept open, and gets its saved mix when it is switched on."""
-        self._servers += 1
+        self._serving += 1
         try:
             yield
         finally:
-            self._servers -= 1
+            self._serving -= 1
 
     def welcome(self, unit: StudioUnit) -> None:
         """It has come back with other settings. They are restored if that needs no asking."""
@@ -141,7 +161,7 @@ class Studio:
                 model = unit.identity.model
                 self.announced.emit(f"{model} has its saved mix again: {count} changed.")
 
-        if self._servers or unit.preferences.restore:
+        if self._serving or unit.preferences.restore:
             self.in_the_background(restore())
 
     def in_the_background(self, work: Coroutine[object, object, object]) -> None:
@@ -182,10 +202,11 @@ class Studio:
     async def close(self) -> None:
         self.recaller.turns.close()
         await self.settle()
+        await self.links.close()
         await self.analyzed_streams.close()
         for unit in self.units:
             await unit.meter_sources.stop_receiving()
-        await self.patchbay.streams.close()
+        await self.wiring.streams.close()
         async with self._scanning:
             for unit in self.units:
                 await unit.close()
@@ -202,10 +223,24 @@ class Studio:
         tenancy = Tenancy(self.bus.is_real, self.is_owner, self._ends_solo, lambda: self.bus.epoch)
         self.units.append(unit := StudioUnit(node, identity, self.history, tenancy))
         unit.changed.connect(self._note_devices)
+        for event in (unit.changed, unit.preferences.changed):
+            event.connect(self.port_names.look_again)
         unit.failed.connect(self.failed.emit)
         unit.autosave.returned.connect(lambda: self.welcome(unit))
         unit.autosave.changed.connect(self.offers_changed.emit)
         return unit
+
+    def _is_due_to_open(self, unit: StudioUnit) -> bool:
+        """Opening a device offers its saved mix, and clears what a crash has left."""
+        if unit.state is not State.RESTING:
+            return False
+        is_needed = self._serving or unit.monitoring.is_in_use or unit.preferences.name_ports
+        return bool(is_needed or unit.autosave.saved.exists or has_notes(unit.identity.guid))
+
+    def _channel_names(self, device: Device) -> dict[Point, str]:
+        consoles = (u.console for u in self.units if u.console and u.console.device is device)
+        names = (ChannelNames(console).of_streams() for console in consoles)
+        return {point: str(name) for each in names for point, name in each.items()}
 
     def _note_devices(self) -> None:
         if self._open != self.devices():

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from firedesk.errors import Oddity
 from firedesk.wire.cursor import Cursor, Flaw
 from firedesk.wire.frame import Command, Ctype, Opcode, Response, Subunit
 
@@ -79,4 +80,4 @@ def describe_flaws(descriptor: Descriptor, flaws: list[Flaw]) -> list[str]:
     lines = [f"{descriptor}: {flaw}" for flaw in dict.fromkeys(flaws)]
     if len(lines) > MAX_FLAWS_SHOWN:
         lines[MAX_FLAWS_SHOWN:] = [f"{descriptor}: {len(lines) - MAX_FLAWS_SHOWN} more flaws"]
-    return lines
+    return list(map(Oddity, lines))

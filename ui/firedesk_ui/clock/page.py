@@ -128,7 +128,7 @@ class ClockPage(StudioPage):
         yield from (each.changed for each in (*device.clock.controls, *(device.rate_plugs or ())))
 
     def refresh(self) -> None:
-        devices, streams = self.studio.devices(), self.studio.patchbay.streams
+        devices, streams = self.studio.devices(), self.studio.wiring.streams
         wanted = [
             (d, [(c.description, c.offered) for c in d.clock.controls], list(d.rate_plugs or ()))
             for d in devices

@@ -26,6 +26,8 @@ class Inspector(QFrame):
     """The inspector is the side panel that shows every control of a block or a strip."""
 
     closed = Signal()
+    #: A strip asks why it cannot be heard. Every view has the panel, so the question goes by it.
+    why_wanted = Signal(object)
 
     def __init__(self, console: Console) -> None:
         super().__init__()

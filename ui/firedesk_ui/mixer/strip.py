@@ -16,6 +16,8 @@ from PySide6.QtWidgets import QFrame, QLayout, QPushButton, QWidget
 
 from firedesk.console.console import Console
 from firedesk.console.strips import Mix, Strip
+from firedesk.device.graph import Kind
+from firedesk.wire.controls import INPUT
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.meters.bars import strip_meter
 from firedesk_ui.mixer.inserts import insert_buttons
@@ -72,7 +74,17 @@ class StripWidget(QFrame):
         switches = None if mix else stage_buttons(console, strip)
         #: The view gives each of these the same height in every strip, so that rows line up.
         self.tiers = [
-            holder(column(*menus, *stage, switches, STRETCH, *self._gain_stage(), spacing=4)),
+            holder(
+                column(
+                    self._unheard(),
+                    *menus,
+                    *stage,
+                    switches,
+                    STRETCH,
+                    *self._gain_stage(),
+                    spacing=4,
+                )
+            ),
             holder(column(None if mix else insert_buttons(console, inspector, strip), STRETCH)),
             holder(column(*self._sends(), STRETCH, spacing=4)),
             holder(column(*self._pans(), STRETCH, spacing=4)),
@@ -126,6 +138,27 @@ class StripWidget(QFrame):
 
     def _menu(self) -> StripMenu:
         return StripMenu(self._console, self._inspector, self.strip, self.window())
+
+    def _unheard(self) -> QWidget | None:
+        console, strip = self._console, self.strip
+        if not any(block.kind is Kind.MIXER for block in strip.blocks):
+            return None
+        sign = small_button("NOT HEARD", f"{self._name} goes to no output. Ask why", "alarm")
+        sign.clicked.connect(lambda: self._inspector.why_wanted.emit(strip))
+        policy = sign.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)  # nothing moves under the hand when it comes or goes
+        sign.setSizePolicy(policy)
+        sign.setParent(self)
+        selectors = [
+            control for control in console.device.controls.values() if control.kind is INPUT
+        ]
+
+        def review() -> None:
+            sign.setVisible(console.unheard_mix(strip) is not None)
+
+        until_destroyed(sign, [control.changed.connect(review) for control in selectors])
+        review()
+        return sign
 
     def _gain_stage(self) -> list[Item]:
         console, strip = self._console, self.strip

@@ -26,6 +26,7 @@ class StripMenu(QMenu):
         self.addAction(
             "All controls", lambda: inspector.show_blocks(name, "In signal order", blocks, True)
         ).setEnabled(bool(blocks))
+        self.addAction("Why can't I hear it?", lambda: inspector.why_wanted.emit(strip))
         self.addSeparator()
         self.addAction("Rename…\tR", self.rename)
         colours = self.addMenu("Colour")

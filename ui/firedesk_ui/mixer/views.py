@@ -4,6 +4,7 @@ from PySide6.QtWidgets import QWidget
 
 from firedesk.console.console import Console
 from firedesk.device.graph import GraphNode, Kind
+from firedesk.device.live_paths import may_reach_an_output
 from firedesk.wire.controls import GAIN, INPUT
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.desk import Desk
@@ -101,6 +102,9 @@ class SubmixView(QWidget):
 
     def _relabel(self) -> None:
         heard = {mix.name: self._console.heard_on(mix) for mix in self._console.mixes}
+        for mix in self._console.mixes:
+            if not may_reach_an_output(self._console.device, mix.node):
+                heard[mix.name] = ["no output"]
         names = (mix.name for mix in self._console.mixes)
         self._chooser.relabel([f"{n} › {', '.join(heard[n])}" if heard[n] else n for n in names])
 

@@ -1,5 +1,6 @@
 """The patchbay as a grid: a row for each input, and a column for each output."""
 
+from functools import lru_cache
 from typing import Any
 
 from PySide6.QtCore import (
@@ -13,8 +14,9 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from firedesk.patchbay.jacks import Jack, refusal
-from firedesk_ui.patchbay.model import JackRow, PatchbayModel, colour_of
+from firedesk.patchbay.jacks import Jack
+from firedesk_ui.patchbay.model import PatchbayModel, colour_of
+from firedesk_ui.patchbay.rows import JackRow
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
@@ -48,9 +50,8 @@ class _Cells(QAbstractTableModel):
             pair := self.jacks(index)
         ):
             return None
-        cable = self._model.layout.cables.get(pair[1])
-        state = refusal(*pair) or "not connected"
-        if cable and cable.output == pair[0]:
+        state = self._model.layout.why_not(*pair) or "not connected"
+        if cable := self._model.layout.cable(*pair):
             state = f"fixed, because {cable.fixed}" if cable.fixed else "connected"
         text = f"{pair[0].name} to {pair[1].name}: {state}"
         return plain_tooltip(text) if role == Qt.ItemDataRole.ToolTipRole else text
@@ -66,6 +67,12 @@ class _Headings(QHeaderView):
         self.setDefaultSectionSize(CELL)
         self.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if (place := self.logicalIndexAt(event.position().toPoint())) >= 0:
+            self._model.toggle(
+                (self._model.outputs if self._of_outputs else self._model.inputs)[place]
+            )
+
     def sizeHint(self) -> QSize:
         return QSize(_HEADING, 130)
 
@@ -74,7 +81,7 @@ class _Headings(QHeaderView):
         current = self._grid.currentIndex()
         is_current = place == (current.column() if self._of_outputs else current.row())
         painter.save()
-        painter.fillRect(rect, QColor(COLOURS.panel if row.jack else COLOURS.strip))
+        painter.fillRect(rect, QColor(COLOURS.strip if row.is_owner else COLOURS.panel))
         painter.translate(rect.bottomLeft() if self._of_outputs else rect.topLeft())
         painter.rotate(-90 * self._of_outputs)
         length = rect.height() if self._of_outputs else rect.width()
@@ -83,11 +90,12 @@ class _Headings(QHeaderView):
                 QRect(0 if self._of_outputs else length - 3, 2, 3, CELL - 4),
                 QColor(colour_of(row.jack)),
             )
-        painter.setFont(self._fonts[row.jack is None])
+        title = row.title if row.jack else f"{'▸' if row.hidden else '▾'} {row.title}"
+        painter.setFont(self._fonts[row.is_owner])
         painter.setPen(
             QColor(COLOURS.accent if is_current else COLOURS.dim if row.jack else COLOURS.text)
         )
-        text = painter.fontMetrics().elidedText(row.title, Qt.TextElideMode.ElideRight, length - 18)
+        text = painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, length - 18)
         side = (
             Qt.AlignmentFlag.AlignLeft
             if self._of_outputs or not row.jack
@@ -113,21 +121,24 @@ class GridView(QTableView):
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self._can_join = lru_cache(100_000)(lambda *pair: model.is_legal(pair[:1], pair[1]))
+        for signal in (model.rearranged, model.repatched):
+            signal.connect(self._can_join.cache_clear)
         model.rearranged.connect(self._rearrange)
         model.repatched.connect(self.viewport().update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         area = event.rect().translated(self.horizontalOffset(), self.verticalOffset())
         columns = _within(self._model.outputs, area.left(), area.right())
-        possible, made = [], []
+        possible, made, layout = [], [], self._model.layout
         for y, input in _within(self._model.inputs, area.top(), area.bottom()):
-            cable = self._model.layout.cables.get(input)
+            cables = {cable.output: cable for cable in layout.cables_at(input)}
             for x, output in columns:
-                if cable and cable.output.key == output.key and cable.output == output:
+                if cables and (cable := cables.get(output)):
                     made.append(
                         (QRectF(x + 4, y + 4, CELL - 8, CELL - 8), colour_of(input), cable.fixed)
                     )
-                if output.type == input.type and refusal(output, input) is None:
+                if output.type == input.type and self._can_join(output, input):
                     possible.append(QRect(x + 1, y + 1, CELL - 2, CELL - 2))
         with QPainter(self.viewport()) as painter:
             painter.translate(-self.horizontalOffset(), -self.verticalOffset())
@@ -169,9 +180,8 @@ class GridView(QTableView):
 
     def _toggle(self, index: QModelIndex) -> None:
         if pair := self._cells.jacks(index):
-            cable = self._model.layout.cables.get(pair[1])
-            if cable and cable.output == pair[0]:
-                self._model.disconnect_jacks([pair[1]])
+            if cable := self._model.layout.cable(*pair):
+                self._model.unplug([cable])
             else:
                 self._model.connect_jacks([pair[0]], pair[1])
 

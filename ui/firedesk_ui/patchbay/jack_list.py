@@ -5,12 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import (
     QAbstractListModel,
+    QItemSelectionModel,
     QPointF,
     QRectF,
     QSize,
     Qt,
 )
-from PySide6.QtGui import QColor, QPainter, QPen
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QListView,
@@ -20,8 +21,9 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.patchbay.jacks import Jack
-from firedesk_ui.patchbay.model import JackRow, PatchbayModel, colour_of
-from firedesk_ui.theme import COLOURS, faded, font
+from firedesk_ui.patchbay.model import PatchbayModel, colour_of
+from firedesk_ui.patchbay.rows import JackRow
+from firedesk_ui.theme import COLOURS, faded, font, icon_renderer
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import plain_tooltip
 
@@ -39,9 +41,6 @@ class _Rows(QAbstractListModel):
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self._owner.rows)
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        return super().flags(index) if self._owner.jack_at(index.row()) else Qt.ItemFlag.NoItemFlags
 
     def data(self, index: Index, role: int = 0) -> Any:
         row = self._owner.rows[index.row()]
@@ -61,6 +60,7 @@ class JackList(QListView):
         super().__init__(uniformItemSizes=True)
         self.of_outputs = of_outputs
         self.rows: Sequence[JackRow] = ()
+        #: The row of each jack. One that is folded away has that of its heading.
         self.places: dict[Jack, int] = {}
         #: Whether a jack is lit as a target, or dimmed as none. None while nothing is dragged.
         self.lights: Callable[[Jack], bool] | None = None
@@ -77,7 +77,23 @@ class JackList(QListView):
             Qt.LayoutDirection.RightToLeft if of_outputs else Qt.LayoutDirection.LeftToRight
         )
         self.setObjectName("jacks")
-        self.setFixedWidth(350)
+        self.setFixedWidth(330)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if not self.fold_at(self.indexAt(event.position().toPoint()).row()):
+            super().mousePressEvent(event)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        self.mousePressEvent(event)
+
+    def fold_at(self, place: int) -> bool:
+        """Folds or unfolds a heading. Returns whether there is one in that row."""
+        if is_heading := 0 <= place < len(self.rows) and not self.rows[place].jack:
+            self._model.toggle(self.rows[place])
+        return is_heading
+
+    def shows(self, jack: Jack) -> bool:
+        return jack in self.places and self.rows[self.places[jack]].jack is not None
 
     @property
     def current(self) -> Jack | None:
@@ -93,22 +109,34 @@ class JackList(QListView):
 
     def middle_of(self, jack: Jack) -> float:
         """In the viewport. It may be far outside."""
-        return (self.places[jack] + 0.5) * ROW_HEIGHT - self.verticalOffset()
+        return self.middle_of_row(self.places[jack])
+
+    def middle_of_row(self, place: int) -> float:
+        return (place + 0.5) * ROW_HEIGHT - self.verticalOffset()
 
     def take_rows(self, rearranged: bool) -> None:
-        current, scrolled = self.current, self.verticalScrollBar().value()
+        """Ports come and go under the hand, so what is selected stays selected."""
+        scrolled, chosen = self.verticalScrollBar().value(), self.chosen
+        current = self.rows[at] if (at := self.currentIndex().row()) >= 0 else None
         if rearranged:
             self._listed.beginResetModel()
         self.rows = self._model.outputs if self.of_outputs else self._model.inputs
-        self.places = {row.jack: place for place, row in enumerate(self.rows) if row.jack}
+        self.places = {
+            jack: place
+            for place, row in enumerate(self.rows)
+            for jack in ([row.jack] if row.jack else row.hidden)
+        }
         cables = self._model.layout.cables
-        self.connected = (
-            {cable.output for cable in cables.values()} if self.of_outputs else set(cables)
-        )
+        self.connected = {cable.output if self.of_outputs else cable.input for cable in cables}
         if rearranged:
             self._listed.endResetModel()
-            if current in self.places:
-                self.setCurrentIndex(self._listed.index(self.places[current]))
+            selection, flags = self.selectionModel(), QItemSelectionModel.SelectionFlag
+            for place, row in enumerate(self.rows):
+                if current and (row.jack, row.fold) == (current.jack, current.fold):
+                    selection.setCurrentIndex(self._listed.index(place), flags.NoUpdate)
+            for jack in filter(self.shows, chosen):
+                selection.select(self._listed.index(self.places[jack]), flags.Select)
+            self.doItemsLayout()
             self.verticalScrollBar().setValue(scrolled)
         self.viewport().update()
 
@@ -126,43 +154,49 @@ class _Painter(QStyledItemDelegate):
         row, box = self._jacks.rows[index.row()], QRectF(option.rect)
         painter.save()
         painter.setLayoutDirection(Qt.LayoutDirection.LeftToRight)
-        if row.jack is None:
+        if option.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(
+                box, QColor(COLOURS.line if self._jacks.hasFocus() else COLOURS.raised)
+            )
+        elif row.is_owner:
             painter.fillRect(box, QColor(COLOURS.strip))
-            painter.setFont(self._bold)
-            self._text(painter, box, 12, box.width() - 24, row.title, COLOURS.text, outer=True)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        if row.jack:
+            self._jack(painter, box, row.jack, row.number)
         else:
-            if option.state & QStyle.StateFlag.State_Selected:
-                painter.fillRect(
-                    box, QColor(COLOURS.line if self._jacks.hasFocus() else COLOURS.raised)
-                )
-            self._jack(painter, box, row.jack, row.starts_group)
+            self._heading(painter, box, row)
         painter.restore()
 
-    def _jack(self, painter: QPainter, box: QRectF, jack: Jack, starts_group: bool) -> None:
+    def _heading(self, painter: QPainter, box: QRectF, row: JackRow) -> None:
+        indent, left = 8 if row.is_owner else 20, Qt.AlignmentFlag.AlignLeft
+        painter.setFont(self._bold if row.is_owner else self._small)
+        painter.setPen(QColor(COLOURS.text if row.is_owner else COLOURS.dim))
+        area = box.adjusted(indent + 18 + 16 * (not self._jacks.of_outputs), 0, -26, 0)
+        text = row.title if row.is_owner else row.title.upper()
+        count = f"  ({len(row.hidden):,})" if row.hidden else ""
+        room = round(area.width()) - painter.fontMetrics().horizontalAdvance(count)
+        fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+        painter.drawText(area, left | _Align.AlignVCenter, fitted + count)
+        if not self._jacks.connected.isdisjoint(row.hidden):
+            self._socket(painter, box, COLOURS.faint, is_used=True)
+        painter.translate(area.left() - 11, box.center().y())
+        painter.rotate(-90 * bool(row.hidden))
+        icon_renderer("chevron", COLOURS.dim).render(painter, QRectF(-7, -7, 14, 14))
+
+    def _jack(self, painter: QPainter, box: QRectF, jack: Jack, number: str) -> None:
         lit = self._jacks.lights and self._jacks.lights(jack)
-        if starts_group:
-            painter.fillRect(QRectF(box.x(), box.y(), box.width(), 1), QColor(COLOURS.strip))
         if lit:
             painter.fillRect(box, faded(colour_of(jack), 0.16))
         painter.setOpacity(0.25 if lit is False else 1.0)
         painter.setFont(self._small)
-        self._text(painter, box, 24, 26, jack.position, COLOURS.faint)
+        self._text(painter, box, 24, 22, number, COLOURS.dim)
         painter.setFont(self._plain)
-        room = min(painter.fontMetrics().horizontalAdvance(jack.label) + 2, box.width() - 150)
-        self._text(painter, box, 54, room, jack.label, COLOURS.text)
-        painter.setFont(self._small)
-        self._text(
-            painter,
-            box,
-            64 + room,
-            box.width() - 76 - room,
-            jack.group * (starts_group and jack.group != jack.label),
-            COLOURS.dim,
-            outer=True,
-        )
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor(colour_of(jack)), 1.5))
-        painter.setBrush(QColor(colour_of(jack) if jack in self._jacks.connected else COLOURS.well))
+        self._text(painter, box, 50, box.width() - 62, jack.label, COLOURS.text)
+        self._socket(painter, box, colour_of(jack), jack in self._jacks.connected)
+
+    def _socket(self, painter: QPainter, box: QRectF, colour: str, is_used: bool) -> None:
+        painter.setPen(QPen(QColor(colour), 1.5))
+        painter.setBrush(QColor(colour if is_used else COLOURS.well))
         x = box.right() - SOCKET_INSET if self._jacks.of_outputs else box.left() + SOCKET_INSET
         painter.drawEllipse(QPointF(x, box.center().y()), 4.5, 4.5)
 
@@ -174,9 +208,8 @@ class _Painter(QStyledItemDelegate):
         width: float,
         text: str,
         colour: str,
-        outer: bool = False,
     ) -> None:
-        """`start` counts from the inner edge, towards which the text is pushed unless `outer`."""
+        """`start` counts from the inner edge, towards which the text is pushed."""
         on_left = self._jacks.of_outputs
         area = QRectF(
             box.right() - start - width if on_left else box.left() + start,
@@ -184,7 +217,7 @@ class _Painter(QStyledItemDelegate):
             width,
             box.height(),
         )
-        align = _Align.AlignLeft if on_left == outer else _Align.AlignRight
+        align = _Align.AlignRight if on_left else _Align.AlignLeft
         painter.setPen(QColor(colour))
         fitted = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, round(width))
         painter.drawText(area, align | _Align.AlignVCenter, fitted)

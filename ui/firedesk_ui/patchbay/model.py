@@ -1,14 +1,14 @@
 """What the two views of the patchbay share: the rows on show, and what a gesture does."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from firedesk.patchbay.jacks import Jack, Sort, refusal
-from firedesk.patchbay.patchbay import Pair, Patchbay
+from firedesk.patchbay.jacks import Cable, Jack, Pair
+from firedesk.patchbay.patchbay import Patchbay
 from firedesk.wire.music_status import MusicPlugType
+from firedesk_ui.patchbay.rows import Fold, JackRow, rows_of
 from firedesk_ui.theme import COLOURS
 from firedesk_ui.widgets import tasks
 
@@ -16,23 +16,17 @@ _TYPE_COLOURS: dict[int, str] = {
     MusicPlugType.AUDIO: "inputs",
     MusicPlugType.MIDI: "effects",
     MusicPlugType.TIMECODE: "outputs",
-    MusicPlugType.SAMPLE_COUNT: "playback",
+    MusicPlugType.SAMPLE_COUNT: "dim",
     MusicPlugType.SYNC: "text",
 }
-
-
-@dataclass(frozen=True)
-class JackRow:
-    """A jack, or the heading of a device."""
-
-    title: str
-    jack: Jack | None = None
-    starts_group: bool = False
+#: A program with more ports than this on one side starts folded.
+_MANY_PORTS = 64
 
 
 def colour_of(jack: Jack) -> str:
-    is_inside = jack.sort not in (Sort.MUSIC_PLUG, Sort.POSITION)
-    return COLOURS.named("routing" if is_inside else _TYPE_COLOURS.get(jack.type, "dim"))
+    if jack.owner.is_program and jack.type == MusicPlugType.AUDIO:
+        return COLOURS.playback
+    return COLOURS.named("routing" if jack.is_inside else _TYPE_COLOURS.get(jack.type, "dim"))
 
 
 class PatchbayModel(QObject):
@@ -49,18 +43,30 @@ class PatchbayModel(QObject):
         self.inputs: list[JackRow] = []
         self.layout = patchbay.layout()
         self.in_pairs = False
+        #: The GUID of the device that is unfolded unless the user says otherwise.
+        self.chosen_device = ""
         self._page = page
         self._words: list[str] = []
+        self._folds: dict[Fold, bool] = {}
 
     def search(self, text: str) -> None:
         self._words = text.casefold().split()
-        self.refresh()
+        self._arrange()
 
     def refresh(self) -> None:
-        self.layout = layout = self.patchbay.layout()
-        before = self.outputs, self.inputs
-        self.outputs, self.inputs = self._rows(layout.outputs), self._rows(layout.inputs)
-        (self.repatched if before == (self.outputs, self.inputs) else self.rearranged).emit()
+        self.layout = self.patchbay.layout()
+        self._arrange()
+
+    def toggle(self, heading: JackRow) -> None:
+        if heading.fold:
+            self._folds[heading.fold] = not heading.hidden
+            self._arrange()
+
+    def fold_all(self, is_folded: bool) -> None:
+        for jack in (*self.layout.outputs, *self.layout.inputs):
+            self._folds[jack.is_output, jack.owner, None] = is_folded
+            self._folds[jack.is_output, jack.owner, jack.group] = False
+        self._arrange()
 
     def pairs(self, outputs: Sequence[Jack], input: Jack) -> list[Pair]:
         """Several outputs go to as many inputs, from that one down. A pair takes its neighbour."""
@@ -69,55 +75,71 @@ class PatchbayModel(QObject):
         return list(zip(outputs, _run(self.layout.inputs, input, len(outputs)), strict=False))
 
     def is_legal(self, outputs: Sequence[Jack], input: Jack) -> bool:
-        return bool(outputs) and refusal(outputs[0], input) is None
+        return bool(outputs) and self.layout.maker_of(outputs[0], input) is not None
 
     def connect_jacks(self, outputs: Sequence[Jack], input: Jack) -> None:
         tasks.start(self._page, self.patchbay.connect(self.pairs(outputs, input)))
 
-    def disconnect_jacks(self, inputs: Sequence[Jack]) -> None:
-        if self.in_pairs and len(inputs) == 1:
-            inputs = _run(self.layout.inputs, inputs[0], 2)
-        tasks.start(
-            self._page, self.patchbay.disconnect([j for j in inputs if j in self.layout.cables])
-        )
+    def unplug(self, cables: Sequence[Cable]) -> None:
+        if self.in_pairs and len(cables) == 1:
+            pairs = self.pairs([cables[0].output], cables[0].input)
+            cables = list(filter(None, (self.layout.cable(*pair) for pair in pairs)))
+        tasks.start(self._page, self.patchbay.disconnect(cables))
 
     def why_fixed(self, input: Jack | None) -> str:
-        cable = self.layout.cables.get(input) if input else None
-        return f"This cable is fixed: {cable.fixed}" if cable and cable.fixed else ""
+        cables = self.layout.cables_at(input) if input else ()
+        return next((f"This cable is fixed: {cable.fixed}" for cable in cables if cable.fixed), "")
 
     def describe(self, jack: Jack) -> str:
-        cable, socket = self.layout.cables.get(jack), jack.socket
+        cables = self.layout.cables_at(jack)
         lines = [
             jack.name,
-            f"Position {jack.position}" if jack.position else "",
-            f"{socket.id} {socket.format}".strip() if socket else "",
-            f"From {cable.output.name}" if cable else "",
-            self.why_fixed(jack),
+            f"{jack.channel.label} in a DAW" if jack.channel else "",
+            *(line for each in (jack, *self.layout.stood_for(jack)) for line in each.details),
+            *(
+                f"To {c.input.name}" if jack.is_output else f"From {c.output.name}"
+                for c in cables[:8]
+            ),
+            "" if jack.is_output else self.why_fixed(jack),
         ]
         return "\n".join(filter(None, lines))
+
+    def _arrange(self) -> None:
+        before = self.outputs, self.inputs
+        self.outputs, self.inputs = self._rows(self.layout.outputs), self._rows(self.layout.inputs)
+        (self.repatched if before == (self.outputs, self.inputs) else self.rearranged).emit()
 
     def _rows(self, jacks: list[Jack]) -> list[JackRow]:
         """A side that the search finds nothing in stays whole, so that there is still an end."""
         found = [
-            j
-            for j in jacks
-            if all(w in f"{j.name} {j.group} {j.key}".casefold() for w in self._words)
+            jack
+            for jack in (jacks if self._words else ())
+            if all(w in f"{jack.name} {jack.group} {jack.key}".casefold() for w in self._words)
         ]
-        rows: list[JackRow] = []
-        last = None
-        for jack in found or jacks:
-            if is_new := last is None or jack.device is not last.device:
-                rows.append(JackRow(jack.device.identity.model))
-            rows.append(
-                JackRow(jack.label, jack, is_new or last is None or jack.group != last.group)
-            )
-            last = jack
-        return rows
+        ordered = sorted(found or jacks, key=self._rank)
+        return list(rows_of(ordered, (lambda *_: False) if found else self._is_folded))
+
+    def _rank(self, jack: Jack) -> tuple[int, str]:
+        """Recording then runs level across the top, and playback across the bottom."""
+        if jack.owner.is_program:
+            return 1, jack.owner.name.casefold() + jack.owner.id
+        is_chosen = jack.owner.id == self.chosen_device
+        return 0 if is_chosen and jack.is_output else 2 if is_chosen else 3, ""
+
+    def _is_folded(self, fold: Fold, jacks: Sequence[Jack]) -> bool:
+        _, owner, group = fold
+        if group is not None:
+            usual = all(jack.is_minor for jack in jacks)
+        elif owner.is_program:
+            usual = len(jacks) > _MANY_PORTS
+        else:
+            usual = self.chosen_device not in ("", owner.id)
+        return self._folds.get(fold, usual)
 
 
 def _run(jacks: list[Jack], first: Jack, count: int) -> list[Jack]:
-    """That one, and those of its kind that follow it on its device."""
-    run = jacks[jacks.index(first) :][
-        : count if first.sort in (Sort.MUSIC_PLUG, Sort.POSITION) else 1
-    ]
-    return [j for j in run if (j.device, j.sort, j.type) == (first.device, first.sort, first.type)]
+    """That one, and those of its kind that follow it in its group."""
+    if first not in jacks or first.is_inside:
+        return [first]
+    kind = first.owner, first.group, first.type
+    return [j for j in jacks[jacks.index(first) :][:count] if (j.owner, j.group, j.type) == kind]

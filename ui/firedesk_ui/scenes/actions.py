@@ -52,17 +52,26 @@ class SceneActions:
 
         (keys := QComboBox()).addItems(["None", *(f"F{n}" for n in range(1, KEYS + 1))])
         keys.setCurrentIndex(key or 0)
+        (links := QComboBox()).addItems(["Leave out", "Keep the links to programs"])
 
         def store() -> None:
             key = keys.currentIndex() or None
             chosen = units[scope.currentIndex() - 1 :][:1] if scope.currentIndex() else units
-            work = partial(self._capture, name.text(), chosen, not scope.currentIndex(), key)
+            work = partial(
+                self._capture,
+                name.text(),
+                chosen,
+                not scope.currentIndex(),
+                key,
+                bool(links.currentIndex()),
+            )
             if earlier := self._library.find(name.text()):
                 confirm(self._window, "Replace a scene", f"Replace {earlier.name}?", work)
             else:
                 work()
 
-        ask(self._window, "Store a scene", {"Name": name, "Of": scope, "Key": keys}, store)
+        fields: dict[str, QWidget] = {"Name": name, "Of": scope, "Key": keys, "Links": links}
+        ask(self._window, "Store a scene", fields, store)
 
     def update(self, scene: Scene, unit: Recallable | None) -> None:
         if unit:
@@ -74,7 +83,9 @@ class SceneActions:
                     f"Connect {', '.join(absent)} first, or its share would be lost."
                 )
             units = [each for each in self._studio.usable_units() if each.identity.guid in targets]
-        work = partial(self._capture, scene.name, units, scene.is_studio, scene.key)
+        work = partial(
+            self._capture, scene.name, units, scene.is_studio, scene.key, scene.links is not None
+        )
         confirm(self._window, "Update a scene", f"Replace {scene.name} with the present mix?", work)
 
     def rename(self, scene: Scene) -> None:
@@ -130,14 +141,19 @@ class SceneActions:
             inform(self._window, f"No scene is on F{key}. Shift+F{key} stores one.")
 
     def _capture(
-        self, name: str, units: Sequence[Recallable], is_studio: bool, key: int | None
+        self,
+        name: str,
+        units: Sequence[Recallable],
+        is_studio: bool,
+        key: int | None,
+        with_links: bool,
     ) -> None:
         window = self._window.window()
 
         async def run() -> None:
             if not units:
                 raise FiredeskError("There is no device to store a scene of.")
-            scene = await self._scenes.capture(name, units, is_studio)
+            scene = await self._scenes.capture(name, units, is_studio, with_links)
             inform(window, f"Stored {self._library.store(replace(scene, key=key)).name}.")
             if gaps := self._scenes.gaps_in(units):
                 raise FiredeskError(f"Stored. {' '.join(gaps)}")

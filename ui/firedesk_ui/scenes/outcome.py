@@ -5,6 +5,7 @@ from collections.abc import Awaitable
 from PySide6.QtWidgets import QWidget
 
 from firedesk.recall.plan import DELIBERATE, RecallPlan
+from firedesk.words import counted
 from firedesk_ui.widgets.complaint import inform
 
 
@@ -13,6 +14,8 @@ async def told(window: QWidget, title: str, recall: Awaitable[list[RecallPlan]])
     reasons = [why for *_, why in plans[-1].skipped()]
     text = f"{title}: {sum(map(len, plans))} changed"
     text += f", {len(reasons)} left out." if reasons else "."
+    if waiting := plans[-1].waiting:
+        text += f" {counted(len(waiting), 'link')} will be made when both ends are there."
     inform(
         window, text + " Phantom power and the like go on only by hand." * (DELIBERATE in reasons)
     )

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 from firedesk.device.device import Device
 from firedesk.events import Event, disconnect_all
 from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
 from firedesk_ui.widgets.binding import coalesced
 
 
@@ -33,6 +34,9 @@ class StudioPage(QWidget):
     def refresh(self) -> None:
         raise NotImplementedError
 
+    def follow(self, unit: StudioUnit | None) -> None:
+        """It is told which device is chosen, each time that it is shown."""
+
     def search(self) -> bool:
         """Starts the page's own search, and returns whether it has one."""
         return False
@@ -41,7 +45,7 @@ class StudioPage(QWidget):
         """Asks the devices for what is on show."""
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._looking = self._looking or asyncio.ensure_future(self._keep_looking())
+        self._looking = self._looking or asyncio.ensure_future(self.keep_looking())
         self._refresh()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -72,7 +76,7 @@ class StudioPage(QWidget):
         disconnect_all(self._listening)
         self._listening = [event.connect(self.refresh_soon) for event in events]
 
-    async def _keep_looking(self) -> None:
+    async def keep_looking(self) -> None:
         while True:
             if not self.window().isMinimized():
                 await self.look()

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QApplication, QStackedWidget, QWidget
 
-from firedesk.recall.restore import Restorer
+from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
 from firedesk_ui.scenes.outcome import told
 from firedesk_ui.support.dump import save_dump
@@ -17,9 +17,9 @@ from firedesk_ui.window.workspace import Workspace
 
 
 class DevicePage(QStackedWidget):
-    def __init__(self, unit: StudioUnit, view: str, restorer: Restorer) -> None:
+    def __init__(self, unit: StudioUnit, view: str, studio: Studio) -> None:
         super().__init__()
-        self._unit, self._restorer = unit, restorer
+        self._unit, self._studio = unit, studio
         self._showing: object = None
         self._view = view
         self._stop_watching: Callable[[], object] = lambda: None
@@ -76,7 +76,9 @@ class DevicePage(QStackedWidget):
             )
         if (console := unit.console) is None:
             return Notice("device", f"Opening {name}", "")
-        workspace = Workspace(console, unit, self._view, self._choices, self._send_whole)
+        workspace = Workspace(
+            console, unit, self._studio, self._view, self._choices, self._send_whole
+        )
         self._stop_watching = unit.watch(workspace.visible_controls)
         checking = console.preferences.changed.connect(self._check_preferences)
         until_destroyed(workspace, [checking, self._stop_watching])
@@ -85,7 +87,8 @@ class DevicePage(QStackedWidget):
 
     def _send_whole(self) -> None:
         tasks.start(
-            self, told(self.window(), "Sent the whole mix", self._restorer.send_whole(self._unit))
+            self,
+            told(self.window(), "Sent the whole mix", self._studio.restorer.send_whole(self._unit)),
         )
 
     def _check_preferences(self) -> None:

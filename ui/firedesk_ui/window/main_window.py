@@ -78,7 +78,7 @@ class MainWindow(QMainWindow):
 
     def _may_close(self) -> bool:
         owner = self._ownership.owner
-        if not len(self.studio.patchbay.streams) or (owner and owner.has_heir):
+        if not len(self.studio.wiring.streams) or (owner and owner.has_heir):
             return True
         text = "The streams between your devices end when Firedesk quits."
         confirm(self, "Quit Firedesk", text, self.close)

@@ -21,7 +21,7 @@ class Remarks(QWidget):
         self._refresh()
 
     def _refresh(self) -> None:
-        warnings, notes = self._device.warnings, self._device.notes
+        warnings, notes = self._device.concerns, self._device.notes
         counts = {"warning": len(warnings), "note": len(notes)}
         name = ", ".join(counted(n, what) for what, n in counts.items() if n)
         self._button.setIcon(icon("warning" if warnings else "info"))
@@ -32,6 +32,6 @@ class Remarks(QWidget):
 
     def _open(self) -> None:
         text = QPlainTextEdit(
-            "\n\n".join(self._device.notes + self._device.warnings), readOnly=True
+            "\n\n".join((*self._device.notes, *self._device.concerns)), readOnly=True
         )
         show_dialog(self, "Notes and warnings", column(text, margins=10), 640, 300)

@@ -99,6 +99,7 @@ class StudioView(QWidget):
         self.unit = min(units, key=ranks.__getitem__, default=None)
         self.sidebar.master.follow(self.unit)
         if self._page_name:
+            self._studio_pages[self._page_name].follow(self.unit)
             if self.unit:  # its monitors must be within reach from this page too
                 self.unit.start()
         elif self.unit:
@@ -118,6 +119,7 @@ class StudioView(QWidget):
             if name not in self._studio_pages:
                 self._studio_pages[name] = PAGES[name].build(self._studio)
                 self._stack.addWidget(self._studio_pages[name])
+            self._studio_pages[name].follow(self.unit)
             self._stack.setCurrentWidget(self._studio_pages[name])
             self._mark_page(name)
 
@@ -144,7 +146,7 @@ class StudioView(QWidget):
         self.sidebar.master.follow(unit)
         if unit not in self._device_pages:
             view = options.view if unit.identity.guid == options.device else ""
-            self._device_pages[unit] = page = DevicePage(unit, view, self._studio.restorer)
+            self._device_pages[unit] = page = DevicePage(unit, view, self._studio)
             until_destroyed(page, [unit.changed.connect(self._show_progress)])
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(self._device_pages[unit])

@@ -11,7 +11,9 @@ from PySide6.QtWidgets import (
 )
 
 from firedesk.console.console import Console
+from firedesk.console.strips import Strip
 from firedesk.device.controls.control import Control
+from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
 from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.settings import settings_view
@@ -27,19 +29,19 @@ from firedesk_ui.window.finder import Finder
 from firedesk_ui.window.last_sent import LastSentBar
 from firedesk_ui.window.remarks import Remarks
 
-
-def _flow_view(console: Console, inspector: Inspector) -> QWidget:
-    from firedesk_ui.flow.view import FlowView  # its layout library is slow to import
-
-    return FlowView(console, inspector)
-
-
-VIEWS: dict[str, tuple[str, Callable[[Console, Inspector], QWidget]]] = {
-    "Mixer": ("mixer", mixer_view),
-    "Submix": ("submix", submix_view),
-    "Matrix": ("matrix", matrix_view),
-    "Signal flow": ("flow", _flow_view),
-    "Settings": ("settings", settings_view),
+#: The icon of each.
+VIEWS = {
+    "Mixer": "mixer",
+    "Submix": "submix",
+    "Matrix": "matrix",
+    "Signal flow": "flow",
+    "Settings": "settings",
+}
+_OF_THE_CONSOLE: dict[str, Callable[[Console, Inspector], QWidget]] = {
+    "Mixer": mixer_view,
+    "Submix": submix_view,
+    "Matrix": matrix_view,
+    "Settings": settings_view,
 }
 VIEW_KEYS = dict(zip(VIEWS, ("Ctrl+1", "Ctrl+2", "Ctrl+3", "Ctrl+4", "Ctrl+,"), strict=True))
 
@@ -49,17 +51,20 @@ class Workspace(QWidget):
         self,
         console: Console,
         unit: StudioUnit,
+        studio: Studio,
         view: str,
         choices: dict[str, str],
         send_whole: Callable[[], object],
     ) -> None:
         super().__init__()
         self.console, self._choices = console, choices
+        self._studio = studio
         self.inspector = Inspector(console)
+        self.inspector.why_wanted.connect(self._ask_why)
         self._views: dict[str, QWidget] = {}  # each is built when it is first shown
         self._stack = QStackedWidget()
         self._tabs = QButtonGroup(self)
-        for name, (icon_name, _) in VIEWS.items():
+        for name, icon_name in VIEWS.items():
             tab = tool_button(icon_name, name, text=True)
             tab.setCheckable(True)
             tab.setToolTip(VIEW_KEYS[name])
@@ -101,7 +106,7 @@ class Workspace(QWidget):
             "Mixer" if name == "Settings" and not self.console.settings else name
         )
         if name not in self._views:
-            self._views[name] = VIEWS[name][1](self.console, self.inspector)
+            self._views[name] = self._build(name)
             self._stack.addWidget(self._views[name])
             for chooser in self._views[name].findChildren(Chooser):
                 chooser.remember_in(self._choices)
@@ -124,6 +129,19 @@ class Workspace(QWidget):
         finder = Finder(self.console, self)
         finder.found.connect(self._reveal)
         finder.open()
+
+    def _ask_why(self, strip: Strip) -> None:
+        from firedesk_ui.flow.view import FlowView
+
+        if isinstance(view := self.show_view("Signal flow"), FlowView):
+            view.ask_about(strip)
+
+    def _build(self, name: str) -> QWidget:
+        if name in _OF_THE_CONSOLE:
+            return _OF_THE_CONSOLE[name](self.console, self.inspector)
+        from firedesk_ui.flow.view import FlowView  # a start that does not show it is quicker
+
+        return FlowView(self.console, self.inspector, self._studio)
 
     def _reveal(self, control: Control) -> None:
         graph = self.console.device.graph

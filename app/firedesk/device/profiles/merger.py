@@ -7,6 +7,7 @@ from firedesk.device.controls.candidates import Candidate
 from firedesk.device.graph import Graph, GraphNode, Hints
 from firedesk.device.profiles.profile import BlockProfile, Profile
 from firedesk.device.survey import AudioSurvey, Origin, Survey
+from firedesk.errors import Oddity
 from firedesk.wire.address import ControlAddress
 from firedesk.wire.audio_identifier import Block, Configuration
 from firedesk.wire.block_details import BlockType, Process, ProcessingDetails
@@ -33,7 +34,7 @@ class ProfileMerger:
     def name(self, graph: Graph) -> Graph:
         for id in [id for id in self._blocks if id not in graph]:
             self._warnings.append(
-                f"The profile has {id}, but the device does not, so it is left out."
+                Oddity(f"The profile has {id}, but the device does not, so it is left out.")
             )
             del self._blocks[id]
         return Graph(self._named(node) if node.id in self._blocks else node for node in graph)
@@ -66,18 +67,22 @@ class ProfileMerger:
             block.pairs,
             bool(block.levels) and not block.rows,
             block.monitor,
+            leads_to=tuple(f"{AUDIO_0}/{id}" for id in block.leads_to),
         )
         if block.inputs and len(block.inputs) != len(node.sources):
             self._warnings.append(
-                f"The profile gives {node.id} {len(block.inputs)} inputs, but the device gives it "
-                f"{len(node.sources)}, so their names are the device's."
+                Oddity(
+                    f"The profile gives {node.id} {len(block.inputs)} inputs, but the device "
+                    f"gives it {len(node.sources)}, so their names are the device's."
+                )
             )
-            hints = replace(hints, input_names=())
+            hints = replace(hints, input_names=(), leads_to=())
         facts = node.facts
         if block.doubt:
             reported = any(node.sources)
             outcome = "The device's own wiring is used." if reported else "The device does not say."
-            self._warnings.append(f"{node.id} is disputed: {block.doubt} {outcome}")
+            dispute = f"{node.id} is disputed: {block.doubt} {outcome}"
+            self._warnings.append(Oddity(dispute) if reported else dispute)
             facts += (("Disputed", f"{block.doubt} {outcome}"),)
             hints = Hints() if reported else replace(hints, name=f"{hints.name} (?)")
         # A name from the text database is the maker's own, and stays the block's name.

@@ -47,6 +47,8 @@ class BlockProfile:
     #: The names of its input plugs, and of its pairs of channels.
     inputs: tuple[str, ...] = ()
     pairs: tuple[str, ...] = ()
+    #: For a selector that chooses where its signal goes: the block that each setting feeds.
+    leads_to: tuple[str, ...] = ()
     #: Kinds of control: on each channel, on the master, and those that must not be read.
     each: tuple[str, ...] = ()
     master: tuple[str, ...] = ()
@@ -184,6 +186,7 @@ def _block(blocks: TomlTable, key: str) -> BlockProfile:
         channels=table.whole("channels", 2, 0, 64),
         inputs=table.each("inputs", plain_text),
         pairs=table.each("pairs", plain_text),
+        leads_to=table.each("leads_to", _block_name),
         each=table.each("each", _kind),
         master=table.each("master", _kind),
         write_only=table.each("write_only", lambda name: "gain" if name == "gain" else _kind(name)),
@@ -207,6 +210,11 @@ def _block_id(text: str) -> tuple[BlockType, int]:
     if not (found := _BLOCK.fullmatch(text)) or not 0 <= int(found[2]) < 0xFF:
         raise ValueError('is not a block such as "feature/3"')
     return BlockType[found[1].upper()], int(found[2])
+
+
+def _block_name(text: str) -> str:
+    type, id = _block_id(text.lower())
+    return f"{type.name.lower()}/{id}"
 
 
 def _names(block: TomlTable, key: str, read_key: Callable[[str], _Item]) -> dict[_Item, str]:

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from firedesk.bus.outcomes import RefusedError
 from firedesk.device.link import NOT_TOLD, DeviceLink, optional
-from firedesk.errors import FiredeskError
+from firedesk.errors import FiredeskError, Oddity
 from firedesk.wire.cursor import Flaw, WireError
 from firedesk.wire.descriptor_access import Descriptor, describe_flaws, descriptor_size
 from firedesk.wire.frame import Subunit
@@ -85,7 +85,9 @@ class DescriptorReader:
                     waiting.append(child.id)
             self._warnings += describe_flaws(descriptor, loops)
         if waiting:
-            self._warnings.append(f"{subunit}: no names in the first {MAX_TEXT_LISTS} text lists")
+            self._warnings.append(
+                Oddity(f"{subunit}: no names in the first {MAX_TEXT_LISTS} text lists")
+            )
         return ()
 
     @asynccontextmanager

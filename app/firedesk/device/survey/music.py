@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from firedesk.device.link import DENIED, NOT_TOLD, DeviceLink, in_batches, optional, persistently
-from firedesk.device.sockets import Socket, described_sockets
+from firedesk.device.sockets import NO_COMMANDS, Socket, described_sockets
 from firedesk.device.survey import MusicSurvey, Survey
 from firedesk.wire import music_commands as wire
 from firedesk.wire.cursor import Flaw
@@ -17,7 +17,6 @@ from firedesk.wire.stream_format import in_khz, rate_of
 
 MAX_SOCKETS = 4096  # of one type, each way
 
-_NO_COMMANDS = "the device has fixed routing, and takes no command to change it"
 _AUDIO_LABELS = {0x00: "IEC 60958", 0x40: "24-bit", 0x41: "20-bit", 0x42: "16-bit"}
 
 
@@ -91,7 +90,7 @@ class MusicReader:
 
     def _why_fixed(self, error: Exception) -> str:
         if isinstance(error, DENIED):
-            return _NO_COMMANDS
+            return NO_COMMANDS
         self._survey.warnings.append(f"The patches of {self._subunit}: unknown, because {error}")
         return f"it is unknown whether it can be patched, because {error}"
 

@@ -11,7 +11,7 @@ from firedesk.device.survey.clock import find_clock_plugs, find_rates, read_rate
 from firedesk.device.survey.descriptors import DescriptorReader
 from firedesk.device.survey.formats import read_formats, stream_plugs
 from firedesk.device.survey.music import MusicReader
-from firedesk.errors import FiredeskError
+from firedesk.errors import FiredeskError, Oddity
 from firedesk.wire import general, stream_format
 from firedesk.wire.address import ConfigurationAddress
 from firedesk.wire.audio_identifier import Configuration, parse_audio_identifier
@@ -126,7 +126,9 @@ class Surveyor:
                     raise NoAnswerError(
                         "The device does not answer AV/C commands. Switch it off and on again."
                     ) from error
-                self._survey.warnings.append(f"SUBUNIT INFO: {error}; trying audio0 and music0")
+                self._survey.warnings.append(
+                    Oddity(f"SUBUNIT INFO: {error}; trying audio0 and music0")
+                )
                 return [AUDIO_0, MUSIC_0]
             found += (subunit for entry in entries for subunit in entry)
             if len(entries) < general.SUBUNITS_PER_PAGE:
@@ -202,8 +204,10 @@ class Surveyor:
             self._advance((index + 1) / len(destinations))
         if failures and not self._by_bridgeco:
             self._survey.warnings.append(
-                f"SIGNAL SOURCE: the source of {len(failures)} of {len(destinations)} plugs "
-                f"is unknown: {failures[0]}"
+                Oddity(
+                    f"SIGNAL SOURCE: the source of {len(failures)} of {len(destinations)} plugs "
+                    f"is unknown: {failures[0]}"
+                )
             )
 
     def _destinations(self) -> list[Plug]:

@@ -6,6 +6,7 @@ from firedesk.device.graph import Graph, GraphNode, Kind
 from firedesk.device.survey import AudioSurvey, Origin
 from firedesk.device.topology.channels import ChannelResolver, Channels
 from firedesk.device.topology.plugs import subunit_input, subunit_output
+from firedesk.errors import Oddity
 from firedesk.wire.audio_identifier import DESTINATION_PLUG, Block, BlockSource
 from firedesk.wire.block_details import (
     BlockType,
@@ -54,7 +55,7 @@ def audio_nodes(
     if audio.origin is Origin.DESCRIPTORS:
         warnings += describe_flaws(Descriptor(audio.subunit, IDENTIFIER), wiring.flaws)
     else:
-        warnings += (f"{audio.subunit}: {flaw.text}" for flaw in wiring.flaws)
+        warnings += (Oddity(f"{audio.subunit}: {flaw.text}") for flaw in wiring.flaws)
     known = {subunit_input(audio.subunit, plug).id: found for plug, found in arriving.items()}
     resolver = ChannelResolver(audio, wiring.blocks, Graph(nodes.values()), known)
     return {id: replace(node, channels=resolver.channels(id)) for id, node in nodes.items()}

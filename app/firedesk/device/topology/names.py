@@ -21,6 +21,16 @@ def signal_name(label: str) -> str:
     return " ".join(_RUN_TOGETHER.sub(" ", words).split()) or label
 
 
+def without_model(label: str, model: str) -> str:
+    """Shortens "SPDIF left PHASE88 FW" to "SPDIF L" on a PHASE 88 Rack FW."""
+    words, own = label.replace("_", " ").split(), model.casefold().replace(" ", "")
+    while words[1:] and len(words[-1]) > 1 and not words[-1].isdecimal():
+        if words[-1].casefold() not in own:
+            break
+        words.pop()
+    return " ".join({"left": "L", "right": "R"}.get(word.lower(), word) for word in words)
+
+
 def plain_name(node: GraphNode) -> str:
     return node.hints.name or signal_name(node.name)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from firedesk.device.graph import Channel, GraphNode, Kind
 from firedesk.device.survey import PlugNotes, Survey
+from firedesk.errors import Oddity
 from firedesk.wire.frame import UNIT, Subunit
 from firedesk.wire.plugs import EXTERNAL, Plug, PlugAddress
 
@@ -42,7 +43,9 @@ def connect_plugs(
         start, end = _source(source), _destination(destination)
         if start.id not in nodes:
             nodes[start.id] = start
-            warnings.append(f"{end.id} is fed by {start.id}, which the device does not describe")
+            warnings.append(
+                Oddity(f"{end.id} is fed by {start.id}, which the device does not describe")
+            )
         nodes[end.id] = replace(nodes.get(end.id, end), sources=(start.id,))
 
 

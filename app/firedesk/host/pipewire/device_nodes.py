@@ -16,6 +16,7 @@ _FFADO_NODES = ("ffado_source", "ffado_sink")
 class DeviceNode:
     """A device node is PipeWire's source or sink for one direction of a device."""
 
+    id: int
     #: For each of the device's channels: the output ports that add up to it.
     feeds: tuple[tuple[int, ...], ...]
     #: What turns their level into the level on the FireWire cable. None if a mute hides that.
@@ -75,6 +76,7 @@ def _described(graph: PipeWireGraph, id: int, info: Json, is_capture: bool) -> D
     is_alsa = node.get("node.name") not in _FFADO_NODES
     is_running, is_recorded = info.get("state") == "running", is_capture and _is_recorded(graph, id)
     return DeviceNode(
+        id,
         tuple(feeds),
         tuple(gains),
         is_running,

@@ -4,7 +4,7 @@ import json
 import os
 import subprocess
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -44,12 +44,13 @@ class PipeWireGraph:
             (i.get("output-port-id", 0), i.get("input-port-id", 0)) for _, i in self.each("Link")
         }
 
+    def metadata(self, name: str) -> Json | None:
+        named = (o for o in self.objects.values() if properties(o).get("metadata.name") == name)
+        return next(named, None)
+
     def setting(self, key: str) -> object:
-        for found in self.objects.values():
-            if properties(found).get("metadata.name") == "settings":
-                entries = found.get("metadata") or ()
-                return next((e.get("value") for e in entries if e.get("key") == key), None)
-        return None
+        entries = (self.metadata("settings") or {}).get("metadata") or ()
+        return next((entry.get("value") for entry in entries if entry.get("key") == key), None)
 
     def updated(self, changes: Iterable[Json]) -> "PipeWireGraph":
         """An object that has gone is printed with its id, but without a type."""
@@ -65,9 +66,13 @@ def parameters(info: Json, name: str) -> list[Json]:
     return [each for each in (info.get("params") or {}).get(name) or () if isinstance(each, dict)]
 
 
-def is_running() -> bool:
+def socket_path() -> Path:
     folder = os.environ.get("PIPEWIRE_RUNTIME_DIR") or os.environ.get("XDG_RUNTIME_DIR") or "/run"
-    return Path(folder, os.environ.get("PIPEWIRE_REMOTE") or "pipewire-0").exists()
+    return Path(folder, os.environ.get("PIPEWIRE_REMOTE") or "pipewire-0")
+
+
+def is_running() -> bool:
+    return socket_path().exists()
 
 
 def graphs_in(lines: Iterable[bytes]) -> Iterator[PipeWireGraph]:
@@ -94,16 +99,13 @@ def read_graph() -> PipeWireGraph | None:
 class GraphFollower:
     """A follower keeps `graph` current, on a thread, until it is closed or PipeWire ends."""
 
-    def __init__(self) -> None:
-        """Raises OSError."""
+    def __init__(self, changed: Callable[[], object] = lambda: None) -> None:
+        """`changed` is called on that thread. Raises OSError."""
+        self.is_alive, self._changed = True, changed
         self.graph = PipeWireGraph()
         self._process = start(("pw-dump", "-N", "--monitor"))
         self._reader = threading.Thread(target=self._read, name="pipewire", daemon=True)
         self._reader.start()
-
-    @property
-    def is_alive(self) -> bool:
-        return self._reader.is_alive()
 
     def close(self) -> None:
         end(self._process)
@@ -114,4 +116,6 @@ class GraphFollower:
         with self._process.stdout as lines:
             for graph in graphs_in(lines):
                 self.graph = graph
-        self.graph = PipeWireGraph()
+                self._changed()
+        self.graph, self.is_alive = PipeWireGraph(), False
+        self._changed()

@@ -61,7 +61,7 @@ class Owner:
 
     async def open(self, studio: Studio) -> None:
         await studio.scan()
-        await studio.patchbay.streams.take_over(self._inheritance.streams, studio.open_device)
+        await studio.wiring.streams.take_over(self._inheritance.streams, studio.open_device)
         self._inheritance.streams = []
         self._studio.set_result(studio)
 
@@ -81,7 +81,7 @@ class Owner:
             self._is_leaving = True
             heirs, is_held = self._heirs(), self._claim.is_held()
             if heirs or not is_held:
-                streams = await studio.patchbay.streams.hand_over()
+                streams = await studio.wiring.streams.hand_over()
             await self._cancel_jobs()
             await studio.close()
             if is_held and await self._bequeath(heirs, streams):

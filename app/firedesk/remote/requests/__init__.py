@@ -10,7 +10,7 @@ from collections.abc import Awaitable, Callable
 from types import UnionType
 
 from firedesk.errors import FiredeskError
-from firedesk.remote.requests import controls, devices, patch, scenes, serve, support
+from firedesk.remote.requests import controls, devices, patch, scenes, serve, support, why
 from firedesk.remote.requests.caller import Caller
 from firedesk.studio.studio import Studio
 
@@ -23,6 +23,8 @@ _REQUESTS: dict[str, Callable[..., Awaitable[None]]] = {
     "patch connect": patch.connect,
     "patch disconnect": patch.disconnect,
     "patch defaults": patch.defaults,
+    "patch names": patch.name_ports,
+    "why": why.why,
     "hold": patch.hold,
     "end streams": patch.end_streams,
     "scene save": scenes.save,
@@ -32,7 +34,7 @@ _REQUESTS: dict[str, Callable[..., Awaitable[None]]] = {
     "doctor": support.doctor,
     "dump": support.dump,
 }
-_CHANGING = ("set", "scene recall", "patch connect", "patch disconnect", "patch defaults")
+_CHANGING = ("set", "scene recall", "patch connect", "patch disconnect", "patch defaults", "why")
 _WITHOUT_A_BUS = ("serve", "doctor")
 
 

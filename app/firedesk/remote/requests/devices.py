@@ -47,6 +47,7 @@ async def show(studio: Studio, caller: Caller, device: str | None) -> None:
                 "chip": str(opened.chip) if opened.chip else None,
                 "desk": list(map(_desk_json, desk)),
             },
+            "concerns": opened.concerns,
             "title": f"{identity.vendor} {identity.model} ({identity.guid})",
             "tables": [
                 [["Desk", "Value", "By number"], *map(_desk_row, desk)],

@@ -3,26 +3,30 @@
 import asyncio
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
+from dataclasses import astuple
 
 from firedesk.device.device import Device
 from firedesk.device.intent import Intent
 from firedesk.device.settings import PLACE_LIMITS, parse_place
+from firedesk.device.signal_points import daw_channels
 from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.events import disconnect_all
-from firedesk.patchbay.jacks import music_jack
+from firedesk.patchbay.units.jacks import music_jack
 from firedesk.remote.requests.caller import Caller, Document
 from firedesk.studio.studio import Studio
 from firedesk.wire.music_commands import Place
+from firedesk.wire.text import plain_text
 
 
 async def list_patches(studio: Studio, caller: Caller, device: str | None, at: str | None) -> None:
-    patches, place = (await _open(studio, device)).patches, _place(at) if at else None
+    opened, place = await _open(studio, device), _place(at) if at else None
+    patches = opened.patches
     there = [s for s in patches.inputs if s.place and place in (None, s.place)]
     if place and patches.places:
         kinds = dict.fromkeys((socket.subunit, socket.plug.type) for socket in patches.inputs)
         there = [socket for kind in kinds for socket in await patches.input_at(*kind, place)]
-    caller.show(_listed(there))
+    caller.show(_listed(opened, there))
 
 
 async def connect(
@@ -34,11 +38,11 @@ async def connect(
     outputs: dict[str, str],
 ) -> None:
     """Each is by input. An input that is to hear another device has a talker and its output."""
-    listener, patchbay = await _open(studio, device, to_change=True), studio.patchbay
+    listener, wiring = await _open(studio, device, to_change=True), studio.wiring
     await listener.streams.read_all()
     local = {id: _place(text) for id, text in places.items()}
     for id, place in local.items():
-        patchbay.check_position(listener, id, place)
+        wiring.check_position(listener, id, place)
     pairs = [
         (
             music_jack(await _open(studio, name), outputs.get(id, ""), True),
@@ -48,30 +52,44 @@ async def connect(
     ]
     intent = Intent(f"Patch {listener.identity.model}")
     async with holding_streams(studio, caller, intent):
-        await patchbay.connect(pairs, intent)
-        await patchbay.apply(listener, local, intent)
-        caller.show(_listed(listener.patches.sockets[id] for id in (*talkers, *local)))
+        await wiring.connect(pairs, intent)
+        await wiring.apply(listener, local, intent)
+        caller.show(_listed(listener, (listener.patches.sockets[id] for id in (*talkers, *local))))
 
 
 async def disconnect(studio: Studio, caller: Caller, device: str | None, ids: list[str]) -> None:
     """Without identifiers, it disconnects every input."""
     opened = await _open(studio, device, to_change=True)
     if ids:
-        await studio.patchbay.apply(opened, dict.fromkeys(ids))
+        await studio.wiring.apply(opened, dict.fromkeys(ids))
     else:
-        await studio.patchbay.disconnect_all(opened)
-    caller.show(_listed(socket for socket in opened.patches.inputs if socket.place))
+        await studio.wiring.disconnect_all(opened)
+    caller.show(_listed(opened, (socket for socket in opened.patches.inputs if socket.place)))
 
 
 async def defaults(studio: Studio, caller: Caller, device: str | None) -> None:
-    await studio.patchbay.restore_defaults(opened := await _open(studio, device, to_change=True))
-    caller.show(_listed(socket for socket in opened.patches.inputs if socket.place))
+    await studio.wiring.restore_defaults(opened := await _open(studio, device, to_change=True))
+    caller.show(_listed(opened, (socket for socket in opened.patches.inputs if socket.place)))
+
+
+async def name_ports(studio: Studio, caller: Caller, device: str | None, on: bool) -> None:
+    shown = await studio.port_names.switch(unit := studio.choose(device), on)
+    if problem := unit.preferences.problem:
+        caller.say(f"warning: {problem}")
+    if on and not shown:
+        caller.say("no audio server has its ports now. The window or serve will name them later.")
+    caller.show(
+        [
+            {"port": channel.label, "name": plain_text(name) or None}
+            for channel, name in sorted(shown.items(), key=lambda each: astuple(each[0]))
+        ]
+    )
 
 
 @asynccontextmanager
 async def holding_streams(studio: Studio, caller: Caller, intent: Intent) -> AsyncIterator[None]:
     """The streams that are started with that intent last only as long as the command."""
-    streams = studio.patchbay.streams
+    streams = studio.wiring.streams
     try:
         yield
     except BaseException:
@@ -86,7 +104,7 @@ async def holding_streams(studio: Studio, caller: Caller, intent: Intent) -> Asy
 
 
 async def hold(studio: Studio, caller: Caller, names: list[str]) -> None:
-    streams = studio.patchbay.streams
+    streams = studio.wiring.streams
     if streams.names.isdisjoint(names):
         for guid in {name.partition(":")[0] for name in names}:
             await studio.choose(guid).open_console()  # which clears the plugs that were left set
@@ -113,7 +131,7 @@ async def hold(studio: Studio, caller: Caller, names: list[str]) -> None:
 
 
 async def end_streams(studio: Studio, caller: Caller, streams: list[dict[str, object]]) -> None:
-    own = studio.patchbay.streams
+    own = studio.wiring.streams
     await own.close(await own.take_over(streams, studio.open_device))
 
 
@@ -137,11 +155,16 @@ def _place(text: str) -> Place:
     raise FiredeskError(f"{text!r} is no place.")
 
 
-def _listed(sockets: Iterable[Socket]) -> Document:
-    listed = list(sockets)
+def _listed(device: Device, sockets: Iterable[Socket]) -> Document:
+    channels = daw_channels(device)
+    listed = [(socket, channels.get(socket.id)) for socket in sockets]
     return {
         "json": [
-            {"input": s.id, "name": s.name, **place_json(s), "fixed": s.fixed} for s in listed
+            {"input": s.id, "name": s.name, **place_json(s), "fixed": s.fixed, "channel": n}
+            for s, n in listed
         ],
-        "rows": [[s.id, s.name, str(s.place), "fixed" if s.fixed else ""] for s in listed],
+        "rows": [
+            [s.id, s.name, str(s.place), str(n or ""), "fixed" if s.fixed else ""]
+            for s, n in listed
+        ],
     }

@@ -8,7 +8,7 @@ from pathlib import Path
 from platformdirs import user_state_path
 
 from firedesk.device.intent import Intent
-from firedesk.device.settings import Setting
+from firedesk.device.settings import setting_as_json
 from firedesk.errors import FiredeskError
 from firedesk.limits import MAX_FADE
 from firedesk.recall.plan import RecallPlan
@@ -18,15 +18,27 @@ from firedesk.remote.requests.caller import Caller, Document
 from firedesk.remote.requests.patch import holding_streams
 from firedesk.storage.scene import Scene, SceneEntry, format_scene, scene_in, write_scene
 from firedesk.studio.studio import Studio
-from firedesk.words import json_value
+from firedesk.wire.text import plain_text
+from firedesk.words import counted
+
+#: By whether the studio outlasts the command.
+_WAITING = {
+    True: "will be made when both ends are there.",
+    False: "left out, because an end is not there. Only the window or serve can wait for it.",
+}
 
 
 async def save(
-    studio: Studio, caller: Caller, device: str | None, name: str, is_studio: bool
+    studio: Studio,
+    caller: Caller,
+    device: str | None,
+    name: str,
+    is_studio: bool,
+    with_links: bool = False,
 ) -> None:
     usable = studio.usable_units()
     units = usable if is_studio and usable else [studio.choose(device)]
-    scene = await studio.scenes.capture(name, units, is_studio)
+    scene = await studio.scenes.capture(name, units, is_studio, with_links)
     for gap in studio.scenes.gaps_in(units):
         caller.say(f"warning: {gap}")
     caller.show(
@@ -68,6 +80,8 @@ async def recall(
         for each in plans[-1].devices:
             if problem := each.console.preferences.problem:
                 caller.say(f"warning: {problem}")
+        if waiting := plans[-1].waiting:
+            caller.say(f"{counted(len(waiting), 'link')} {_WAITING[studio.is_watching]}")
         caller.show(_outcome(plans))
 
 
@@ -122,15 +136,19 @@ def _outcome(plans: Sequence[RecallPlan]) -> Document:
                 "guid": each.console.device.identity.guid,
                 "id": key.id,
                 "part": key.part.value,
-                "from": _as_json(each.present.get(key)),
-                "to": _as_json(each.differences.changes[key]),
+                "from": setting_as_json(each.present.get(key)),
+                "to": setting_as_json(each.differences.changes[key]),
             }
             for each, key, *_ in changes
         ],
         "skipped": [dict(zip(("device", "id", "reason"), each, strict=True)) for each in skipped],
-        "rows": [[e.console.device.identity.model, key.id, *texts] for e, key, *texts in changes],
+        **{
+            name: [{"from": link.output, "to": link.input} for link in links]
+            for name, links in (("links", plans[-1].links), ("waiting", plans[-1].waiting))
+            if links
+        },
+        "rows": [
+            *([e.console.device.identity.model, key.id, *texts] for e, key, *texts in changes),
+            *(["Computer", "link", "Link", *map(plain_text, link)] for link in plans[-1].links),
+        ],
     }
-
-
-def _as_json(value: Setting) -> object:
-    return json_value(value) if value is None or isinstance(value, int | float) else str(value)

@@ -15,7 +15,7 @@ from firedesk.device.patching.patches import PatchError
 from firedesk.device.sockets import Socket
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, disconnect_all
-from firedesk.patchbay.held_stream import HeldStream
+from firedesk.patchbay.units.held_stream import HeldStream
 from firedesk.wire import plug_registers
 from firedesk.wire.frame import UNIT
 from firedesk.wire.music_commands import Place

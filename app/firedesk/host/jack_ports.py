@@ -1,0 +1,136 @@
+"""JACK's ports and links, and the names that its ports have been given.
+
+Our client has no port and no process callback, so JACK's real-time thread never waits for it.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from firedesk.host.card import Card, CardChannel
+from firedesk.host.jack_client import JACK_FOLDER, connect, is_port_of, jack_sockets
+from firedesk.host.ports import OUR_NAME, PRETTY_NAME, Port, PortMap, PortServer
+from firedesk.wire.text import plain_text
+
+_NAME = "JACK"
+#: The client of jack-stdout, which records for the meters.
+_RECORDER = "jstdout"
+
+
+class JackPorts(PortServer):
+    name = _NAME
+
+    def __init__(self) -> None:
+        self._client: Any = None
+        self._has_ended = False
+        self._last = PortMap()
+
+    def socket_folder(self) -> Path:
+        return JACK_FOLDER
+
+    def is_running(self) -> bool:
+        return bool(jack_sockets())
+
+    def open(self, changed: Callable[[], object]) -> bool:
+        def tell(*_: object) -> None:
+            changed()
+
+        def end(*_: object) -> None:
+            self._has_ended = True
+            changed()
+
+        self._has_ended = False
+        if client := connect():
+            import jack
+
+            self._client = client
+            try:
+                client.set_shutdown_callback(end)
+                client.set_port_registration_callback(tell, only_available=False)
+                client.set_port_connect_callback(tell, only_available=False)
+                client.set_port_rename_callback(tell, only_available=False)
+                client.set_property_change_callback(tell)
+                client.activate()
+            except jack.JackError:
+                self._has_ended = True
+        return self.is_open
+
+    @property
+    def is_open(self) -> bool:
+        return self._client is not None and not self._has_ended
+
+    def read(self, cards: Sequence[Card]) -> PortMap:
+        import jack
+
+        if not self.is_open:
+            return PortMap()
+        try:
+            own = self._client.get_ports()
+        except (jack.JackError, UnicodeError):  # one has gone meanwhile, which brings a change
+            return self._last
+        channels, metadata = dict(_card_channels(own, cards)), jack.get_all_properties()
+        ports = {
+            each.name: _port(each, channels.get(each.name), metadata.get(each.uuid, {}))
+            for each in own
+            if not each.name.startswith(_RECORDER)
+        }
+        links = set()
+        for each in (each for each in own if each.is_output and each.name in ports):
+            with suppress(jack.JackError):
+                ends = (ports.get(end.name) for end in self._client.get_all_connections(each))
+                links |= {(ports[each.name], end) for end in ends if end}
+        by_program = sorted(ports.values(), key=lambda port: port.program.casefold())
+        self._last = PortMap(tuple(by_program), frozenset(links))
+        return self._last
+
+    def link(self, output: Port, input: Port, on: bool) -> bool:
+        import jack
+
+        with suppress(jack.JackError):
+            if self.is_open:
+                (self._client.connect if on else self._client.disconnect)(
+                    output.handle, input.handle
+                )
+                return True
+        return False
+
+    def describe(self, port: Port, properties: Mapping[str, str]) -> bool:
+        import jack
+
+        with suppress(jack.JackError, ValueError):
+            if self.is_open:
+                own = self._client.get_port_by_name(port.handle)
+                for key, value in properties.items():
+                    if value:
+                        self._client.set_property(own, key, value, "text/plain")
+                    else:
+                        self._client.remove_property(own, key)
+                return True
+        return False
+
+    def close(self) -> None:
+        if self._client:
+            self._client.close()
+        self._client = None
+
+
+def _port(own: Any, channel: CardChannel | None, metadata: Mapping[str, Sequence[bytes]]) -> Port:
+    program, _, name = map(plain_text, own.name.partition(":"))
+    names = (
+        metadata.get(key, [b""])[0].decode(errors="replace") for key in (PRETTY_NAME, OUR_NAME)
+    )
+    return Port(
+        _NAME, own.name, own.is_output, own.is_midi, program, name, own.name, channel, *names
+    )
+
+
+def _card_channels(
+    ports: Sequence[Any], cards: Sequence[Card]
+) -> Iterator[tuple[str, CardChannel]]:
+    counts: Counter[object] = Counter()
+    for port in (port for port in ports if port.is_physical):
+        for card in (card for card in cards if is_port_of(port, card)):
+            counts[sort := (card.guid, port.is_output, port.is_midi)] += 1
+            yield port.name, CardChannel(*sort, counts[sort])

@@ -1,0 +1,108 @@
+"""Follows one audio server, through its restarts too. It waits for news, and never polls."""
+
+import asyncio
+from collections.abc import AsyncGenerator, Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import aclosing, suppress
+from typing import TypeVar
+
+from firedesk.events import Event, first_of
+from firedesk.host.card import Card
+from firedesk.host.ports import PortMap, PortServer
+
+#: Seconds for a burst of changes to end, as when a DAW opens a session.
+_BURST = 0.04
+#: Seconds before each try at a server whose socket is there, while it may still be starting.
+_TRIES = (0.0, 0.1, 0.2, 0.5, 1.0, 2.0, 4.0)
+
+_Result = TypeVar("_Result")
+
+
+class ServerWatch:
+    """A watch keeps the ports and links of one server current, for as long as it runs."""
+
+    def __init__(self, server: PortServer, cards: Callable[[], Sequence[Card]]) -> None:
+        self.server, self._cards = server, cards
+        #: None while the server is not there.
+        self.map: PortMap | None = None
+        self.changed: Event[[]] = Event()
+        #: It has had its first look, so `map` can be trusted.
+        self.has_looked = asyncio.Event()
+        self._news = asyncio.Event()
+        self._thread = ThreadPoolExecutor(1, server.name)
+
+    async def run(self) -> None:
+        """Until it is cancelled."""
+        try:
+            async with aclosing(self._starts()) as starts:
+                async for _ in starts:
+                    while await self._open():
+                        await self._follow()
+        finally:
+            self._take(None)
+            self.has_looked.clear()
+            await asyncio.shield(self.call(self.server.close))
+
+    async def call(self, work: Callable[[], _Result]) -> _Result:
+        """The server is used from one thread, so that one that hangs holds up nothing else."""
+        return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+
+    def look_again(self) -> None:
+        self._news.set()
+
+    async def read(self) -> PortMap | None:
+        if self.server.is_open:
+            cards = self._cards()
+            self._take(await self.call(lambda: self.server.read(cards)))
+        return self.map
+
+    async def _open(self) -> bool:
+        loop = asyncio.get_running_loop()
+
+        def tell() -> None:
+            with suppress(RuntimeError):  # the loop has ended
+                loop.call_soon_threadsafe(self._news.set)
+
+        for pause in _TRIES:
+            await asyncio.sleep(pause)
+            if self.server.is_running() and await self.call(lambda: self.server.open(tell)):
+                return True
+            self.has_looked.set()
+            if not self.server.is_running():
+                break
+            await self.call(self.server.close)
+        return False
+
+    async def _follow(self) -> None:
+        while self.server.is_open:
+            self._news.clear()
+            await self.read()
+            self.has_looked.set()
+            await first_of(self._news)
+            await asyncio.sleep(_BURST)
+        self._take(None)
+        await self.call(self.server.close)
+        await asyncio.sleep(_TRIES[2])  # one that drops us at once must not keep us busy
+
+    async def _starts(self) -> AsyncGenerator[None, None]:
+        """Yields at once, and then whenever the server may have started."""
+        from asyncinotify import Inotify, Mask
+
+        with suppress(OSError), Inotify() as folder:
+            folder.add_watch(self.server.socket_folder(), Mask.CREATE | Mask.MOVED_TO)
+            yield
+            async for event in folder:
+                if self.server.name.lower() in str(event.name).lower():
+                    await asyncio.sleep(_BURST)
+                    yield
+        yield  # without a folder to watch, it can still follow a server that is there
+
+    def _take(self, map: PortMap | None) -> None:
+        before, self.map = self.map, map
+        if _in_full(before) != _in_full(map):
+            self.changed.emit()
+
+
+def _in_full(map: PortMap | None) -> object:
+    """Two ports are equal by their address alone, but a new name is a change too."""
+    return map and ([tuple(vars(port).values()) for port in map.ports], map.links)

@@ -1,0 +1,1 @@
+"""The ports and links of programs, on PipeWire and on JACK."""

@@ -1,0 +1,1 @@
+"""The sockets and cables of FireWire units, and the streams between them."""

@@ -1,0 +1,1 @@
+"""Answers "why can't I hear it?" for one source and one output, and opens the path."""
