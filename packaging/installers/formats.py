@@ -41,7 +41,8 @@ def make_rpm(tree: Path, bundle: Bundle, work: Path) -> None:
         f"Version: {VERSION}",
         "Release: 1",
         f"Summary: {SUMMARY[0].upper()}{SUMMARY[1:]}",
-        "License: MIT AND LGPL-3.0-only AND LGPL-2.1-or-later AND PSF-2.0 AND BSD-3-Clause",
+        "License: MIT AND LGPL-3.0-only AND LGPL-2.1-or-later AND PSF-2.0 AND BSD-3-Clause"
+        " AND MPL-2.0",
         "AutoReqProv: no",
         *(f"Requires: {need}" for need in needs),
         "Recommends: font(inter) polkit",

@@ -60,7 +60,7 @@ def crossings(wires):
 
 
 async def test_the_demo_reads_like_a_block_diagram(open_window):
-    user, canvas = await flow(open_window, desk())
+    _, canvas = await flow(open_window, desk())
 
     def column(x):
         own = (item for item in canvas.nodes.values() if item.box.x() == x)
@@ -76,7 +76,6 @@ async def test_the_demo_reads_like_a_block_diagram(open_window):
     assert canvas.nodes["audio0/feature/8"].legend.value == "Muted"
     # Firedesk 0.1 drew it with 74.
     assert 0 < crossings(canvas.wires) <= 37
-    print("CROSSINGS", crossings(canvas.wires))
 
 
 async def test_selecting_a_block_dims_all_that_is_not_on_its_paths(open_window):

@@ -25,6 +25,7 @@ async def open_page(open_window, name, *units):
     )
     if name == "Patchbay" and units[1:]:
         await user.choose("Patchbay actions", "Unfold everything")
+        user.window.activateWindow()  # no window manager hands it back after a menu
     await asyncio.sleep(0.05)
     return user
 

@@ -23,7 +23,7 @@ def random_unit(dice):
     widths, blocks = {"Play": 2, **sources}, {"feature": [], "selector": [], "processing": []}
 
     def add(kind, width, settings):
-        widths[name := f"Block {len(widths)}"] = width
+        widths[name := f"Block {sum(map(len, blocks.values()))}"] = width
         blocks[kind].append(f'{len(blocks[kind]) + 1} = {{ name = "{name}", {settings} }}')
         return name
 
@@ -35,7 +35,10 @@ def random_unit(dice):
         own = own if widths[source] == 2 else 'each = "level"'
         return add("feature", widths[source], f'source = "{source}", {own}')
 
-    for _ in range(dice.randint(3, 9)):
+    for name in sources:  # a descriptor tells how wide an input is only by the block after it
+        feature(name)
+        del widths[name]
+    for _ in range(dice.randint(2, 8)):
         stereo = [name for name, width in widths.items() if width == 2]
         kind = dice.choice(("feature", "feature", "mixer", "selector" if stereo[1:] else "mixer"))
         if kind == "feature":

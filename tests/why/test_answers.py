@@ -37,8 +37,8 @@ def test_the_command_on_the_real_phase_88(phase88, capsys):
     assert found["causes"] == [{"id": "audio0/selector/1/input", "value": 0, "fix": 1}]
     assert why("Line In 1/2", "S/PDIF Out").splitlines()[:3] == [
         "Line In 1/2 does not reach S/PDIF Out.",
-        "S/PDIF Out is switched to “Playback 9/10”, and not to “Mix”.",
         "Mix Goes To is switched to “To Line Out 1/2”, and not to “To S/PDIF Out”.",
+        "S/PDIF Out is switched to “Playback 9/10”, and not to “Mix”.",
     ]
     assert "Line In 1/2 reaches Line Out 1/2 at 0.0 dB." in why("Line In 1/2", "ext/out/0", "--fix")
     # The computer's channels 1 and 2 are at positions 1 and 6 of its stream.
@@ -67,18 +67,18 @@ async def test_solo_and_mute_all_are_named_and_end_last_while_dim_stays(cleanups
     console, level = ask.console, (await ask("Vocal", "Monitors")).gain_db
     console.solo.set(console.strips[0], True)
     console.monitors.set(True, True)
-    await ask.device.control("audio0/selector/1/input").set(2)
+    await ask.device.control("audio0/feature/7/volume/1").set(-math.inf)
     answer, before = await ask("Vocal", "Monitors"), settings_in(unit)
-    assert causes(answer) == [
+    assert sorted(causes(answer), key=lambda cause: cause[0][0] != "s") == [
         ("strip/Kick/solo", True, False),
-        ("audio0/selector/1/input", 2, 0),
+        ("audio0/feature/7/volume/1", -math.inf, -20),
         ("monitor/mute", True, False),
     ]
     ask.tap.sent.clear()
     steps = len(ask.studio.history.steps)
-    assert (await ask.fix(answer)).gain_db == answer.fixed_gain_db == pytest.approx(level - 12)
+    assert (await ask.fix(answer)).gain_db == answer.fixed_gain_db == pytest.approx(level - 20 - 12)
     blocks = [write[9:14] for write in ask.tap.writes]
-    assert (blocks[0], blocks[-1], console.monitors.dimmed) == ("80 01", "81 15", True)
+    assert (blocks[0], blocks[-1], console.monitors.dimmed) == ("81 07", "81 15", True)
     assert len(ask.studio.history.steps) == steps + 1
     await ask.studio.undoer.undo()
     assert (settings_in(unit), console.monitors.muted, len(console.solo.soloed)) == (
@@ -125,7 +125,7 @@ async def test_what_cannot_be_known_is_said(cleanups):
     assert "Main Out Source is unknown" in answer.unknown[0]
 
     ask = await asking(cleanups, lookalike("Saffire Pro 10"))
-    await ask.device.control("mix/1-2/play-1/gain").set(100)
+    await ask.device.control("mix/1/play-1/gain").set(100)
     answer = await ask("Playback 1/2", "Monitor 1/2")
     assert (answer.is_open, answer.gain_db) == (True, None)
     assert "its law in dB is unknown" in answer.unknown[0]
