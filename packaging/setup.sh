@@ -33,6 +33,8 @@ find_missing_packages() {
     need_library libxcb-icccm.so.4 libxcb-icccm4
     need_library libxcb-keysyms.so.1 libxcb-keysyms1
     need_library libxcb-shape.so.0 libxcb-shape0
+    need_library libebur128.so.1 libebur128-1
+    need_library libasound.so.2 libasound2
     need_library libhinawa.so. libhinawa2
     [ -n "$(find /usr/share/fonts -iname 'Inter*' -print -quit 2>/dev/null)" ] || missing+=(fonts-inter)
     "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)

@@ -19,6 +19,10 @@ class Event(Generic[_Arguments]):
         self._listeners[token] = listener
         return lambda: self._listeners.pop(token, None)
 
+    @property
+    def is_heard(self) -> bool:
+        return bool(self._listeners)
+
     def emit(self, *arguments: _Arguments.args, **keywords: _Arguments.kwargs) -> None:
         for token, listener in list(self._listeners.items()):
             if token in self._listeners:  # an earlier listener may have removed this one

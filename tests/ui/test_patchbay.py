@@ -103,11 +103,15 @@ async def test_search_and_the_keyboard(open_window):
         "Overheads L",
         "Overheads R",
     ]
+    await until(QApplication.activeWindow)
     view.outputs.setFocus()
     for key in ("End", "Right"):
         user.press(QApplication.focusWidget(), key)
     assert view.inputs.lights is not None
-    user.type("Playback R")
+    view.inputs.setCurrentIndex(
+        view.inputs.model().index(row_of(view.inputs.rows, "Virtual Rack Playback R"))
+    )
+    user.press(view.inputs, "Return")
     await done()
     assert place_in(listener, 1) == "4:3"
     user.press(view.inputs, "Delete")

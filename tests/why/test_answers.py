@@ -43,7 +43,8 @@ def test_the_command_on_the_real_phase_88(phase88, capsys):
     assert "Line In 1/2 reaches Line Out 1/2 at 0.0 dB." in why("Line In 1/2", "ext/out/0", "--fix")
     # The computer's channels 1 and 2 are at positions 1 and 6 of its stream.
     assert why("Playback 1/2", "Line Out 1/2") == "Playback 1/2 reaches Line Out 1/2 at 0.0 dB.\n"
-    assert "does not reach" in why("Playback 1", "S/PDIF Out")
+    assert "does not reach" in why("Playback 1", "spdif out")
+    assert why("Line In 2", "Capture 2").startswith("Line In 1/2 R reaches")
     assert "“Mic”, and not to “Line”" in why("Line In 7/8", "Capture 7/8")
 
 
@@ -125,7 +126,7 @@ async def test_what_cannot_be_known_is_said(cleanups):
     assert "Main Out Source is unknown" in answer.unknown[0]
 
     ask = await asking(cleanups, lookalike("Saffire Pro 10"))
-    await ask.device.control("mix/1/play-1/gain").set(100)
+    await ask.device.control("mix/1/play-1/gain").set(0)
     answer = await ask("Playback 1/2", "Monitor 1/2")
     assert (answer.is_open, answer.gain_db) == (True, None)
     assert "its law in dB is unknown" in answer.unknown[0]

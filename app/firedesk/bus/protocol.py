@@ -9,7 +9,7 @@ from firedesk.errors import FiredeskError
 from firedesk.events import Event
 
 if TYPE_CHECKING:  # it needs NumPy
-    from firedesk.wire.cip import Packets
+    from firedesk.wire.cip import Packets, Samples
 
 
 class BusUnavailableError(FiredeskError):
@@ -130,6 +130,9 @@ class Probe(Protocol):
     @property
     def levels(self) -> Mapping[tuple[str, int], tuple[float, float]]:
         """Peak and power during the last `take`, by identifier and channel."""
+
+    def samples(self) -> "tuple[int, Mapping[tuple[str, int], Samples]]":
+        """The rate, and the samples that `levels` are of."""
 
     def take(self) -> "Packets | None":
         """Its capture stream since the last call."""

@@ -7,7 +7,8 @@ from functools import partial
 from typing import Generic, TypeVar
 
 from firedesk.console.console import Console
-from firedesk.console.desk_controls import DeskControl, DeskRole, Latch
+from firedesk.console.control_room.plans import Function
+from firedesk.console.desk_controls import ROOM_LATCHES, DeskControl, DeskRole, Latch
 from firedesk.console.parameter import Parameter, Single
 from firedesk.console.paths import Section
 from firedesk.console.strips import Mix, Strip
@@ -16,8 +17,10 @@ from firedesk.errors import FiredeskError
 
 _STRIP_ROLES = {word: DeskRole(word) for word in ("fader", "mute", "solo", "pan", "trim", "source")}
 _MONITOR_ROLES = {"level": DeskRole.MONITOR_LEVEL, "dim": DeskRole.DIM, "mute": DeskRole.MUTE_ALL}
+_MONITOR_ROLES |= {role.value: role for role in ROOM_LATCHES}
+_INTO_A_MIX = (DeskRole.SEND, DeskRole.SEND_PAN, DeskRole.SEND_MUTE)
 _LONGEST_ADDRESS = 500
-_Item = TypeVar("_Item")
+_Item = TypeVar("_Item", Strip, Mix)
 
 
 class UnknownAddressError(FiredeskError):
@@ -34,15 +37,18 @@ def in_mixer_order(strips: Sequence[Strip]) -> list[Strip]:
 
 
 class _Roll(Generic[_Item]):
-    """Some strips or mixes, each known by its name and by its number from 1."""
+    """Some strips or mixes, each known by its name, by its number from 1 and by its identifier."""
 
     def __init__(self, sort: str, names: dict[_Item, str]) -> None:
-        self._sort, self.names = sort, names
-        self.numbers = {item: number for number, item in enumerate(names, 1)}
+        self._sort = sort
+        self.names: dict[_Item, str] = names
+        self.numbers: dict[_Item, int] = {item: number for number, item in enumerate(names, 1)}
         self._known_as: dict[str, list[_Item]] = {}
         for item, name in names.items():
             for word in {_folded(name), str(self.numbers[item])}:
                 self._known_as.setdefault(word, []).append(item)
+        for item in names:
+            self._known_as.setdefault(_folded(item.id), [item])
 
     def __contains__(self, word: str) -> bool:
         return _folded(word) in self._known_as
@@ -89,12 +95,12 @@ class Addresses:
         if name in self._strips and (role := _STRIP_ROLES.get(last.strip().lower())):
             return self._of_strip(self._strips.find(name), role)
         # A name may hold slashes, so every "/send/" is a place where the strip's may end.
-        folded = rest.lower()
-        cuts = [at for at in range(len(rest)) if folded.startswith("/send/", at)]
-        if cuts:
-            at = next((at for at in reversed(cuts) if rest[:at] in self._strips), cuts[0])
-            strip, mix = self._strips.find(rest[:at]), self._mixes.find(rest[at + len("/send/") :])
-            return self._of_strip(strip, DeskRole.SEND, mix)
+        for role in _INTO_A_MIX:
+            folded, word = rest.lower(), f"/{role.value}/"
+            if cuts := [at for at in range(len(rest)) if folded.startswith(word, at)]:
+                at = next((at for at in reversed(cuts) if rest[:at] in self._strips), cuts[0])
+                strip, mix = self._strips.find(rest[:at]), self._mixes.find(rest[at + len(word) :])
+                return self._of_strip(strip, role, mix)
         starts = [rest, name, name.rpartition("/")[0]]
         strip = self._strips.find(next((s for s in starts if s in self._strips), name or rest))
         raise UnknownAddressError(f"{address!r} is no address. {self._what_it_has(strip)}")
@@ -102,13 +108,37 @@ class Addresses:
     def of_the_desk(self) -> Iterator[DeskControl]:
         for word in _MONITOR_ROLES:
             with suppress(UnknownAddressError):
-                yield self._of_monitors(word)
+                found = self._of_monitors(word)
+                if found.role not in ROOM_LATCHES or not self._console.room.why_not(Function(word)):
+                    yield found
         for strip in self._strips.names:
             yield from self._all_of(strip)
 
     def of(self, strip: Strip) -> str:
         """How the addresses of that strip begin."""
         return f"strip/{self._strips.word_for(strip)}"
+
+    def lasting(self, parameter: Parameter) -> str:
+        """The address that moves what a widget's parameter does, whatever the strips are called."""
+        own, is_pan = set(parameter.controls), bool(parameter.scale.sides)
+        for strip in self._strips.names:
+            places = [(role, None) for role in _STRIP_ROLES.values()]
+            for role, mix in (
+                *places,
+                *((role, mix) for mix in strip.sends for role in _INTO_A_MIX),
+            ):
+                other = self._parameter(strip, role, mix)
+                is_linked = self._console.preferences.of_strip(strip.id).linked
+                if not (other and other.controls and bool(other.scale.sides) == is_pan):
+                    continue
+                if own == set(other.controls) or (is_linked and own < set(other.controls)):
+                    return f"strip/{strip.id}/{role.value}" + (f"/{mix.id}" if mix else "")
+        return parameter.controls[0].id
+
+    def names(self) -> Iterator[tuple[str, str]]:
+        """Of the strips and the mixes, each with an address by number."""
+        for sort, roll in (("strip", self._strips), ("mix", self._mixes)):
+            yield from ((f"{sort}/{n}/name", name) for n, name in enumerate(roll.names.values(), 1))
 
     def of_the_device(self) -> Iterator[DeskControl]:
         return map(_by_identifier, self._console.device.controls.values())
@@ -169,6 +199,10 @@ class Addresses:
                 )
             case DeskRole.PAN if len(pans := console.levels.pans(strip)) == 1:
                 return pans[0]
+            case DeskRole.SEND_PAN if mix in strip.sends:
+                return pans[0] if len(pans := console.levels.pans(strip, mix)) == 1 else None
+            case DeskRole.SEND_MUTE if mix in strip.sends:
+                return console.mute(strip, mix)
             case DeskRole.TRIM:
                 return console.levels.trim(strip)
             case DeskRole.SOURCE if strip.sources:
@@ -181,7 +215,9 @@ class Addresses:
             raise UnknownAddressError(
                 f"{address!r} is no address. monitor/ takes {', '.join(_MONITOR_ROLES)}."
             )
-        parameter = self._console.levels.as_one_fader(address, monitors.strips())
+        if role in ROOM_LATCHES:
+            return DeskControl(address, address, role, self._room_latch(Function(word)))
+        parameter = self._console.levels.as_one_fader(address, self._console.level_strips())
         # One that is on must be there to be switched off, even if its outputs no longer are.
         if monitors.controls or monitors.dimmed or monitors.muted:
             latch = partial(Latch, address, changed=monitors.changed, involved=monitors.controls)
@@ -193,6 +229,11 @@ class Addresses:
             model = self._console.device.identity.model
             raise UnknownAddressError(f"{model} has no monitor output with a level to set.")
         return DeskControl(address, address, role, parameter)
+
+    def _room_latch(self, function: Function) -> Latch:
+        room = self._console.room
+        switch = partial(room.switch, function)
+        return Latch(function.label, lambda: function in room.functions, switch, room.changed, ())
 
 
 def _by_identifier(control: Control) -> DeskControl:

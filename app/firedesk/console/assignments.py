@@ -5,7 +5,14 @@ from collections.abc import Awaitable, Mapping, Sequence
 from contextlib import ExitStack
 
 from firedesk.console.console import Console
-from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, DeskRole, Latch
+from firedesk.console.desk_controls import (
+    MONITOR_LATCHES,
+    PANS,
+    ROOM_LATCHES,
+    DeskControl,
+    DeskRole,
+    Latch,
+)
 from firedesk.device.controls.control import Control, supposing
 from firedesk.device.controls.order import Moves, OrderedChange
 from firedesk.device.intent import Intent
@@ -64,6 +71,7 @@ async def assign(
         await switch(DeskRole.SOLO, to=False)
 
     await switch(*MONITOR_LATCHES, to=True)
+    await switch(DeskRole.TALKBACK, to=False)
     change = OrderedChange(moves, start, switch_solos)
     try:
         await change.run()
@@ -73,6 +81,8 @@ async def assign(
     for each, count in steps.items():
         for control in each.parameter.controls:
             await control.nudge(count, intent)
+    await switch(*ROOM_LATCHES, to=False)
+    await switch(*ROOM_LATCHES, to=True)
     await switch(*MONITOR_LATCHES, to=False)
 
 
@@ -82,7 +92,7 @@ def _refuse_conflicts(values: _Values) -> None:
     for each, value in values.items():
         is_latch = isinstance(each.parameter, Latch)
         for shared in [each.address] if is_latch else [c.id for c in each.parameter.involved]:
-            roles = (False, True) if each.control else (each.role is DeskRole.PAN,)
+            roles = (False, True) if each.control else (each.role in PANS,)
             for other in (users.setdefault((shared, is_pan), each) for is_pan in roles):
                 if (other.address, values[other]) != (each.address, value):
                     raise FiredeskError(
@@ -94,7 +104,7 @@ def _moves(values: _Values) -> Moves:
     """A pan comes last, and starts from the level that is about to be set."""
     moves: dict[Control, Value] = {}
     with ExitStack() as supposed:
-        for each in sorted(values, key=lambda each: each.role is DeskRole.PAN):
+        for each in sorted(values, key=lambda each: each.role in PANS):
             # A control that is named by its identifier is always sent its value.
             value = values[each]
             own = {each.control: value} if each.control else each.parameter.moves_to(value)

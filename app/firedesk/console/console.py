@@ -1,11 +1,14 @@
 """A device as a desk: its strips and mixes, with solo, monitors and the user's own names."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+from firedesk.console.control_room.plans import Function, Planner
+from firedesk.console.control_room.roles import MAIN, SPEAKER_B, Roles
+from firedesk.console.control_room.room import ControlRoom
 from firedesk.console.levels import Levels
-from firedesk.console.monitors import Monitors, likely_monitors
+from firedesk.console.monitors import Monitors
 from firedesk.console.pan import Balance, OwnPan
 from firedesk.console.parameter import Mute, OnOff, Parameter, Single, Together
 from firedesk.console.paths import Section
@@ -22,6 +25,7 @@ from firedesk.metering.meters import Meters
 from firedesk.storage.monitoring import MonitoringState, Remembered
 from firedesk.storage.preferences import Preferences
 from firedesk.wire.block_details import Purpose
+from firedesk.wire.coding import Value
 from firedesk.wire.controls import BALANCE, FRONT_REAR, PAN
 
 
@@ -50,10 +54,10 @@ class Console:
             self.strips, self.preferences, self.name_of, self.parameter, offsets, pans
         )
         self.solo = Solo(device, self.strips, monitoring)
-        self.monitors = Monitors(
-            device, lambda: list(filter(self.is_monitor, self.strips)), monitoring
-        )
-        self._likely_monitors = likely_monitors(self.strips)
+        self.monitors = Monitors(device, self._monitor_strips, monitoring)
+        self.roles = Roles(self.strips, self.preferences, self.name_of)
+        planner = partial(Planner, device, self.strips, self.mixes, self.roles, self.preferences)
+        self.room = ControlRoom(device, self.monitors, planner, monitoring)
         self._output_blocks = _output_blocks(device.graph)
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
         #: Equal for two consoles of a device that would look the same.
@@ -78,6 +82,7 @@ class Console:
         outputs = (
             monitors.controls if monitors.dimmed or monitors.muted or not only_what_is_on else []
         )
+        outputs = [*outputs, *self.room.held]
         await self.device.read(c for c in (*mutes, *outputs) if only_what_is_on or not c.was_read)
         await self.device.read_ranges(outputs)
 
@@ -107,13 +112,36 @@ class Console:
         """Once their controls have been read, after the device may have restarted."""
         self.solo.resume()
         self.monitors.resume()
+        self.room.resume()
 
     def name_of(self, strip: Strip) -> str:
         return self.preferences.of_strip(strip.id).name or strip.name
 
     def is_monitor(self, strip: Strip) -> bool:
-        chosen = self.preferences.of_strip(strip.id).monitor
-        return strip in self._likely_monitors if chosen is None else chosen
+        return strip in self._monitor_strips()
+
+    def level_strips(self) -> list[Strip]:
+        """Those that the monitor level moves. Speaker B is among them only while it is on."""
+        idle = [] if Function.SPEAKER_B in self.room.functions else self.roles.all(SPEAKER_B)
+        return [strip for strip in self._monitor_strips() if strip not in idle]
+
+    def set_roles(self, chosen: Mapping[str, Sequence[Strip]]) -> None:
+        given = [strip for strips in chosen.values() for strip in strips]
+        for strip in (strip for strip in given if given.count(strip) > 1):
+            raise FiredeskError(
+                f"Nothing was changed, because {self.name_of(strip)} can have only one part."
+            )
+        if any(list(strips) != self.roles.all(role) for role, strips in chosen.items()):
+            if self.room.functions or self.monitors.dimmed or self.monitors.muted:
+                raise FiredeskError(
+                    "Nothing was changed. Switch the control room's buttons off first."
+                )
+            self.roles.give(chosen)
+
+    def _monitor_strips(self) -> list[Strip]:
+        speakers = {*self.roles.all(MAIN), *self.roles.all(SPEAKER_B)}
+        chosen = {strip: self.preferences.of_strip(strip.id).monitor for strip in self.strips}
+        return [s for s, is_one in chosen.items() if (s in speakers if is_one is None else is_one)]
 
     @property
     def settings(self) -> list[Control]:
@@ -149,8 +177,16 @@ class Console:
     def under_solo(self) -> Settings:
         return {c.key: muted for c, muted in self.solo.underlying.items()}
 
+    @property
+    def underlying(self) -> dict[Control, Value]:
+        """What dim, mute-all and the control room hold, as it would be without them."""
+        return self.monitors.underlying | self.room.underlying
+
+    def beneath(self, control: Control) -> Value | None:
+        return self.underlying.get(control, control.shown)
+
     def under_dim(self) -> Settings:
-        return {c.key: value for c, value in self.monitors.underlying.items()}
+        return {c.key: value for c, value in self.underlying.items()}
 
     def title(self, control: Control) -> str:
         """Its name, with that of its block."""
@@ -210,6 +246,7 @@ class Console:
             await asyncio.gather(*restoring, return_exceptions=True)
             control.set(id)
 
+        self.room.switch_all_off()
         self.solo.clear()  # while the mutes that it has to restore still exist
         restoring = self.device.link.changes()
         self.device.link.start(change())

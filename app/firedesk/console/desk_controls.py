@@ -35,15 +35,24 @@ class DeskRole(Enum):
     MONITOR_LEVEL = "monitor level"
     DIM = "dim"
     MUTE_ALL = "mute all"
+    MONO = "mono"
+    SPEAKER_B = "speaker-b"
+    CUE = "cue"
+    TALKBACK = "talkback"
+    #: A strip's pan and mute in one mix, where it has its own.
+    SEND_PAN = "send-pan"
+    SEND_MUTE = "send-mute"
     #: One of the device's own controls, by its identifier, with no link or group.
     CONTROL = "control"
 
 
 MONITOR_LATCHES = (DeskRole.DIM, DeskRole.MUTE_ALL)
+ROOM_LATCHES = (DeskRole.CUE, DeskRole.MONO, DeskRole.SPEAKER_B, DeskRole.TALKBACK)
+PANS = (DeskRole.PAN, DeskRole.SEND_PAN)
 
 
 class Latch(Parameter):
-    """A latch is a switch that Firedesk keeps itself: a solo, dim or mute-all."""
+    """A latch is a switch that Firedesk keeps itself: such as a solo, dim or mono."""
 
     def __init__(
         self,
@@ -132,7 +141,7 @@ class DeskControl:
 
     @property
     def text(self) -> str:
-        if self.role is DeskRole.PAN and self.value is not None:
+        if self.role in PANS and self.value is not None:
             return self.parameter.scale.text(self.value)
         return format_value(self.value, self.unit)
 
@@ -152,6 +161,16 @@ class DeskControl:
             return stops[round(position * (len(stops) - 1))]
         scale = self.parameter.scale
         return scale.snap(scale.taper.value(position))
+
+    def stepped(self, notches: int) -> Value:
+        if (now := self.parameter.value) is None:
+            raise BadValueError(self.address, "takes no step, because its value is unknown")
+        if stops := self._stops:
+            at = stops.index(now) if now in stops else 0
+            return stops[min(max(at + (1 if notches > 0 else -1), 0), len(stops) - 1)]
+        stepped = self.parameter.scale.stepped(now, notches)
+        # A value that lies outside the reported range must not jump the wrong way into it.
+        return max(stepped, now) if notches > 0 else min(stepped, now)
 
     def is_relative(self, given: Given) -> bool:
         """Its meaning depends on the present value, which must therefore be read first."""
@@ -188,7 +207,7 @@ class DeskControl:
             if value is None:
                 raise BadValueError(self.address, f"takes on, off or toggle, not {text!r}")
             return value
-        if self.role is DeskRole.PAN and (number := parse_value(text, _PLAIN_NUMBER)) is not None:
+        if self.role in PANS and (number := parse_value(text, _PLAIN_NUMBER)) is not None:
             scale = self.parameter.scale
             side = scale.sides[number > 0]
             with suppress(BadValueError):
@@ -208,8 +227,4 @@ class DeskControl:
             raise BadValueError(self.address, f"takes no {word!r}, because its value is unknown")
         if word == "toggle":
             return stops[(stops.index(now) + 1) % len(stops)]
-        if stops:
-            return stops[min(max(stops.index(now) + _STEPS[word], 0), len(stops) - 1)]
-        stepped = self.parameter.scale.stepped(now, _STEPS[word])
-        # A value that lies outside the reported range must not jump the wrong way into it.
-        return max(stepped, now) if word == "up" else min(stepped, now)
+        return self.stepped(_STEPS[word])

@@ -1,5 +1,6 @@
 """Where a device's signals begin and end: its jacks and its streams, in the Mixer's order."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -8,6 +9,8 @@ from firedesk.console.channel_names import ChannelName, ChannelNames, side_name
 from firedesk.console.console import Console
 from firedesk.device.graph import GraphNode, Kind, Point
 from firedesk.wire.music_status import MusicPlugType
+
+_NUMBERED_PAIR = re.compile(r"(.* )(\d+)/(\d+)")
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,8 @@ class End:
     def channel(self, place: int) -> "End":
         name = f"{self.name} {side_name(place, len(self.points))}".rstrip()
         aliases = self.channel_names[place : place + 1]
+        if len(self.points) == 2 and (pair := _NUMBERED_PAIR.fullmatch(self.name)):
+            aliases += (pair[1] + pair[2 + place],)
         return replace(self, name=name, points=self.points[place : place + 1], aliases=aliases)
 
 
@@ -45,7 +50,7 @@ class Ends:
         """Any jack, stream or music plug on that side, even one that leads nowhere."""
         graph, guid = self._device.graph, self._device.identity.guid
         if id == f"iso/{'out' if is_output else 'in'}/0":
-            name = "the capture stream" if is_output else "the playback stream"
+            name = "Capture" if is_output else "Playback"
             return End(guid, id, name, tuple(self.ways.stream_points(is_output)))
         socket = self._device.patches.sockets.get(id)
         kinds = (Kind.JACK_OUT, Kind.STREAM_OUT) if is_output else (Kind.JACK_IN, Kind.STREAM_IN)

@@ -19,6 +19,10 @@ class Group:
     points: tuple[Point, ...]
     section: Section = Section.OTHER
 
+    @property
+    def title(self) -> str:
+        return f"{self.heading} {self.name}" if self.section is Section.OTHER else self.name
+
 
 def groups(console: Console) -> list[Group]:
     device = console.device

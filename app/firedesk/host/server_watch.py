@@ -1,11 +1,14 @@
 """Follows one audio server, through its restarts too. It waits for news, and never polls."""
 
 import asyncio
+import queue
+import threading
 from collections.abc import AsyncGenerator, Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import aclosing, suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
+from firedesk.errors import FiredeskError
 from firedesk.events import Event, first_of
 from firedesk.host.card import Card
 from firedesk.host.ports import PortMap, PortServer
@@ -15,7 +18,15 @@ _BURST = 0.04
 #: Seconds before each try at a server whose socket is there, while it may still be starting.
 _TRIES = (0.0, 0.1, 0.2, 0.5, 1.0, 2.0, 4.0)
 
+#: Seconds after which a server is taken to hang.
+_PATIENCE = 3.5
+
 _Result = TypeVar("_Result")
+_Jobs = queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
+
+
+class ServerHangsError(FiredeskError):
+    """This error says that an audio server has not answered in time."""
 
 
 class ServerWatch:
@@ -29,23 +40,31 @@ class ServerWatch:
         #: It has had its first look, so `map` can be trusted.
         self.has_looked = asyncio.Event()
         self._news = asyncio.Event()
-        self._thread = ThreadPoolExecutor(1, server.name)
+        self._jobs: _Jobs = queue.SimpleQueue()
+        self._thread: threading.Thread | None = None
 
     async def run(self) -> None:
         """Until it is cancelled."""
         try:
             async with aclosing(self._starts()) as starts:
                 async for _ in starts:
-                    while await self._open():
-                        await self._follow()
+                    await self._follow_until_gone()
         finally:
             self._take(None)
             self.has_looked.clear()
-            await asyncio.shield(self.call(self.server.close))
+            await asyncio.shield(self._close())
 
     async def call(self, work: Callable[[], _Result]) -> _Result:
-        """The server is used from one thread, so that one that hangs holds up nothing else."""
-        return await asyncio.get_running_loop().run_in_executor(self._thread, work)
+        """Raises ServerHangsError. Work that has not begun by then is never done."""
+        self._jobs.put((work, outcome := Future[_Result]()))
+        if self._thread is None:
+            # A server that hangs must hold up nothing else, not even the end of the program.
+            self._thread = threading.Thread(target=_work, args=[self._jobs], daemon=True)
+            self._thread.start()
+        try:
+            return await asyncio.wait_for(asyncio.wrap_future(outcome), _PATIENCE)
+        except TimeoutError as error:
+            raise ServerHangsError(f"{self.server.name} does not answer") from error
 
     def look_again(self) -> None:
         self._news.set()
@@ -55,6 +74,23 @@ class ServerWatch:
             cards = self._cards()
             self._take(await self.call(lambda: self.server.read(cards)))
         return self.map
+
+    async def _follow_until_gone(self) -> None:
+        while True:
+            try:
+                if not (self.server.is_open or await self._open()):
+                    return
+                await self._follow()
+            except ServerHangsError:  # it may wake up again
+                self._take(None)
+                self.has_looked.set()
+
+    async def _close(self) -> None:
+        if self._thread:
+            with suppress(ServerHangsError):
+                await self.call(self.server.close)
+            self._jobs.put(None)
+            self._jobs, self._thread = queue.SimpleQueue(), None
 
     async def _open(self) -> bool:
         loop = asyncio.get_running_loop()
@@ -101,6 +137,16 @@ class ServerWatch:
         before, self.map = self.map, map
         if _in_full(before) != _in_full(map):
             self.changed.emit()
+
+
+def _work(jobs: _Jobs) -> None:
+    while job := jobs.get():
+        work, outcome = job
+        if outcome.set_running_or_notify_cancel():
+            try:
+                outcome.set_result(work())
+            except Exception as error:
+                outcome.set_exception(error)
 
 
 def _in_full(map: PortMap | None) -> object:

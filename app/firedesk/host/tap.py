@@ -39,6 +39,9 @@ class Tap:
         self._levels: deque[np.ndarray] = deque(maxlen=_READS_PER_SECOND // 4)
         #: By channel: what its level is multiplied by, or None if it tells nothing.
         self.gains: Sequence[float | None] = ()
+        #: While it is set, `take_samples` has something to give.
+        self.keeps_samples = False
+        self._samples: deque[np.ndarray] = deque(maxlen=_READS_PER_SECOND)
         self._process = start(plan.command, environment)
         self._reader = threading.Thread(target=self._read, name="tap", daemon=True)
         self._reader.start()
@@ -58,6 +61,14 @@ class Tap:
             for peak, power, gain in zip(peaks, powers, self.gains or repeat(1.0), strict=False)
         ]
 
+    def take_samples(self) -> list[np.ndarray | None]:
+        """Each channel's since the last call, as they are on the FireWire cable."""
+        taken = [self._samples.popleft() for _ in range(len(self._samples))]
+        columns = zip(
+            np.concatenate(taken).T if taken else (), self.gains or repeat(1.0), strict=False
+        )
+        return [None if gain is None else column * gain for column, gain in columns]
+
     def close(self) -> None:
         end(self._process)
         self._reader.join()
@@ -73,6 +84,7 @@ class Tap:
             while len(data := pipe.read(size)) == size:
                 samples = np.nan_to_num(np.frombuffer(data, np.float32)).clip(-1e6, 1e6)
                 samples = samples.reshape(-1, plan.width)
-                self._levels.append(
-                    np.stack(self._measure(samples @ adder if plan.sums else samples))
-                )
+                samples = samples @ adder if plan.sums else samples
+                self._levels.append(np.stack(self._measure(samples)))
+                if self.keeps_samples:
+                    self._samples.append(samples)

@@ -26,6 +26,15 @@ def capture_levels(heard: "Heard") -> dict[Point, Level]:
     return {Point.of_stream(True, position): level for position, level in heard.levels.items()}
 
 
+def offer_capture(meters: Meters, stream: AnalyzedStream) -> None:
+    """The samples of the packets that the stream has just been fed."""
+    if analyzer := stream.analyzer:
+        analyzer.keeps_samples = meters.sampled.is_heard
+        if (format := analyzer.framer.format) and (samples := analyzer.take_samples()) is not None:
+            columns = {Point.of_stream(True, at): column for at, column in enumerate(samples.T)}
+            meters.sampled.emit(stream, format.rate, columns)
+
+
 async def from_hardware(
     device: Device, meters: Meters, block: MeterBlock, may_poll: Callable[[], bool]
 ) -> None:
@@ -54,3 +63,7 @@ async def from_virtual_unit(device: Device, meters: Meters, stream: AnalyzedStre
         if taken := await stream.feed(probe.take):
             inside = {Point(*at): level for at, level in probe.levels.items()}
             meters.take(Source.VIRTUAL, capture_levels(taken[1]) | inside, midi=taken[1].midi)
+            if meters.sampled.is_heard:
+                rate, own = probe.samples()
+                meters.sampled.emit(probe, rate, {Point(*at): column for at, column in own.items()})
+                offer_capture(meters, stream)

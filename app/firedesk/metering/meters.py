@@ -4,12 +4,16 @@ import asyncio
 import math
 from collections.abc import Callable, Iterable, Mapping
 from enum import Enum
+from typing import TYPE_CHECKING
 
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.device.signal_points import Recipe, Recipes
 from firedesk.events import Event, disconnect_all
 from firedesk.metering.meter import STALE, Meter
+
+if TYPE_CHECKING:
+    from firedesk.wire.cip import Samples
 
 #: A peak, and a mean square if the source has one.
 Level = tuple[float, float | None]
@@ -34,6 +38,8 @@ class Meters:
         #: Somebody has begun to look, or the last one has stopped.
         self.demand_changed: Event[[]] = Event()
         self.updated: Event[[]] = Event()
+        #: A source has these samples, at that rate. They are only gathered while somebody listens.
+        self.sampled: Event[[object, int, Mapping[Point, Samples]]] = Event()
         #: Why there is no data, for the times when there is none.
         self.hint = ""
         self._lookers: set[object] = set()

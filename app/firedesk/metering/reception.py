@@ -9,7 +9,7 @@ from firedesk.device.connection import Outlet
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.metering.analyzed_stream import AnalyzedStream
-from firedesk.metering.feeds import capture_levels
+from firedesk.metering.feeds import capture_levels, offer_capture
 from firedesk.metering.meters import Meters, Source
 from firedesk.metering.worker import load, next_period, on_worker
 from firedesk.stream.flow import FlowBuffer
@@ -71,6 +71,7 @@ class Reception:
             if self._receiver and (taken := await self.stream.feed(self._receiver.take)):
                 packets, heard = taken
                 self._meters.take(Source.RECEIVER, capture_levels(heard), midi=heard.midi)
+                offer_capture(self._meters, self.stream)
                 self._hold_buffer(packets)
 
     async def close(self) -> None:

@@ -57,7 +57,11 @@ class ServerFeed:
         for is_capture, tap in self._taps.items():
             if levels := tap.take():
                 order = self._device.streams.audio_positions((is_capture, 0), len(levels))
-                points = (Point.of_stream(is_capture, position) for position in order)
+                points = [Point.of_stream(is_capture, position) for position in order]
+                tap.keeps_samples = self._meters.sampled.is_heard
+                columns = zip(points, tap.take_samples(), strict=False)
+                if sampled := {at: column for at, column in columns if column is not None}:
+                    self._meters.sampled.emit(tap, tap.plan.rate, sampled)
                 reading = {at: level for at, level in zip(points, levels, strict=False) if level}
                 if reading:
                     self._meters.take(Source(tap.plan.server), reading, is_capture)

@@ -47,7 +47,7 @@ class HistoryFeed:
             configuration=device.configuration,
             displaced=self._unit.autosave.displaced_by(control) if intent.in_saved_mix else None,
         )
-        before = (console.monitors.underlying if console else {}).get(control, before)
+        before = (console.underlying if console else {}).get(control, before)
         self._history.note(self._guid, key, before, intent, about)
 
     def note_nudge(self, id: str, steps: int, intent: Intent) -> None:

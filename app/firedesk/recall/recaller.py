@@ -51,6 +51,8 @@ class RecallOptions:
     leaves_solo: bool = False
     #: If there is a reason here, it changes only what makes the device quieter.
     only_lowers: str = ""
+    #: Phantom power and the like stay as they are, on or off.
+    spares_hazards: bool = False
     is_stopped: Callable[[], bool] = bool
     asked_at: float = 0.0
 
@@ -100,6 +102,9 @@ class Recaller:
             is_allowed = options.with_phantom
             if not (console.preferences.recall_phantom if is_allowed is None else is_allowed):
                 kept = hazards_in(console, wanted) | kept
+            if options.spares_hazards:
+                hazards = (c for c in console.device.controls.values() if c.is_a_hazard)
+                kept |= {c.key: "a surface does not reach it" for c in hazards if c.key in wanted}
             if console.monitors.dimmed or console.monitors.muted:
                 kept |= _all_but_lowering(console, _superseded(console, wanted), _BESIDE_DIM)
                 kept |= {control.key: _WOULD_END_DIM for control in console.monitors.governors}
@@ -174,6 +179,7 @@ class Recaller:
                 raise progress from error
             finally:
                 for each in plans[-1].devices:
+                    each.console.room.refresh()
                     each.console.monitors.return_silence(is_safe=is_done)
         for each in plans[-1].devices:
             await each.console.device.settle()
@@ -193,6 +199,7 @@ class Recaller:
             device, key = each.console.device, control.key
             progress.before.setdefault(device.identity.guid, {})[key] = control.value
             if kind is CONFIGURATION:  # the new one has levels of its own
+                each.console.room.switch_all_off()
                 await each.console.device.read_afresh(each.console.monitors.controls)
                 each.console.monitors.borrow_silence()
                 await device.settle()
@@ -208,17 +215,17 @@ class Recaller:
         """Switches a socket or a mixer's layout, once all that it will pass has been lowered."""
         has_reshaped = False
         for each, (guid, wanted) in zip(plan.devices, targets.items(), strict=True):
-            moves, monitors = _moves(each), each.console.monitors
+            moves, console = _moves(each), each.console
             if not (shaping := {c: value for c, value in moves.items() if c.traits.shapes}):
                 continue
-            now = {c: monitors.underlying.get(c, c.shown) for c in moves}
+            now = {control: console.beneath(control) for control in moves}
             first = {c: v for c, v in moves.items() if turn_of(c, now[c], v) in _QUIETER}
             for id in (id for control in shaping for id in control.traits.shapes):
                 if (other := each.console.device.controls.get(id)) and other.key in wanted:
                     first |= {other: scale_of(other).low} if other.is_level else {}
             before = progress.before.setdefault(guid, {})
             before |= {c.key: each.present.get(c.key) for c in (*first, *shaping)}
-            await OrderedChange(first, partial(monitors.set_under, intent=intent)).run()
+            await OrderedChange(first, partial(console.room.set_under, intent=intent)).run()
             for control, value in shaping.items():
                 await control.set(value, intent)
                 _tick(progress, each, control.key)
@@ -253,11 +260,11 @@ class Recaller:
                     self._history.note(console.device.identity.guid, key, not muted, intent)
         change = OrderedChange(
             {control: value for each in plan.devices for control, value in _moves(each).items()},
-            lambda c, value: owners[c].console.monitors.set_under(c, value, intent),
+            lambda c, value: owners[c].console.room.set_under(c, value, intent),
             partial(self._rewire, plan, progress, intent),
             options.fade,
             quiet,
-            lambda c: owners[c].console.monitors.underlying.get(c, c.shown),
+            lambda c: owners[c].console.beneath(c),
             options.is_stopped,
             options.asked_at,
         )

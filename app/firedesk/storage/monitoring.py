@@ -1,6 +1,7 @@
-"""Solo, dim and mute-all, with what they cover up. docs/files.md describes their file."""
+"""Solo, dim, mute-all and the control room, with what they cover up (see docs/files.md)."""
 
 import asyncio
+import copy
 import tomllib
 from collections import defaultdict
 from collections.abc import Callable
@@ -37,6 +38,12 @@ class Covered:
     #: What faders cannot show while they stand at the bottom: their offsets in dB, and their pans.
     offsets: dict[str, float] = field(default_factory=dict)
     pans: dict[str, float] = field(default_factory=dict)
+    #: Which of mono, cue and speaker B are on, and whether the talkback may still be open.
+    room_functions: set[str] = field(default_factory=set)
+    room_talked: bool = False
+    #: Each control that the control room holds: where it was, and where it was put. On is 1.
+    room_before: dict[str, float] = field(default_factory=dict)
+    room_left: dict[str, float] = field(default_factory=dict)
 
     @property
     def level_tables(self) -> tuple[dict[str, float], ...]:
@@ -96,6 +103,9 @@ class MonitoringState:
         #: By identifier: the levels that a mute of Firedesk's own making holds at their bottom.
         self.beneath_mutes = beneath
         self._ends_solo = ends_solo
+        #: The talkback is open. That is never saved, so it ends with its program.
+        self.is_talking = False
+        self.room_is_busy = asyncio.Lock()
         #: Mute-all is on only for the sake of a recall. After a crash, it is simply on.
         self.is_borrowed = False
         #: The mutes of an ended solo that a recall has yet to lift. They are not the user's own.
@@ -116,7 +126,9 @@ class MonitoringState:
 
     @property
     def is_in_use(self) -> bool:
-        return self.dimmed or self.muted or any(each.soloed for each in self.covered.values())
+        return (
+            self.dimmed or self.muted or any(e.soloed or e.room_left for e in self.covered.values())
+        )
 
     def save(self, again: bool = False) -> None:
         self._cancel_timers()
@@ -145,7 +157,7 @@ class MonitoringState:
     def _document(self, solo_ends: bool) -> dict[str, object]:
         configurations = {
             name: {
-                key: sorted(value) if isinstance(value, set) else dict(value)
+                key: sorted(value) if isinstance(value, set) else copy.copy(value)
                 for key, value in vars(covered).items()
                 if value
             }
@@ -180,7 +192,13 @@ def _covered(table: TomlTable) -> Covered:
         set(table.each("muted_already", str)),
         table.levels("offsets"),
         table.levels("pans"),
+        set(table.each("room_functions", str)),
+        table.flag("room_talked"),
+        table.levels("room_before"),
+        table.levels("room_left"),
     )
+    if covered.room_left.keys() != covered.room_before.keys():
+        raise table.mistake("must have the same keys as room_left", "room_before")
     if not covered.mutes_left.keys() <= covered.mutes_before.keys():
         raise table.mistake("must have every key of mutes_left", "mutes_before")
     if covered.levels_left.keys() != covered.levels_before.keys():

@@ -23,6 +23,8 @@ class Options:
     #: How long a meter holds its peak, and how long a scene fades, in seconds.
     peak_hold: float = 1.5
     fade: float = 0.0
+    #: Whether there is an icon in the desktop's tray.
+    tray: bool = False
     osc: bool = False
     osc_address: str = OSC_ADDRESS
     osc_port: int = 9000

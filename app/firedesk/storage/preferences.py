@@ -35,10 +35,18 @@ class StripPreferences:
     monitor: bool | None = None
     #: A recalled scene leaves this strip as it is.
     safe: bool = False
+    #: Its part in the control room, and whether CUE listens to these phones.
+    role: str = ""
+    cue: bool = False
+    #: In dB: the main monitors' reference level, speaker B's trim, and the talkback's level.
+    reference: float | None = None
+    trim: float = 0.0
+    talk_level: float = -10.0
 
 
 _DEFAULTS = {field.name: field.default for field in fields(StripPreferences)}
-_WORDS = {"group": GROUPS}
+_WORDS = {"group": GROUPS, "role": ("main", "b", "phones", "talkback", "none")}
+LEVEL_RANGES = {"reference": (-200, 200), "trim": (-24, 12), "talk_level": (-60, 6)}
 
 
 class Preferences:
@@ -49,6 +57,8 @@ class Preferences:
         self.changed: Event[[]] = Event()
         #: This is not saved: the groups work again at each start.
         self.groups_enabled = True
+        #: It counts up whenever they may have changed.
+        self.revision = 0
         self._reading = self._read()
         self._document = self._reading.document
         self._save_problem: str | None = None
@@ -108,10 +118,10 @@ class Preferences:
     def set_name_ports(self, on: bool) -> None:
         self._set("name_ports", on)
 
-    def set_strip(self, id: str, **changes: str | bool) -> None:
+    def set_strip(self, id: str, **changes: str | bool | float) -> None:
         self.set_strips({id: changes})
 
-    def set_strips(self, strips: Mapping[str, Mapping[str, str | bool]]) -> None:
+    def set_strips(self, strips: Mapping[str, Mapping[str, str | bool | float]]) -> None:
         self._refresh()
         for id, changes in strips.items():
             table = self._document.setdefault("strips", {}).setdefault(id, {})
@@ -137,6 +147,7 @@ class Preferences:
     def _refresh(self) -> None:
         """Changes that could not be saved are kept, unless the file has been mended since."""
         reading = self._read()
+        self.revision += 1
         if not self._save_problem or reading.flaws != self._reading.flaws:
             self._reading, self._document, self._save_problem = reading, reading.document, None
 
@@ -159,6 +170,7 @@ class Preferences:
 
     def _save(self) -> None:
         """Writing over a doubt would forget it, and a recall would then move a safe strip."""
+        self.revision += 1
         self._save_problem = self.doubt and f"{self.doubt}. Names and colours will not be saved."
         try:
             if not self.doubt:
@@ -171,7 +183,9 @@ class Preferences:
         self.changed.emit()
 
 
-def _strip_value(strip: TomlTable, key: str) -> str | bool:
+def _strip_value(strip: TomlTable, key: str) -> str | bool | float:
+    if key in LEVEL_RANGES:
+        return strip.number(key, 0, *LEVEL_RANGES[key])
     if key == "colour":
         return strip.word(key, (*COLOUR_NAMES, "gray")).replace("gray", "grey")
     if key in _WORDS:

@@ -12,7 +12,7 @@ from firedesk.wire.text import plain_text
 
 VERSION = 1
 #: Gives the checked value of a strip's key, or raises ValueError.
-StripReader = Callable[[TomlTable, str], str | bool]
+StripReader = Callable[[TomlTable, str], str | bool | float]
 _SHOUTED_FLAG = re.compile(r"(?<==)(\s*)(true|false)\b", re.IGNORECASE)
 _SAFE, _FLAGS = "safe", ("poll", "restore", "recall_phantom", "name_ports")
 

@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
+import numpy as np
+
 from firedesk.errors import FiredeskError
 from firedesk.stream.contents import Contents, Heard, MidiPort, Sequence
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.framing import Format, Framer
 from firedesk.stream.incidents import Incident, Incidents, Trouble
 from firedesk.stream.timing import Figures, StampAnalyzer, Window
-from firedesk.wire.cip import Packets, Words
+from firedesk.wire.cip import Packets, Samples, Words
 
 _NO_NODE = 0x3F
 MAX_FORMATS = 8
@@ -88,6 +90,9 @@ class Analyzer:
 
     def __init__(self) -> None:
         self.recorder: Recorder | None = None
+        #: Whether the samples are kept for `take_samples`.
+        self.keeps_samples = False
+        self._kept: list[Samples] = []
         self._incidents = Incidents()
         self.framer = Framer(self._incidents)
         self._channel = self._sender = 0
@@ -102,6 +107,13 @@ class Analyzer:
             for part in self.framer.split(packets):
                 heard = self._feed(part)
         return heard
+
+    def take_samples(self) -> Samples | None:
+        """Those that were kept since the last call, with a column for each position."""
+        kept, self._kept = self._kept, []
+        return (
+            np.concatenate([k for k in kept if k.shape[1] == kept[-1].shape[1]]) if kept else None
+        )
 
     def report(self, is_final: bool = False, waited: float = 0.0) -> Report:
         """A final one has the whole of the longest format, and its worst window.
@@ -122,6 +134,8 @@ class Analyzer:
             self._sender = int(packets.headers[-1, 0]) >> 24 & 0x3F
             stretch.timing.feed(frames)
             heard, samples = stretch.contents.feed(frames)
+            if self.keeps_samples and samples is not None:
+                self._kept.append(samples.view(np.int32).astype(np.float32) / np.float32(2**31))
         if self.recorder:
             self.recorder.write(packets, self.framer.format, heard, samples)
         return heard

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import suppress
 
 from firedesk.errors import FiredeskError
 from firedesk.events import first_of
@@ -52,7 +53,8 @@ class PortNamer:
     async def _keep_named(self) -> None:
         while self._is_wanted():
             self._news.clear()
-            await self._write()
+            with suppress(FiredeskError):  # the server's next change brings another try
+                await self._write()
             await first_of(self._news)
 
     def _is_wanted(self) -> bool:

@@ -9,13 +9,16 @@ from functools import partial
 from firedesk.console.addresses import Addresses, UnknownAddressError
 from firedesk.console.assignments import assign
 from firedesk.console.console import Console
+from firedesk.console.control_room.plans import Function
 from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, Given, Latch
+from firedesk.console.pickup import Pickup
 from firedesk.device.controls.control import Control, supposing
 from firedesk.device.findings import Depth
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import disconnect_all
 from firedesk.studio.unit import StudioUnit
+from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN
 
 #: Seconds. A fader that tells of no touch counts as let go once it has rested for so long.
@@ -90,6 +93,60 @@ class RemoteDesk:
 
         A position is a share of the fader's travel, from 0 at the bottom to 1.
         """
+        console, found, hand = await self._take_hold(address, given)
+        if steps := found.steps_in(given):
+            found.parameter.nudge(steps, hand.intent)
+        elif is_position:
+            self._send(console, found, hand, lambda: found.value_at(_as_position(given)))
+        else:
+            self._send(console, found, hand, lambda: found.meaning(given))
+
+    async def slide(self, address: str, position: float, pickup: Pickup | None) -> None:
+        """For a real fader. With a pickup, it moves the control only after catching up."""
+        console, found, hand = await self._take_hold(address, position)
+
+        def value() -> Value | None:
+            if problem := found.parameter.problem:
+                raise FiredeskError(f"{found.address} cannot be moved: {problem}")
+            is_caught = pickup is None or pickup.takes(position, found)
+            return found.value_at(position) if is_caught else None
+
+        self._send(console, found, hand, value)
+
+    async def step(self, address: str, notches: int) -> None:
+        """For an encoder. A notch is what one of the mouse's wheel does."""
+        console, found, hand = await self._take_hold(address, notches)
+        if notches and found.parameter.steps_only:
+            found.parameter.nudge(notches, hand.intent)
+        elif notches:
+            self._send(console, found, hand, lambda: found.stepped(notches))
+
+    def find(self, address: str) -> DeskControl:
+        """As it is known now."""
+        if not self._unit.console:
+            raise FiredeskError(f"{self._unit.identity.model} is not open")
+        return self._for_a_surface(self._unit.console, address)
+
+    async def wait_until_open(self) -> None:
+        await self._unit.open_console(Depth.CONTROLS)
+
+    def listing(self) -> list[DeskControl]:
+        """All that a surface can reach."""
+        return self._meant(None)
+
+    def names(self) -> dict[str, str]:
+        return dict(self._addresses_of(self._unit.console).names()) if self._unit.console else {}
+
+    def press_talkback(self, is_down: bool) -> None:
+        if self._unit.console:
+            self._unit.console.room.press_talkback(is_down)
+
+    def end_talkback(self) -> None:
+        if self._unit.console:
+            self._unit.console.room.switch(Function.TALKBACK, False)
+
+    async def _take_hold(self, address: str, given: Given) -> tuple[Console, DeskControl, _Hand]:
+        """A fader that has been at rest starts from what the device says now."""
         console = await self._unit.open_console(Depth.CONTROLS, to_change=True)
         found, now = self._for_a_surface(console, address), asyncio.get_running_loop().time
         hand = self._hands.setdefault(found.numbered_address, _Hand(BY_HAND))
@@ -99,25 +156,26 @@ class RemoteDesk:
         if is_at_rest or found.is_relative(given):
             await _read_for_change(console, [(found, given)])
         hand.moved_at = now()
-        if steps := found.steps_in(given):
-            found.parameter.nudge(steps, hand.intent)
-            return
+        return console, found, hand
+
+    def _send(
+        self, console: Console, found: DeskControl, hand: _Hand, wanted: Callable[[], Value | None]
+    ) -> None:
         # A fader that mute-all holds at the bottom is moved beneath it, and stays silent.
         monitors = console.monitors
         silenced = [] if found.control else monitors.silenced
         beneath = {c: value for c, value in monitors.underlying.items() if c in silenced}
         with supposing(beneath if found.role not in MONITOR_LATCHES else {}):
-            value = found.value_at(_as_position(given)) if is_position else found.meaning(given)
-            if found.control and found.control.traits.deliberate == value:
-                raise FiredeskError(f"{address} takes that only in the window or from a command")
+            if (value := wanted()) is None:
+                return
             found.parameter.affirm(value, moves := found.parameter.moves_to(value))
         if isinstance(found.parameter, Latch):
             found.parameter.set(value, hand.intent)
-        for control, wanted in moves.items():
+        for control, level in moves.items():
             if control in beneath:
-                monitors.set_under(control, wanted, hand.intent)
+                monitors.set_under(control, level, hand.intent)
             else:
-                control.set(wanted, hand.intent)
+                control.set(level, hand.intent)
 
     def touch(self, address: str) -> None:
         """Until `release`, its moves are one step of the history, and nobody is told of them."""
@@ -126,8 +184,8 @@ class RemoteDesk:
 
     def release(self, address: str) -> None:
         """Its subscribers get the value that the device has, so a refused move springs back."""
-        if console := self._unit.console:
-            key = self._for_a_surface(console, address).numbered_address
+        with suppress(FiredeskError):
+            key = self.find(address).numbered_address
             if self._hands.pop(key, None):
                 self._tell(key)
 
@@ -153,6 +211,8 @@ class RemoteDesk:
         found = self._addresses_of(console).find(address)
         if _reaches_the_clock(found):
             raise ClockOutOfReachError
+        if _is_a_hazard(found):
+            raise FiredeskError(f"{address} is switched only in the window or from a command")
         return found
 
     async def _find(
@@ -176,8 +236,8 @@ class RemoteDesk:
         return console, list(map(self._addresses_of(console).find, addresses))
 
     def _addresses_of(self, console: Console) -> Addresses:
-        """They are made anew only for another console or other names, because a drag is quick."""
-        key = console, [console.name_of(strip) for strip in console.strips]
+        """They are kept until the console or the preferences change, because a drag is quick."""
+        key = console, console.preferences.revision
         if self._addresses is None or self._addresses[0] != key:
             self._addresses = key, Addresses(console)
         return self._addresses[1]
@@ -209,7 +269,7 @@ class RemoteDesk:
                     if address is not None
                     else [*addresses.of_the_device(), *addresses.of_the_desk()]
                 )
-        return [each for each in found if not _reaches_the_clock(each)]
+        return [each for each in found if not (_reaches_the_clock(each) or _is_a_hazard(each))]
 
     def _follow(self) -> None:
         if self._unit.console is not self._bound_to:
@@ -238,6 +298,10 @@ class ClockOutOfReachError(FiredeskError):
 
 def _reaches_the_clock(found: DeskControl) -> bool:
     return any(control.disturbs_the_clock for control in found.parameter.controls)
+
+
+def _is_a_hazard(found: DeskControl) -> bool:
+    return any(control.is_a_hazard for control in found.parameter.controls)
 
 
 def _as_position(given: Given) -> float:

@@ -19,6 +19,8 @@ class StoredRecord(HostRecord):
         for covered in self._monitoring.covered.values():
             if id in covered.levels_left:
                 return covered.levels_by_hand.get(id, covered.levels_left[id])
+            if id in covered.room_left:
+                return covered.room_left[id]
         value = None if self._saved.is_stale else self._saved.known().get(Key(Part.CONTROL, id))
         return value if isinstance(value, int | float) else None
 

@@ -72,6 +72,8 @@ class Studio:
             provider.overruled.connect(self.failed.emit)
         self.port_names = PortNamer(self.units, self.wiring, self.servers)
         self.opened.connect(self.servers.look_again)
+        #: What the floor above keeps one of for each studio, by its class.
+        self.adapters: dict[type, object] = {}
         #: It follows the bus, and so outlasts any one command.
         self.is_watching = False
         self.recaller = Recaller(self.units, self.wiring, self.history)

@@ -8,6 +8,7 @@ from functools import cached_property
 from firedesk.bus.protocol import BusNode, LockedNode, NodeGoneError
 from firedesk.bus.queue import CommandQueue, Priority
 from firedesk.console.console import Console
+from firedesk.console.control_room.plans import Function
 from firedesk.console.knobs import follow_knobs
 from firedesk.device.connection import clear_leftovers
 from firedesk.device.controls.control import Control, MoveFailedError
@@ -128,6 +129,8 @@ class StudioUnit:
         self._go(Occurrence.RETURN_UNUSABLE if self.refusal else Occurrence.RETURN)
 
     async def close(self) -> None:
+        if self.console and self._tenancy.is_owner():
+            self.console.room.switch(Function.TALKBACK, False)
         if self.console and self._tenancy.ends_solo and self._tenancy.is_owner():
             self.console.solo.clear(MONITORING)
         await self._let_go()
@@ -219,6 +222,7 @@ class StudioUnit:
             self.console = None
         if self.state in ABSENT:
             self.autosave.follow(None)
+            self.monitoring.is_talking = False
         if self._upkeep and (self.state in ABSENT or occurrence is Occurrence.START):
             self._upkeep.cancel()
         if self.state is State.OPENING and occurrence is not Occurrence.DISCOVER:
@@ -342,6 +346,13 @@ class StudioUnit:
     def _new_console(self, device: Device) -> Console:
         console = Console(device, self.preferences, self.meter_sources.meters, self.monitoring)
         self._history_feed.follow(console)
+
+        def follow_dim(*_: object) -> None:
+            """Of dim and the talkback's own dim, only the deeper one counts."""
+            if self.monitoring.is_talking:
+                console.room.refresh()
+
+        console.monitors.switched.connect(follow_dim)
         self._latest_console = console
         return console
 
@@ -385,6 +396,8 @@ class StudioUnit:
 
     def _note_change(self, key: Key, intent: Intent) -> None:
         self._history_feed.note_change(key, intent)
+        if self.console:
+            self.console.room.guard_talkback(key, intent)
         control = self.device.controls.get(key.id) if self.device else None
         if intent is not MONITORING and control and self.console and self.monitoring.is_in_use:
             # The control has its new target only once this has returned.

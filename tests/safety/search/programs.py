@@ -20,6 +20,9 @@ class OscPort:
     def complain(self, peer, error):
         self.complaints.append(str(error))
 
+    def reply_to(self, peer):
+        return {peer}
+
     def send(self, *message):
         pass
 

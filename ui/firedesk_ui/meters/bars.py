@@ -179,11 +179,3 @@ def _in_words(meter: Meter) -> str:
     levels = {"Peak": peak, "RMS": meter.rms, "Highest": meter.highest}
     text = ", ".join(f"{n} {readout(db, 'dB')}" for n, db in levels.items() if db is not None)
     return f"{text} dBFS" + (f"\n{DERIVED}" if meter.is_derived else "")
-
-
-def strip_meter(meters: Meters, name: str, points: Sequence[Point], inset: int) -> MeterBars:
-    width = {1: 7, 2: 5}.get(len(points), 3)
-    bars = [Bar(name, point, n * (width + 1), width) for n, point in enumerate(points)]
-    widget = MeterBars(meters, bars, COLOURS.strip, inset)
-    widget.setAccessibleName(f"{name} meter")
-    return widget

@@ -17,6 +17,7 @@ from firedesk.metering.meters import Meters
 from firedesk.studio.studio import Studio
 from firedesk_ui.meters.bars import Bar, MeterBars
 from firedesk_ui.meters.live import LiveWidget
+from firedesk_ui.meters.loudness import LoudnessPanel
 from firedesk_ui.meters.sources import SourceLabel
 from firedesk_ui.theme import COLOURS, font, section_colour
 from firedesk_ui.widgets.buttons import seconds_menu, tool_button
@@ -188,8 +189,15 @@ class BridgePage(StudioPage):
         )
         hold.setAccessibleName("Peak hold")
         reset = tool_button("rescan", "Reset peaks", self._reset, text=True)
-        header = page_header("Meters", label(_LEGEND, size=11, tone="dim"), STRETCH, hold, 6, reset)
-        self.setLayout(column(header, self._body, spacing=0))
+        self._loudness = LoudnessPanel()
+        loudness = tool_button("timing", "Loudness", text=True)
+        loudness.setCheckable(True)
+        loudness.toggled.connect(self._loudness.setVisible)
+        header = page_header(
+            "Meters", label(_LEGEND, size=11, tone="dim"), STRETCH, hold, 6, reset, loudness
+        )
+        self.setLayout(column(header, row(self._body, self._loudness, spacing=0), spacing=0))
+        self._loudness.hide()
 
     def events_of(self, device: Device) -> Iterator[Event[[]]]:
         yield from (unit.changed for unit in self.studio.units if unit.device is device)
@@ -198,6 +206,7 @@ class BridgePage(StudioPage):
         wanted = [(s.console, groups(s.console)) for s in self.studio.units if s.console]
         if wanted != self._built_for:
             self._built_for = wanted
+            self._loudness.offer([(c, g) for c, own in wanted for g in own if len(g.points) == 2])
             layout = column(spacing=6, margins=8)
             for card in [_card(*each) for each in wanted] or [
                 label("No device is open.", tone="dim")

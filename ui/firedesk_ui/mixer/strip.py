@@ -19,10 +19,11 @@ from firedesk.console.strips import Mix, Strip
 from firedesk.device.graph import Kind
 from firedesk.wire.controls import INPUT
 from firedesk_ui.inspector.panel import Inspector
-from firedesk_ui.meters.bars import strip_meter
+from firedesk_ui.meters.strip_meter import strip_meter
 from firedesk_ui.mixer.inserts import insert_buttons
 from firedesk_ui.mixer.stage import stage_buttons, stage_menus
 from firedesk_ui.mixer.strip_menu import StripMenu
+from firedesk_ui.surfaces.learnable import learnable
 from firedesk_ui.theme import COLOURS, STRIP_COLOURS, section_colour
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import (
@@ -38,8 +39,7 @@ from firedesk_ui.widgets.layout import STRETCH, Item, column, holder, in_rows, r
 from firedesk_ui.widgets.text import Caption, wrapped_width
 
 _MARGIN = 5
-_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 80, 99, 150
-_METER_INSET = 8
+_MONO_WIDTH, _STEREO_WIDTH, _MAX_WIDTH = 80, 100, 150
 _MOST_SEND_KNOBS = 2
 
 
@@ -95,7 +95,7 @@ class StripWidget(QFrame):
             self._caption, *self.tiers, self._buttons(), spacing=4, margins=(_MARGIN, 7, _MARGIN, 3)
         )
         points = strip.sends[mix].points if mix else strip.points
-        meter = strip_meter(console.meters, self._name, points, _METER_INSET)
+        meter = strip_meter(console.meters, self._name, points)
         layout.addLayout(fader_bank(faders, self._colour, meter) if faders else row(meter), 1)
         layout.addLayout(self._footer(stereo=len(faders) == 2))
         self.setLayout(layout)
@@ -106,7 +106,7 @@ class StripWidget(QFrame):
         needed += [30 + c.sizeHint().width() for c in captions]
         legends = (needed_width(b) for b in self.tiers[0].findChildren(SwitchButton) if switches)
         needed += (2 * width - 12 for width in legends)
-        needed.append(52 + meter.width())
+        needed.append(48 + meter.width())
         least = _STEREO_WIDTH if len(faders) == 2 else _MONO_WIDTH
         self.setFixedWidth(min(max(least, round(max(needed)) + 2 * _MARGIN + 1), _MAX_WIDTH))
 
@@ -220,7 +220,9 @@ class StripWidget(QFrame):
 
     def _solo_button(self) -> QPushButton:
         solo, strip = self._console.solo, self.strip
-        button = small_button("S", f"{self._name} solo", "solo")
+        button = learnable(
+            small_button("S", f"{self._name} solo", "solo"), f"strip/{strip.id}/solo"
+        )
         button.setCheckable(True)
         button.setChecked(strip in solo.soloed)
         button.clicked.connect(lambda on: self._console.switch_solo(strip, on))

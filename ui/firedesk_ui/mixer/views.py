@@ -1,8 +1,12 @@
 """The three ways to look at a mix: the desk, one submix on the faders, and the matrix."""
 
-from PySide6.QtWidgets import QWidget
+from functools import partial
+
+from PySide6.QtWidgets import QMenu, QWidget
 
 from firedesk.console.console import Console
+from firedesk.console.room_actions import copy_mix
+from firedesk.console.strips import Mix
 from firedesk.device.graph import GraphNode, Kind
 from firedesk.device.live_paths import may_reach_an_output
 from firedesk.wire.controls import GAIN, INPUT
@@ -10,7 +14,9 @@ from firedesk_ui.inspector.panel import Inspector
 from firedesk_ui.mixer.desk import Desk
 from firedesk_ui.mixer.settings import settings_view
 from firedesk_ui.theme import COLOURS
+from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, until_destroyed
+from firedesk_ui.widgets.buttons import menu_button
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.layout import (
     STRETCH,
@@ -91,7 +97,10 @@ class SubmixView(QWidget):
         self._chooser = Chooser("Mix", [mix.name for mix in console.mixes])
         self._chooser.chosen.connect(self._show_mix)
         tools = toolbar(
-            label("The faders show what goes to", size=11, tone="dim"), 6, self._chooser
+            label("The faders show what goes to", size=11, tone="dim"),
+            6,
+            self._chooser,
+            menu_button("sheet", "Copy from", self._offer_copies),
         )
         self.setLayout(column(tools, self._desk, spacing=0))
         relabel = coalesced(self, self._relabel)
@@ -99,6 +108,17 @@ class SubmixView(QWidget):
         until_destroyed(self, [e.connect(relabel) for e in (*events, console.preferences.changed)])
         self._relabel()
         self._show_mix(0)
+
+    def _offer_copies(self, menu: QMenu) -> None:
+        console, target = self._console, self._console.mixes[self._chooser.index]
+
+        def copy(source: Mix) -> None:
+            tasks.start(self, copy_mix(console, source, target))
+
+        for mix in (mix for mix in console.mixes if mix != target):
+            menu.addAction(mix.name.replace("&", "&&"), partial(copy, mix))
+        if menu.isEmpty():
+            menu.addAction("There is no other mix").setEnabled(False)
 
     def _relabel(self) -> None:
         heard = {mix.name: self._console.heard_on(mix) for mix in self._console.mixes}

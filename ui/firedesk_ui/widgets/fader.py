@@ -13,7 +13,7 @@ from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.slider import Slider
 
 CAP_HEIGHT = 36
-_CAP_WIDTH = 22
+_CAP_WIDTH = 21
 _MARK_SPACING = 15
 #: The most wanted first: a mark is left out if it would crowd an earlier one.
 _MARKS = (0, -10, -20, -40, -30, -60, -5, 6, 12, 20, 30, 40, 50, -15, -50, 3, -80)
@@ -45,7 +45,7 @@ class Fader(Slider):
 
     def __init__(self, parameter: Parameter, colour: str) -> None:
         super().__init__([parameter], colour)
-        self.setFixedWidth(_CAP_WIDTH + 4)
+        self.setFixedWidth(_CAP_WIDTH + 2)
         self.setMinimumHeight(130)
         self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Expanding)
 
@@ -108,7 +108,7 @@ class FaderScale(QWidget):
         super().__init__()
         self._parameter, self._scale = parameter, parameter.scale
         self.setFont(font(9))
-        self.setFixedWidth(self.fontMetrics().horizontalAdvance("−100") + 1)
+        self.setFixedWidth(self.fontMetrics().horizontalAdvance("−100"))
         until_destroyed(self, parameter.watch(self._check_range))
 
     def _check_range(self) -> None:

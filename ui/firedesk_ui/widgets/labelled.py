@@ -30,7 +30,7 @@ def fader_bank(
     """Faders that share a scale, under their value fields."""
     faders = [Fader(parameter, colour) for parameter in parameters]
     fields = row(*map(ValueField, faders), spacing=2)
-    tracks = row(STRETCH, FaderScale(parameters[0]), 2, *faders, meter, STRETCH, spacing=0)
+    tracks = row(STRETCH, FaderScale(parameters[0]), *faders, meter, STRETCH, spacing=0)
     layout = column(fields, tracks, spacing=4)
     layout.setStretch(1, 1)
     return layout

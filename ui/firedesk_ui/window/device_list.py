@@ -84,7 +84,7 @@ class _Painter(QStyledItemDelegate):
         self._devices = devices
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
-        return QSize(0, 50)
+        return QSize(0, 42)
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         unit = self._devices.units[index.row()]
@@ -99,10 +99,10 @@ class _Painter(QStyledItemDelegate):
             painter.drawRoundedRect(card, 5, 5)
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(QColor(lamp))
-        painter.drawEllipse(QPointF(card.left() + 12, card.top() + 15), 3.5, 3.5)
+        painter.drawEllipse(QPointF(card.left() + 12, card.top() + 12), 3.5, 3.5)
         for text, face, colour, baseline in (
-            (unit.identity.model, font(12, bold=True), COLOURS.text, 19),
-            (state, font(11), COLOURS.dim, 36),
+            (unit.identity.model, font(12, bold=True), COLOURS.text, 16),
+            (state, font(11), COLOURS.dim, 31),
         ):
             painter.setFont(face)
             painter.setPen(QColor(colour))

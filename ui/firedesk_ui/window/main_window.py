@@ -86,7 +86,7 @@ class MainWindow(QMainWindow):
 
     def _adopt(self, bus: Bus) -> None:
         self.studio = studio = Studio(bus, lambda: not bus.is_real or self._ownership.is_held())
-        self.remote_control = RemoteControl(studio, self)
+        self.remote_control = RemoteControl(studio, self, lambda: self._view.unit)
         until_destroyed(
             self,
             [
@@ -106,7 +106,7 @@ class MainWindow(QMainWindow):
             "Look at a model…": lambda: ask_for_a_model(self, self._virtual, self._show_virtual),
             "Look again": self.scan,
         }
-        sidebar = Sidebar(self.studio, self.scan, self.remote_control.ask_for_settings)
+        sidebar = Sidebar(self.studio, self.scan, self.remote_control)
         self._view = StudioView(self.studio, sidebar, self.status, remedies)
         self.setCentralWidget(self._view)
         self.devices.setFocus()
@@ -133,7 +133,7 @@ class MainWindow(QMainWindow):
 
     async def _close_studio(self) -> None:
         self._view.stop()
-        self.remote_control.close()
+        await self.remote_control.close()
         for task in filter(None, (self._watching, self._deposition)):
             task.cancel()
         self._watching = self._deposition = None

@@ -1,12 +1,17 @@
-"""OSC in the window: its settings, and the server that follows them."""
+"""Working the studio from outside the window: OSC, MIDI surfaces and the tray icon."""
 
+import asyncio
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit, QSpinBox, QWidget
 
 from firedesk.errors import FiredeskError
 from firedesk.remote.osc import NO_AUTHENTICATION, is_loopback
+from firedesk.storage.surfaces import surfaces_path
 from firedesk.studio.studio import Studio
+from firedesk.studio.unit import StudioUnit
+from firedesk_ui.control_room.tray import TrayIcon
 from firedesk_ui.widgets.buttons import set_style_flag
 from firedesk_ui.widgets.complaint import complain
 from firedesk_ui.widgets.dialogs import ask
@@ -14,12 +19,19 @@ from firedesk_ui.widgets.text import label
 
 if TYPE_CHECKING:
     from firedesk.remote.osc.server import OscServer
+    from firedesk_ui.surfaces.learn import LearnMode
 
 
 class RemoteControl:
-    def __init__(self, studio: Studio, window: QWidget) -> None:
+    def __init__(
+        self, studio: Studio, window: QWidget, chosen: Callable[[], StudioUnit | None]
+    ) -> None:
         self.server: OscServer | None = None
         self._studio, self._window = studio, window
+        self._chosen = chosen
+        self._surfaces: asyncio.Task[None] | None = None
+        self._learning: LearnMode | None = None
+        self.tray: TrayIcon | None = None
         self._wanted: tuple[str, int] | None = None
 
     @property
@@ -29,9 +41,12 @@ class RemoteControl:
 
     def follow_options(self) -> None:
         now = self._studio.options.now
+        self._show_tray(now.tray)
+        if surfaces_path().exists():
+            self._run_surfaces()
         if (wanted := (now.osc_address, now.osc_port) if now.osc else None) == self._wanted:
             return
-        self.close()
+        self._close_osc()
         if wanted:
             from firedesk.remote.osc.port import bind
             from firedesk.remote.osc.server import OscServer
@@ -43,7 +58,55 @@ class RemoteControl:
             except FiredeskError as error:
                 complain(self._window, str(error))
 
-    def close(self) -> None:
+    @property
+    def is_learning(self) -> bool:
+        return self._learning is not None and self._learning.is_on
+
+    def learn(self, on: bool) -> None:
+        from firedesk_ui.surfaces.learn import LearnMode
+
+        self._learning = self._learning or LearnMode(self._window, self._studio, self._chosen)
+        self._learning.switch(on)
+
+    def show_surfaces(self) -> None:
+        from firedesk_ui.surfaces.dialog import show_surfaces
+
+        self._run_surfaces()
+        show_surfaces(
+            self._window, self._studio, unit.identity.guid if (unit := self._chosen()) else ""
+        )
+
+    async def close(self) -> None:
+        self._close_osc()
+        self._show_tray(False)
+        if self.is_learning:
+            self.learn(False)
+        if surfaces := self._surfaces:
+            self._surfaces = None
+            surfaces.cancel()
+            await asyncio.wait([surfaces])
+
+    def _run_surfaces(self) -> None:
+        async def run() -> None:
+            from firedesk.remote.midi.surfaces import Surfaces
+
+            async with Surfaces.of(self._studio).running():
+                await asyncio.Event().wait()
+
+        self._surfaces = self._surfaces or asyncio.ensure_future(run())
+
+    def _show_tray(self, is_shown: bool) -> None:
+        if is_shown and not self.tray:
+            self.tray = TrayIcon(self._window, self._studio, self._chosen)
+            self.tray.show()
+            if not self.tray.isSystemTrayAvailable():
+                complain(self._window, "This desktop has no tray for the icon.")
+        elif self.tray and not is_shown:
+            self.tray.hide()
+            self.tray.deleteLater()
+            self.tray = None
+
+    def _close_osc(self) -> None:
         if self.server:
             self.server.close()
         self.server = self._wanted = None

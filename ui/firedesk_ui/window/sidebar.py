@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QToolButton
 
 from firedesk import __version__
 from firedesk.studio.studio import Studio
+from firedesk_ui.control_room.section import MasterSection
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import add_check, menu_button, tool_button
@@ -16,20 +17,18 @@ from firedesk_ui.widgets.complaint import inform
 from firedesk_ui.widgets.layout import STRETCH, column, row
 from firedesk_ui.widgets.text import label, plain_tooltip
 from firedesk_ui.window.device_list import DeviceList
-from firedesk_ui.window.master_section import MasterSection
 from firedesk_ui.window.pages import PAGES
+from firedesk_ui.window.remote_control import RemoteControl
 
 
 class Sidebar(QFrame):
     page_clicked = Signal(str)
 
-    def __init__(
-        self, studio: Studio, scan: Callable[[], object], set_up_osc: Callable[[], object]
-    ) -> None:
+    def __init__(self, studio: Studio, scan: Callable[[], object], remote: RemoteControl) -> None:
         super().__init__()
         self.setObjectName("sidebar")
         self.setFixedWidth(172)
-        self._studio, self._set_up_osc = studio, set_up_osc
+        self._studio, self._remote = studio, remote
         self.devices = DeviceList()
         self.master = MasterSection()
         self.pages = {name: _toggle(page.icon, name, page.key) for name, page in PAGES.items()}
@@ -99,7 +98,11 @@ class Sidebar(QFrame):
                 lambda _, theme=theme: options.set(theme=theme),
             )
         menu.addSeparator()
-        menu.addAction("Remote control (OSC)…", self._set_up_osc)
+        add_check(menu, "Icon in the tray", options.now.tray, lambda on: options.set(tray=on))
+        menu.addSeparator()
+        menu.addAction("Control surfaces…", self._remote.show_surfaces)
+        add_check(menu, "MIDI learn", self._remote.is_learning, self._remote.learn)
+        menu.addAction("Remote control (OSC)…", self._remote.ask_for_settings)
         menu.addSeparator()
         menu.addAction(f"Firedesk {__version__}").setEnabled(False)
 

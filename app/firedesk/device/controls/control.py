@@ -181,6 +181,11 @@ class Control:
     def disturbs_the_clock(self) -> bool:
         return self._clock_guard is not None
 
+    @property
+    def is_a_hazard(self) -> bool:
+        """Such as phantom power. No surface may reach it."""
+        return self.traits.deliberate is not None or self.traits.is_setup
+
     # Reading
 
     def report(self, value: Value | None, problem: str | None = None) -> None:

@@ -65,7 +65,7 @@ class OrderedChange:
 
     moves: Moves
     #: Starts one move.
-    set: Callable[[Control, Value], Awaitable[None]]
+    set: Callable[[Control, Value], Awaitable[object]]
     #: Switches what is not a control, in its turn.
     reroute: Callable[[], Awaitable[None]] = _nothing
     #: In seconds, for lowering and raising together.
@@ -143,9 +143,9 @@ class OrderedChange:
         self.done += (
             control
             for (control, value), failure in zip(moves.items(), outcomes, strict=True)
-            if failure is None and value == self.moves.get(control)
+            if not isinstance(failure, BaseException) and value == self.moves.get(control)
         )
-        if failure := next(filter(None, outcomes), None):
+        if failure := next((each for each in outcomes if isinstance(each, BaseException)), None):
             raise failure
 
     def _is_ours(self, control: Control) -> bool:

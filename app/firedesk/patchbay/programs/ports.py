@@ -10,7 +10,7 @@ from firedesk.device.intent import Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, next_emission
 from firedesk.host.ports import Port, PortMap
-from firedesk.host.server_watch import ServerWatch
+from firedesk.host.server_watch import ServerHangsError, ServerWatch
 from firedesk.patchbay.jacks import Cable, Jack, JackOwner, Pair, Panel
 from firedesk.wire.music_status import MusicPlugType
 from firedesk.wire.text import plain_text
@@ -78,6 +78,8 @@ class ProgramPorts:
                     if (link in self.map.links) != on:
                         await self._ask(link, on)
                         done.append(link)
+            except ServerHangsError as error:
+                raise LinkError(f"{error}, so the links may or may not have changed.") from error
             except LinkError:
                 for link in filter(self._is_there, done):
                     await self.watch.call(partial(self.watch.server.link, *link, not on))
@@ -141,7 +143,8 @@ def _ports(pairs: Sequence[Pair]) -> list[PortPair]:
 
 
 def _in_words(port: Port) -> str:
-    return f"{port.program} {plain_text(port.pretty_name) or port.name}"
+    name = plain_text(port.pretty_name)
+    return name or port.channel.label if port.channel else f"{port.program} {name or port.name}"
 
 
 def _jack(port: Port) -> PortJack:

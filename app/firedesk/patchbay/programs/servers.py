@@ -21,7 +21,8 @@ class AudioServers:
     """These are PipeWire and JACK, each with its ports and links."""
 
     def __init__(self, cards: Callable[[], Sequence[Card]]) -> None:
-        watches = [ServerWatch(server, cards) for server in (PipeWirePorts(), JackPorts())]
+        self.jack = ServerWatch(JackPorts(), cards)
+        watches = [ServerWatch(PipeWirePorts(), cards), self.jack]
         self.providers = list(map(ProgramPorts, watches))
         self.changed: Event[[]] = Event()
         self._watches, self._users = watches, 0

@@ -37,6 +37,7 @@ class Feedback:
         }
         self._unsent: dict[tuple[StudioUnit, str], DeskControl] = {}
         self._following: list[Callable[[], object]] = []
+        self._names: dict[StudioUnit, dict[str, str]] = {}
         self._followed: object = None
         self._is_resending = False
         self._sending: asyncio.Task[None] | None = None
@@ -71,7 +72,7 @@ class Feedback:
     def _listen_anew(self) -> None:
         """A new subscription tells of every value at once."""
         earlier, self._following, self._unsent = self._following, [], {}
-        self._is_resending = False
+        self._is_resending, self._names = False, {}
         for unit in self._units():
             if self.peers["values"]:
                 note = partial(self._note, unit)
@@ -93,9 +94,20 @@ class Feedback:
                 found = self._unsent.pop((unit, address))
                 if unit in prefixes and not found.is_moving and (arguments := as_arguments(found)):
                     self._port.send(self.peers["values"], prefixes[unit] + address, *arguments)
+                    if not (found.control or found.is_switch):
+                        at = f"{prefixes[unit]}{address}/position"
+                        self._port.send(self.peers["values"], at, *as_arguments(found, True))
+            for unit, prefix in prefixes.items() if self.peers["values"] else ():
+                self._send_names(unit, prefix)
             for unit, prefix in prefixes.items() if self.peers["meters"] else ():
                 self._send_meters(unit, prefix)
             await asyncio.sleep(PERIOD)
+
+    def _send_names(self, unit: StudioUnit, prefix: str) -> None:
+        if self._names.get(unit) != (names := self._studio.desk(unit).names()):
+            self._names[unit] = names
+            for address, name in names.items():
+                self._port.send(self.peers["values"], prefix + address, name)
 
     def _send_meters(self, unit: StudioUnit, prefix: str) -> None:
         now, meters = asyncio.get_running_loop().time(), unit.meter_sources.meters

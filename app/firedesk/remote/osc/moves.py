@@ -14,6 +14,11 @@ from firedesk.studio.remote_desk import ClockOutOfReachError, RemoteDesk
 MAX_WAITING = 2000
 _POSITION, _MUTE_ALL = "/position", "monitor/mute"
 _LONGEST_TEXT = 200
+_ADDRESSES, _TALKBACK = "addresses", "monitor/talkback"
+#: So many addresses are listed at a time, so that the client's buffer does not overflow.
+_BURST = 50
+#: Seconds. UDP does not tell when a client is lost, so its talkback ends by itself.
+LONGEST_TALKBACK = 30.0
 
 
 class _Message(NamedTuple):
@@ -31,6 +36,7 @@ class MoveQueue:
     def __init__(self, desk: RemoteDesk, port: Port) -> None:
         self._desk, self._port = desk, port
         self._waiting: deque[_Message] = deque()
+        self._talking: asyncio.TimerHandle | None = None
         self._worker: asyncio.Task[None] | None = None
 
     def add(self, peer: Peer, address: str, own: str, arguments: list[Any]) -> None:
@@ -52,6 +58,9 @@ class MoveQueue:
 
     def close(self) -> None:
         self._waiting.clear()
+        if self._talking:
+            self._talking.cancel()
+            self._desk.end_talkback()
         if self._worker:
             self._worker.cancel()
 
@@ -69,9 +78,14 @@ class MoveQueue:
 
     async def _carry_out(self, message: _Message) -> None:
         own, is_position = message.own.removesuffix(_POSITION), message.own.endswith(_POSITION)
-        if not message.arguments:
+        peers = self._port.reply_to(message.peer)
+        if own == _ADDRESSES:
+            await self._list_addresses(peers, message.address.removesuffix(_ADDRESSES))
+        elif own.endswith("/name") and (name := self._desk.names().get(own)) is not None:
+            self._port.send(peers, message.address, name)
+        elif not message.arguments:
             found = await self._desk.last_known(own)
-            self._port.send([message.peer], message.address, *as_arguments(found, is_position))
+            self._port.send(peers, message.address, *as_arguments(found, is_position))
         elif isinstance(given := message.arguments[0], str):
             await self._desk.move(own, given[:_LONGEST_TEXT], is_position)
         elif isinstance(given, int | float) and given == given:
@@ -79,6 +93,22 @@ class MoveQueue:
         else:
             await self._desk.last_known(own)  # a wrong address is the first thing to tell of
             raise FiredeskError(f"{own[:100]} takes a number, true, false or a text")
+        if own.lower() == _TALKBACK and message.arguments:
+            self._time_talkback()
+
+    def _time_talkback(self) -> None:
+        if self._talking:
+            self._talking.cancel()
+        later, is_on = asyncio.get_running_loop().call_later, self._desk.find(_TALKBACK).value
+        self._talking = later(LONGEST_TALKBACK, self._desk.end_talkback) if is_on else None
+
+    async def _list_addresses(self, peers: set[Peer], prefix: str) -> None:
+        await self._desk.wait_until_open()
+        for place, found in enumerate(listed := self._desk.listing(), 1):
+            address = prefix + found.numbered_address
+            self._port.send(peers, f"{prefix}address", address, found.address, found.role.value)
+            await asyncio.sleep(0.01 * (place % _BURST == 0))
+        self._port.send(peers, prefix + _ADDRESSES, len(listed))
 
 
 def as_arguments(found: DeskControl, is_position: bool = False) -> list[Argument]:

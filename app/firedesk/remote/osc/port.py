@@ -6,7 +6,7 @@ import logging
 import socket
 import struct
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -65,6 +65,8 @@ class Port:
     ) -> None:
         """What reached the socket before that time is dropped."""
         self._not_before = not_before
+        #: By kind.
+        self.subscribers: Mapping[str, Iterable[Peer]] = {}
         #: When the message that is being passed on reached this computer, by the loop's clock.
         self.arrived_at = 0.0
         self._socket, self._receive, self._loop = bound, receive, asyncio.get_running_loop()
@@ -76,7 +78,12 @@ class Port:
         self._listen()
 
     def complain(self, peer: Peer, error: FiredeskError) -> None:
-        self.send([peer], "/error", plain_text(str(error)))
+        self.send(self.reply_to(peer), "/error", plain_text(str(error)))
+
+    def reply_to(self, peer: Peer) -> set[Peer]:
+        """Most clients send from one port and listen on another, which they subscribe with."""
+        own = {each for peers in self.subscribers.values() for each in peers if each[0] == peer[0]}
+        return {peer} if peer in own else {peer, *own}
 
     def send(self, peers: Iterable[Peer], address: str, *arguments: Argument) -> None:
         builder = OscMessageBuilder(address)

@@ -7,12 +7,12 @@ from typing import Any
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
 from firedesk.limits import MAX_FADE
-from firedesk.recall.recaller import RecallOptions
 from firedesk.remote.meeting_place import last_deposition
 from firedesk.remote.osc import NO_AUTHENTICATION
 from firedesk.remote.osc.feedback import Feedback
 from firedesk.remote.osc.moves import MoveQueue
 from firedesk.remote.osc.port import Peer, Port
+from firedesk.remote.scene_keys import recall_for_a_surface
 from firedesk.studio.life_cycle import State
 from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
@@ -37,6 +37,7 @@ class OscServer:
         #: Somebody has subscribed, or has unsubscribed.
         self.subscribed: Event[[]] = Event()
         self._feedback = Feedback(studio, self.port, self._default, subscribers or {})
+        self.port.subscribers = self._feedback.peers
         self._queues: dict[StudioUnit, MoveQueue] = {}
         self._stop_listening: Callable[[], object] = studio.changed.connect(self._open_all)
         self._open_all()
@@ -108,25 +109,21 @@ class OscServer:
         self._queues[unit].add(peer, address, own, arguments)
 
     def _recall(self, peer: Peer, arguments: list[Any]) -> None:
-        scenes, which = self._studio.scenes, arguments[0] if arguments else None
+        which = arguments[0] if arguments else None
         fade = arguments[1] if len(arguments) > 1 else 0
         which = int(which) if isinstance(which, float) and which.is_integer() else which
         if not isinstance(fade, int | float) or not 0 <= fade <= MAX_FADE:
             raise FiredeskError(f"A fade takes 0 to {MAX_FADE:g} seconds")
-        if scenes.is_busy:
-            raise FiredeskError("Another recall is under way")
-        if not (isinstance(which, str | int) and (scene := scenes.library.find(which))):
+        if not isinstance(which, str | int):
             raise FiredeskError("/scene/recall takes the name or the key of a stored scene")
-        unit = None if scene.is_studio else scenes.fitting(scene, self._default())
+        recalling = recall_for_a_surface(self._studio, which, self._default(), fade)
 
         async def recall() -> None:
             try:
-                await scenes.recall(scene, unit, RecallOptions(fade=fade))
-                listeners = {peer, *self._feedback.peers["values"]}
-                self.port.send(listeners, "/scene/recalled", scene.name)
+                name = await recalling
+                listeners = {*self.port.reply_to(peer), *self._feedback.peers["values"]}
+                self.port.send(listeners, "/scene/recalled", name)
             except FiredeskError as error:
-                self.port.complain(
-                    peer, FiredeskError(str(error).replace(scene.origin, scene.name))
-                )
+                self.port.complain(peer, error)
 
         self._studio.in_the_background(recall())

@@ -30,6 +30,8 @@ async def set_values(
     for control in (each.control for each in found if each.control):
         if control.traits.doubt and control.traits.deliberate == control.value:
             caller.say(f"warning: {control.id}: {control.traits.doubt}")
+    if not studio.is_watching and any(e.role is DeskRole.TALKBACK and e.value for e in found):
+        caller.say("warning: the talkback ends with this command, unless the window or serve runs.")
     caller.show(_values(texts, found))
 
 

@@ -22,12 +22,15 @@ async def serve(
     subscribers: dict[str, list[list[str | int]]] | None = None,
 ) -> None:
     """`osc` is the caller's UDP socket. `subscribers` is None until an owner has served it."""
+    from firedesk.remote.midi.surfaces import Surfaces  # no other command should pay for it
+
     is_starting = subscribers is None
     caller.stay("serve", {"subscribers": subscribers or {}})
     async with AsyncExitStack() as held:
         held.enter_context(studio.serving())
         for event in (studio.failed, studio.announced):
             held.callback(event.connect(caller.say))
+        await held.enter_async_context(Surfaces.of(studio).running())
         if osc:
             from firedesk.remote.osc.server import OscServer
 

@@ -63,8 +63,7 @@ class Answer:
     def verdict(self) -> str:
         source, output = self.source.name, self.output.name
         verb = {True: "reaches", False: "does not reach", None: "may reach"}[self.is_open]
-        sentence = f"{source} {verb} {output}{_at(self.gain_db)}."
-        return sentence[0].upper() + sentence[1:]
+        return f"{source} {verb} {output}{_at(self.gain_db)}."
 
     @property
     def findings(self) -> list[str]:

@@ -26,7 +26,7 @@ def program_ends(layout: Layout, is_output: bool) -> list[End]:
         name, address = jacks[0].owner.name, jacks[0].key.partition(":")[0]
         ends.append(End(owner, address, name, points))
         for jack, point in zip(jacks, points, strict=True):
-            ends.append(End(owner, jack.key, f"{name}: {jack.label}", (point,)))
+            ends.append(End(owner, jack.key, jack.name, (point,), (f"{name}: {jack.label}",)))
     return ends
 
 
@@ -34,7 +34,7 @@ def crossings_between(
     layout: Layout, source: End, output: End, ends: Mapping[str, Ends]
 ) -> dict[Spot, list[Crossing]]:
     found: defaultdict[Spot, list[Crossing]] = defaultdict(list)
-    if source.owner == output.owner and source.owner in ends:
+    if source.owner == output.owner:  # a cable back to its own start could howl
         return found
     is_link = not {source.owner, output.owner} <= ends.keys()
     starts = _spots(layout.outputs, source, ends, is_link)

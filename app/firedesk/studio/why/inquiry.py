@@ -75,9 +75,11 @@ class Inquiry:
         if answer.can_be_fixed:
             fixed = Network(self._ends, self._crossings, answer.causes)
             answer.fixed_gain_db = _decibels(fixed.gain(self._source, self._output))
-            for ends in self._ends.values():
+            own = list(self._ends.values())
+            sources = [self._source, *(end for ends in own for end in ends.sources)]
+            for ends in own:
                 for output in ends.outputs:
-                    for source in ends.sources:
+                    for source in dict.fromkeys(sources):
                         was, then = (each.gain(source, output) for each in (self._now, fixed))
                         is_asked = _overlap(source, self._source) and _overlap(output, self._output)
                         if not is_asked and (then > was * 1.001 or (was == 0 and then != 0)):
@@ -148,4 +150,5 @@ def _decibels(gain: float) -> float | None:
 
 
 def _capital(sentence: str) -> str:
-    return sentence[:1].upper() + sentence[1:]
+    """A name keeps its own spelling."""
+    return f"T{sentence[1:]}" if sentence.startswith("the ") else sentence

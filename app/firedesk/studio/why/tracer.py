@@ -1,6 +1,7 @@
 """Asks the devices what a question needs, and carries out a fix."""
 
 import difflib
+import re
 from dataclasses import replace
 
 from firedesk.console.console import Console
@@ -44,13 +45,16 @@ class Tracer:
                         ids = " and ".join(end.id for end in found[:4])
                         raise FiredeskError(f"{word!r} fits {ids}. Give one of those.")
                     return found[0]
-        if own := Ends(console).by_identifier(wanted, is_output):
+        if own := Ends(console).by_identifier(word.strip().lower(), is_output):
             return own
         by_fold = {_folded(end.name): end.name for end in ends}
         near = [fold for fold in by_fold if wanted in fold][:4]
         near = near or difflib.get_close_matches(wanted[:200], by_fold, 4, cutoff=0.0)
         hint = f"The nearest: {', '.join(by_fold[fold] for fold in near)}."
-        hint = hint if near else f"{console.device.identity.model} does not tell how it is wired."
+        if not any(
+            end.id.startswith("ext") or end.id.endswith("jack") for end in _side(console, is_output)
+        ):
+            hint = f"{console.device.identity.model} does not tell how its jacks are wired inside."
         raise FiredeskError(f"There is no {'output' if is_output else 'source'} {word!r}. {hint}")
 
     def answer(self, source: End, output: End) -> Answer:
@@ -134,7 +138,8 @@ def _side(console: Console, is_output: bool) -> list[End]:
 
 
 def _folded(name: str) -> str:
-    return " ".join(name.replace(":", ": ").casefold().split())
+    """Only a slash between two numbers counts, so that SPDIF is S/PDIF."""
+    return re.sub(r"[\s:_]|(?<!\d)/", "", name.casefold())
 
 
 def _seen_from_afar(end: End, console: Console) -> End:

@@ -1,6 +1,6 @@
 """The two ways to hear a virtual unit: on its channel, as with a real one, or from inside."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from firedesk.virtual.defined.unit import DefinedUnit
 from firedesk.virtual.sound.signals import side_by_side
 from firedesk.virtual.sound.sound import KEPT, SLICE_CYCLES, Slice, sound_of
 from firedesk.wire import cip
-from firedesk.wire.cip import Packets
+from firedesk.wire.cip import Packets, Samples
 
 
 class _Listener:
@@ -60,6 +60,10 @@ class VirtualProbe(_Listener):
         super().__init__(now)
         self._unit = unit
         self.levels: dict[tuple[str, int], tuple[float, float]] = {}
+        self._rows: Iterable[Samples] = ()
+
+    def samples(self) -> tuple[int, dict[tuple[str, int], Samples]]:
+        return self._unit.plugs.rate, dict(zip(self.levels, self._rows, strict=True))
 
     def take(self) -> Packets | None:
         if not (heard := self._slices(self._unit)):
@@ -78,5 +82,5 @@ class VirtualProbe(_Listener):
         peaks, powers = np.abs(rows).max(axis=1), np.einsum("ij,ij->i", rows, rows) / rows.shape[1]
         points = [(id, n) for id in ids for n in range(slices[-1].signals[id].shape[1])]
         levels = zip(peaks.tolist(), powers.tolist(), strict=True)
-        self.levels = dict(zip(points, levels, strict=True))
+        self.levels, self._rows = dict(zip(points, levels, strict=True)), rows
         return packets

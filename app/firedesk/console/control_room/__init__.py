@@ -1,0 +1,1 @@
+"""The monitor section: speaker B, cue, mono and talkback, worked out from the graph."""

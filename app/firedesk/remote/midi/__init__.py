@@ -1,0 +1,1 @@
+"""Control surfaces: Mackie Control, and any other controller by MIDI learn."""

@@ -1,0 +1,1 @@
+"""The monitor section, its set-up, and the tray icon."""

@@ -1,0 +1,1 @@
+"""Setting up MIDI surfaces, and teaching them."""
