@@ -22,6 +22,7 @@ BENCHMARKS = {
         streams.demo_load,
         growth.tenfold,
         console.fader_backlog,
+        console.surface_move,
         console.large_matrix,
         console.first_mix,
         patchbay.large_bay,

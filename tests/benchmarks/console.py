@@ -1,18 +1,20 @@
 import asyncio
 import statistics
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from time import perf_counter
 
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton
 
+from firedesk.storage.surfaces import MACKIE
 from firedesk.virtual.bus import VirtualBus
 from firedesk.wire.general import unit_info
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.welcome import VirtualBuses
 from firedesk_ui.window.workspace import Workspace
+from tests.support.midi import plugged_in
 from tests.support.units import Tap, desk, lookalike, square_mixer, value_in
 from tests.ui.user import LEFT, PLAIN, User, until
 
@@ -89,6 +91,31 @@ async def fader_backlog():
             sent = f"{len(user.tap.writes)} writes in {max(lengths):.2f} s"
             summary = f"{max(lags):.2f} round trips ({sent})"
             rows.append((f"{name}: release to the last value on the device", summary))
+    return rows
+
+
+async def surface_move():
+    """A Mackie fader at 10 ms a command: from its last message until that is on the device"""
+    async with window_on(unit := desk()) as user, AsyncExitStack() as held:
+        user.tap.delay = 0.01
+        trip = await round_trip(user.device)
+        surface = await plugged_in(held, user.window.studio, MACKIE)
+        rows = [("one round trip", f"{1000 * trip:.1f} ms")]
+        for name, moves in (("one move, 50 ms after the touch", 1), ("a sweep of 100 moves", 100)):
+            lags = []
+            for turn in range(10):
+                surface.receive(bytes.fromhex("90 68 7F"))
+                await asyncio.sleep(0.05)
+                for move in reversed(range(moves)):
+                    await asyncio.sleep(0.002)
+                    surface.receive(bytes([0xE0, 0, 10 + turn + move]))
+                moved = perf_counter()
+                await surface.play("90 68 00")
+                shown = user.slider("Kick level").parameter.value
+                assert value_in(unit, "audio0/feature/1/volume/1") == shown
+                lags.append((user.tap.last_write - moved) / trip)
+            figures = f"median {statistics.median(lags):.2f}, worst {max(lags):.2f} round trips"
+            rows.append((name, figures))
     return rows
 
 

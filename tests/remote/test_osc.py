@@ -179,3 +179,25 @@ def test_desk_addresses_and_positions(client):
     client.line.send(message("/subscribe"))
     while client.line.recv(9000) != message("/monitor/dim", 1):
         pass
+
+
+def test_a_stock_fader_at_the_bottom_is_silent_on_position(client):
+    client.wait_for_control("/strip/Kick/fader")
+    for position, level in ((0.0, float("-inf")), (1.0, 6.0)):
+        client.line.send(message("/strip/Kick/fader/position", position))
+        client.until(message(KICK, level), KICK)
+
+
+def test_a_client_gets_names_addresses_and_errors_on_the_port_that_it_subscribed_with(client):
+    with socket.socket(type=socket.SOCK_DGRAM) as listener:
+        listener.bind(("127.0.0.1", 0))
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 22)
+        listener.settimeout(30)
+        client.line.send(message("/meters/subscribe", listener.getsockname()[1]))
+        for request, answer in (
+            ("/strip/1/name", message("/strip/1/name", "Kick")),
+            ("/nothing", message("/error", "There is no control at /nothing")),
+            ("/addresses", b"/monitor/dim"),
+        ):
+            client.line.send(message(request))
+            wait_until(lambda answer=answer: answer in listener.recv(9000))

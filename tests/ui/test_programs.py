@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from firedesk.host.ports import PRETTY_NAME
 from firedesk.recall.recaller import RecallOptions
 from firedesk.storage.scene import format_scene, parse_scene
-from firedesk.studio.why.tracer import Tracer
+from firedesk.studio.why.tracer import PathTracer
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.patchbay.grid import GridView
 from tests.support.audio_servers import add_node, printed, running
@@ -186,7 +186,7 @@ async def test_cables_are_the_servers_links(server, open_window):
     await done()
     assert await outside(server.links) == set()
 
-    tracer, console = Tracer(studio), studio.units[0].console
+    tracer, console = PathTracer(studio), studio.units[0].console
     answer = await tracer.ask(
         tracer.find(console, "Vocal", False), tracer.find(console, port, True)
     )

@@ -8,7 +8,7 @@ import random
 import numpy as np
 import pytest
 
-from firedesk.studio.why.tracer import Tracer
+from firedesk.studio.why.tracer import PathTracer
 from firedesk.virtual.sound.sound import sound_of
 from firedesk.wire.controls import BALANCE, INPUT, MUTE
 from tests.support.studio import open_studio, settings_in
@@ -103,7 +103,7 @@ def rendered(unit, source, output):
 async def test_why_agrees_with_the_sound_and_its_fix_opens_the_path(cleanups, seed):
     dice = random.Random(seed)
     studio, (device,), _ = await open_studio(cleanups, unit := random_unit(dice))
-    console, tracer = studio.units[0].console, Tracer(studio)
+    console, tracer = studio.units[0].console, PathTracer(studio)
     for control in (c for c in device.controls.values() if c.id.startswith("audio")):
         await control.set(random_setting(control, dice))
     if dice.random() < 0.3:

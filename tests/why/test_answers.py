@@ -5,14 +5,14 @@ import pytest
 
 from firedesk.__main__ import main
 from firedesk.errors import FiredeskError
-from firedesk.studio.why.tracer import Tracer
+from firedesk.studio.why.tracer import PathTracer
 from tests.support.studio import open_studio, place_in, settings_in
 from tests.support.units import desk, interfere, lookalike, rack, stagebox, twin, with_code
 
 
 async def asking(cleanups, *units):
     studio, (device, *_), (tap, *_) = await open_studio(cleanups, *units)
-    console, tracer = studio.units[0].console, Tracer(studio)
+    console, tracer = studio.units[0].console, PathTracer(studio)
 
     async def ask(source, output):
         return await tracer.ask(
@@ -160,7 +160,7 @@ async def test_where_no_way_leads_there_is_no_fix(cleanups, phase88):
 async def test_fixes_open_the_paths_of_the_makers_mixers(cleanups, name):
     ask = await asking(cleanups, lookalike(name))
     await ask.studio.restorer.send_whole(ask.studio.units[0])
-    tracer, opened = Tracer(ask.studio), 0
+    tracer, opened = PathTracer(ask.studio), 0
     for source in tracer.ends(ask.console, False)[::2]:
         for output in tracer.ends(ask.console, True)[:2]:
             answer = await tracer.ask(source, output)

@@ -14,7 +14,7 @@ from firedesk.events import Event
 MAX_ENTRIES = 25_000
 
 
-class Way(Enum):
+class Direction(Enum):
     """The way of an entry says whether it went to the device, came from it, or is our note."""
 
     COMMAND = ">"
@@ -28,7 +28,7 @@ class LogEntry:
 
     time: float
     guid: str
-    way: Way
+    way: Direction
     frame: bytes = b""
     note: str = ""
     #: For a response: seconds since the last command to that device.
@@ -77,7 +77,7 @@ class LoggedNode:
         self._check_owner()
         self._sent_at = time.time()
         if not self.is_hushed:
-            self._log.add(LogEntry(self._sent_at, self._guid, Way.COMMAND, frame))
+            self._log.add(LogEntry(self._sent_at, self._guid, Direction.COMMAND, frame))
         with self._noting_failure("the write"):
             await self._node.send(frame)
 
@@ -128,7 +128,7 @@ class LoggedNode:
         now = time.time()
         delay = None if self._sent_at is None else now - self._sent_at
         if not self.is_hushed:
-            self._log.add(LogEntry(now, self._guid, Way.RESPONSE, frame, delay=delay))
+            self._log.add(LogEntry(now, self._guid, Direction.RESPONSE, frame, delay=delay))
 
     def _note(self, text: str) -> None:
-        self._log.add(LogEntry(time.time(), self._guid, Way.NOTE, note=text))
+        self._log.add(LogEntry(time.time(), self._guid, Direction.NOTE, note=text))

@@ -168,7 +168,7 @@ class Addresses:
             raise UnknownAddressError(
                 f"{name} has a {strip.balance[0].kind.name} for each side. Use {ids}."
             )
-        lack = f"send to {mix.name}" if mix else role.value
+        lack = f"{role.value} to {mix.name}" if mix else role.value
         raise UnknownAddressError(f"{name} has no {lack}. {self._what_it_has(strip)}")
 
     def _if_it_has(self, strip: Strip, role: DeskRole, mix: Mix | None) -> DeskControl | None:

@@ -14,7 +14,7 @@ _NUMBERED_PAIR = re.compile(r"(.* )(\d+)/(\d+)")
 
 
 @dataclass(frozen=True)
-class End:
+class PathEnd:
     """An end is a jack, a part of a stream, or a program's ports."""
 
     #: A device's GUID, or the identifier of a program in the patchbay.
@@ -27,7 +27,7 @@ class End:
     #: What each channel is called.
     channel_names: tuple[str, ...] = ()
 
-    def channel(self, place: int) -> "End":
+    def channel(self, place: int) -> "PathEnd":
         name = f"{self.name} {side_name(place, len(self.points))}".rstrip()
         aliases = self.channel_names[place : place + 1]
         if len(self.points) == 2 and (pair := _NUMBERED_PAIR.fullmatch(self.name)):
@@ -46,20 +46,20 @@ class Ends:
         self.sources = [*self._jacks(Kind.JACK_IN), *self._streams(is_capture=False)]
         self.outputs = [*self._jacks(Kind.JACK_OUT), *self._streams(is_capture=True)]
 
-    def by_identifier(self, id: str, is_output: bool) -> End | None:
+    def by_identifier(self, id: str, is_output: bool) -> PathEnd | None:
         """Any jack, stream or music plug on that side, even one that leads nowhere."""
         graph, guid = self._device.graph, self._device.identity.guid
         if id == f"iso/{'out' if is_output else 'in'}/0":
             name = "Capture" if is_output else "Playback"
-            return End(guid, id, name, tuple(self.ways.stream_points(is_output)))
+            return PathEnd(guid, id, name, tuple(self.ways.stream_points(is_output)))
         socket = self._device.patches.sockets.get(id)
         kinds = (Kind.JACK_OUT, Kind.STREAM_OUT) if is_output else (Kind.JACK_IN, Kind.STREAM_IN)
         if id in graph and (graph[id].kind in kinds or (socket and socket.is_output == is_output)):
             width = self.ways.width(graph[id]) or 2
-            return End(guid, id, graph[id].name, tuple(Point(id, n) for n in range(width)))
+            return PathEnd(guid, id, graph[id].name, tuple(Point(id, n) for n in range(width)))
         return None
 
-    def _jacks(self, kind: Kind) -> Iterator[End]:
+    def _jacks(self, kind: Kind) -> Iterator[PathEnd]:
         graph = self._device.graph
         edges = graph.edges_out_of if kind is Kind.JACK_IN else graph.edges_into
         for node in graph.of_kind(kind):
@@ -68,7 +68,7 @@ class Ends:
                 points = tuple(Point(node.id, channel) for channel in range(width))
                 name = self._strip_name(node) or node.name
                 own = tuple(channel.name for channel in node.channels)
-                yield End(self._device.identity.guid, node.id, name, points, (node.name,), own)
+                yield PathEnd(self._device.identity.guid, node.id, name, points, (node.name,), own)
 
     def _strip_name(self, jack: GraphNode) -> str | None:
         """A jack with several strips, as ADAT may have, keeps its own name."""
@@ -79,7 +79,7 @@ class Ends:
         ]
         return self._console.name_of(own[0]) if len(own) == 1 else None
 
-    def _streams(self, is_capture: bool) -> Iterator[End]:
+    def _streams(self, is_capture: bool) -> Iterator[PathEnd]:
         """Channels that share a signal's name go together, and the rest in pairs."""
         word, id = ("Capture", "capture") if is_capture else ("Playback", "playback")
         points = self.ways.stream_points(is_capture)
@@ -90,7 +90,7 @@ class Ends:
             numbers = [place + 1 for place in run]
             counted = f"{word} {'/'.join(map(str, dict.fromkeys([numbers[0], numbers[-1]])))}"
             name = signal if isinstance(signal, str) else counted
-            yield End(
+            yield PathEnd(
                 self._device.identity.guid,
                 f"{id}/{'-'.join(map(str, dict.fromkeys([numbers[0], numbers[-1]])))}",
                 f"{counted} ({name})" if is_capture and name != counted else name,

@@ -10,7 +10,7 @@ _LONGEST_STRIDE = 0.15
 
 
 class Pickup:
-    """A pickup follows one fader. It lets go when anything else moves the control."""
+    """A pickup follows one fader, and lets go when anything else moves the control."""
 
     def __init__(self) -> None:
         self._last: float | None = None

@@ -20,6 +20,8 @@ _RECORDER = "jstdout"
 
 
 class JackPorts(PortServer):
+    """This reads and changes the ports and links of a JACK server."""
+
     name = _NAME
 
     def __init__(self) -> None:

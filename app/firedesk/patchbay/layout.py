@@ -7,7 +7,7 @@ from firedesk.host.card import CardChannel
 from firedesk.patchbay.jacks import Cable, Jack, Pair, Panel, Provider
 
 
-class Layout:
+class BayLayout:
     """A layout joins the providers' panels. A unit's socket stands for its port on a server."""
 
     def __init__(self, panels: Mapping[Provider, Panel]) -> None:

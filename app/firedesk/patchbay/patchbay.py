@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from firedesk.device.intent import Intent
 from firedesk.device.patching.patches import PatchError
 from firedesk.patchbay.jacks import Cable, Pair, Provider, step_name
-from firedesk.patchbay.layout import Layout
+from firedesk.patchbay.layout import BayLayout
 
 
 class Patchbay:
@@ -18,8 +18,8 @@ class Patchbay:
         """An earlier provider's jack stands for a later one's."""
         self._providers = providers
 
-    def layout(self) -> Layout:
-        return Layout({provider: provider.panel() for provider in self._providers})
+    def layout(self) -> BayLayout:
+        return BayLayout({provider: provider.panel() for provider in self._providers})
 
     async def connect(self, pairs: Sequence[Pair], intent: Intent | None = None) -> None:
         layout, shares = self.layout(), dict[Provider, list[Pair]]()

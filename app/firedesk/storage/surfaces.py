@@ -43,6 +43,8 @@ class MidiControl(NamedTuple):
 
 @dataclass(frozen=True)
 class Mapping:
+    """A mapping ties one control of a controller to an address on the desk."""
+
     control: MidiControl
     mode: str
     #: A device's GUID, and an address on it.
@@ -70,6 +72,11 @@ class SurfaceStore:
     def __init__(self) -> None:
         self.changed: Event[[]] = Event()
         self.file = StoredFile(surfaces_path(), parse_setups, "Surfaces")
+        self.setups: tuple[SurfaceSetup, ...] = ()
+        self.reload()
+
+    def reload(self) -> None:
+        """Another program may have changed the file while it owned the bus."""
         self.setups = self.file.load() or ()
 
     def set(self, setups: Sequence[SurfaceSetup]) -> None:

@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from firedesk.errors import FiredeskError
-from firedesk.stream.contents import Contents, Heard, MidiPort, Sequence
+from firedesk.stream.contents import Contents, Heard, Sequence, StreamMidiPort
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.framing import Format, Framer
 from firedesk.stream.incidents import Incident, Incidents, Trouble
@@ -61,7 +61,7 @@ class Report:
     window: Window | None
     history: tuple[tuple[float, float, float], ...]
     sequences: tuple[Sequence, ...]
-    midi: tuple[MidiPort, ...]
+    midi: tuple[StreamMidiPort, ...]
     #: In a final report: the same, for each other format that the stream has had.
     other_formats: tuple["Report", ...] = ()
 

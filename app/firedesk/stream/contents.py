@@ -45,7 +45,7 @@ class Sequence:
 
 
 @dataclass(frozen=True)
-class MidiPort:
+class StreamMidiPort:
     """A MidiPort counts the bytes of one MIDI port in a stream, and keeps the latest."""
 
     position: int
@@ -65,7 +65,7 @@ class Contents:
         self._latest = np.zeros(self._width, np.uint32)
         self._peaks, self._energies, self._counts = np.zeros((3, self._width))
         self._statuses: dict[int, bytes] = {}
-        self._midi: dict[tuple[int, int], MidiPort] = {}
+        self._midi: dict[tuple[int, int], StreamMidiPort] = {}
         self._has_data = False
         self._room = np.empty((2, 0, self._width), np.uint32)
 
@@ -119,7 +119,7 @@ class Contents:
             for position in range(self._width * self._has_data)
         ]
 
-    def midi_ports(self) -> list[MidiPort]:
+    def midi_ports(self) -> list[StreamMidiPort]:
         return [port for _, port in sorted(self._midi.items())]
 
     def _read_labels(self, frames: Frames, words: Quadlets, ports: set[tuple[int, int]]) -> Flags:
@@ -167,8 +167,8 @@ class Contents:
         keys = [(position, index) for index in np.unique(indexes).tolist()]
         for key in keys:
             new = data[is_valid & (indexes == key[1])[:, None]].tobytes()
-            port = self._midi.get(key, MidiPort(*key, 0, b""))
-            self._midi[key] = MidiPort(
+            port = self._midi.get(key, StreamMidiPort(*key, 0, b""))
+            self._midi[key] = StreamMidiPort(
                 *key, port.count + len(new), (port.latest + new)[-MAX_MIDI_BYTES:]
             )
         return keys

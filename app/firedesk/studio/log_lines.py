@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import NamedTuple
 
-from firedesk.bus.log import LogEntry, Way
+from firedesk.bus.log import Direction, LogEntry
 from firedesk.studio.studio import Studio
 from firedesk.wire.describe import code_name, describe
 
@@ -47,6 +47,6 @@ def as_trace(entries: Iterable[LogEntry], studio: Studio) -> str:
     rows = []
     for entry in entries:
         line = line_of(entry, studio)
-        frame = "" if entry.way is Way.NOTE else f"{entry.way.value} {line.frame}  "
+        frame = "" if entry.way is Direction.NOTE else f"{entry.way.value} {line.frame}  "
         rows.append(f"{frame}# {'  '.join(filter(None, line[:-1]))}\n")
     return "".join(rows)

@@ -10,7 +10,7 @@ from firedesk.console.addresses import Addresses, UnknownAddressError
 from firedesk.console.assignments import assign
 from firedesk.console.console import Console
 from firedesk.console.control_room.plans import Function
-from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, Given, Latch
+from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, DeskRole, Given, Latch
 from firedesk.console.pickup import Pickup
 from firedesk.device.controls.control import Control, supposing
 from firedesk.device.findings import Depth
@@ -23,6 +23,8 @@ from firedesk.wire.controls import GAIN
 
 #: Seconds. A fader that tells of no touch counts as let go once it has rested for so long.
 REST = 0.25
+#: Seconds after which a talkback that a command or an OSC client has opened ends by itself.
+LONGEST_TALKBACK = 30.0
 Listener = Callable[[DeskControl], object]
 
 
@@ -50,6 +52,7 @@ class RemoteDesk:
         self._listeners: dict[str, tuple[DeskControl, list[Listener]]] = {}
         self._addresses: tuple[object, Addresses] | None = None
         self._bound_to: Console | None = None
+        self._talkback_timer: asyncio.TimerHandle | None = None
         self._bindings: list[Callable[[], object]] = []
         self._following: list[Callable[[], object]] = []
 
@@ -86,6 +89,8 @@ class RemoteDesk:
         pairs = list(zip(found, texts.values(), strict=True))
         await _read_for_change(console, pairs)
         await assign(console, pairs, Intent())
+        if any(each.role is DeskRole.TALKBACK for each in found):
+            self.time_talkback()
         return found
 
     async def move(self, address: str, given: Given, is_position: bool = False) -> None:
@@ -141,7 +146,22 @@ class RemoteDesk:
         if self._unit.console:
             self._unit.console.room.press_talkback(is_down)
 
+    @property
+    def is_talkback_timed(self) -> bool:
+        return self._talkback_timer is not None
+
+    def time_talkback(self) -> None:
+        """For a command or an OSC client, of which nobody can tell when it has gone."""
+        if self._talkback_timer:
+            self._talkback_timer.cancel()
+        later = asyncio.get_running_loop().call_later
+        is_on = self._unit.monitoring.is_talking
+        self._talkback_timer = later(LONGEST_TALKBACK, self.end_talkback) if is_on else None
+
     def end_talkback(self) -> None:
+        if timer := self._talkback_timer:
+            self._talkback_timer = None
+            timer.cancel()
         if self._unit.console:
             self._unit.console.room.switch(Function.TALKBACK, False)
 
@@ -181,6 +201,11 @@ class RemoteDesk:
         """Until `release`, its moves are one step of the history, and nobody is told of them."""
         if console := self._unit.console:
             self._hands[self._for_a_surface(console, address).numbered_address] = _Hand(Intent())
+
+    async def grip(self, address: str) -> None:
+        """As `touch`. It also reads the control now, so that the first move need not wait."""
+        self.touch(address)
+        await self._take_hold(address, 0)
 
     def release(self, address: str) -> None:
         """Its subscribers get the value that the device has, so a refused move springs back."""

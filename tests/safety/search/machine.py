@@ -90,7 +90,7 @@ class Search(RuleBasedStateMachine):
         folders = {f"XDG_{n}_HOME": str(home / n.lower()) for n in _XDG_FOLDERS}
         hold(patch.dict(os.environ, folders, XDG_RUNTIME_DIR=str(home)))
         hold(patch("os.fsync", lambda _: None))
-        hold(patch.object(server, "Port", lambda _, receive, __: OscPort(receive)))
+        hold(patch.object(server, "UdpPort", lambda _, receive, __: OscPort(receive)))
         self._runner = hold(asyncio.Runner(loop_factory=async_solipsism.EventLoop))
         self.user = self._runner.run(begin())
         hold(patch.object(Path, "open", self.user.hardware.opener(Path.open)))

@@ -15,7 +15,7 @@ from firedesk_ui.widgets.layout import column, holder
 class _StripMenu(QComboBox):
     def __init__(self, console: Console, role: str, chosen: Strip | None) -> None:
         super().__init__()
-        self._strips = [None, *console.roles.candidates(role)]
+        self._strips = list(dict.fromkeys([None, *console.roles.candidates(role), chosen]))
         self.addItems([console.name_of(strip) if strip else "None" for strip in self._strips])
         self.setCurrentIndex(self._strips.index(chosen))
 
@@ -43,9 +43,18 @@ def ask_for_roles(parent: QWidget, console: Console) -> None:
         _decibels("talk_level", said(TALKBACK).talk_level),
     )
 
+    def tick_the_cued() -> None:
+        for strip in phones.keys() & cue.chosen:
+            phones[strip].setChecked(True)
+
+    cue.activated.connect(tick_the_cued)
+
     def accept() -> None:
         chosen = {role: menu.chosen for role, menu in menus.items()}
-        chosen[PHONES] = [s for s, box in phones.items() if box.isChecked() or s in cue.chosen]
+        chosen[PHONES] = [strip for strip, box in phones.items() if box.isChecked()]
+        if chosen[MAIN] == roles.all(MAIN)[:1]:  # the menu shows only the first of them
+            others = chosen[SPEAKER_B] + chosen[PHONES]
+            chosen[MAIN] += [strip for strip in roles.all(MAIN)[1:] if strip not in others]
         try:
             console.set_roles(chosen)
         except FiredeskError as error:

@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QApplication, QPushButton, QWidget
 from firedesk.console import room_actions
 from firedesk.console.console import Console
 from firedesk.console.control_room.plans import Function
+from firedesk.console.control_room.roles import MAIN
+from firedesk.console.scale import scale_of
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.controls import INPUT
 from firedesk_ui.surfaces.learnable import learnable
@@ -152,5 +154,9 @@ class RoomSwitches(QWidget):
         )
         self._reference.setEnabled(now is not None)
         self._reference.setChecked(level is not None and level == now)
-        stored = f"Glide to {level:g}. Shift+click stores" if level is not None else "Store"
+        main, stored = self._console.roles.one(MAIN), "Store"
+        if level is not None and main and main.faders:
+            stored = (
+                f"Glide to {scale_of(main.faders[0]).text_with_unit(level)}. Shift+click stores"
+            )
         self._reference.setToolTip(plain_tooltip(f"{stored} the present level as the reference"))

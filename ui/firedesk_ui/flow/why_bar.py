@@ -8,12 +8,12 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame
 
 from firedesk.console.console import Console
-from firedesk.console.ends import End
+from firedesk.console.ends import PathEnd
 from firedesk.device.controls.control import Control
 from firedesk.errors import FiredeskError
 from firedesk.studio.studio import Studio
 from firedesk.studio.why.answer import Answer
-from firedesk.studio.why.tracer import Tracer
+from firedesk.studio.why.tracer import PathTracer
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import coalesced, shows, until_destroyed
 from firedesk_ui.widgets.buttons import push_button, set_style_flag, tool_button
@@ -26,13 +26,13 @@ class _EndMenu(QComboBox):
         super().__init__(placeholderText=f"Choose {name}", maxVisibleItems=24)
         self.setAccessibleName(name.split()[-1].title())
         self.setFixedWidth(190)
-        self.ends: Sequence[End] = ()
+        self.ends: Sequence[PathEnd] = ()
 
     @property
-    def chosen(self) -> End | None:
+    def chosen(self) -> PathEnd | None:
         return self.ends[self.currentIndex()] if self.currentIndex() >= 0 else None
 
-    def offer(self, ends: Sequence[End]) -> None:
+    def offer(self, ends: Sequence[PathEnd]) -> None:
         if ends != self.ends:
             chosen, self.ends = self.chosen, ends
             self.clear()
@@ -40,7 +40,7 @@ class _EndMenu(QComboBox):
             self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 500))
             self.choose(chosen)
 
-    def choose(self, end: End | None) -> None:
+    def choose(self, end: PathEnd | None) -> None:
         alike = (
             n for n, e in enumerate(self.ends) if end and (e.owner, e.id) == (end.owner, end.id)
         )
@@ -58,7 +58,7 @@ class WhyBar(QFrame):
         super().__init__()
         self.setObjectName("banner")
         self.answer: Answer | None = None
-        self._studio, self._console, self._tracer = studio, console, Tracer(studio)
+        self._studio, self._console, self._tracer = studio, console, PathTracer(studio)
         self._source, self._output = _EndMenu("a source"), _EndMenu("an output")
         self._verdict = label("", size=13, bold=True)
         self._findings = label("", wrap=True)
@@ -91,7 +91,7 @@ class WhyBar(QFrame):
         events += (control.changed for control in device.controls.values())
         until_destroyed(self, [*(event.connect(review) for event in events), self._stop_following])
 
-    def ask_about(self, source: End | None, output: End | None) -> None:
+    def ask_about(self, source: PathEnd | None, output: PathEnd | None) -> None:
         """An end that is None stays as it is."""
         self._offer_ends()
         self._source.choose(source or self._source.chosen)

@@ -141,8 +141,8 @@ class LoudnessPanel(LiveWidget):
         top = row(self._menu, tool_button("rescan", "Measure afresh", self._choose))
         top.setStretch(0, 1)
         card = column(top, table, self._scope, self._note, STRETCH, spacing=12, margins=12)
-        self.setLayout(column(panel("card", card), margins=(0, 8, 8, 8)))
-        self.setFixedWidth(266)
+        self.setLayout(column(panel("card", card), margins=8))
+        self.setFixedWidth(274)
         until_destroyed(self, [lambda: self._stop()])
 
     def offer(self, pairs: Sequence[tuple[Console, Group]]) -> None:

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from firedesk.bus.log import MAX_ENTRIES, LogEntry, Way
+from firedesk.bus.log import MAX_ENTRIES, Direction, LogEntry
 from firedesk.studio.log_lines import as_trace, line_of
 from firedesk.studio.studio import Studio
 from firedesk_ui.theme import COLOURS, font
@@ -80,9 +80,13 @@ class LogModel(QAbstractTableModel):
             return self._fixed
         if role != _Role.ForegroundRole:
             return None
-        if entry.way is Way.RESPONSE and place == _CODE_COLUMN:
+        if entry.way is Direction.RESPONSE and place == _CODE_COLUMN:
             return QColor(COLOURS.playback if self.line(entry).code in _GOOD else COLOURS.accent)
-        colours = {Way.COMMAND: COLOURS.text, Way.RESPONSE: COLOURS.dim, Way.NOTE: COLOURS.routing}
+        colours = {
+            Direction.COMMAND: COLOURS.text,
+            Direction.RESPONSE: COLOURS.dim,
+            Direction.NOTE: COLOURS.routing,
+        }
         return QColor(colours[entry.way])
 
 

@@ -60,7 +60,7 @@ class Planner:
         self._wanted = {}
         # The cue would bring the talkback to the monitors, so it waits until that is over.
         if Function.CUE in functions and Function.TALKBACK not in functions:
-            self._mirror(self._cued(), self._role(MAIN))
+            self._cue()
         if Function.MONO in functions:
             self._mono()
         if Function.SPEAKER_B in functions:
@@ -142,6 +142,13 @@ class Planner:
             if like := [choice for choice, each in ours.offered.items() if each == name]:
                 self._wanted[ours] = like[0]
 
+    def _cue(self) -> None:
+        """A talkback that is left open in the phones' mix would howl on the monitors."""
+        self._mirror(self._cued(), main := self._role(MAIN))
+        for strip in self._roles.all(TALKBACK):
+            if (mix := self.heard_mix(main)) and (send := strip.sends.get(mix)):
+                self._wanted |= {control: scale_of(control).low for control in send.controls}
+
     def _mono(self) -> None:
         main = self._role(MAIN)
         if not (mix := self.heard_mix(main)) or len(mix.outputs) != 2:
@@ -191,15 +198,16 @@ class Planner:
         if not theirs:
             raise CannotError(f"{phones[0].name} hears no mix that {strip.name} has a level in")
         level = self._preferences.of_strip(strip.id).talk_level
+        opened: dict[Control, Value] = {}
         for mix, send in strip.sends.items():
             if mix in theirs:
-                self._wanted |= {c: _talking_level(c, level) for c in send.controls}
+                opened |= {c: _talking_level(c, level) for c in send.controls}
                 mutes = (*send.mutes, *(strip.mutes if send.after_mute else ()))
-                self._wanted |= dict.fromkeys(mutes, False)
-        opened = set(self._wanted)
+                opened |= dict.fromkeys(mutes, False)
+        self._wanted |= opened
         for mix, send in strip.sends.items():
             # A mute that has been lifted for the phones must open no other mix.
-            is_let_through = send.after_mute and not opened.isdisjoint(strip.mutes)
+            is_let_through = send.after_mute and not opened.keys().isdisjoint(strip.mutes)
             if mix not in theirs and (
                 is_let_through or mix in map(self.heard_mix, self._speakers())
             ):

@@ -28,6 +28,8 @@ _FIRST_ANSWER = 3.0
 
 
 class PipeWirePorts(PortServer):
+    """This reads and changes the ports and links of PipeWire."""
+
     name = _NAME
 
     def __init__(self) -> None:

@@ -12,7 +12,7 @@ from firedesk.device.controls.control import Control
 from firedesk.events import disconnect_all
 from firedesk.remote.midi import mackie_wire as wire
 from firedesk.remote.midi.hands import Hands
-from firedesk.remote.midi.mackie_bank import Bank, Channel, find
+from firedesk.remote.midi.mackie_bank import Bank, SurfaceStrip, find
 from firedesk.remote.midi.messages import (
     CONTROL_CHANGE,
     NOTE_OFF,
@@ -79,7 +79,7 @@ class MackieSurface:
         self._id = wire.CONTROL
         self._faders = [_Fader() for _ in range(wire.STRIPS + 1)]
         self._sent: dict[object, bytes] = {}
-        self._channels: list[Channel] = []
+        self._channels: list[SurfaceStrip] = []
         self._room: dict[str, DeskControl | None] = {}
         self._unit: StudioUnit | None = None
         self._console: Console | None = None
@@ -197,7 +197,7 @@ class MackieSurface:
             is_placed = fader.is_placed
             fader.held = found.numbered_address if found and is_placed and earlier != "" else ""
             if fader.held:
-                self._hands.do(partial(_at_once, desk.touch, fader.held), ("touch", fader.held))
+                self._hands.do(partial(desk.grip, fader.held), ("touch", fader.held))
         else:
             self._sent.pop(("fader", number), None)
 
@@ -301,7 +301,7 @@ class MackieSurface:
         for found in filter(None, (*own, self._room.get("level"))):
             yield from found.parameter.controls
 
-    def _channel(self, number: int) -> Channel | None:
+    def _channel(self, number: int) -> SurfaceStrip | None:
         return self._channels[number] if 0 <= number < len(self._channels) else None
 
     def _on_fader(self, number: int) -> DeskControl | None:

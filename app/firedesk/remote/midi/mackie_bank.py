@@ -13,8 +13,8 @@ from firedesk.remote.midi.mackie_wire import STRIPS
 
 
 @dataclass(frozen=True)
-class Channel:
-    """A channel is one strip as a surface has it. What the strip lacks is None."""
+class SurfaceStrip:
+    """This is one strip as a surface has it. What the strip lacks is None."""
 
     strip: Strip
     name: str
@@ -58,7 +58,7 @@ class Bank:
         if strip.section is Section.OUTPUTS and (mix := console.room.planner().heard_mix(strip)):
             self.mix = mix.id
 
-    def channels(self, console: Console, place: int) -> Iterator[Channel]:
+    def channels(self, console: Console, place: int) -> Iterator[SurfaceStrip]:
         """For the surface at that place in the row."""
         addresses, mix = Addresses(console), self.mix_of(console)
         for strip in self._strips(console)[self.first + place * STRIPS :][:STRIPS]:
@@ -68,7 +68,7 @@ class Bank:
                 ends[:3] = (f"{end}/{mix.id}" for end in ("send", "send-pan", "send-mute"))
             colour = console.preferences.of_strip(strip.id).colour or strip.section.value
             found = (find(addresses, f"{start}/{end}") for end in ends)
-            yield Channel(strip, console.name_of(strip), colour, *found)
+            yield SurfaceStrip(strip, console.name_of(strip), colour, *found)
 
     def _strips(self, console: Console) -> list[Strip]:
         shown = (s for s in console.strips if not console.preferences.of_strip(s.id).hidden)

@@ -41,7 +41,7 @@ class _Connection:
 
 
 class Surfaces:
-    """These are a studio's surfaces. The window and `serve` share them while one owns the bus."""
+    """These are a studio's surfaces, which the window and `serve` share."""
 
     def __init__(self, studio: Studio, systems: dict[str, MidiSystem] | None = None) -> None:
         self.store = SurfaceStore()
@@ -114,6 +114,8 @@ class Surfaces:
         return mapping
 
     async def _run(self) -> None:
+        if self.store.file.problem is None:
+            self.store.reload()
         if problem := self.store.file.problem:
             self._studio.failed.emit(problem)
         opened: set[str] = set()

@@ -8,7 +8,7 @@ from itertools import islice
 from firedesk.console.desk_controls import DeskControl
 from firedesk.events import disconnect_all
 from firedesk.remote.osc.moves import as_arguments
-from firedesk.remote.osc.port import Peer, Port
+from firedesk.remote.osc.port import Peer, UdpPort
 from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
 
@@ -25,7 +25,7 @@ class Feedback:
     def __init__(
         self,
         studio: Studio,
-        port: Port,
+        port: UdpPort,
         default: Callable[[], StudioUnit | None],
         earlier: Mapping[str, Sequence[Sequence[str | int]]],
     ) -> None:

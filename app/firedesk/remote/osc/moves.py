@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from firedesk.console.addresses import UnknownAddressError, is_desk_address
 from firedesk.console.desk_controls import DeskControl
 from firedesk.errors import FiredeskError
-from firedesk.remote.osc.port import LONGEST_WAIT, Argument, Peer, Port
+from firedesk.remote.osc.port import LONGEST_WAIT, Argument, Peer, UdpPort
 from firedesk.studio.remote_desk import ClockOutOfReachError, RemoteDesk
 
 #: So many messages wait for a device that is opening or is slow.
@@ -17,8 +17,6 @@ _LONGEST_TEXT = 200
 _ADDRESSES, _TALKBACK = "addresses", "monitor/talkback"
 #: So many addresses are listed at a time, so that the client's buffer does not overflow.
 _BURST = 50
-#: Seconds. UDP does not tell when a client is lost, so its talkback ends by itself.
-LONGEST_TALKBACK = 30.0
 
 
 class _Message(NamedTuple):
@@ -33,10 +31,9 @@ class _Message(NamedTuple):
 class MoveQueue:
     """The queue keeps one device's messages in order while it opens, or while it is read."""
 
-    def __init__(self, desk: RemoteDesk, port: Port) -> None:
+    def __init__(self, desk: RemoteDesk, port: UdpPort) -> None:
         self._desk, self._port = desk, port
         self._waiting: deque[_Message] = deque()
-        self._talking: asyncio.TimerHandle | None = None
         self._worker: asyncio.Task[None] | None = None
 
     def add(self, peer: Peer, address: str, own: str, arguments: list[Any]) -> None:
@@ -58,8 +55,7 @@ class MoveQueue:
 
     def close(self) -> None:
         self._waiting.clear()
-        if self._talking:
-            self._talking.cancel()
+        if self._desk.is_talkback_timed:
             self._desk.end_talkback()
         if self._worker:
             self._worker.cancel()
@@ -94,13 +90,7 @@ class MoveQueue:
             await self._desk.last_known(own)  # a wrong address is the first thing to tell of
             raise FiredeskError(f"{own[:100]} takes a number, true, false or a text")
         if own.lower() == _TALKBACK and message.arguments:
-            self._time_talkback()
-
-    def _time_talkback(self) -> None:
-        if self._talking:
-            self._talking.cancel()
-        later, is_on = asyncio.get_running_loop().call_later, self._desk.find(_TALKBACK).value
-        self._talking = later(LONGEST_TALKBACK, self._desk.end_talkback) if is_on else None
+            self._desk.time_talkback()
 
     async def _list_addresses(self, peers: set[Peer], prefix: str) -> None:
         await self._desk.wait_until_open()

@@ -54,7 +54,7 @@ def bind(host: str, number: int) -> socket.socket:
     return bound
 
 
-class Port:
+class UdpPort:
     """A port reads and sends OSC messages on a UDP socket that is bound already."""
 
     def __init__(

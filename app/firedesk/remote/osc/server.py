@@ -11,7 +11,7 @@ from firedesk.remote.meeting_place import last_deposition
 from firedesk.remote.osc import NO_AUTHENTICATION
 from firedesk.remote.osc.feedback import Feedback
 from firedesk.remote.osc.moves import MoveQueue
-from firedesk.remote.osc.port import Peer, Port
+from firedesk.remote.osc.port import Peer, UdpPort
 from firedesk.remote.scene_keys import recall_for_a_surface
 from firedesk.studio.life_cycle import State
 from firedesk.studio.studio import Studio
@@ -33,7 +33,7 @@ class OscServer:
         `subscribers` are those that an earlier server on this port has had.
         """
         self._studio, self._wanted = studio, device
-        self.port = Port(bound, self._receive, last_deposition() if studio.bus.is_real else 0)
+        self.port = UdpPort(bound, self._receive, last_deposition() if studio.bus.is_real else 0)
         #: Somebody has subscribed, or has unsubscribed.
         self.subscribed: Event[[]] = Event()
         self._feedback = Feedback(studio, self.port, self._default, subscribers or {})

@@ -9,14 +9,14 @@ from firedesk.remote.requests.caller import Caller, Document
 from firedesk.remote.requests.patch import holding_streams
 from firedesk.studio.studio import Studio
 from firedesk.studio.why.answer import Answer
-from firedesk.studio.why.tracer import Tracer
+from firedesk.studio.why.tracer import PathTracer
 
 
 async def why(
     studio: Studio, caller: Caller, device: str | None, source: str, output: str, fix: bool
 ) -> None:
     await (unit := studio.choose(device)).open_afresh()
-    console, tracer = await unit.open_console(to_change=fix), Tracer(studio)
+    console, tracer = await unit.open_console(to_change=fix), PathTracer(studio)
     for name in (word.partition(":")[0] for word in (source, output) if ":" in word):
         with suppress(FiredeskError):  # it may be a program's name
             await studio.choose(name).open_console(to_change=fix)

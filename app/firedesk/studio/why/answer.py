@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from firedesk.console.ends import End
+from firedesk.console.ends import PathEnd
 from firedesk.console.scale import readout
 from firedesk.device.settings import Key, Setting
 from firedesk.patchbay.jacks import Pair
@@ -35,8 +35,8 @@ class Cause:
 class Answer:
     """An answer says whether a source reaches an output, how loudly, and if not, why."""
 
-    source: End
-    output: End
+    source: PathEnd
+    output: PathEnd
     #: None if that depends on something unknown.
     is_open: bool | None = False
     #: Of the loudest channel, while it is open. None if it cannot be told.

@@ -3,18 +3,18 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from firedesk.console.ends import End, Ends
+from firedesk.console.ends import Ends, PathEnd
 from firedesk.device.graph import Point
 from firedesk.device.settings import RemoteOutput
 from firedesk.patchbay.jacks import Cable, Jack
-from firedesk.patchbay.layout import Layout
+from firedesk.patchbay.layout import BayLayout
 from firedesk.patchbay.units.jacks import UnitJack
 from firedesk.studio.why.answer import Cause
 from firedesk.studio.why.paths import Crossing, Spot
 from firedesk.wire.music_status import MusicPlugType
 
 
-def program_ends(layout: Layout, is_output: bool) -> list[End]:
+def program_ends(layout: BayLayout, is_output: bool) -> list[PathEnd]:
     """Each program's audio ports. A source is what the patchbay calls an output."""
     ports: defaultdict[str, list[Jack]] = defaultdict(list)
     for jack in layout.inputs if is_output else layout.outputs:
@@ -24,14 +24,14 @@ def program_ends(layout: Layout, is_output: bool) -> list[End]:
     for owner, jacks in ports.items():
         points = tuple(Point(jack.key, 0) for jack in jacks)
         name, address = jacks[0].owner.name, jacks[0].key.partition(":")[0]
-        ends.append(End(owner, address, name, points))
+        ends.append(PathEnd(owner, address, name, points))
         for jack, point in zip(jacks, points, strict=True):
-            ends.append(End(owner, jack.key, jack.name, (point,), (f"{name}: {jack.label}",)))
+            ends.append(PathEnd(owner, jack.key, jack.name, (point,), (f"{name}: {jack.label}",)))
     return ends
 
 
 def crossings_between(
-    layout: Layout, source: End, output: End, ends: Mapping[str, Ends]
+    layout: BayLayout, source: PathEnd, output: PathEnd, ends: Mapping[str, Ends]
 ) -> dict[Spot, list[Crossing]]:
     found: defaultdict[Spot, list[Crossing]] = defaultdict(list)
     if source.owner == output.owner:  # a cable back to its own start could howl
@@ -48,7 +48,7 @@ def crossings_between(
 
 
 def _spots(
-    jacks: list[Jack], end: End, ends: Mapping[str, Ends], is_link: bool
+    jacks: list[Jack], end: PathEnd, ends: Mapping[str, Ends], is_link: bool
 ) -> dict[Jack, Spot]:
     spots: dict[Jack, Spot] = {}
     for jack in (jack for jack in jacks if jack.type == MusicPlugType.AUDIO and not jack.is_inside):
@@ -64,7 +64,7 @@ def _spots(
     return spots
 
 
-def _cause(layout: Layout, output: Jack, input: Jack) -> Cause:
+def _cause(layout: BayLayout, output: Jack, input: Jack) -> Cause:
     maker = layout.maker_of(output, input)
     own, other = maker[1] if maker else (output, input)
     if isinstance(other, UnitJack):

@@ -27,7 +27,7 @@ _COLOURING = ("bass", "mid", "treble", "eq", "agc", "bass-boost", "loudness", "p
 
 
 @dataclass
-class Verdict:
+class GateVerdict:
     """A verdict is on one gate."""
 
     #: What it multiplies a signal by. It is nan for a level that cannot be told in dB.
@@ -51,7 +51,7 @@ class Judge:
         self._muted_by_all = {c for c in self._covered if c.kind is MUTE and monitors.muted}
         self._muted_by_all |= set(monitors.silenced)
 
-    def __call__(self, gate: Gate) -> Verdict:
+    def __call__(self, gate: Gate) -> GateVerdict:
         match gate:
             case Chosen():
                 return self._chosen(gate.control, gate.value)
@@ -62,7 +62,7 @@ class Judge:
             case Routed():
                 return self._routed(gate)
             case Untold():
-                return Verdict(unknown=f"{self._name(gate.node)} {gate.text}.")
+                return GateVerdict(unknown=f"{self._name(gate.node)} {gate.text}.")
 
     def clock_causes(self) -> list[Cause]:
         clock = self._device.clock
@@ -75,39 +75,43 @@ class Judge:
             return [self._cause(source, fix, text, "switch to the internal clock")]
         return [Cause("clock/source", source.value if source else None, None, text)]
 
-    def _chosen(self, control: Control, wanted: int) -> Verdict:
+    def _chosen(self, control: Control, wanted: int) -> GateVerdict:
         if (value := self._value(control)) is None:
             return self._in_doubt(control)
         if value == wanted:
-            return Verdict()
+            return GateVerdict()
         name = self._name(control.node_id)
         now, then = (control.choices.get(each, f"input {each}") for each in (value, wanted))
         is_harmless = not (control.disturbs_the_clock or control.traits.caution)
         fix = wanted if is_harmless and not control.back_end.obstacle(wanted) else None
         text = f"{name} is switched to “{now}”, and not to “{then}”."
-        return Verdict(0, [self._cause(control, fix, text, f"switch {name} to “{then}”")])
+        return GateVerdict(0, [self._cause(control, fix, text, f"switch {name} to “{then}”")])
 
-    def _through(self, control: Control, side: int) -> Verdict:
+    def _through(self, control: Control, side: int) -> GateVerdict:
         is_a_cut = control.kind is MUTE or (control.is_level and not _is_a_range_switch(control))
         if why := control.back_end.dormancy():
             gain = math.nan if control.is_level else 1.0
-            return Verdict(gain, unknown=f"{self._title(control)} has no effect, because {why}.")
+            return GateVerdict(
+                gain, unknown=f"{self._title(control)} has no effect, because {why}."
+            )
         if is_a_cut or (control.is_on_off and len(control.path) == 3):
             return self._cutting(control)
         value = self._value(control)
         if control.kind is BALANCE and control.path == (0,) and value is not None and side < 2:
             if (gain := 10 ** (min(value * (1 - 2 * side), 0) / 20)) > 0:
-                return Verdict(gain)
+                return GateVerdict(gain)
             text = f"{self._title(control)} is fully to the other side."
-            return Verdict(0, [self._cause(control, 0.0, text, f"centre {self._title(control)}")])
+            return GateVerdict(
+                0, [self._cause(control, 0.0, text, f"centre {self._title(control)}")]
+            )
         is_pan = control.kind in (PAN, BALANCE)
         if is_pan or (value and (control.is_level or control.kind.name in _COLOURING)):
             what = "pan" if is_pan else "tone or gain switch"
             name = self._name(control.node_id)
-            return Verdict(unknown=f"The gain leaves out what the {what} of {name} does.")
-        return Verdict()
+            return GateVerdict(unknown=f"The gain leaves out what the {what} of {name} does.")
+        return GateVerdict()
 
-    def _cutting(self, control: Control) -> Verdict:
+    def _cutting(self, control: Control) -> GateVerdict:
         """Solo and mute-all may lie over a control that would cut the path by itself too."""
         causes, value = [], self._value(control)
         if control in self._muted_by_all and MUTE_ALL not in self._fixes:
@@ -116,49 +120,53 @@ class Judge:
                 Cause(MUTE_ALL, True, False, text, "end MUTE ALL", self._guid, control.node_id)
             )
         if value is True and self._soloed_away.get(control) is False:
-            return Verdict(0, [*causes, *(replace(c, node=control.node_id) for c in self._solos)])
+            return GateVerdict(
+                0, [*causes, *(replace(c, node=control.node_id) for c in self._solos)]
+            )
         verdict = self._in_doubt(control) if value is None else self._own(control, value)
-        return Verdict(0, causes + verdict.causes) if causes else verdict
+        return GateVerdict(0, causes + verdict.causes) if causes else verdict
 
-    def _own(self, control: Control, value: Value) -> Verdict:
+    def _own(self, control: Control, value: Value) -> GateVerdict:
         name, scale = self._title(control), scale_of(control)
         if control.kind is MUTE:
             name = self._signal(control)
             cause = self._cause(control, False, f"{name} is muted.", f"unmute {name}")
-            return Verdict(0, [cause]) if value else Verdict()
+            return GateVerdict(0, [cause]) if value else GateVerdict()
         if control.is_on_off:
             on = next(n for n, word in control.choices.items() if word.lower() == "on")
             cause = self._cause(control, on, f"{name} is switched off.", f"switch {name} on")
-            return Verdict() if value == on else Verdict(0, [cause])
+            return GateVerdict() if value == on else GateVerdict(0, [cause])
         is_preamp = self._device.graph[control.node_id].purpose is Purpose.INPUT_TRIM
         closes = not is_preamp if scale.is_position else scale.low <= FAINT
         if value == -math.inf or (closes and value <= scale.low):
             fix = scale.snap(OPENING_POSITION if scale.is_position else OPENING_LEVEL)
             remedy = f"raise {name} to {scale.text_with_unit(fix)}"
-            return Verdict(0, [self._cause(control, fix, f"{name} is at the bottom.", remedy)])
+            return GateVerdict(0, [self._cause(control, fix, f"{name} is at the bottom.", remedy)])
         if control.coding is not LEVEL:
-            return Verdict(math.nan, unknown=f"{name} is in percent, and its law in dB is unknown.")
-        return Verdict(10 ** (value / 20))
+            return GateVerdict(
+                math.nan, unknown=f"{name} is in percent, and its law in dB is unknown."
+            )
+        return GateVerdict(10 ** (value / 20))
 
-    def _patched(self, gate: Patched) -> Verdict:
+    def _patched(self, gate: Patched) -> GateVerdict:
         socket, place = gate.socket, gate.place
         if self._fixes.get(socket.id, socket.place) == place:
-            return Verdict()
+            return GateVerdict()
         wanted = replace(socket, place=place)
         playback = f"Playback {daw_channels(self._device, [wanted]).get(socket.id, '')}".rstrip()
         text = f"{socket.name} has no cable from {playback}."
         key, remedy = Key(Part.PATCH, socket.id), f"patch {playback} to {socket.name}"
         cause = Cause(socket.id, socket.place, place, text, remedy, self._guid, socket.id, key)
-        return Verdict(0, [cause])
+        return GateVerdict(0, [cause])
 
-    def _routed(self, gate: Routed) -> Verdict:
+    def _routed(self, gate: Routed) -> GateVerdict:
         id, graph = gate.destination, self._device.graph
         if self._fixes.get(id, now := graph[id].sources[0]) == gate.source:
-            return Verdict()
+            return GateVerdict()
         name, wanted = graph[id].name, graph[gate.source].name
         text, remedy = f"{name} is not routed from {wanted}.", f"route {wanted} to {name}"
         key = Key(Part.ROUTE, id)
-        return Verdict(0, [Cause(id, now, gate.source, text, remedy, self._guid, id, key)])
+        return GateVerdict(0, [Cause(id, now, gate.source, text, remedy, self._guid, id, key)])
 
     def _value(self, control: Control) -> Value | None:
         fix = self._fixes.get(control.id)
@@ -182,10 +190,10 @@ class Judge:
         value = self._value(control)
         return Cause(control.id, value, fix, text, remedy, self._guid, control.node_id, control.key)
 
-    def _in_doubt(self, control: Control) -> Verdict:
+    def _in_doubt(self, control: Control) -> GateVerdict:
         why = control.problem or ("the unit does not tell it" if control.was_read else "")
         unknown = f"{self._title(control)} is unknown{f', because {why}' if why else ''}."
-        return Verdict(math.nan if control.is_level else 1.0, unknown=unknown, is_in_doubt=True)
+        return GateVerdict(math.nan if control.is_level else 1.0, unknown=unknown, is_in_doubt=True)
 
     def _name(self, node_id: str) -> str:
         graph = self._device.graph

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 
 from firedesk.console.console import Console
-from firedesk.console.ends import End, Ends
+from firedesk.console.ends import Ends, PathEnd
 from firedesk.device.graph import BLOCKS, Kind, is_inner_plug
-from firedesk.patchbay.layout import Layout
+from firedesk.patchbay.layout import BayLayout
 from firedesk.studio.why.answer import FAINT, Answer, Cause
 from firedesk.studio.why.crossings import crossings_between
 from firedesk.studio.why.paths import Network, Route
@@ -21,7 +21,7 @@ class Inquiry:
     """An inquiry answers from the values as they were last read."""
 
     def __init__(
-        self, consoles: Sequence[Console], layout: Layout, source: End, output: End
+        self, consoles: Sequence[Console], layout: BayLayout, source: PathEnd, output: PathEnd
     ) -> None:
         self._layout, self._source, self._output = layout, source, output
         self._ends = {console: Ends(console) for console in consoles}
@@ -141,7 +141,7 @@ def _causes(route: Route) -> list[Cause]:
     return [cause for verdict in reversed(route.verdicts) for cause in verdict.causes]
 
 
-def _overlap(one: End, other: End) -> bool:
+def _overlap(one: PathEnd, other: PathEnd) -> bool:
     return one.owner == other.owner and not set(one.points).isdisjoint(other.points)
 
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 from itertools import count
 
 from firedesk.console.console import Console
-from firedesk.console.ends import End, Ends
+from firedesk.console.ends import Ends, PathEnd
 from firedesk.device.channel_ways import Chosen, Gate, Patched, Routed
 from firedesk.device.graph import Point
 from firedesk.device.signal_points import DEEPEST
 from firedesk.patchbay.jacks import Cable
 from firedesk.studio.why.answer import Cause
-from firedesk.studio.why.gates import Judge, Verdict
+from firedesk.studio.why.gates import GateVerdict, Judge
 
 #: A point, with the identifier of the device or program that it is in.
 Spot = tuple[str, Point]
@@ -38,7 +38,7 @@ class Route:
 
     cost: float = 0.0
     spots: list[Spot] = field(default_factory=list)
-    verdicts: list[Verdict] = field(default_factory=list)
+    verdicts: list[GateVerdict] = field(default_factory=list)
     #: What it needs of the switches, so that another channel's route does not throw them back.
     needs: dict[tuple[str, str], object] = field(default_factory=dict)
 
@@ -58,7 +58,7 @@ class Network:
             guid: Judge(console, {each.id: each.fix for each in causes if each.guid == guid})
             for guid, console in zip(self._ways, ends, strict=True)
         }
-        self._verdicts: dict[tuple[str, Gate], Verdict] = {}
+        self._verdicts: dict[tuple[str, Gate], GateVerdict] = {}
         self._heard: dict[Spot, dict[Spot, float]] = {}
 
     def cheapest(
@@ -84,7 +84,7 @@ class Network:
                     heapq.heappush(waiting, (cost, next(order), longer))
         return best
 
-    def gain(self, source: End, output: End) -> float:
+    def gain(self, source: PathEnd, output: PathEnd) -> float:
         """Of the loudest pair of their channels, with parallel paths added. It may be nan."""
         gains = [
             self._heard_at((output.owner, to), 0).get((source.owner, start), 0.0)
@@ -106,12 +106,12 @@ class Network:
 
     def _steps(
         self, spot: Spot
-    ) -> Iterator[tuple[Spot, list[Verdict], dict[tuple[str, str], object]]]:
+    ) -> Iterator[tuple[Spot, list[GateVerdict], dict[tuple[str, str], object]]]:
         owner, point = spot
         for crossing in self._crossings.get(spot, ()):
             cause, cable = crossing.cause, crossing.cable
             is_there = cause is None or cause.cable in self._made
-            verdict = Verdict() if is_there or not cause else Verdict(0, [cause])
+            verdict = GateVerdict() if is_there or not cause else GateVerdict(0, [cause])
             yield crossing.source, [verdict], {(owner, cable.input.key): cable.output}
         for way in self._ways[owner].into(point) if owner in self._ways else ():
             for gate in (gate for gate in way.gates if (owner, gate) not in self._verdicts):
@@ -128,7 +128,7 @@ def _need(gate: Gate) -> tuple[str, object] | None:
     return (gate.destination, gate.source) if isinstance(gate, Routed) else None
 
 
-def _cost(verdict: Verdict, is_switch: bool) -> float:
+def _cost(verdict: GateVerdict, is_switch: bool) -> float:
     each = _SWITCH if is_switch else _CUT
     cuts = sum(_NO_FIX if cause.fix is None else each for cause in verdict.causes)
     # Of two open paths, the louder one is the one to show.

@@ -5,7 +5,7 @@ import re
 from dataclasses import replace
 
 from firedesk.console.console import Console
-from firedesk.console.ends import End, Ends
+from firedesk.console.ends import Ends, PathEnd
 from firedesk.device.controls.control import Control
 from firedesk.device.intent import Intent
 from firedesk.errors import FiredeskError
@@ -18,13 +18,13 @@ from firedesk.studio.why.gates import MUTE_ALL
 from firedesk.studio.why.inquiry import Inquiry
 
 
-class Tracer:
+class PathTracer:
     """A tracer follows signals through a studio, and to programs while it follows its servers."""
 
     def __init__(self, studio: Studio) -> None:
         self._studio = studio
 
-    def ends(self, console: Console, is_output: bool) -> list[End]:
+    def ends(self, console: Console, is_output: bool) -> list[PathEnd]:
         """The device's own, then those of the other open devices, then the programs'."""
         others = [u.console for u in self._studio.units if u.console and u.console is not console]
         found = _side(console, is_output)
@@ -32,7 +32,7 @@ class Tracer:
             found += (_seen_from_afar(end, other) for end in _side(other, is_output))
         return found + program_ends(self._studio.patchbay.layout(), is_output)
 
-    def find(self, console: Console, word: str, is_output: bool) -> End:
+    def find(self, console: Console, word: str, is_output: bool) -> PathEnd:
         ends, wanted = self.ends(console, is_output), _folded(word)
         channels = [e.channel(n) for e in ends if e.points[1:] for n in range(len(e.points))]
         for candidates in (ends, channels):
@@ -57,12 +57,12 @@ class Tracer:
             hint = f"{console.device.identity.model} does not tell how its jacks are wired inside."
         raise FiredeskError(f"There is no {'output' if is_output else 'source'} {word!r}. {hint}")
 
-    def answer(self, source: End, output: End) -> Answer:
+    def answer(self, source: PathEnd, output: PathEnd) -> Answer:
         """From the values as they were last read."""
         layout = self._studio.patchbay.layout()
         return Inquiry(self._consoles(source, output), layout, source, output).answer()
 
-    def controls_between(self, source: End, output: End) -> list[Control]:
+    def controls_between(self, source: PathEnd, output: PathEnd) -> list[Control]:
         """All that may have a say."""
         found = []
         for console in self._consoles(source, output):
@@ -72,7 +72,7 @@ class Tracer:
             )
         return found
 
-    async def ask(self, source: End, output: End) -> Answer:
+    async def ask(self, source: PathEnd, output: PathEnd) -> Answer:
         """From fresh values."""
         controls = self.controls_between(source, output)
         for device in (console.device for console in self._consoles(source, output)):
@@ -113,7 +113,7 @@ class Tracer:
                 await _lift(console, covers, intent)
         return await self.ask(source, output)
 
-    def _consoles(self, *ends: End) -> list[Console]:
+    def _consoles(self, *ends: PathEnd) -> list[Console]:
         owners = {end.owner for end in ends}
         units = [unit for unit in self._studio.units if unit.identity.guid in owners]
         for unit in (unit for unit in units if not unit.console):
@@ -132,7 +132,7 @@ async def _lift(console: Console, covers: set[str], intent: Intent) -> None:
         await console.device.settle()
 
 
-def _side(console: Console, is_output: bool) -> list[End]:
+def _side(console: Console, is_output: bool) -> list[PathEnd]:
     ends = Ends(console)
     return ends.outputs if is_output else ends.sources
 
@@ -142,7 +142,7 @@ def _folded(name: str) -> str:
     return re.sub(r"[\s:_]|(?<!\d)/", "", name.casefold())
 
 
-def _seen_from_afar(end: End, console: Console) -> End:
+def _seen_from_afar(end: PathEnd, console: Console) -> PathEnd:
     model = console.device.identity.model
     aliases = tuple(f"{model}: {alias}" for alias in (end.id, *end.aliases))
     name, id = f"{model}: {end.name}", f"{end.owner}:{end.id}"

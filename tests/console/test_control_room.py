@@ -1,0 +1,155 @@
+"""The monitor section, by the sound that the virtual unit renders."""
+
+import asyncio
+import itertools
+
+import numpy as np
+import pytest
+
+from firedesk.console import room_actions
+from firedesk.console.control_room.plans import Function
+from tests.support.control_room import MAIN, MIC, PHONES, SPEAKER_B, TALK, heard, room_unit
+from tests.support.studio import open_studio, settings_in
+from tests.support.units import desk, rack
+
+BOTH_WIRINGS = pytest.mark.parametrize("has_selectors", [True, False])
+
+
+def near(gains):
+    return pytest.approx(gains, rel=0.01, abs=1e-7)
+
+
+async def opened(cleanups, unit, **options):
+    studio, _, _ = await open_studio(cleanups, unit, **options)
+    return studio, studio.units[0].console
+
+
+async def switch(console, on, *functions):
+    for function in functions:
+        console.room.switch(function, on)
+        await asyncio.sleep(1)
+
+
+async def test_the_roles_are_guessed_from_the_names(cleanups):
+    _, console = await opened(cleanups, room_unit())
+    names = [console.roles.one(role).name for role in ("main", "b", "phones", "talkback")]
+    assert names == ["Monitors", "Speaker B", "Phones", "Talkback"]
+
+
+@BOTH_WIRINGS
+async def test_mono_puts_the_mean_of_both_sides_on_each(cleanups, has_selectors):
+    _, console = await opened(cleanups, unit := room_unit(has_selectors))
+    before = heard(unit)
+    await switch(console, True, Function.MONO)
+    for side in heard(unit)[:, MAIN].T:
+        assert side == near(before[:, MAIN].mean(axis=1))
+    assert heard(unit)[:, PHONES] == near(before[:, PHONES])
+
+
+@BOTH_WIRINGS
+async def test_cue_gives_the_monitors_the_phones_mix_at_their_own_level(cleanups, has_selectors):
+    _, console = await opened(cleanups, unit := room_unit(has_selectors))
+    phones = heard(unit)[:, PHONES]
+    await switch(console, True, Function.CUE)
+    assert heard(unit)[:, MAIN] == near(phones * 10 ** (-6 / 20))
+    assert heard(unit)[:, PHONES] == near(phones)
+
+
+@BOTH_WIRINGS
+async def test_speaker_b_takes_over_with_its_trim(cleanups, has_selectors):
+    _, console = await opened(cleanups, unit := room_unit(has_selectors))
+    before = heard(unit)
+    console.preferences.set_strip(console.roles.one("b").id, trim=-4)
+    await switch(console, True, Function.SPEAKER_B)
+    assert heard(unit)[:, SPEAKER_B] == near(before[:, MAIN] * 10 ** (-4 / 20))
+    assert not heard(unit)[:, MAIN].any()
+
+
+@BOTH_WIRINGS
+async def test_talkback_reaches_only_the_phones_and_dims_the_monitors(cleanups, has_selectors):
+    _, console = await opened(cleanups, unit := room_unit(has_selectors))
+    before = heard(unit)
+    await switch(console, True, Function.TALKBACK)
+    assert heard(unit)[TALK, PHONES].all()
+    assert not heard(unit)[TALK, :4].any()
+    assert heard(unit)[MIC, MAIN] == near(before[MIC, MAIN] / 10)
+
+
+async def test_cue_shuts_a_talkback_that_is_left_open_in_the_phones(cleanups):
+    studio, console = await opened(cleanups, unit := room_unit())
+    texts = {"strip/Talkback/mute": "off", "strip/Talkback/send/Cue Mix": "-6"}
+    await studio.desk(studio.units[0]).assign(texts | {"strip/Talkback/send/Main Mix": "-inf"})
+    assert heard(unit)[TALK, PHONES].all()
+    await switch(console, True, Function.CUE)
+    assert not heard(unit)[TALK, MAIN].any()
+
+
+@BOTH_WIRINGS
+async def test_everything_is_put_back_exactly_in_any_order(cleanups, has_selectors):
+    _, console = await opened(cleanups, unit := room_unit(has_selectors))
+    before = settings_in(unit)
+    # Mono on a cue mix that the phones share is refused, since the player would hear it.
+    barred = {Function.CUE, Function.MONO} if has_selectors else {None}
+    orders = [order for order in itertools.permutations(Function, 3) if not barred <= set(order)]
+    for order in orders[::2]:
+        await switch(console, True, *order)
+        assert console.room.functions == set(order)
+        await switch(console, False, *order[1:], order[0])
+        assert settings_in(unit) == before
+
+
+async def test_a_short_press_latches_the_talkback_and_a_long_one_holds_it(cleanups):
+    _, console = await opened(cleanups, unit := room_unit())
+    for seconds, is_left_open in ((2, False), (0.1, True), (0.1, False)):
+        console.room.press_talkback(True)
+        await asyncio.sleep(seconds)
+        console.room.press_talkback(False)
+        await asyncio.sleep(1)
+        assert heard(unit)[TALK].any() == is_left_open
+
+
+async def test_talkback_ends_with_the_program_and_the_next_can_end_mono(cleanups):
+    studio, console = await opened(cleanups, unit := room_unit(), is_real=True)
+    before = settings_in(unit)
+    await switch(console, True, Function.MONO, Function.TALKBACK)
+    await studio.close()
+    assert not heard(unit)[TALK].any()
+    _, console = await opened(cleanups, unit, is_real=True)
+    assert console.room.functions == {Function.MONO}
+    await switch(console, False, Function.MONO)
+    assert settings_in(unit) == before
+
+
+async def test_a_talkback_that_a_command_has_opened_ends_by_itself(cleanups):
+    studio, _ = await opened(cleanups, unit := room_unit())
+    await studio.desk(studio.units[0]).assign({"monitor/talkback": "on"})
+    await asyncio.sleep(25)
+    assert heard(unit)[TALK].any()
+    await asyncio.sleep(10)
+    assert not heard(unit)[TALK].any()
+
+
+async def test_what_a_unit_cannot_do_has_a_reason(cleanups):
+    _, console = await opened(cleanups, rack())
+    assert "speaker B" in console.room.why_not(Function.SPEAKER_B)
+    _, console = await opened(cleanups, desk())
+    assert "has a fixed place in Monitor Mix" in console.room.why_not(Function.MONO)
+
+
+async def test_the_reference_level_comes_back(cleanups):
+    studio, console = await opened(cleanups, unit := room_unit())
+    before = heard(unit)
+    await room_actions.store_reference(console)
+    await studio.desk(studio.units[0]).assign({"monitor/level": "-40"})
+    assert not np.allclose(heard(unit), before)
+    await room_actions.go_to_reference(console)
+    assert heard(unit) == near(before)
+
+
+async def test_a_submix_is_copied_as_one_step(cleanups):
+    studio, console = await opened(cleanups, unit := room_unit())
+    before = settings_in(unit)
+    await room_actions.copy_mix(console, *console.mixes)
+    assert heard(unit)[:, PHONES] == near(heard(unit)[:, MAIN] * 10 ** (6 / 20))
+    await studio.undoer.undo()
+    assert settings_in(unit) == before
