@@ -1,0 +1,90 @@
+"""Mackie Control through a real JACK server, by the literal bytes of its descriptions."""
+
+import ctypes.util
+import sys
+from contextlib import ExitStack
+
+import pytest
+
+from firedesk.storage.surfaces import surfaces_path
+from firedesk.text_files import write_atomically
+from tests.support import programs
+from tests.support.audio_servers import printed, running
+from tests.support.jack_surface import JackSurface
+from tests.support.programs import need, wait_until
+
+SERVE = [sys.executable, "-m", "firedesk", "--demo", "serve"]
+QUERY = "F0 00 00 66 14 00 F7"
+VOCAL_OVER_STRIP_7 = "F0 00 00 66 14 12 2A 56 6F 63 61 6C 20 20 F7"
+HERE_I_AM = "F0 00 00 66 {} 01 58 59 5A 57 18 61 05 57 18 61 05 F7"
+
+
+@pytest.fixture
+def restart_server(jack_server):
+    """The server is running already."""
+    need("jackd", "jack_lsp")
+    if not ctypes.util.find_library("rtmidi"):
+        pytest.skip("needs librtmidi")
+    # It names no feedback port, so Firedesk must find the surface's input by itself.
+    setup = 'version = 1\n[[surfaces]]\nsystem = "jack"\nkind = "mackie"\nport = "surface:out"\n'
+    write_atomically(surfaces_path(), setup)
+
+    def restart():
+        server.close()
+        # In synchronous mode it waits for a late client, so a busy machine loses no message.
+        server.enter_context(running(jack_server[0], "--sync", *jack_server[1:-1], "-p512"))
+        wait_until(lambda: "playback_4" in printed("jack_lsp"))
+
+    with ExitStack() as server:
+        restart()
+        yield restart
+
+
+@pytest.mark.usefixtures("restart_server")
+def test_a_surface_works_the_demo():
+    with JackSurface() as surface, programs.running(SERVE, "serving"):
+        surface.wait_for(VOCAL_OVER_STRIP_7, "E0 1C 58", "B0 30 56", "B0 31 17", "D0 2F")
+        assert surface.got[0] == QUERY
+        wait_until(lambda: {"D0 24", "D0 25"} & set(surface.got))
+
+        # The mute's lamp shows that the move has been taken, and that its echo is held back.
+        surface.play("90 68 7F", "E0 08 64", "90 12 7F", "90 12 00")
+        surface.wait_for("90 12 7F", "F0 00 00 66 14 12 38 30 2E 30 20 20 20 20 F7")  # "0.0"
+        assert "E0 08 64" not in surface.got
+        surface.play("90 68 00")
+        surface.wait_for("E0 08 64")
+
+        surface.play("B0 11 43")
+        surface.wait_for("B0 31 56")
+
+        # A system exclusive message that is cut short must not swallow what follows it.
+        surface.play("F0 00 00 66", "90 12 7F", "90 12 00")
+        surface.wait_for("90 12 00")
+
+        surface.play(HERE_I_AM.format("14"))
+        surface.wait_for(VOCAL_OVER_STRIP_7)
+        assert not any(each.startswith("F0 00 00 66 14 02") for each in surface.got)
+        surface.play(HERE_I_AM.format("10"))
+        surface.wait_for("F0 00 00 66 10 02 58 59 5A 57 18 61 05 64 5A 5E 57 F7")
+
+
+def test_a_surface_comes_back_and_is_cleared_at_the_end(restart_server):
+    with programs.running(SERVE, "serving") as firedesk:
+        with JackSurface() as surface:
+            surface.wait_for(VOCAL_OVER_STRIP_7, "B0 31 17")  # the pans are the last to be read
+            surface.play("90 12 7F", "90 12 00")
+            surface.wait_for("90 12 7F")
+        # A bridge from ALSA makes a surface's two ports one after the other.
+        with JackSurface(has_input=False) as surface:
+            wait_until(lambda: surface.client.get_all_connections("surface:out"))
+            surface.add_input()
+            surface.wait_for(QUERY, VOCAL_OVER_STRIP_7, "90 12 7F")
+            surface.play("90 12 7F", "90 12 00")
+            surface.wait_for("90 12 00")
+        restart_server()
+        with JackSurface() as surface:
+            surface.wait_for(QUERY, VOCAL_OVER_STRIP_7)
+            surface.play()
+            firedesk.terminate()
+            surface.wait_for("E0 00 00", "F0 00 00 66 14 12 2A 20 20 20 20 20 20 20 F7")
+            assert firedesk.wait(30) == 0
