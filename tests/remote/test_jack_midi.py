@@ -1,11 +1,14 @@
 """Mackie Control through a real JACK server, by the literal bytes of its descriptions."""
 
 import ctypes.util
+import os
 import sys
 from contextlib import ExitStack
 
 import pytest
 
+from firedesk.host.jack_client import JACK_FOLDER
+from firedesk.host.midi.jack import OWN_CLIENTS
 from firedesk.storage.surfaces import surfaces_path
 from firedesk.text_files import write_atomically
 from tests.support import programs
@@ -38,6 +41,9 @@ def restart_server(jack_server):
     with ExitStack() as server:
         restart()
         yield restart
+    # A server that stops under its clients leaves their files behind.
+    for path in JACK_FOLDER.glob(f"jack_sem.{os.getuid()}_{jack_server[3]}_{OWN_CLIENTS}-*"):
+        path.unlink()
 
 
 @pytest.mark.usefixtures("restart_server")
