@@ -8,9 +8,18 @@ import pytest
 
 from firedesk.console import room_actions
 from firedesk.console.control_room.plans import Function
-from tests.support.control_room import MAIN, MIC, PHONES, SPEAKER_B, TALK, heard, room_unit
-from tests.support.studio import open_studio, settings_in
-from tests.support.units import desk, rack
+from tests.support.control_room import (
+    MAIN,
+    MIC,
+    PHONES,
+    PLAY_LEFT,
+    SPEAKER_B,
+    TALK,
+    heard,
+    room_unit,
+)
+from tests.support.studio import open_studio, power_cycle, settings_in
+from tests.support.units import desk, lookalike, rack
 
 BOTH_WIRINGS = pytest.mark.parametrize("has_selectors", [True, False])
 
@@ -153,3 +162,76 @@ async def test_a_submix_is_copied_as_one_step(cleanups):
     assert heard(unit)[:, PHONES] == near(heard(unit)[:, MAIN] * 10 ** (6 / 20))
     await studio.undoer.undo()
     assert settings_in(unit) == before
+
+
+async def play(studio, steps):
+    """`+mono` and `-mono` switch the monitor section, and `ADDRESS=VALUE` moves a control."""
+    for step in steps.split():
+        address, value = step.split("=") if "=" in step else (f"monitor/{step[1:]}", step[0] == "+")
+        await studio.desk(studio.units[0]).move(address, value)
+        await asyncio.sleep(1.5)
+
+
+@pytest.mark.parametrize(
+    ("has_selectors", "by_hand", "later"),
+    [
+        (True, "+speaker-b strip/Speaker_B/fader=-50", "+talkback -talkback +mono -mono"),
+        (True, "+speaker-b strip/Speaker_B/mute=on", "+talkback -talkback"),
+        (True, "+speaker-b strip/Monitors/fader=0", "+talkback -talkback"),
+        (True, "+speaker-b monitor/level=-inf monitor/level=-30", "+talkback -talkback"),
+        (False, "+cue strip/Mic/send/Main_Mix=-40", "+speaker-b -speaker-b"),
+        (False, "+talkback strip/Talkback/send/Cue_Mix=-30", "+mono -mono"),
+        (True, "", "+talkback strip/Mic/solo=on -talkback strip/Mic/solo=off"),
+        (True, "", "strip/Mic/solo=on +talkback strip/Mic/solo=off -talkback"),
+    ],
+)
+async def test_what_was_left_by_hand_stays(cleanups, has_selectors, by_hand, later):
+    studio, _ = await opened(cleanups, unit := room_unit(has_selectors))
+    await play(studio, by_hand)
+    before = heard(unit)
+    await play(studio, later)
+    assert heard(unit) == near(before)
+
+
+@pytest.mark.parametrize("switch", ["mute", "dim"])
+async def test_speaker_b_is_over_after_a_restart_under(cleanups, switch):
+    studio, _ = await opened(cleanups, room_unit())
+    studio.units[0].preferences.set_restore(False)
+    await play(studio, f"monitor/level=-50 +speaker-b +{switch}")
+    unit = await power_cycle(studio)
+    await play(studio, f"-{switch}")
+    assert not heard(unit)[:, SPEAKER_B].any()
+    assert studio.units[0].console.room.functions == set()
+
+
+async def test_the_talkback_cannot_be_raised_into_the_cue(cleanups):
+    studio, _ = await opened(cleanups, unit := room_unit())
+    await play(studio, "strip/Talkback/send/Main_Mix=-inf strip/Talkback/mute=off +cue")
+    await play(studio, "strip/Talkback/send/Cue_Mix=-6")
+    assert not heard(unit)[TALK, MAIN].any()
+
+
+async def test_mono_and_a_borrowed_cue_follow_the_mix(cleanups):
+    studio, _ = await opened(cleanups, unit := room_unit(False))
+    await play(studio, "+cue strip/Play/send/Cue_Mix=-40")
+    assert heard(unit)[:, MAIN] == near(heard(unit)[:, PHONES] * 10 ** (-6 / 20))
+    await play(studio, "-cue +mono strip/Play/send/Main_Mix=-inf")
+    assert not heard(unit)[PLAY_LEFT, MAIN].any()
+
+
+async def test_a_held_talkback_outlasts_the_time_limit_of_an_earlier_one(cleanups):
+    studio, console = await opened(cleanups, room_unit())
+    await studio.desk(studio.units[0]).assign({"monitor/talkback": "on"})
+    await switch(console, False, Function.TALKBACK)
+    console.room.press_talkback(True)
+    await asyncio.sleep(40)
+    assert console.room.functions == {Function.TALKBACK}
+
+
+async def test_a_copy_leaves_an_audiofires_output_faders_alone(cleanups):
+    _, console = await opened(cleanups, lookalike("AudioFire4"))
+    faders = [fader for strip in console.roles.candidates("main") for fader in strip.faders]
+    for fader in faders:
+        await fader.set(-40)
+    await room_actions.copy_mix(console, *console.mixes[:2])
+    assert {fader.value for fader in faders} == {-40}

@@ -57,7 +57,7 @@ class Console:
         self.monitors = Monitors(device, self._monitor_strips, monitoring)
         self.roles = Roles(self.strips, self.preferences, self.name_of)
         planner = partial(Planner, device, self.strips, self.mixes, self.roles, self.preferences)
-        self.room = ControlRoom(device, self.monitors, planner, monitoring)
+        self.room = ControlRoom(device, self.monitors, self.roles, planner, monitoring)
         self._output_blocks = _output_blocks(device.graph)
         self._strip_of = {block.id: s for s in reversed(self.strips) for block in s.blocks}
         #: Equal for two consoles of a device that would look the same.
@@ -111,8 +111,8 @@ class Console:
     def resume_monitoring(self) -> None:
         """Once their controls have been read, after the device may have restarted."""
         self.solo.resume()
-        self.monitors.resume()
         self.room.resume()
+        self.monitors.resume()
 
     def name_of(self, strip: Strip) -> str:
         return self.preferences.of_strip(strip.id).name or strip.name

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
+from firedesk.console.paths import Section
 from firedesk.console.scale import scale_of
 from firedesk.console.strips import Mix, Send, Strip
 from firedesk.device.controls.control import Control
@@ -33,7 +34,8 @@ def copied_mix(
     moves: dict[Control, Value] = {}
     for strip in (strip for strip in strips if target in strip.sends):
         own, other = strip.sends[target], strip.sends.get(source)
-        if other and other.controls == own.controls:
+        is_its_own_fader = strip.section is Section.OUTPUTS and own.controls == strip.faders
+        if is_its_own_fader or (other and other.controls == own.controls):
             continue
         is_shut = other is None or _is_muted(strip, other, value_of)
         keeps_levels = bool(own.mutes and other and other.mutes)

@@ -148,7 +148,9 @@ class Solo:
     def _send(self, wanted: dict[str, bool], earlier: SoloMoment, intent: Intent) -> None:
         covered = self._covered
         for id in sorted(wanted, key=lambda id: not wanted[id]):  # muting comes first
-            if id in self._mutes and self._mutes[id].shown is not wanted[id]:
+            if id in covered.room_before:  # the talkback has it, and will leave it so
+                covered.room_before[id] = float(wanted[id])
+            elif id in self._mutes and self._mutes[id].shown is not wanted[id]:
                 self._mutes[id].set(wanted[id], MONITORING)
         if not covered.soloed:
             covered.mutes_before, covered.mutes_left = {}, {}
@@ -166,7 +168,7 @@ class Solo:
             frozenset(covered.soloed),
             dict(covered.mutes_before),
             dict(covered.mutes_left),
-            {control.id: bool(control.shown) for control in known},
+            {c.id: bool(covered.room_before.get(c.id, c.shown)) for c in known},
         )
 
 

@@ -52,7 +52,7 @@ class RemoteDesk:
         self._listeners: dict[str, tuple[DeskControl, list[Listener]]] = {}
         self._addresses: tuple[object, Addresses] | None = None
         self._bound_to: Console | None = None
-        self._talkback_timer: asyncio.TimerHandle | None = None
+        self._talkback_timing: list[Callable[[], object]] = []
         self._bindings: list[Callable[[], object]] = []
         self._following: list[Callable[[], object]] = []
 
@@ -148,20 +148,21 @@ class RemoteDesk:
 
     @property
     def is_talkback_timed(self) -> bool:
-        return self._talkback_timer is not None
+        return bool(self._talkback_timing)
 
     def time_talkback(self) -> None:
         """For a command or an OSC client, of which nobody can tell when it has gone."""
-        if self._talkback_timer:
-            self._talkback_timer.cancel()
-        later = asyncio.get_running_loop().call_later
-        is_on = self._unit.monitoring.is_talking
-        self._talkback_timer = later(LONGEST_TALKBACK, self.end_talkback) if is_on else None
+        monitoring = self._unit.monitoring
+        disconnect_all(self._talkback_timing)
+        if monitoring.is_talking:
+            timer = asyncio.get_running_loop().call_later(LONGEST_TALKBACK, self.end_talkback)
+            self._talkback_timing = [timer.cancel, monitoring.changed.connect(self._review_timing)]
+
+    def _review_timing(self) -> None:
+        if not self._unit.monitoring.is_talking:
+            disconnect_all(self._talkback_timing)
 
     def end_talkback(self) -> None:
-        if timer := self._talkback_timer:
-            self._talkback_timer = None
-            timer.cancel()
         if self._unit.console:
             self._unit.console.room.switch(Function.TALKBACK, False)
 

@@ -399,6 +399,8 @@ class StudioUnit:
         if self.console:
             self.console.room.guard_talkback(key, intent)
         control = self.device.controls.get(key.id) if self.device else None
+        if control and self.console:
+            self.console.room.note_move(control, intent)
         if intent is not MONITORING and control and self.console and self.monitoring.is_in_use:
             # The control has its new target only once this has returned.
             asyncio.get_running_loop().call_soon(self.console.monitors.note_move, control)

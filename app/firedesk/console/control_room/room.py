@@ -5,7 +5,9 @@ import math
 from collections.abc import Awaitable, Callable, Collection
 from contextlib import suppress
 
+from firedesk.console.control_room.hand_moves import HandMoves
 from firedesk.console.control_room.plans import CannotError, Function, Planner
+from firedesk.console.control_room.roles import MAIN, SPEAKER_B, Roles
 from firedesk.console.monitors import DIM, Monitors
 from firedesk.console.scale import scale_of
 from firedesk.device.controls.control import Control
@@ -19,6 +21,8 @@ from firedesk.wire.coding import Switch, Value
 
 #: Seconds. A shorter press latches the talkback, and a longer one holds it.
 LATCHING_PRESS = 0.4
+#: Seconds for which a control must rest, before the functions follow its move.
+_FOLLOWING = 0.3
 
 
 class ControlRoom:
@@ -31,6 +35,7 @@ class ControlRoom:
         self,
         device: Device,
         monitors: Monitors,
+        roles: Roles,
         planner: Callable[[Callable[[Control], Value | None]], Planner],
         state: MonitoringState,
     ) -> None:
@@ -39,6 +44,9 @@ class ControlRoom:
         self._covered = state.covered[device.configuration]
         self._new_planner = planner
         self._pressed_at: float | None = None
+        self._roles, self._by_hand = roles, HandMoves()
+        self._is_laying = False
+        self._following: asyncio.TimerHandle | None = None
 
     @property
     def functions(self) -> set[Function]:
@@ -96,17 +104,52 @@ class ControlRoom:
             self._device.link.start(self._settle(None))
 
     def resume(self) -> None:
-        """It is over if the device has kept none of its changes, as after a restart."""
-        before, left, now = self._covered.room_before, self._covered.room_left, self._now
-        changed = [c for c in self.held if left[c.id] != before[c.id] and c.shown is not None]
-        if changed and not any(_is_same(c, now(c), left[c.id]) for c in changed):
-            self._state.is_talking = False
-            for table in (before, left, self._covered.room_functions):
-                table.clear()
-            self._state.save()
-            self.changed.emit()
-        elif self._covered.room_talked and not self._state.is_talking:
+        """It is over if the device has kept none of its changes, as after a restart.
+
+        Call it before dim and mute-all resume, because they hide what the device came back with.
+        """
+        covered = self._covered
+        before, left = covered.room_before, covered.room_left
+        all_muted = covered.muted_by_mute_all | covered.muted_already
+        changed = [
+            control
+            for control in self.held
+            if left[control.id] != before[control.id]
+            and control.shown is not None
+            and not (control.shown and control.id in all_muted)  # that is so either way
+        ]
+        expected = left | covered.levels_left | covered.levels_by_hand
+        expected |= dict.fromkeys(all_muted, True)
+        if changed and not any(_is_same(c, c.shown, expected[c.id]) for c in changed):
+            self._end_after_a_restart()
+        elif covered.room_talked and not self._state.is_talking:
             self.refresh()
+        else:
+            # The device still shows what was turned down by hand under an earlier owner.
+            self._note_speaker_b()
+            for control in (c for c in self.held if not self._is_a_speakers_fader(c)):
+                now = self._now(control)
+                if now is not None and not _is_same(control, now, left[control.id]):
+                    self._by_hand.note_ceiling(control, now)
+
+    def _is_a_speakers_fader(self, control: Control) -> bool:
+        speakers = (*self._roles.all(MAIN), *self._roles.all(SPEAKER_B))
+        return any(control in (*strip.faders, strip.overall) for strip in speakers)
+
+    def _end_after_a_restart(self) -> None:
+        """Dim and mute-all must not bring back what it had set beneath them."""
+        covered = self._covered
+        for id, before in covered.room_before.items():
+            if id in covered.levels_before:
+                covered.levels_before[id] = min(covered.levels_before[id], before)
+            elif before and id in covered.muted_by_mute_all:
+                covered.muted_by_mute_all.remove(id)
+                covered.muted_already.add(id)
+        self._state.is_talking, self._by_hand = False, HandMoves()
+        for table in (covered.room_before, covered.room_left, covered.room_functions):
+            table.clear()
+        self._state.save()
+        self.changed.emit()
 
     def guard_talkback(self, key: Key, intent: Intent) -> None:
         """Shuts the microphone ahead of any move that could bring it to the monitors."""
@@ -118,8 +161,49 @@ class ControlRoom:
             with suppress(FiredeskError):
                 self._lower_towards(self._plan(self.functions))
 
+    def note_move(self, control: Control, intent: Intent) -> None:
+        """A control is about to move. It has its new target only once this has returned."""
+        if self.functions and intent is not MONITORING and not self._is_laying:
+            asyncio.get_running_loop().call_soon(self._follow, control)
+
     def set_under(self, control: Control, value: Value, intent: Intent) -> Awaitable[object]:
         """Changes the mix beneath it. What that makes louder waits for `refresh`."""
+        self._is_laying = True
+        try:
+            return self._lay(control, value, intent)
+        finally:
+            self._is_laying = False
+
+    def _follow(self, control: Control) -> None:
+        main = self._roles.all(MAIN)
+        if self._is_a_speakers_fader(control):
+            self._note_speaker_b()
+            return
+        if control.id in self._covered.room_left and (now := self._now(control)) is not None:
+            if any(control in strip.sources for strip in main):
+                self.switch(Function.CUE, False)
+            elif any(control in strip.mutes for strip in main):
+                return
+            self._by_hand.note_ceiling(control, now)
+            with suppress(FiredeskError):
+                # What must stay shut, such as the talkback under cue, cannot wait for a rest.
+                wanted = self._plan(self.functions).get(control)
+                if control.is_level and wanted == scale_of(control).low != now:
+                    self._set(control, scale_of(control).low)
+        if self._following:
+            self._following.cancel()
+        self._following = asyncio.get_running_loop().call_later(_FOLLOWING, self.refresh)
+
+    def _note_speaker_b(self) -> None:
+        """Its distance from the main pair is the user's."""
+        if Function.SPEAKER_B in self.functions and (other := self._roles.one(SPEAKER_B)):
+            with suppress(FiredeskError):
+                plan = self.planner().plan(self.functions, DIM * self._monitors.dimmed)
+                for fader in (c for c in other.faders if c.id in self._covered.room_left):
+                    if (now := self._now(fader)) is not None:
+                        self._by_hand.note_offset(fader, now, plan[fader])
+
+    def _lay(self, control: Control, value: Value, intent: Intent) -> Awaitable[object]:
         before, left = self._covered.room_before, self._covered.room_left
         if not left:
             return self._monitors.set_under(control, value, intent)
@@ -137,6 +221,8 @@ class ControlRoom:
         return asyncio.gather(*moves)
 
     def _note(self, function: Function, on: bool) -> None:
+        if function is Function.SPEAKER_B:
+            self._by_hand.forget_offsets()
         if function is Function.TALKBACK:
             self._state.is_talking = on
         else:
@@ -146,7 +232,8 @@ class ControlRoom:
         self.changed.emit()
 
     def _plan(self, functions: Collection[Function]) -> dict[Control, Value]:
-        return self.planner().plan(functions, DIM * self._monitors.dimmed) if functions else {}
+        plan = self.planner().plan(functions, DIM * self._monitors.dimmed) if functions else {}
+        return self._by_hand.applied_to(plan)
 
     async def _settle(self, newest: Function | None) -> None:
         """Brings the device to whatever is switched on by now. A function that fails goes off."""
@@ -174,6 +261,7 @@ class ControlRoom:
         involved = self.planner().involved(self.functions) if self.functions else []
         await self._device.read_afresh([*self.held, *involved])
         wanted, beneath = self._plan(self.functions), self.underlying
+        self._by_hand.keep_only(wanted)
         for control in wanted.keys() - beneath.keys():
             if (now := self._now(control)) is None:
                 raise FiredeskError(f"{control.id} is unknown, and so could not be put back")
