@@ -18,6 +18,9 @@ class HandMoves:
     def note_ceiling(self, control: Control, now: Value) -> None:
         self._ceilings[control] = now
 
+    def lift_ceiling(self, control: Control) -> None:
+        self._ceilings.pop(control, None)
+
     def note_offset(self, fader: Control, now: float, planned: float) -> None:
         low = scale_of(fader).low
         self._offsets[fader] = 0 if planned <= low else SILENCE if now <= low else now - planned

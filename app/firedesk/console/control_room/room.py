@@ -168,6 +168,7 @@ class ControlRoom:
 
     def set_under(self, control: Control, value: Value, intent: Intent) -> Awaitable[object]:
         """Changes the mix beneath it. What that makes louder waits for `refresh`."""
+        self._by_hand.lift_ceiling(control)
         self._is_laying = True
         try:
             return self._lay(control, value, intent)

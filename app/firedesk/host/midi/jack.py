@@ -87,6 +87,8 @@ class _JackLine:
 
 
 class JackMidi(MidiSystem):
+    """This lists the MIDI ports of a JACK server, and connects to them."""
+
     def __init__(
         self, watch: ServerWatch, followed: Callable[[], AbstractAsyncContextManager[None]]
     ) -> None:

@@ -141,7 +141,8 @@ class Surfaces:
         for setup, connection in list(self._connections.items()):
             if not (is_there := connection.line.is_open) or setup not in setups:
                 self._drop(setup, is_there)
-                if not is_there:
+                names = (port.name for port in self.systems[setup.system].ports())
+                if not is_there and setup.port not in names:
                     self._studio.failed.emit(f"{plain_text(setup.port)} has been unplugged.")
         for setup in (setup for setup in setups if setup not in self._connections):
             system = self.systems[setup.system]
