@@ -1,6 +1,7 @@
 """The entry point: the one place that picks a bus and starts the window."""
 
 import gc
+import os
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    # Our matrices are small, and numpy's idle threads would spin on the DAW's cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     return cli.run(arguments, Launcher(_make_bus, _open_window))
 
 

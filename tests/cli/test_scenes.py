@@ -32,9 +32,9 @@ def test_a_dry_run_sends_nothing_that_restore_would_bring_back(tmp_path, capsys)
 
 
 def test_a_newer_scene_is_neither_recalled_nor_overwritten(tmp_path, capsys):
-    (path := tmp_path / "take.toml").write_text("version = 2")
+    (path := tmp_path / "take.toml").write_text("version = 3")
     assert [on_desk("scene", verb, path) for verb in ("recall", "save")] == [1, 1]
-    assert (path.read_text(), capsys.readouterr().err.count("newer Firedesk")) == ("version = 2", 2)
+    assert (path.read_text(), capsys.readouterr().err.count("newer Firedesk")) == ("version = 3", 2)
 
 
 def test_saving_replaces_a_scene_or_an_empty_file_and_no_other(tmp_path, capsys):

@@ -29,5 +29,12 @@ def test_fragile_bootloader_and_foreign_units_receive_nothing_that_they_should_n
     assert {(entry.node, entry.kind) for entry in bus.log} == {
         ("fw1", "FCP_COMMAND"),
         ("fw1", "FCP_RESPONSE"),
+        ("fw1", "READ_BLOCK"),
     }
-    assert {frame.hex(" ") for frame in bus.commands()} == {"01 08 b8 80 04 10 02 ff 01 00 00 00"}
+    # Linux's own driver reads that meter block, and asks these questions about the rate.
+    assert all("ffc700600000" in str(entry) for entry in bus.log if entry.kind == "READ_BLOCK")
+    assert {frame.hex(" ") for frame in bus.commands()} == {
+        "01 08 b8 80 04 10 02 ff 01 00 00 00",
+        "01 ff 18 00 90 ff ff ff",
+        "01 ff 19 00 90 ff ff ff",
+    }

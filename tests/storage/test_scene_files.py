@@ -32,7 +32,7 @@ def test_it_reads_the_same_however_it_was_saved(tmp_path, encoding, ending):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("version = 2\n[controls]", "from a newer Firedesk"),
+        ("version = 3\n[controls]", "from a newer Firedesk"),
         ("version = 1", r"no \[controls\] table"),
         ("controls = 3", "controls must be a table"),
         ('[controls]\n"a/b" = [1]', 'controls."a/b" must be a number'),

@@ -96,7 +96,7 @@ async def test_the_bridge_and_the_glows(open_window):
     user = await open_window(desk())
     await user.click("Signal flow")
     wires = {(item.wire.source, item.wire.target): item for item in user.all(Canvas)[0].wires}
-    await until(lambda: wires["iso/in/0", "audio0/feature/9"].glow == 4)  # -12 dBFS
+    await until(lambda: wires["music0/out/1", "audio0/feature/9"].glow == 4)  # -12 dBFS
     assert wires["audio0/feature/8", "audio0/processing/1"].glow == 0  # it is muted
     await user.click("Patchbay")
     (cables,) = user.all(CableView)

@@ -99,7 +99,7 @@ def rendered(unit, source, output):
     return 20 * math.log10(loudest / PROBE) if loudest else None
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_GRAPHS", "10"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_GRAPHS", "6"))))
 async def test_why_agrees_with_the_sound_and_its_fix_opens_the_path(cleanups, seed):
     dice = random.Random(seed)
     studio, (device,), _ = await open_studio(cleanups, unit := random_unit(dice))

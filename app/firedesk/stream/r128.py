@@ -103,6 +103,7 @@ class LoudnessMeter:
         joined = np.concatenate([self._trace[1 - len(self._low_pass) :], samples])
         if len(samples) and len(joined) >= len(self._low_pass):
             left, right = (np.convolve(side, self._low_pass, "valid") for side in joined.T)
-            fresh = np.array([left @ left, right @ right, left @ right]) / len(left)
+            # A dot product would wake BLAS's threads, which then spin on the DAW's cores.
+            fresh = np.array([np.mean(left**2), np.mean(right**2), np.mean(left * right)])
             share = -math.expm1(-len(samples) / self.rate / _CORRELATION_TIME)
             self._products += (fresh - self._products) * share

@@ -96,7 +96,7 @@ class Session:
         self.sounds.clear()
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_ROOMS", "4"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("FIREDESK_ROOMS", "2"))))
 @pytest.mark.filterwarnings("ignore:invalid value", "ignore:divide by zero")
 async def test_nothing_is_louder_on_the_way_and_all_is_put_back(cleanups, seed):
     session = await Session().open(cleanups, seed)

@@ -53,6 +53,8 @@ class _AlsaLine:
 
 
 class AlsaMidi(MidiSystem):
+    """This lists the ports of ALSA's sequencer, and connects to them."""
+
     def __init__(self) -> None:
         super().__init__()
         self._client: Any = None

@@ -251,8 +251,11 @@ class MackieSurface:
                 or (found.is_moving and fader.left_at)
             )
             if fader.held is None and now - fader.moved_at > REST and not is_busy:
-                fader.is_placed = found is not None
-                yield ("fader", number), pitch_bend(number, _motor_position(found, fader))
+                # Until the range has been read, the same position would mean another level.
+                is_known = found and all(c.range is not None for c in found.parameter.controls)
+                fader.is_placed = bool(is_known)
+                position = _motor_position(found, fader) if is_known else 0
+                yield ("fader", number), pitch_bend(number, position)
         for number in range(wire.STRIPS):
             own = self._channel(number)
             lit = {wire.SOLO: own and own.solo, wire.MUTE: own and own.mute}
