@@ -8,6 +8,7 @@ import pytest
 
 from firedesk.console import room_actions
 from firedesk.console.control_room.plans import Function
+from firedesk.errors import FiredeskError
 from tests.support.control_room import (
     MAIN,
     MIC,
@@ -235,3 +236,17 @@ async def test_a_copy_leaves_an_audiofires_output_faders_alone(cleanups):
         await fader.set(-40)
     await room_actions.copy_mix(console, *console.mixes[:2])
     assert {fader.value for fader in faders} == {-40}
+
+
+async def test_the_reference_and_the_end_of_solo_have_addresses(cleanups):
+    studio, console = await opened(cleanups, unit := room_unit())
+    before, remote = heard(unit), studio.desk(studio.units[0])
+    with pytest.raises(FiredeskError, match="No reference level"):
+        await remote.assign({"monitor/reference": "on"})
+    await room_actions.store_reference(console)
+    await play(studio, "monitor/level=-40 strip/Mic/solo=on")
+    await play(studio, "monitor/reference=toggle monitor/clear-solo=toggle")
+    assert heard(unit) == near(before)
+    await play(studio, "monitor/level=-40 strip/Mic/solo=on")
+    await remote.assign({"monitor/reference": "on", "monitor/clear-solo": "on"})
+    assert heard(unit) == near(before)

@@ -10,7 +10,7 @@ from firedesk.remote.midi.surfaces import Surfaces
 from firedesk.storage.surfaces import LEARN
 from firedesk_ui.control_room.tray import TrayIcon
 from tests.support.midi import plugged_in
-from tests.support.units import desk, value_in
+from tests.support.units import desk, lookalike, value_in
 from tests.ui.user import LEFT, until
 
 MONITORS, SOURCE = "audio0/feature/21/volume/1", "audio0/selector/1/input"
@@ -74,3 +74,11 @@ async def test_the_monitors_loudness_is_shown(open_window):
     figure = user.find("Momentary", QLabel)
     await until(lambda: figure.text().startswith("−"))
     assert -70 < float(figure.text().replace("−", "-")) < -10
+
+
+async def test_a_pair_with_only_a_hardware_meter_says_that_it_has_no_loudness(open_window):
+    user = await open_window(lookalike("Duet"))
+    await user.click("Meters")
+    await user.click("Loudness")
+    await until(lambda: any("only the unit's own peak" in each.text() for each in user.all(QLabel)))
+    assert user.find("Momentary", QLabel).text() == "–"

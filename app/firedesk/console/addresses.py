@@ -11,13 +11,16 @@ from firedesk.console.control_room.plans import Function
 from firedesk.console.desk_controls import ROOM_LATCHES, DeskControl, DeskRole, Latch
 from firedesk.console.parameter import Parameter, Single
 from firedesk.console.paths import Section
+from firedesk.console.room_actions import go_to_reference
 from firedesk.console.strips import Mix, Strip
 from firedesk.device.controls.control import Control
+from firedesk.device.intent import Intent
 from firedesk.errors import FiredeskError
 
 _STRIP_ROLES = {word: DeskRole(word) for word in ("fader", "mute", "solo", "pan", "trim", "source")}
 _MONITOR_ROLES = {"level": DeskRole.MONITOR_LEVEL, "dim": DeskRole.DIM, "mute": DeskRole.MUTE_ALL}
 _MONITOR_ROLES |= {role.value: role for role in ROOM_LATCHES}
+_TRIGGERS = ("reference", "clear-solo")
 _INTO_A_MIX = (DeskRole.SEND, DeskRole.SEND_PAN, DeskRole.SEND_MUTE)
 _LONGEST_ADDRESS = 500
 _Item = TypeVar("_Item", Strip, Mix)
@@ -211,10 +214,11 @@ class Addresses:
 
     def _of_monitors(self, word: str) -> DeskControl:
         address, monitors = f"monitor/{word}", self._console.monitors
+        if word in _TRIGGERS:
+            return DeskControl(address, address, DeskRole.TRIGGER, self._trigger(word))
         if not (role := _MONITOR_ROLES.get(word)):
-            raise UnknownAddressError(
-                f"{address!r} is no address. monitor/ takes {', '.join(_MONITOR_ROLES)}."
-            )
+            words = ", ".join([*_MONITOR_ROLES, *_TRIGGERS])
+            raise UnknownAddressError(f"{address!r} is no address. monitor/ takes {words}.")
         if role in ROOM_LATCHES:
             return DeskControl(address, address, role, self._room_latch(Function(word)))
         parameter = self._console.levels.as_one_fader(address, self._console.level_strips())
@@ -229,6 +233,17 @@ class Addresses:
             model = self._console.device.identity.model
             raise UnknownAddressError(f"{model} has no monitor output with a level to set.")
         return DeskControl(address, address, role, parameter)
+
+    def _trigger(self, word: str) -> Latch:
+        console = self._console
+
+        def press(is_on: bool, _: Intent) -> None:
+            if is_on and word == "reference":
+                console.device.link.start(go_to_reference(console))
+            elif is_on:
+                console.switch_solo(None, False)
+
+        return Latch(word, lambda: False, press, console.room.changed, ())
 
     def _room_latch(self, function: Function) -> Latch:
         room = self._console.room

@@ -83,6 +83,7 @@ async def assign(
             await control.nudge(count, intent)
     await switch(*ROOM_LATCHES, to=False)
     await switch(*ROOM_LATCHES, to=True)
+    await switch(DeskRole.TRIGGER, to=True)
     await switch(*MONITOR_LATCHES, to=False)
 
 

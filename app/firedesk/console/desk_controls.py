@@ -39,6 +39,8 @@ class DeskRole(Enum):
     SPEAKER_B = "speaker-b"
     CUE = "cue"
     TALKBACK = "talkback"
+    #: A key that acts when it is switched on, and never stays on.
+    TRIGGER = "trigger"
     #: A strip's pan and mute in one mix, where it has its own.
     SEND_PAN = "send-pan"
     SEND_MUTE = "send-mute"

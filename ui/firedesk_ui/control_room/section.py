@@ -39,6 +39,7 @@ class MasterSection(QFrame):
         self._solo.clicked.connect(self._clear_solo)
         self._dim.clicked.connect(lambda on: self._unit and self._unit.switch_monitors(dim=on))
         self._mute.clicked.connect(lambda on: self._unit and self._unit.switch_monitors(mute=on))
+        learnable(self._solo, "monitor/clear-solo")
         learnable(self._dim, "monitor/dim")
         learnable(self._mute, "monitor/mute")
         self._level, self._switches = QWidget(), QWidget()

@@ -85,6 +85,7 @@ class RoomSwitches(QWidget):
         self.talk.pressed.connect(partial(self.press_talkback, True))
         self.talk.released.connect(partial(self.press_talkback, False))
         self._reference = room_button("REF", "Reference level", "switch")
+        learnable(self._reference, "monitor/reference")
         self._reference.clicked.connect(self._use_reference)
         #: The talkback was opened in this window, and so ends when that loses the focus.
         self._is_talking = False
