@@ -43,6 +43,7 @@ async def test_a_mixer_that_cannot_be_read_says_so_and_is_sent_whole_on_request(
     assert unit.written == {}
     user.agree()
     await until(lambda: "never sent" not in texts(user))
+    await user.device.settle()  # the banner changes as the last write begins
     assert (len(unit.written), "what was last sent" in texts(user)) == (40, True)
 
 
