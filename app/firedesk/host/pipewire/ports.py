@@ -75,6 +75,10 @@ class PipeWirePorts(PortServer):
         if self._metadata_as_of is None:  # making it is the session manager's work
             return False
         tool = "pw-metadata", "-n", "default"
+        now = metadata_in(printed_by(*tool, port.handle))
+        if now.get((int(port.handle), PRETTY_NAME), "") != port.pretty_name:
+            self._metadata_as_of = {}
+            return True  # somebody has just named it, and the next reading shows who
         is_done = all(
             succeeds(*tool, "--", port.handle, key, value, "text/plain")
             if value
