@@ -10,7 +10,7 @@ from firedesk.remote.midi.mackie_wire import shortened
 from firedesk.storage.surfaces import MACKIE
 from tests.support.midi import plugged_in
 from tests.support.studio import open_studio, settings_in
-from tests.support.units import desk
+from tests.support.units import desk, value_in
 
 
 class Bench:
@@ -126,3 +126,10 @@ async def test_a_flood_ends_on_its_last_value_with_few_commands(cleanups):
 )
 def test_a_name_is_folded_to_six_cells(name, cells):
     assert shortened(name) == cells
+
+
+async def test_a_touched_fader_must_pick_up_a_level_that_was_lowered_on_the_unit(cleanups):
+    bench, kick = await Bench().open(cleanups), "audio0/feature/1/volume/1"
+    bench.unit.turn(kick, -50)
+    await bench.play("90 68 7F E0 00 58", "E0 00 59", "90 68 00")
+    assert value_in(bench.unit, kick) == -50

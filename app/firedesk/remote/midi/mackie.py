@@ -7,7 +7,7 @@ from functools import partial
 from firedesk.console.addresses import Addresses
 from firedesk.console.console import Console
 from firedesk.console.desk_controls import DeskControl
-from firedesk.console.pickup import Pickup
+from firedesk.console.pickup import NEAR, Pickup
 from firedesk.device.controls.control import Control
 from firedesk.events import disconnect_all
 from firedesk.remote.midi import mackie_wire as wire
@@ -58,6 +58,10 @@ class _Fader:
         #: The address that a hand has taken hold of. It is "" if the hand must let go first.
         self.held: str | None = None
         self.is_placed = False
+        #: Where its motor or a hand has last put it, from 0 to 1.
+        self.stands_at = 0.0
+        #: It was at its level when it was touched, so it has nothing to pick up.
+        self.has_level = False
         self.moved_at = float("-inf")
         #: Where the hand has left it, and the value that this stands for.
         self.left_at: tuple[int, Value] | None = None
@@ -142,14 +146,20 @@ class MackieSurface:
             value / wire.FADER_TOP,
         )
         fader.moved_at = asyncio.get_running_loop().time()
+        fader.stands_at = position
         self._sent.pop(("fader", number), None)  # whatever comes of it, the motor is told again
         if found is None or fader.held == "":
             return
         desk, address = self._hands.studio.desk(unit), found.numbered_address
-        # A touch shows that it has a motor, which has put it where the level is.
-        pickup = None if fader.held and found.position is not None else fader.pickup
+        is_touched = bool(fader.held)
+
+        async def slide() -> None:
+            await desk.slide(
+                address, position, None if is_touched and fader.has_level else fader.pickup
+            )
+
         fader.left_at = value, found.value_at(position)
-        self._hands.do(partial(desk.slide, address, position, pickup), (number, address))
+        self._hands.do(slide, (number, address))
 
     def _press(self, unit: StudioUnit, console: Console, note: int, is_down: bool) -> None:
         desk, bank, do = self._hands.studio.desk(unit), self._bank, self._hands.do
@@ -197,7 +207,9 @@ class MackieSurface:
             is_placed = fader.is_placed
             fader.held = found.numbered_address if found and is_placed and earlier != "" else ""
             if fader.held:
-                self._hands.do(partial(desk.grip, fader.held), ("touch", fader.held))
+                self._hands.do(
+                    partial(_grip, desk, fader, fader.held, fader.stands_at), ("touch", fader.held)
+                )
         else:
             self._sent.pop(("fader", number), None)
 
@@ -255,6 +267,7 @@ class MackieSurface:
                 is_known = found and all(c.range is not None for c in found.parameter.controls)
                 fader.is_placed = bool(is_known)
                 position = _motor_position(found, fader) if is_known else 0
+                fader.stands_at = position / wire.FADER_TOP
                 yield ("fader", number), pitch_bend(number, position)
         for number in range(wire.STRIPS):
             own = self._channel(number)
@@ -324,6 +337,14 @@ def _motor_position(found: DeskControl | None, fader: _Fader) -> int:
     if fader.left_at and found.parameter.scale.is_same(found.value or 0, fader.left_at[1]):
         return fader.left_at[0]
     return round(found.position * wire.FADER_TOP)
+
+
+async def _grip(desk: RemoteDesk, fader: _Fader, address: str, motor: float) -> None:
+    """The unit's own knob may have lowered the level since the motor was told."""
+    fader.has_level = False
+    await desk.grip(address)
+    level = desk.find(address).position
+    fader.has_level = level is not None and motor - level <= NEAR
 
 
 async def _at_once(act: Callable[[str], object], address: str) -> None:
