@@ -46,7 +46,7 @@ class JackSurface:
         while missing() and time.monotonic() < deadline:
             time.sleep(0.01)
         replies = [each for each in self.got if not each.startswith("D0")]
-        assert not missing(), (missing(), replies, self.client.get_ports(is_midi=True))
+        assert not missing(), f"{missing()} is not among {replies}"
 
     def _process(self, _):
         self._output.clear_buffer()

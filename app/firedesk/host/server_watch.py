@@ -42,6 +42,7 @@ class ServerWatch:
         self._news = asyncio.Event()
         self._jobs: _Jobs = queue.SimpleQueue()
         self._thread: threading.Thread | None = None
+        self._times_lost = 0
 
     async def run(self) -> None:
         """Until it is cancelled."""
@@ -50,7 +51,7 @@ class ServerWatch:
                 async for _ in starts:
                     await self._follow_until_gone()
         finally:
-            self._take(None)
+            self._lose()
             self.has_looked.clear()
             await asyncio.shield(self._close())
 
@@ -71,8 +72,10 @@ class ServerWatch:
 
     async def read(self) -> PortMap | None:
         if self.server.is_open:
-            cards = self._cards()
-            self._take(await self.call(lambda: self.server.read(cards)))
+            cards, times_lost = self._cards(), self._times_lost
+            map = await self.call(lambda: self.server.read(cards))
+            if times_lost == self._times_lost:  # a slow reading must not bring a dead server back
+                self._take(map)
         return self.map
 
     async def _follow_until_gone(self) -> None:
@@ -82,7 +85,7 @@ class ServerWatch:
                     return
                 await self._follow()
             except ServerHangsError:  # it may wake up again
-                self._take(None)
+                self._lose()
                 self.has_looked.set()
 
     async def _close(self) -> None:
@@ -116,7 +119,7 @@ class ServerWatch:
             self.has_looked.set()
             await first_of(self._news)
             await asyncio.sleep(_BURST)
-        self._take(None)
+        self._lose()
         await self.call(self.server.close)
         await asyncio.sleep(_TRIES[2])  # one that drops us at once must not keep us busy
 
@@ -132,6 +135,10 @@ class ServerWatch:
                     await asyncio.sleep(_BURST)
                     yield
         yield  # without a folder to watch, it can still follow a server that is there
+
+    def _lose(self) -> None:
+        self._times_lost += 1
+        self._take(None)
 
     def _take(self, map: PortMap | None) -> None:
         before, self.map = self.map, map
