@@ -48,6 +48,12 @@ def test_no_model_is_in_two_profiles():
     assert len(models) == len(set(models))
 
 
+def test_each_profile_is_found_without_parsing_the_others():
+    for profile in built_in_profiles():
+        assert all(profile in built_in_profiles(model[:13]) for model in profile.models)
+    assert [profile.name for profile in built_in_profiles("0040ab:010049")] == ["Edirol FA-66"]
+
+
 @pytest.mark.parametrize(
     "profile", [p for p in built_in_profiles() if p.blocks], ids=lambda p: p.name
 )

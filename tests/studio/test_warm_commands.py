@@ -45,6 +45,18 @@ def test_show_is_the_same_with_a_cache(command, request, make):
     assert (warm, sent_warm < sent_cold) == (cold, True)
 
 
+def test_a_first_get_asks_for_the_main_controls_alone_and_hides_nothing_later(command):
+    _, whole, sent_for_all = command(unit := stagebox(), "show")
+    values = {each["id"]: each["value"] for each in whole["controls"]}
+    tone = next(id for id in values if "/bass/" in id)
+    for later, expected in ((["show"], whole), (["get", tone], {tone: values[tone]})):
+        cache_file(unit.config_rom[12:20].hex()).unlink()
+        (_, cold, sent_cold), (_, warm, sent_warm) = (command(unit, "get", MIC) for _ in range(2))
+        assert cold == warm == {MIC: values[MIC]}
+        assert (sent_cold < sent_for_all / 2, sent_warm) == (True, 4)
+        assert command(unit, *later)[1] == expected
+
+
 def test_no_value_and_no_patch_comes_from_the_cache(command):
     _, shown, _ = command(unit := desk(), "show")
     band = next(each["id"] for each in shown["controls"] if "/eq/" in each["id"])

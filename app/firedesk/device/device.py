@@ -95,6 +95,11 @@ class Device:
         """Nothing has been left for later."""
         return self._findings.survey.is_thorough and not self._findings.is_sketch
 
+    def is_known_to(self, depth: Depth) -> bool:
+        if depth is Depth.EVERYTHING:
+            return self.is_complete
+        return self._findings.survey.is_thorough or not depth.is_thorough
+
     @property
     def configuration(self) -> str:
         """An identifier means another control in each configuration. This tells them apart."""
@@ -232,9 +237,8 @@ class Device:
     def remember(self) -> None:
         """Saves what is known of its structure for the next start, unless that has gaps."""
         findings = self._findings
-        is_whole = findings.whole and findings.survey.is_thorough and bool(findings.controls)
-        if is_whole and not self.is_outdated:
-            self.link.cache.save()
+        if findings.whole and findings.controls and not self.is_outdated:
+            self.link.cache.save(findings.survey.is_thorough)
 
     async def load(self, progress: Progress = lambda *_: None, with_late: bool = True) -> None:
         """Reads every value and range, behind anything that the user does meanwhile."""

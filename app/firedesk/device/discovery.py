@@ -115,10 +115,10 @@ class Discovery:
     ) -> Findings:
         """Controls that are `known` are kept, and not asked for again."""
         cache = self._link.cache
-        is_sketch = depth is Depth.CONTROLS and cache.is_stocked
+        is_sketch = depth.is_about_controls and cache.is_stocked
         had_answers = cache.is_stocked
         with cache.discovering(replays_passing=is_sketch):
-            findings = await self._ask(progress, depth is not Depth.FIRST_SCREEN, known or {})
+            findings = await self._ask(progress, depth.is_thorough, known or {})
         if had_answers and not cache.is_intact:  # some of that came from a cache that proved wrong
             return await self.run(progress, depth, known)
         for control in findings.controls if is_sketch else ():
@@ -176,7 +176,7 @@ class Discovery:
             with survey.asking_for("The sample rate"):
                 survey.rate = await read_rate(link, insist=True) if survey.rates else None
             return survey
-        if self._family == "fireworks" and not (thorough or link.cache.is_stocked):
+        if self._family == "fireworks" and not (thorough or link.cache.is_thorough):
             return Survey(is_thorough=False)  # its own description is all that its desk needs
         try:
             return await Surveyor(link, self._family, thorough, progress).run()

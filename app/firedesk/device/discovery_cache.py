@@ -36,6 +36,12 @@ class DiscoveryCache:
         self._saved_check: int | None = None
         #: It has lost nothing since the last discovery began.
         self.is_intact = False
+        self._was_thorough = False
+
+    @property
+    def is_thorough(self) -> bool:
+        """What is from disk is the whole structure, so that asking for all of it costs nothing."""
+        return self.is_stocked and self._was_thorough
 
     @property
     def is_stocked(self) -> bool:
@@ -121,8 +127,9 @@ class DiscoveryCache:
                 if stored["check"] == _checksum(answers, passing):
                     self._answers, self._passing = answers, passing
                     self._from_disk, self._saved_check = set(answers), stored["check"]
+                    self._was_thorough = stored.get("thorough", True) is True
 
-    def save(self) -> None:
+    def save(self, is_thorough: bool) -> None:
         """Only where `load` has named a file, and there is something new for it."""
         check = _checksum(self._answers, self._passing)
         if not (self._file and self.is_intact) or check == self._saved_check:
@@ -130,6 +137,7 @@ class DiscoveryCache:
         stored = {
             "version": VERSION,
             "firmware": self._firmware,
+            "thorough": is_thorough,
             "answers": {key: data.hex() for key, data in self._answers.items()},
             "passing": {key: data.hex() for key, data in self._passing.items()},
             "check": check,

@@ -22,9 +22,20 @@ class Depth(Enum):
 
     #: Enough to show the faders. `Device.complete` asks for the rest.
     FIRST_SCREEN = auto()
+    #: Only the controls of the first screen, for reading some of them by identifier.
+    MAIN_CONTROLS = auto()
     #: Only which controls there are. With a cache, that takes a handful of commands.
     CONTROLS = auto()
     EVERYTHING = auto()
+
+    @property
+    def is_thorough(self) -> bool:
+        return self in (Depth.CONTROLS, Depth.EVERYTHING)
+
+    @property
+    def is_about_controls(self) -> bool:
+        """Patches, routes and formats may then be those of the last run."""
+        return self in (Depth.MAIN_CONTROLS, Depth.CONTROLS)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from firedesk.console.addresses import Addresses, UnknownAddressError
+from firedesk.console.addresses import Addresses, UnknownAddressError, is_desk_address
 from firedesk.console.assignments import assign
 from firedesk.console.console import Console
 from firedesk.console.control_room.plans import Function
@@ -58,7 +58,7 @@ class RemoteDesk:
 
     async def read(self, addresses: Sequence[str]) -> list[DeskControl]:
         """Asks the device for those, and for nothing else."""
-        console, found = await self._find(addresses)
+        console, found = await self._find_quickly(addresses) or await self._find(addresses)
         await console.device.read(c for each in found for c in each.parameter.controls)
         if any(each.role in MONITOR_LATCHES for each in found):
             await console.read_monitoring(only_what_is_on=True)
@@ -240,6 +240,20 @@ class RemoteDesk:
         if _is_a_hazard(found):
             raise FiredeskError(f"{address} is switched only in the window or from a command")
         return found
+
+    async def _find_quickly(
+        self, addresses: Sequence[str]
+    ) -> tuple[Console, list[DeskControl]] | None:
+        """Reading a fader by its identifier needs neither channel names nor tone controls."""
+        if self._unit.device is not None or any(map(is_desk_address, addresses)):
+            return None
+        console = await self._unit.open_console(Depth.MAIN_CONTROLS)
+        with suppress(UnknownAddressError):
+            found = list(map(self._addresses_of(console).find, addresses))
+            # The name of a choice may come from a part of the unit that has not been asked yet.
+            if not any(each.parameter.choices for each in found):
+                return console, found
+        return None
 
     async def _find(
         self, addresses: Sequence[str], to_change: bool = False

@@ -273,7 +273,7 @@ class StudioUnit:
                 await clear_leftovers(device)
             elif device.is_outdated:
                 self._adopt(device := await device.rediscovered(self._advance))
-            elif depth is Depth.EVERYTHING and not device.is_complete:
+            elif not device.is_known_to(depth):
                 await device.rediscover_in_place()
             return device
 

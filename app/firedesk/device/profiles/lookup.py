@@ -20,9 +20,9 @@ def user_folder() -> Path:
     return user_config_path("firedesk") / "profiles"
 
 
-@cache
-def built_in_profiles() -> tuple[Profile, ...]:
-    return tuple(parse_profile(read_settings_text(f)) for f in sorted(PROFILES.glob("*.toml")))
+def built_in_profiles(model: str = "") -> list[Profile]:
+    """Those that mention that "vendor:model". Parsing all would take a quarter of a `get`."""
+    return [_parsed(text) for text in _built_in_texts() if model in text]
 
 
 def user_profiles() -> tuple[list[Profile], list[str]]:
@@ -44,9 +44,7 @@ def user_profiles() -> tuple[list[Profile], list[str]]:
 def find_profile(model: str, rom_name: str) -> tuple[Profile, list[str]]:
     """A user's profile takes the place of a built-in one, but can only add to its dangers."""
     own, problems = user_profiles()
-    known, wanted = (
-        _best(profiles, model, rom_name) for profiles in (list(built_in_profiles()), own)
-    )
+    known, wanted = (_best(each, model, rom_name) for each in (built_in_profiles(model), own))
     if not wanted.models:
         return known, problems
     return _laid_over(known, wanted), problems
@@ -62,12 +60,20 @@ def check_vendor_table(profile: Profile, model_id: str) -> None:
         raise table.mistake(str(error)) from error
 
 
+@cache
+def _built_in_texts() -> tuple[str, ...]:
+    return tuple(file.read_text("utf-8") for file in sorted(PROFILES.glob("*.toml")))
+
+
+_parsed = cache(parse_profile)
+
+
 @lru_cache(maxsize=MAX_USER_PROFILES)
 def _checked(text: str) -> Profile:
     """What a built-in profile forbids is forbidden in the user's too."""
     profile = parse_profile(text)
     for model in profile.models if profile.vendor_table else ():
-        known = _best(list(built_in_profiles()), model[:13], model[14:])
+        known = _best(built_in_profiles(model[:13]), model[:13], model[14:])
         check_vendor_table(_laid_over(known, profile), model[:13])
     return profile
 

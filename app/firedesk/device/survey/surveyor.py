@@ -48,7 +48,7 @@ class Surveyor:
             survey.rate = await read_rate(self._link, insist=True)
         # What a unit says of itself holds for one rate.
         self._link.cache.compare("rate", str(survey.rate).encode())
-        self._thorough |= self._link.cache.is_stocked
+        self._thorough |= self._link.cache.is_thorough
         for subunit in (UNIT, *subunits):
             await self._count_plugs(subunit)
         for subunit in subunits:
