@@ -1,4 +1,4 @@
-"""The left of the window: the devices, the studio's pages, undo, and the preferences."""
+"""The left of the window: the devices, the studio's pages, undo, preferences and help."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFrame, QLabel, QMenu, QSizePolicy, QToolButton
 from firedesk import __version__
 from firedesk.studio.studio import Studio
 from firedesk_ui.control_room.section import MasterSection
+from firedesk_ui.help.button import help_button
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import add_check, menu_button, tool_button
@@ -58,7 +59,7 @@ class Sidebar(QFrame):
                 10,
                 row(self.history, self._undo, self._redo, spacing=0),
                 self.log,
-                preferences,
+                row(preferences, help_button(), spacing=0),
                 spacing=2,
                 margins=7,
             )
