@@ -2,8 +2,6 @@
 
 import asyncio
 import re
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -15,11 +13,14 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel
 import firedesk_ui
 from firedesk_ui.help import pages
 from firedesk_ui.help.pages import ManualPlace, read_page
+from firedesk_ui.help.typesetting import typeset
 from firedesk_ui.help.window import ManualWindow
 from firedesk_ui.theme import COLOURS, apply_theme
-from tests.support.units import desk
+from tests.support.units import lookalike
 from tests.ui.user import LEFT, User, until
 
+UI = Path(firedesk_ui.__file__).parent
+SOURCES = {path: path.read_text() for path in UI.rglob("*.py")}
 CONTROL, SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 
 
@@ -55,13 +56,13 @@ def top_line(reader):
 
 
 async def test_the_list_has_exactly_the_keys_that_are_bound(open_window, manual):
-    user = await open_window(desk())
+    user = await open_window(wait=False)
     assert listed_keys("Anywhere in the window", "Views and pages") == bound_keys(user.window)
     assert listed_keys("In the manual") == bound_keys(manual)
 
 
 def test_the_list_has_every_key_that_a_widget_handles():
-    source = "".join(path.read_text() for path in Path(firedesk_ui.__file__).parent.rglob("*.py"))
+    source = "".join(SOURCES.values())
     handled = {
         QKeySequence(getattr(Qt.Key, name)).toString() for name in re.findall(r"Key_\w+", source)
     }
@@ -71,7 +72,7 @@ def test_the_list_has_every_key_that_a_widget_handles():
 
 
 async def test_the_monitor_keys_work_in_the_manual(open_window):
-    user = await open_window(desk())
+    user = await open_window(lookalike("duet"))
     user.press(user.window, "F12")
     await user.choose("Help", "Keys\tCtrl+/")
     (manual,) = user.all(ManualWindow)
@@ -99,6 +100,10 @@ def test_a_link_leads_to_its_heading_and_back_returns_to_the_spot(manual):
     QTest.mouseClick(reader.viewport(), LEFT, pos=reader.cursorRect(cursor).center())
     assert top_line(reader).block().text() == "Preamps and phantom power"
     assert user.find("Pages").currentItem().text() == "Mixing"
+    for width in (700, 1060):
+        manual.resize(width, manual.height())
+        QApplication.processEvents()
+        assert top_line(reader).block().text() == "Preamps and phantom power"
 
     QTest.mouseClick(user.find("Back"), LEFT)
     assert reader.place.file == "docs/models/apogee.md"
@@ -136,6 +141,13 @@ def test_an_open_page_takes_another_themes_colours(manual):
     assert link.charFormat().foreground().color().name() == COLOURS.accent
 
 
+def test_a_table_after_code_has_no_empty_line(qapp):
+    typeset(document := QTextDocument(), "```\ncode\n```\n\n| A | B |\n|---|---|\n| 1 | 2 |\n")
+    assert (
+        document.find("A").currentTable().cellAt(0, 0).firstCursorPosition().block().text() == "A"
+    )
+
+
 def test_a_missing_manual_says_so(manual, monkeypatch, tmp_path):
     monkeypatch.setattr(pages, "FOLDER", tmp_path)
     manual.show_page("docs/keys.md")
@@ -143,6 +155,8 @@ def test_a_missing_manual_says_so(manual, monkeypatch, tmp_path):
 
 
 def test_only_the_button_is_imported_at_launch():
-    code = "import sys, firedesk_ui.application; print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert [n for n in loaded if n.startswith("firedesk_ui.help.")] == ["firedesk_ui.help.button"]
+    outside = [text for path, text in SOURCES.items() if path.parent.name != "help"]
+    at_launch = "".join(
+        [*outside, SOURCES[UI / "help/button.py"], SOURCES[UI / "help/__init__.py"]]
+    )
+    assert set(re.findall(r"^from firedesk_ui.help\b(\S*)", at_launch, re.MULTILINE)) == {".button"}

@@ -1,6 +1,6 @@
 """Shows one page of the manual at a time, follows its links, and searches through all pages."""
 
-from PySide6.QtCore import QByteArray, QEvent, Qt, QUrl, Signal
+from PySide6.QtCore import QByteArray, QEvent, QPoint, Qt, QUrl, Signal
 from PySide6.QtGui import QImage, QResizeEvent, QTextCursor, QTextDocument
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
@@ -70,10 +70,14 @@ class ManualReader(QTextBrowser):
         spare = max(0, self.width() - _WIDEST)  # longer lines are hard to read
         if self.viewportMargins().right() != spare:
             self.setViewportMargins(0, 0, spare, 0)
+        # The lines break anew at another width, and the one that is being read must stay put.
+        reading = self.cursorForPosition(QPoint(_MARGIN, _MARGIN))
+        height = self.cursorRect(reading).top()
         if event.size().width() != event.oldSize().width():
             for name in self._pictures:
                 self.document().addResource(_PICTURE, name, self._fitted(name))
         super().resizeEvent(event)
+        self._scroll(reading, height)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -83,9 +87,14 @@ class ManualReader(QTextBrowser):
     def _find_here(self, words: str) -> bool:
         """A match goes to the middle of the view, where the lines after it show too."""
         if is_found := self.find(words):
-            bar = self.verticalScrollBar()
-            bar.setValue(bar.value() + self.cursorRect().top() - self.viewport().height() // 2)
+            self._scroll(self.textCursor(), self.viewport().height() // 2)
         return is_found
+
+    def _scroll(self, cursor: QTextCursor, height: int) -> None:
+        """Brings the cursor's line to that height in the view."""
+        self.document().size()  # this finishes the layout, and so sets the scroll bar's range
+        bar = self.verticalScrollBar()
+        bar.setValue(bar.value() + self.cursorRect(cursor).top() - height)
 
     def _fitted(self, name: QUrl) -> QImage:
         picture = QImage(str(pages.FOLDER / self.place.follow(name.toString()).file))
@@ -116,9 +125,7 @@ class ManualReader(QTextBrowser):
         headings = (block for block in blocks(document) if block.blockFormat().headingLevel())
         start = next((h for h in headings if anchor_of(h.text()) == place.anchor), document.begin())
         self.setTextCursor(QTextCursor(start))
-        layout = document.documentLayout()
-        layout.documentSize()  # this finishes the layout, and so sets the scroll bar's range
-        if scrolled is None:
-            scrolled = round(layout.blockBoundingRect(start).top()) - _MARGIN
-        self.verticalScrollBar().setValue(scrolled)
+        self._scroll(self.textCursor(), _MARGIN)
+        if scrolled is not None:
+            self.verticalScrollBar().setValue(scrolled)
         self.moved.emit()

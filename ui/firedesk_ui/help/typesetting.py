@@ -92,6 +92,9 @@ def _set_words(block: QTextBlock) -> None:
 
 
 def _set_table(table: QTextTable) -> None:
+    first = table.cellAt(0, 0)
+    if (start := first.firstCursorPosition()).atBlockEnd() and start != first.lastCursorPosition():
+        start.deleteChar()  # after a code block, Qt begins the table with an empty line
     form = table.format()
     form.setWidth(QTextLength(QTextLength.Type.PercentageLength, 100))
     form.setBorder(0)
