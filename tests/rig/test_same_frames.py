@@ -1,6 +1,6 @@
 """One action through hinawa-utils and through a profile's strips must send the same frame.
 
-docs/devices.md explains each difference that is listed here.
+docs/conformance.md explains each difference that is listed here.
 """
 
 import asyncio

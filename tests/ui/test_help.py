@@ -123,6 +123,9 @@ def test_pictures_fit_the_page(manual):
 
 
 def test_find_goes_on_through_the_other_pages_and_says_when_none_has_it(manual):
+    def says_none():
+        return "No page has that." in [label.text() for label in user.all(QLabel)]
+
     user = User(manual)
     field = user.find("Find in the manual")
     field.setText("SIGN-BIT-REVERSED")
@@ -130,9 +133,10 @@ def test_find_goes_on_through_the_other_pages_and_says_when_none_has_it(manual):
         user.press(field, "Return")
         found = manual.reader.place.file, manual.reader.textCursor().selectedText()
         assert found == ("docs/files.md", "sign-bit-reversed")
+    assert not says_none()
     field.setText("theremin")
     user.press(field, "Return")
-    assert "No page has that." in [label.text() for label in user.all(QLabel)]
+    assert says_none()
 
 
 def test_an_open_page_takes_another_themes_colours(manual):

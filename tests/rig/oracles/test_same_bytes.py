@@ -1,6 +1,6 @@
 """A move in FFADO or hinawa-utils and the same move in Firedesk must put the same bytes on the bus.
 
-Each program gets a unit of its own. The family pages in docs/models explain what is left out.
+Each program gets a unit of its own. docs/conformance.md explains what is left out.
 """
 
 import os
