@@ -120,6 +120,8 @@ class Analyzer:
 
         Others have the latest. `waited` is the seconds for which no packet at all has come.
         """
+        for stretch in self._stretches.values():
+            stretch.timing.catch_up()
         if not (is_final and self._stretches):
             return self._report(self._stretches.get(self.framer.format), False, waited)
         longest_first = sorted(self._stretches.values(), key=lambda each: -each.timing.seconds)
@@ -142,6 +144,8 @@ class Analyzer:
 
     def _begin(self, format: Format) -> _Stretch:
         stretches = self._stretches
+        for stretch in stretches.values():
+            stretch.timing.catch_up()
         if len(stretches) >= MAX_FORMATS:
             del stretches[min(stretches, key=lambda each: stretches[each].timing.seconds)]
         stretches[format] = _Stretch(

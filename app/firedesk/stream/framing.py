@@ -107,9 +107,10 @@ class Framer:
     def split(self, packets: Packets) -> list[Packets]:
         """Wherever a new format begins."""
         headers = _format_headers(packets)
-        rows = np.flatnonzero((packets.sizes > cip.HEADER_SIZE) & (headers & 0xFF != cip.NO_DATA))
-        if (headers[rows] == self._header).all():
+        has_data = (packets.sizes > cip.HEADER_SIZE) & (headers & 0xFF != cip.NO_DATA)
+        if not np.count_nonzero(has_data & (headers != self._header)):
             return [packets]
+        rows = np.flatnonzero(has_data)
         starts = np.flatnonzero(np.diff(headers[rows], prepend=-1))
         long = rows[starts[np.diff(starts, append=len(rows)) >= _ENOUGH_FOR_A_FORMAT]]
         before = self._header or (headers[long[0]] if len(long) else 0)

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from firedesk.wire.cip import TICKS_PER_SECOND, Floats
 
@@ -31,8 +33,13 @@ def filtered(errors: Floats, per_second: float) -> Floats:
     mirrored = np.concatenate([errors, errors[::-1]])
     size = 1 << (len(mirrored) - 1).bit_length()
     mirrored = np.pad(mirrored, (0, size - len(mirrored)), "edge")
+    return np.fft.irfft(np.fft.rfft(mirrored) * _response(size, per_second), size)[: len(errors)]
+
+
+@lru_cache(maxsize=4)
+def _response(size: int, per_second: float) -> NDArray[np.complex128]:
     slope = 1j * np.fft.rfftfreq(size, 1 / per_second) / FILTER_CORNER
-    return np.fft.irfft(np.fft.rfft(mirrored) * slope / (1 + slope), size)[: len(errors)]
+    return np.asarray(slope / (1 + slope), np.complex128)
 
 
 def spectrum(errors: Floats, per_second: float) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,9 @@ WINDOW = 2.0
 MAX_HISTORY = 1800
 
 _SHORTEST_RUN = 3
+#: So many packets are measured together, because NumPy's cost is mostly for each call.
+_AT_ONCE = 1500
+_PER_PACKET = "cycles", "syts", "blocks", "counts", "starts_run"
 #: The rows of an array of stamps. DUE is by the count of blocks, and LATE is against that, both
 #: in ticks. Stamps of one RUN follow on from each other.
 _SECONDS, _DUE, _LATE, _RUN, _MARGIN = range(5)
@@ -72,6 +76,7 @@ class StampAnalyzer:
         self._stride = 1
         #: The last stamp's block, its ticks, its lateness and its run.
         self._last = (0, 0, 0.0, -1)
+        self._unread: list[Frames] = []
         self._recent: deque[Floats] = deque()
         self._pending: list[Floats] = []
         self._trend, self._trend_run = Trend(), -1.0
@@ -97,6 +102,21 @@ class StampAnalyzer:
         return self._blocks // self._format.interval
 
     def feed(self, frames: Frames) -> None:
+        """They count only after `catch_up`, or once there are enough of them."""
+        self._unread.append(replace(frames, rows=frames.rows[:0].copy()))
+        if sum(len(each.cycles) for each in self._unread) >= _AT_ONCE:
+            self.catch_up()
+
+    def catch_up(self) -> None:
+        if unread := self._unread:
+            self._unread = []
+            joined: dict[str, Any] = {
+                name: np.concatenate([getattr(each, name) for each in unread])
+                for name in _PER_PACKET
+            }
+            self._read(replace(unread[-1], **joined))
+
+    def _read(self, frames: Frames) -> None:
         firsts = self._blocks + frames.blocks.cumsum() - frames.blocks
         runs = self._runs + frames.starts_run.cumsum()
         self._blocks, self._runs = int(firsts[-1] + frames.blocks[-1]), int(runs[-1])
@@ -206,7 +226,9 @@ class StampAnalyzer:
 
 
 def _wrapped(ticks: Floats | Integers) -> Floats:
-    return np.add(ticks, cip.SYT_PERIOD / 2, dtype=np.float64) % cip.SYT_PERIOD - cip.SYT_PERIOD / 2
+    """A remainder of floats would take five times as long."""
+    periods = np.floor(ticks / cip.SYT_PERIOD + 0.5)
+    return np.subtract(ticks, periods * cip.SYT_PERIOD, dtype=np.float64)
 
 
 def _ppm(trend: Trend) -> float:

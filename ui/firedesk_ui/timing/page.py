@@ -41,7 +41,9 @@ class _Demand(LiveWidget):
 
 
 class TimingPage(StudioPage):
-    period = 0.25
+    """This page lists the streams with their verdicts, and plots the one that is chosen."""
+
+    period = 0.5
 
     def __init__(self, studio: Studio) -> None:
         super().__init__(studio)
@@ -56,6 +58,7 @@ class TimingPage(StudioPage):
         self._pause.toggled.connect(lambda is_paused: None if is_paused else self.plots.fit())
         self._demand = _Demand(lambda: [] if studio.bus.is_real else self._all_meters())
         self._shown: object = None
+        self._looks_at_all = False
         chooser, self._views = Chooser("View", ["Jitter", "Contents"]), QStackedWidget()
         self._views.addWidget(holder(row(self.plots, self.figures)))
         self._views.addWidget(self.contents)
@@ -86,8 +89,11 @@ class TimingPage(StudioPage):
         self._show()
 
     async def look(self) -> None:
+        # Of the other streams only a verdict is on show, so every second look is enough for them.
+        self._looks_at_all = not self._looks_at_all
         for stream in self.studio.analyzed_streams.all() if not self._pause.isChecked() else ():
-            await stream.refresh()
+            if self._looks_at_all or stream is self.streams.chosen:
+                await stream.refresh()
         self._show()
 
     def _all_meters(self) -> list[Meters]:

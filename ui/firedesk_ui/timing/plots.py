@@ -94,6 +94,7 @@ class Plots(QWidget):
         for number, stretch in enumerate((4, 4, 3)):
             layout.setRowStretch(number, stretch)
         self.setLayout(layout)
+        self._past: object = None
         self._waiting: list[Callable[[], None]] = []
         self._turns = QTimer(self, singleShot=True, interval=35)
         self._turns.timeout.connect(self._take_turn)
@@ -114,6 +115,7 @@ class Plots(QWidget):
         else:
             for curve in (self.raw, self.filtered, self._bars, self._lines, self._history):
                 curve.clear()
+            self._past = None
         self._turns.start()
 
     def _take_turn(self) -> None:
@@ -127,8 +129,10 @@ class Plots(QWidget):
         self.fill.setData(seconds, 1000 * fills)
 
     def _show_rate(self, report: Report, window: Window) -> None:
-        past = report.history or [(report.seconds, window.figures.ppm, 0.0)]
-        self._history.setData(*np.array(past).T[:2])
+        past = report.history or ((report.seconds, window.figures.ppm, 0.0),)
+        if past != self._past:  # it has a new point only every two seconds
+            self._past = past
+            self._history.setData(*np.array(past).T[:2])
 
     def _show_errors(self, window: Window) -> None:
         # No line is drawn across a break.
