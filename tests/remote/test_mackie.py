@@ -8,9 +8,11 @@ import pytest
 from firedesk.console.control_room.plans import Function
 from firedesk.remote.midi.mackie_wire import shortened
 from firedesk.storage.surfaces import MACKIE
+from firedesk.studio.studio import Studio
+from firedesk.virtual.bus import VirtualBus
 from tests.support.midi import plugged_in
 from tests.support.studio import open_studio, settings_in
-from tests.support.units import desk, value_in
+from tests.support.units import Tap, desk, stagebox, value_in
 
 
 class Bench:
@@ -33,6 +35,22 @@ async def test_it_asks_who_is_there_and_draws_without_changing_anything(cleanups
     assert {"B0 30 56", "90 17 7F"} <= set(bench.surface.got)
     assert bench.surface.last("D0 0")
     assert bench.tap.writes == []
+
+
+async def test_what_it_shows_works_while_the_rest_of_a_new_unit_is_being_read(cleanups):
+    studio = Studio(bus := VirtualBus([]))
+    bus.nodes = [Tap(unit := stagebox(), 0.02)]
+    await studio.scan()
+    cleanups.push_async_callback(studio.close)
+    surface = await plugged_in(cleanups, studio, MACKIE)
+    while surface.last("E0") in (None, "E0 00 00"):  # noqa: ASYNC110
+        await asyncio.sleep(0.02)
+    await surface.play("90 10 7F", "90 10 00", "90 55 7F", "90 55 00")
+    assert not studio.units[0].device.is_complete
+    assert (surface.last("90 10"), surface.last("90 55")) == ("90 10 7F", "90 55 7F")
+    assert value_in(
+        unit, studio.desk(studio.units[0]).find("strip/1/mute").parameter.controls[0].id
+    )
 
 
 async def test_only_a_logic_control_gets_a_reply_to_its_challenge(cleanups):

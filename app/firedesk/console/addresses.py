@@ -30,6 +30,15 @@ class UnknownAddressError(FiredeskError):
     """This error says that an address reaches nothing, and what may have been meant."""
 
 
+class ShownAddress(str):
+    """This address was taken from the desk that is on show, and not from a file or a user."""
+
+
+def needs_the_whole_desk(address: str) -> bool:
+    """Strips may get other names and numbers while the rest of a new unit is being read."""
+    return not isinstance(address, ShownAddress) and address.strip().lower().startswith("strip/")
+
+
 def is_desk_address(address: str) -> bool:
     return address.strip().lower().startswith(("strip/", "monitor/"))
 

@@ -22,7 +22,7 @@ class Depth(Enum):
 
     #: Enough to show the faders. `Device.complete` asks for the rest.
     FIRST_SCREEN = auto()
-    #: Only the controls of the first screen, for reading some of them by identifier.
+    #: Only the controls of the first screen, which are known seconds before the others.
     MAIN_CONTROLS = auto()
     #: Only which controls there are. With a cache, that takes a handful of commands.
     CONTROLS = auto()

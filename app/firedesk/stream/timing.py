@@ -227,8 +227,7 @@ class StampAnalyzer:
 
 def _wrapped(ticks: Floats | Integers) -> Floats:
     """A remainder of floats would take five times as long."""
-    periods = np.floor(ticks / cip.SYT_PERIOD + 0.5)
-    return np.subtract(ticks, periods * cip.SYT_PERIOD, dtype=np.float64)
+    return np.asarray(ticks - np.floor(ticks / cip.SYT_PERIOD + 0.5) * cip.SYT_PERIOD, np.float64)
 
 
 def _ppm(trend: Trend) -> float:

@@ -6,7 +6,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
-from firedesk.console.addresses import Addresses, UnknownAddressError, is_desk_address
+from firedesk.console.addresses import (
+    Addresses,
+    UnknownAddressError,
+    is_desk_address,
+    needs_the_whole_desk,
+)
 from firedesk.console.assignments import assign
 from firedesk.console.console import Console
 from firedesk.console.control_room.plans import Function
@@ -17,6 +22,7 @@ from firedesk.device.findings import Depth
 from firedesk.device.intent import BY_HAND, Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import disconnect_all
+from firedesk.studio.life_cycle import State
 from firedesk.studio.unit import StudioUnit
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import GAIN
@@ -168,8 +174,8 @@ class RemoteDesk:
 
     async def _take_hold(self, address: str, given: Given) -> tuple[Console, DeskControl, _Hand]:
         """A fader that has been at rest starts from what the device says now."""
-        console = await self._unit.open_console(Depth.CONTROLS, to_change=True)
-        found, now = self._for_a_surface(console, address), asyncio.get_running_loop().time
+        console, found = await self._find_to_move(address)
+        now = asyncio.get_running_loop().time
         hand = self._hands.setdefault(found.numbered_address, _Hand(BY_HAND))
         is_at_rest = hand.moved_at is None or (
             hand.intent is BY_HAND and now() - hand.moved_at > REST
@@ -178,6 +184,17 @@ class RemoteDesk:
             await _read_for_change(console, [(found, given)])
         hand.moved_at = now()
         return console, found, hand
+
+    async def _find_to_move(self, address: str) -> tuple[Console, DeskControl]:
+        """As in the window, what is on show can be moved while the rest is still being read."""
+        if self._unit.state is State.READING and not needs_the_whole_desk(address):
+            console = await self._unit.open_console(Depth.MAIN_CONTROLS, to_change=True)
+            with suppress(UnknownAddressError):
+                # A menu may yet turn out to choose the clock.
+                if not (found := self._for_a_surface(console, address)).parameter.choices:
+                    return console, found
+        console = await self._unit.open_console(Depth.CONTROLS, to_change=True)
+        return console, self._for_a_surface(console, address)
 
     def _send(
         self, console: Console, found: DeskControl, hand: _Hand, wanted: Callable[[], Value | None]

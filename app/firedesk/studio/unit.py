@@ -341,7 +341,8 @@ class StudioUnit:
                 is_current = self.console and self.console.device is device
                 return self.console if is_current else self._show(device)
         shown = self.console.device if self.console else None
-        return self.console if shown and shown.is_complete and not shown.is_outdated else None
+        is_enough = shown and (shown.is_complete or depth is Depth.MAIN_CONTROLS)
+        return self.console if shown and is_enough and not shown.is_outdated else None
 
     def _new_console(self, device: Device) -> Console:
         console = Console(device, self.preferences, self.meter_sources.meters, self.monitoring)

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from firedesk.console.addresses import Addresses
+from firedesk.console.addresses import Addresses, ShownAddress
 from firedesk.console.console import Console
 from firedesk.console.desk_controls import DeskControl
 from firedesk.console.pickup import NEAR, Pickup
@@ -106,7 +106,7 @@ class MackieSurface:
         elif status in (NOTE_ON, NOTE_OFF):
             self._press(self._unit, self._console, message[1], status == NOTE_ON and message[2] > 0)
         elif status == CONTROL_CHANGE and (own := self._channel(message[1] - wire.POT)) and own.pan:
-            self._hands.turn(self._unit, own.pan.numbered_address, wire.ticks(message[2]))
+            self._hands.turn(self._unit, _shown(own.pan), wire.ticks(message[2]))
 
     def draw(self) -> None:
         self._lay_out()
@@ -150,7 +150,7 @@ class MackieSurface:
         self._sent.pop(("fader", number), None)  # whatever comes of it, the motor is told again
         if found is None or fader.held == "":
             return
-        desk, address = self._hands.studio.desk(unit), found.numbered_address
+        desk, address = self._hands.studio.desk(unit), _shown(found)
         is_touched = bool(fader.held)
 
         async def slide() -> None:
@@ -176,9 +176,9 @@ class MackieSurface:
         elif row in (wire.SOLO, wire.MUTE) and channel:
             if switch := channel.solo if row == wire.SOLO else channel.mute:
                 # It goes by the lamp, since a press on a dark mute button must always mute.
-                do(partial(desk.move, switch.numbered_address, not switch.value))
+                do(partial(desk.move, _shown(switch), not switch.value))
         elif row == wire.POT_PUSH and channel and channel.pan:
-            do(partial(desk.move, channel.pan.numbered_address, "C"))
+            do(partial(desk.move, _shown(channel.pan), "C"))
         elif row == wire.SELECT and channel:
             bank.select(console, channel.strip)
         elif wire.BANK_LEFT <= note <= wire.CHANNEL_RIGHT:
@@ -205,7 +205,7 @@ class MackieSurface:
         if is_down:
             # Its motor may not have been told yet where this strip's level is.
             is_placed = fader.is_placed
-            fader.held = found.numbered_address if found and is_placed and earlier != "" else ""
+            fader.held = _shown(found) if found and is_placed and earlier != "" else ""
             if fader.held:
                 self._hands.do(
                     partial(_grip, desk, fader, fader.held, fader.stands_at), ("touch", fader.held)
@@ -328,6 +328,10 @@ class MackieSurface:
     def _address_on(self, number: int) -> object:
         found = self._on_fader(number)
         return found and (found.numbered_address, found.parameter.controls)
+
+
+def _shown(found: DeskControl) -> ShownAddress:
+    return ShownAddress(found.numbered_address)
 
 
 def _motor_position(found: DeskControl | None, fader: _Fader) -> int:
