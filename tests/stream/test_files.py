@@ -191,8 +191,8 @@ def test_a_firebug_log_however_it_was_saved(streams_in, save, gap):
     ("content", "words"),
     [
         (b"RIFF\0\0\0\0WAVE", "is a WAV file"),
-        (b"\n\r\r\n" + bytes(40), "is a pcapng capture"),
-        (b"\xd4\xc3\xb2\xa1" + bytes(16) + b"\x71\0\0\0", "something other than IEEE 1722"),
+        (b"7z\xbc\xaf\x27\x1c", "is a 7-Zip archive"),
+        (b"\xd4\xc3\xb2\xa1" + bytes(16) + b"\x7f\0\0\0", "needs IEEE 1722 frames"),
         (b"version = 1\n", "has no isochronous packets"),
         (b"", "has no isochronous packets"),
         (bytes(range(256)) * 99, "has no isochronous packets"),
@@ -210,12 +210,7 @@ def test_a_file_of_another_kind_is_refused_by_name(tmp_path, capsys, content, wo
 def test_progress_and_the_text_for_people(tmp_path, capsys):
     (path := tmp_path / "log").write_text(as_firebug(stream(1, ppm=5)))
     analyze(path, (shares := []).append)
-    assert (shares == sorted(shares), len(shares), shares[0] < 0.3, shares[-1]) == (
-        True,
-        4,
-        True,
-        1,
-    )
+    assert (shares == sorted(shares), shares[0] < 0.3, shares[-1]) == (True, True, 1)
     assert main(["analyze", str(path)]) == 0
     assert re.search(r"Healthy.*48,000\.24 Hz, \+5\.0 ppm.*-6\.00", capsys.readouterr().out, re.S)
 

@@ -1,12 +1,14 @@
 """`analyze`."""
 
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from firedesk.cli.output import json_option, print_json, print_table, print_text
+from firedesk.errors import FiredeskError
 from firedesk.words import json_value
 
 if TYPE_CHECKING:
@@ -19,16 +21,14 @@ _MOST_INCIDENTS = 10
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.argument("file", type=click.Path(readable=False, allow_dash=True))
 @json_option
-def analyze(file: Path, as_json: bool) -> None:
-    """Measure the streams in a FireBug log, a trace or a recording."""
-    from firedesk.stream import files  # other commands should not pay for NumPy
+def analyze(file: str, as_json: bool) -> None:
+    """Measure the streams in a FireBug log, a trace, a table of CIP headers or a recording.
 
-    is_long = file.is_file() and file.stat().st_size > LONG_FILE
-    hidden = not (is_long and sys.stderr.isatty())
-    with click.progressbar(length=1000, label="Reading", file=sys.stderr, hidden=hidden) as bar:
-        reports = files.analyze(file, lambda done: bar.update(round(1000 * done) - bar.pos))
+    FILE may be compressed, or quoted in a mail. With - for FILE, read standard input.
+    """
+    reports = _read_standard_input() if file == "-" else _read(Path(file))
     nodes = max(report.nodes for report in reports)
     if as_json:
         print_json({"streams": [_as_json(report, nodes) for report in reports]})
@@ -36,6 +36,25 @@ def analyze(file: Path, as_json: bool) -> None:
         for report in reports:
             for each in (report, *report.other_formats):
                 _print(each, nodes)
+
+
+def _read(path: Path) -> list["Report"]:
+    from firedesk.stream import files  # other commands should not pay for NumPy
+
+    is_long = False
+    with suppress(OSError):  # reading it will say what is wrong
+        is_long = path.stat().st_size > LONG_FILE
+    hidden = not (is_long and sys.stderr.isatty())
+    with click.progressbar(length=1000, label="Reading", file=sys.stderr, hidden=hidden) as bar:
+        return files.analyze(path, lambda done: bar.update(round(1000 * done) - bar.pos))
+
+
+def _read_standard_input() -> list["Report"]:
+    from firedesk.stream import files
+
+    if sys.stdin is None:
+        raise FiredeskError("Standard input is closed.")
+    return files.analyze_open_file(sys.stdin.buffer, "Standard input")
 
 
 def _as_json(report: "Report", nodes: int) -> dict[str, object]:

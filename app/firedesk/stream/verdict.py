@@ -1,6 +1,7 @@
 """Whether a stream's clock is healthy, in one line."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
 
@@ -45,6 +46,9 @@ class Verdict:
 def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
     figures, allowed = report.figures, budget(nodes)
     faults = _faults(report, is_live)
+    if report.format is None and report.skipped:
+        reasons = reasons_for(report.skipped)
+        return Verdict(Health.UNKNOWN, f"None of its data packets can be used ({reasons}).")
     if report.format is None:
         return Verdict(Health.UNKNOWN, "The stream carries no audio data.")
     if is_live and report.silence >= STOPPED:
@@ -82,6 +86,10 @@ def judge(report: Report, nodes: int, is_live: bool = False) -> Verdict:
         )
     health = Health.BAD if Health.BAD in findings.values() else Health.DOUBTFUL
     return Verdict(health, f"{health.value.capitalize()}: {'; '.join(found)}.")
+
+
+def reasons_for(skipped: Mapping[str, int]) -> str:
+    return ", ".join(f"{reason}: {count:,}" for reason, count in skipped.items())
 
 
 def decibels(level: tuple[float, float]) -> tuple[float, float]:

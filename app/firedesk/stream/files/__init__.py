@@ -1,68 +1,125 @@
-"""Streams in files: FireBug logs, tracepoint text, tables of headers, and pcap."""
+"""Streams in files: FireBug logs, tracepoint text, tables of headers, pcap and pcapng."""
 
-import io
+from collections import Counter
 from collections.abc import Callable, Iterator
-from itertools import chain
+from contextlib import closing
+from dataclasses import replace
+from io import BufferedReader
+from itertools import chain, islice
 from pathlib import Path
-from typing import BinaryIO
+from types import ModuleType
+from typing import IO
 
 from firedesk.errors import FiredeskError
 from firedesk.stream.analyzer import Analyzer, Report
-from firedesk.stream.files import firebug, pcap, table, tracepoint
-from firedesk.text_files import encoding_of
+from firedesk.stream.files import avtp, firebug, pcap, pcapng, table, tracepoint
+from firedesk.stream.files.batcher import BATCH
+from firedesk.stream.files.lines import read_lines
+from firedesk.stream.files.refusals import NotALogError, RefusalError, UnusableLogError
+from firedesk.stream.files.unpacking import Unpacker
+from firedesk.stream.verdict import reasons_for
 from firedesk.wire.cip import Packets
-
-#: Characters. The rest of a longer line is read as a line of its own, and matches nothing.
-MAX_LINE = 4096
+from firedesk.words import counted
 
 _OTHER_KINDS = {
     b"RIFF": "a WAV file",
     b"fLaC": "a FLAC file",
     b"OggS": "an Ogg file",
-    b"PK\3\4": "a zip archive",
-    b"\x1f\x8b": "a gzip archive",
+    b"7z\xbc\xaf": "a 7-Zip archive (unpack it first)",
+    b"Rar!\x1a": "a RAR archive (unpack it first)",
+    b"\x1f\x9d": "packed by compress (unpack it first)",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
     b"%PDF": "a PDF document",
     b"\x7fELF": "a program",
-    b"\n\r\r\n": "a pcapng capture (save it as pcap)",
     b"\x17\x08Dtracing": "trace-cmd's own data (use: trace-cmd report)",
 }
-_TAKEN = "Firedesk reads FireBug logs, tracepoint text, tables of CIP headers, and pcap files."
+_TEXT_READERS = (firebug, tracepoint, table)
 
 
 def analyze(path: Path, progress: Callable[[float], object] = lambda _: None) -> list[Report]:
     """A report for each channel. `progress` is told the share that is done, and may raise."""
-    analyzers: dict[int, Analyzer] = {}
     try:
         with path.open("rb") as file:
-            size = path.stat().st_size  # 0 for a pipe
-            for packets in _read(file, file.peek(16)[:16]):
-                analyzers.setdefault(packets.channel, Analyzer()).feed(packets)
-                progress(min(file.tell() / size, 1.0) if size else 0.0)
+            return analyze_open_file(file, str(path), path.stat().st_size, progress)
     except OSError as error:
         raise FiredeskError(f"{path} cannot be read: {error.strerror}.") from error
-    except ValueError as error:
-        raise FiredeskError(f"{path} {error}. {_TAKEN}") from error
-    if not analyzers:
-        raise FiredeskError(f"{path} has no isochronous packets. {_TAKEN}")
-    return [analyzer.report(is_final=True) for _, analyzer in sorted(analyzers.items())]
 
 
-def _read(file: BinaryIO, start: bytes) -> Iterator[Packets]:
-    if kind := next((kind for mark, kind in _OTHER_KINDS.items() if start.startswith(mark)), None):
-        raise ValueError(f"is {kind}")
-    if start[:4] in pcap.MARKS:
-        yield from pcap.read(file)
-        return
-    text = io.TextIOWrapper(file, encoding_of(start), "replace")
-    lines = (line.replace("\u00a0", " ") for line in iter(lambda: text.readline(MAX_LINE), ""))
+def analyze_open_file(
+    file: IO[bytes], name: str, size: int = 0, progress: Callable[[float], object] = lambda _: None
+) -> list[Report]:
+    """The file may be a pipe, whose size is 0. An archive or a mail must have just one log."""
+    logs: dict[str, list[Report]] = {}
+    unusable: list[str] = []
+    others: list[str] = []
     try:
-        for line in lines:
-            for reader in (firebug, tracepoint, table):
-                if reader.PACKET.search(line):
-                    yield from reader.read(chain([line], lines))
-                    return
-    finally:
-        if not file.closed:
-            text.detach()
+        with closing(Unpacker(file, size, progress).contents()) as contents:
+            for member, content in contents:
+                title = f"{member} in {name}" if member else name
+                try:
+                    reports = _reports(content)
+                except UnusableLogError as error:
+                    unusable.append(f"{title} {error}.")
+                except NotALogError as error:
+                    others.append(f"{title} {error}.")
+                else:
+                    if logs:
+                        both = f"{next(iter(logs))}, {member}"
+                        raise RefusalError(f"holds several logs ({both}); unpack it and pick one")
+                    logs[member] = reports
+    except RefusalError as error:
+        raise FiredeskError(f"{name} {error}.") from error
+    if logs:
+        return logs.popitem()[1]
+    if unusable:
+        raise FiredeskError(unusable[0])
+    cause = others[0] if len(others) == 1 else f"{name} holds no file with isochronous packets."
+    raise FiredeskError(
+        f"{cause} Firedesk reads FireBug logs, tracepoint text, tables of CIP headers, "
+        "and pcap and pcapng files."
+    )
+
+
+def _reports(file: BufferedReader) -> list[Report]:
+    kind, needs, batches = _recognise(file)
+    analyzers: dict[int, Analyzer] = {}
+    for packets in batches:
+        if packets.channel not in analyzers:
+            analyzers[packets.channel] = Analyzer()
+        analyzers[packets.channel].feed(replace(packets, channel=avtp.channel_of(packets.channel)))
+    reports = [analyzer.report(is_final=True) for _, analyzer in sorted(analyzers.items())]
+    skipped = sum((Counter(report.skipped) for report in reports), Counter[str]())
+    if skipped.total() < sum(report.packets for report in reports):
+        return reports
+    found = f"it has {counted(skipped.total(), 'packet')} ({reasons_for(skipped)})"
+    raise UnusableLogError(
+        f"is {kind}, but none of its packets can be used: "
+        + (f"{found}. Firedesk needs {needs}" if skipped else f"Firedesk needs {needs}")
+    )
+
+
+def _recognise(file: BufferedReader) -> tuple[str, str, Iterator[Packets]]:
+    """The kind of file, what a packet of that kind must have, and its packets."""
+    start = file.peek()
+    if kind := next((kind for mark, kind in _OTHER_KINDS.items() if start.startswith(mark)), None):
+        raise NotALogError(f"is {kind}")
+    if start[:4] in pcap.MARKS:
+        return "a pcap capture", avtp.NEEDS, avtp.read(pcap.frames(file))
+    if pcapng.MARK.match(start):
+        return "a pcapng capture", avtp.NEEDS, avtp.read(pcapng.frames(file))
+    lines = read_lines(file)
+    signs: Counter[ModuleType] = Counter()
+    for line in lines:
+        if not any(each.SIGN.search(line) for each in _TEXT_READERS):
+            continue
+        # The text around a log may mention another kind, so the most packets decide.
+        ahead = [line, *islice(lines, BATCH)]
+        counts = {each: each.count(ahead) for each in _TEXT_READERS}
+        if counts[reader := max(counts, key=counts.__getitem__)]:
+            return reader.KIND, reader.NEEDS, reader.read(chain(ahead, lines))
+        signs.update(each for each in _TEXT_READERS for text in ahead if each.SIGN.search(text))
+    if not signs:
+        raise NotALogError("has no isochronous packets")
+    suspect = max(_TEXT_READERS, key=signs.__getitem__)
+    return suspect.KIND, suspect.NEEDS, iter(())

@@ -5,35 +5,56 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from firedesk.stream.files.batcher import Batcher
+from firedesk.stream.files.lines import may_hide_packets
 from firedesk.wire.cip import CYCLES_PER_SECOND, Packets, Timebase
 
-PACKET = re.compile(
-    r"(?<!\d)(\d{1,3}):(\d{4}):\d{4}\s+Isoch channel (\d\d?), tag (\d), sy \w+, size (\d{1,5})"
-    r"(?: \[actual (\d{1,5})\])?",
+KIND = "a FireBug log"
+NEEDS = "each isochronous packet's time, size and data, from the CIP header of audio on"
+SIGN = re.compile(r"Apple FireBug \d|Isoch\s++channel|\d\d:\d{4}:\d{4}\s", re.IGNORECASE)
+
+_PACKET = re.compile(
+    r"(?<!\d)(\d{1,3}):(\d{4}):\d{4}\s++Isoch\s++channel\s++(\d\d?),\s*+tag\s++(\d),\s*+sy\s++\w+,"
+    r"\s*+size\s++(\d{1,5})(?:\s*+\[actual\s++(\d{1,5})\])?",
     re.IGNORECASE,
 )
-_DATA = re.compile(r"\s*([0-9a-f]{4})((?:\s+[0-9a-f]{8}(?!\S)){1,4})", re.IGNORECASE)
+_QUADLET = r"(?:0x)?[0-9a-f]{8}\b"
+#: A row of a dump has an offset. Quadlets without one follow a packet's own line, or the part of a
+#: row that was not wrapped.
+_DATA = re.compile(
+    rf"\s*+(?:s\d{{3,4}}\b)?[\s:,]*+(?:([0-9a-f]{{4}}):?\s++)?({_QUADLET}(?:\s++{_QUADLET})*+)",
+    re.IGNORECASE,
+)
+_OTHER_TRAFFIC = re.compile(r"\d\d:\d{4}:\d{4}\b")
 _GAP = re.compile(r"packets? not shown|Skipped \d+ packet|Apple FireBug", re.IGNORECASE)
+
+
+def count(lines: Iterable[str]) -> int:
+    return sum(1 for line in lines if _PACKET.search(line))
 
 
 def read(lines: Iterable[str]) -> Iterator[Packets]:
     batcher = Batcher(Timebase.ANALYSER, 128 * CYCLES_PER_SECOND)
-    head, data = None, bytearray()
-    for line in chain(lines, ["end"]):
-        if not line.strip():
-            continue
-        if head and (found := _DATA.match(line)):
+    head, data, size, is_in_step = None, bytearray(), 0, False
+    for line in chain(lines, ["Apple FireBug"]):
+        if not (found := _DATA.match(line)):
+            next_head = _PACKET.search(line)
+            is_gap = not next_head and (_GAP.search(line) or may_hide_packets(line))
+            if not (next_head or is_gap or _OTHER_TRAFFIC.search(line)):
+                continue  # such as the end of a line that a mail program has wrapped
+            if head:
+                seconds, cycle, channel, tag = map(int, head.groups()[:4])
+                packet = b"" if int(head[6] or size) < size else bytes(data)
+                batcher.add(channel, seconds * CYCLES_PER_SECOND + cycle, size, packet, tag)
+                if batcher.is_due:
+                    yield from batcher.take(everything=False)
+            if is_gap:
+                batcher.mark_gap()
+            if head := next_head:
+                data, size, is_in_step = bytearray(), int(head[5]), True
+                found = _DATA.match(line, head.end())
+        if head and found and len(data) < size:
             # An offset that does not follow on belongs to a packet whose own line is missing.
-            data += bytes.fromhex(found[2]) if int(found[1], 16) == len(data) else b""
-            continue
-        if head:
-            seconds, cycle, channel, tag, size = map(int, head.groups()[:5])
-            is_cut = int(head[6] or size) < size
-            packet = b"" if is_cut else bytes(data)
-            batcher.add(channel, seconds * CYCLES_PER_SECOND + cycle, size, packet, tag)
-            if batcher.is_due:
-                yield from batcher.take(everything=False)
-        head, data = PACKET.search(line), bytearray()
-        if head is None and _GAP.search(line):
-            batcher.mark_gap()
+            is_in_step = int(found[1], 16) == len(data) if found[1] else is_in_step
+            if is_in_step:
+                data += bytes.fromhex("".join(found[2].lower().replace("0x", "").split()))
     yield from batcher.take()

@@ -1,57 +1,181 @@
-"""Tables of CIP headers, as bug reports quote them: the two quadlets, and a size before or after.
+"""Tables of CIP headers, as bug reports quote them: the two quadlets, among columns of numbers.
 
-Nothing says whether the size is in bytes or quadlets, decimal or hex, with the header or without.
-The reading that makes the most sense of the stream is taken.
+Nothing says which column is the size, or whether that is in bytes or quadlets, decimal or hex,
+with the header or without. The reading that makes the most sense of the stream is taken.
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice, pairwise
 
 from firedesk.stream.analyzer import Analyzer
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.files.batcher import BATCH, Batcher
-from firedesk.wire.cip import HEADER_SIZE, Packets, Timebase
+from firedesk.stream.files.lines import CUT
+from firedesk.wire.cip import CYCLES_PER_SECOND, HEADER_SIZE, Packets, Timebase
 
-_SIZE, _MARK = r"([0-9a-f]{1,4})", r"(?:\s+<-)?"
-PACKET = re.compile(
-    rf"^\s*(?:(?:\d+\s+)?{_SIZE}\s+)?(?:0x)?([0-3][0-9a-f]{{7}}){_MARK}\s+(?:0x)?(90[0-9a-f]{{6}})"
-    rf"(?(1)|\s+{_SIZE}){_MARK}\s*$",
-    re.IGNORECASE,
+KIND = "a table of CIP headers"
+NEEDS = "the two quadlets of a header for audio on each line, and a column with the packet's size"
+
+_BETWEEN = r"""(?:[\s,;:|"'`]|<-+)"""
+SIGN = re.compile(
+    rf"\b(?:0x)?([0-3][0-9a-f]{{7}}){_BETWEEN}++(?:0x)?(90[0-9a-f]{{6}})\b", re.IGNORECASE
 )
+_NUMBER = r"(?:0x)?[0-9a-f]{1,7}\b"
+#: The kernel's log puts a time, and perhaps a driver's name, before what was printed.
+_KERNEL_LOG = r"(?:.{0,60}(?:\[ *\d+\.\d+\]| kernel:)(?: [a-z][^:]{0,40}:)?)?"
+_BEFORE = re.compile(
+    rf"{_KERNEL_LOG}{_BETWEEN}*+((?:{_NUMBER}(?:\.|{_BETWEEN}++)){{0,6}})", re.IGNORECASE
+)
+#: What follows the numbers, or an arrow, is a remark.
+_AFTER = re.compile(rf"(?:\s++<-(?=\s++\w++$))?((?:[\s,;:|\"']++{_NUMBER}){{0,6}})", re.IGNORECASE)
+_WORD, _QUADLET = re.compile(r"\w+"), re.compile(r"[0-9a-f]{8}|0x", re.IGNORECASE)
+
+#: The first row of a packet's data in a FireBug log looks much like a row of a table.
+_DUMP_OFFSET = {-1: "0000"}
+
 _READINGS: tuple[Callable[[str], int], ...] = (
     lambda text: 4 * int(text) if text.isdecimal() else 0,
     lambda text: 4 * int(text, 16),
     lambda text: int(text) if text.isdecimal() else 0,
     lambda text: 4 * int(text) + HEADER_SIZE if text.isdecimal() else 0,
+    lambda text: int(text, 16),
+    lambda text: int(text) + HEADER_SIZE if text.isdecimal() else 0,
 )
+#: So many rows show which reading is right.
+_SAMPLE = 400
+
+
+@dataclass(frozen=True)
+class _Row:
+    header: bytes
+    #: By their place: -1 is just before the header, and 1 just after it.
+    numbers: dict[int, str]
+    #: The lines since the row before, and whether any of those is a damaged row or marks a cut.
+    lines_before: int
+    is_after_cut: bool
+
+    def size_text(self, column: int) -> str:
+        """A row without that column is of another table in the same text."""
+        return self.numbers.get(column) or self.numbers.get(-1) or self.numbers[1]
+
+    def time(self, column: int) -> int | None:
+        """In cycles, if that column has a second and the next a cycle."""
+        second, cycle = self.numbers.get(column, ""), self.numbers.get(column + 1, "")
+        if second.isdecimal() and cycle.isdecimal() and int(cycle) < CYCLES_PER_SECOND:
+            return int(second) * CYCLES_PER_SECOND + int(cycle)
+        return None
+
+
+@dataclass(frozen=True)
+class _Layout:
+    size_column: int
+    size_of: Callable[[str], int]
+    time_column: int | None = None
+    #: The cycles after which the time starts again.
+    period: int | None = None
+
+
+def count(lines: Iterable[str]) -> int:
+    return sum(1 for _ in _rows(lines))
 
 
 def read(lines: Iterable[str]) -> Iterator[Packets]:
-    rows = (PACKET.match(line) for line in lines if line.strip())
+    rows = _rows(lines)
     first = list(islice(rows, BATCH))
-    reading = min(_READINGS, key=lambda each: _nonsense(next(_batches(first, each))))
-    return _batches(chain(first, rows), reading)
+    if layout := _layout(first):
+        usual = {_step(a, b, layout) for a, b in pairwise(first) if not b.lines_before}
+        yield from _batches(chain(first, rows), layout, usual)
+
+
+def _rows(lines: Iterable[str]) -> Iterator[_Row]:
+    passed, is_cut = 0, False
+    for line in lines:
+        found, numbers = SIGN.search(line), {}
+        if found and (before := _BEFORE.fullmatch(line, 0, found.start())):
+            after = _AFTER.match(line, found.end())
+            words = _WORD.findall(before[1])
+            numbers = dict(enumerate(words, -len(words)))
+            numbers |= enumerate(_WORD.findall(after[1] if after else ""), 1)
+        if found and numbers and numbers != _DUMP_OFFSET:
+            yield _Row(bytes.fromhex(found[1] + found[2]), numbers, passed, is_cut)
+            passed, is_cut = 0, False
+        else:
+            passed, is_cut = passed + 1, is_cut or bool(CUT.match(line) or _QUADLET.search(line))
+
+
+def _layout(rows: Sequence[_Row]) -> _Layout | None:
+    """None if no column can be the size."""
+    columns = sorted({column for row in rows for column in row.numbers}, key=lambda n: (abs(n), n))
+    time_column, period = next((n for n in sorted(columns) if _is_time(rows, n)), None), None
+    if time_column is not None:
+        # A controller counts 8 seconds, and the bus 128.
+        is_short = all((row.time(time_column) or 0) < 8 * CYCLES_PER_SECOND for row in rows)
+        period = (8 if is_short else 128) * CYCLES_PER_SECOND
+        columns = [n for n in columns if n not in (time_column, time_column + 1)]
+    layouts = [
+        _Layout(column, reading, time_column, period)
+        for column in columns
+        if not _is_index(rows, column)
+        for reading in _READINGS
+    ]
+    # A stream may begin with many empty packets, which fit too many readings.
+    start = next((n for n, row in enumerate(rows) if row.header[6:] != b"\xff\xff"), 0)
+    sample = rows[max(start - _SAMPLE // 2, 0) :][:_SAMPLE]
+    fits = [(nonsense, each) for each in layouts if (nonsense := _nonsense(sample, each))]
+    return min(fits, key=lambda fit: fit[0])[1] if fits else None
+
+
+def _is_time(rows: Sequence[_Row], column: int) -> bool:
+    """A time mostly goes on by a cycle or two, and goes back only as its seconds start again."""
+    times = [row.time(column) for row in rows]
+    steps = [b - a for a, b in pairwise(times) if a is not None and b is not None]
+    is_steady = sum(1 <= step <= 2 for step in steps) >= max(len(rows) // 2, 1)
+    return is_steady and not any(-CYCLES_PER_SECOND < step < -2 for step in steps)
+
+
+def _is_index(rows: Sequence[_Row], column: int) -> bool:
+    numbers = [int(text) for row in rows if (text := row.numbers.get(column, "")).isdecimal()]
+    return sum(b == a + 1 for a, b in pairwise(numbers)) > max(0.75 * len(rows), 2)
+
+
+def _step(last: _Row, row: _Row, layout: _Layout) -> tuple[str, str, int]:
+    """The two sizes, and how far DBC moves between them."""
+    moved = row.header[3] - last.header[3] & 0xFF
+    return last.size_text(layout.size_column), row.size_text(layout.size_column), moved
 
 
 def _batches(
-    rows: Iterable[re.Match[str] | None], size_of: Callable[[str], int]
+    rows: Iterable[_Row], layout: _Layout, usual_steps: set[tuple[str, str, int]]
 ) -> Iterator[Packets]:
-    batcher = Batcher(Timebase.NONE)
-    for number, row in enumerate(rows):
-        if row:
-            batcher.add(0, number, size_of(row[1] or row[4]), bytes.fromhex(row[2] + row[3]))
-        else:
-            batcher.mark_gap()
+    """A remark between two rows is no gap, if the time or DBC goes on as usual."""
+    column = layout.time_column
+    batcher = Batcher(Timebase.NONE if column is None else Timebase.ANALYSER, layout.period)
+    cycle, last = -1, None
+    for row in rows:
+        time, cycle = None if column is None else row.time(column), cycle + 1
+        if last and row.lines_before:
+            is_usual = not row.is_after_cut and _step(last, row, layout) in usual_steps
+            if time is not None or not is_usual:
+                batcher.mark_gap()
+                cycle += row.lines_before
+        cycle, last = cycle if time is None else time, row
+        batcher.add(0, cycle, layout.size_of(row.size_text(layout.size_column)), row.header)
         if batcher.is_due:
             yield from batcher.take()
     yield from batcher.take()
 
 
-def _nonsense(packets: Packets) -> tuple[int, bool]:
+def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool] | None:
+    """None if these cannot be the sizes at all."""
     analyzer = Analyzer()
-    analyzer.feed(packets)
+    analyzer.feed(next(_batches(rows, layout, set())))
     framer = analyzer.framer
+    has_data = any(row.header[6:] != b"\xff\xff" and row.header[5] != 0xFF for row in rows)
+    is_all_empty = framer.empty_packets == len(rows)
+    if framer.skipped["short"] > len(rows) / 2 or (has_data and is_all_empty):
+        return None
     has_dummies = Quirk.NO_DATA_WITH_PAYLOAD in framer.quirks
     faults = framer.skipped.total() * 2 + framer.dbc_breaks + has_dummies
     return faults, Quirk.WRONG_DBS in framer.quirks

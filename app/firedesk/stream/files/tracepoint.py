@@ -4,7 +4,12 @@ import re
 from collections.abc import Iterable, Iterator
 
 from firedesk.stream.files.batcher import Batcher
+from firedesk.stream.files.lines import may_hide_packets
 from firedesk.wire.cip import CYCLES_PER_SECOND, Packets, Timebase
+
+KIND = "a kernel trace"
+NEEDS = "each packet's cycle, channel, size and CIP header for audio, as the kernel prints them"
+SIGN = re.compile(r"(?:amdtp|in|out)_packet:|^tracer: \w", re.IGNORECASE)
 
 _PLACE = (
     r"(?P<second>\d\d?)\s+(?P<cycle>\d{1,4})\s+[0-9a-f]{4}\s+[0-9a-f]{4}\s+(?P<channel>\d\d?)\s+"
@@ -20,7 +25,7 @@ _OLD = re.compile(
     r"\s+(?P<quadlets>\d{1,5})",
     re.IGNORECASE,
 )
-PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
+_PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
 _BYTE = re.compile(r"\b(?:0x)?([0-9a-f]{1,2})\b", re.IGNORECASE)
 _TIME = re.compile(r"\s(\d{1,12}\.\d{6,9}):")
 _PERIOD = 8 * CYCLES_PER_SECOND
@@ -41,7 +46,7 @@ class Parser:
         elif found := _OLD.search(line):
             header = bytes.fromhex(found["header"])
         else:
-            if _LOST.search(line) or PACKET.search(line):
+            if _LOST.search(line) or _PACKET.search(line) or may_hide_packets(line):
                 self.batcher.mark_gap()
             return
         cycle = int(found["second"]) * CYCLES_PER_SECOND + int(found["cycle"])
@@ -60,10 +65,32 @@ class Parser:
         return cycle
 
 
+def count(lines: Iterable[str]) -> int:
+    return sum(1 for line in _rejoined(lines) if _CURRENT.search(line) or _OLD.search(line))
+
+
 def read(lines: Iterable[str]) -> Iterator[Packets]:
     parser = Parser()
-    for line in lines:
+    for line in _rejoined(lines):
         parser.feed(line)
         if parser.batcher.is_due:
             yield from parser.batcher.take(everything=False)
     yield from parser.batcher.take()
+
+
+def _rejoined(lines: Iterable[str]) -> Iterator[str]:
+    """A packet's line is so long that a mail program wraps it, into as many as three."""
+    parts: list[str] = []
+    for line in lines:
+        is_packet = bool(_PACKET.search(line))
+        if parts and (is_packet or len(parts) == 3 or _LOST.search(line) or may_hide_packets(line)):
+            yield " ".join(parts)
+            parts = []
+        whole = " ".join([*parts, line])
+        if (parts or is_packet) and not (whole.endswith(("}", "]")) or _OLD.search(whole)):
+            parts.append(line)
+        else:
+            yield whole
+            parts = []
+    if parts:
+        yield " ".join(parts)

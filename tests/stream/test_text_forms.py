@@ -1,0 +1,179 @@
+"""Logs as they arrive in mails and bug reports give the figures of their plain form."""
+
+import html
+import re
+import textwrap
+from email.message import EmailMessage
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from firedesk.stream.verdict import judge
+from tests.support.logs import LOGS, PACKETS, as_table, figures_of, refusal_of, reports_of
+from tests.support.streams import as_firebug, sine, stream
+
+PLAIN = {kind: figures_of(log) for kind, log in LOGS.items()}
+GREETING = "Hi,\n\nI saw no amdtp_packet: lines. Is 00020010 90023800 bad on Isoch channel 0?\n\n"
+
+
+def quoted(text, mark="> "):
+    return "".join(mark + line for line in text.splitlines(keepends=True))
+
+
+def wrapped(text, width):
+    return "".join(textwrap.fill(line, width) + "\n" for line in text.splitlines())
+
+
+def saved_mail(text, encoding):
+    message = EmailMessage()
+    message["Subject"] = "Crackles"
+    message.set_content(GREETING + quoted(text, "> > "), cte=encoding)
+    message.add_alternative(f"<pre>{html.escape(text)}</pre>", subtype="html")
+    return bytes(message)
+
+
+FORMS = {
+    "quoted": quoted,
+    "nested": lambda text: quoted(text, "  >> > "),
+    "initials": lambda text: quoted(text, "TS> "),
+    "bars": lambda text: quoted(text, "| "),
+    "tabs": lambda text: quoted(text.replace(" ", "\t"), "\t"),
+    "among text": lambda text: f"{GREETING}```\n{text}```\n\n-- \nAnn, 555 0100\n",
+    "double spaced": lambda text: quoted(text.replace("\n", "\r\n\r\n")),
+    "utf-16": lambda text: quoted(text).replace("\n", "\r\n").encode("utf-16"),
+    "legacy spaces": lambda text: quoted(text).replace(" ", "\xa0").encode("cp1252"),
+    "coloured": lambda text: quoted(text, "\x1b[1;32m>\x1b[0m "),
+    "wrapped": lambda text: quoted(wrapped(text, 56)),
+    "wrapped without marks": lambda text: wrapped(quoted(text, "> > "), 72),
+    "web archive": lambda text: "<PRE>" + quoted(html.escape(text), "</I>&gt;<i> "),
+    "web mail": lambda text: "<div>" + html.escape(text).replace("\n", "<br>"),
+    "quoted-printable": lambda text: saved_mail(text, "quoted-printable"),
+    "base64": lambda text: saved_mail(text, "base64"),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_kind_of_log_in_each_form(form):
+    assert {kind: figures_of(FORMS[form](log)) for kind, log in LOGS.items()} == PLAIN
+
+
+def test_real_logs_quoted_in_a_mail(shared):
+    names = ["apogee-duet/iso-48k-firebug.txt", "echo-audiofire/cip-fireworks-96k-out-of-order.txt"]
+    for text in ((shared / "captures" / name).read_text() for name in names):
+        assert figures_of(GREETING + quoted(wrapped(text, 68), "> > ")) == figures_of(text)
+
+
+@pytest.mark.parametrize("write", [as_firebug, as_table])
+def test_a_reply_is_a_gap_only_where_it_has_taken_the_place_of_packets(write):
+    def answered(rest):
+        return quoted(write(PACKETS[:20])) + "\nThis looks odd.\n\n" + quoted(write(PACKETS[rest:]))
+
+    assert figures_of(answered(20)) == figures_of(write(PACKETS))
+    for text in (answered(27), write(PACKETS[:20]) + "[snip]\n" + write(PACKETS[27:])):
+        assert [each.trouble.name for each in reports_of(text)[0].incidents] == ["GAP"]
+
+
+def test_one_row_of_a_table_does_not_hide_the_log_after_it():
+    assert figures_of("18 00020000 90021000\n" + LOGS["firebug"]) == PLAIN["firebug"]
+
+
+@pytest.mark.parametrize("between", ["   ", " [actual {}] s400  ", " s400: 0000  "])
+@pytest.mark.parametrize("width", [999, 72])
+def test_firebug_data_on_the_packets_own_line(between, width):
+    text = "".join(
+        f"{each.cycle // 8000:03}:{each.cycle % 8000:04}:1000  Isoch channel 0, tag 1, sy 0, size "
+        f"{len(bytes(each))}{between.format(len(bytes(each)))}{bytes(each).hex(' ', 4)}\n"
+        for each in PACKETS
+    )
+    assert figures_of(wrapped(text, width)) == PLAIN["firebug"]
+
+
+@pytest.mark.parametrize(
+    ("line", "format"),
+    [
+        (
+            "002:0500:1000  Isoch channel 0, tag 1, sy 0, size 296   00090020 90021000",
+            "48 kHz, DBS 9",
+        ),
+        ("12 0400 1032 0x01100010 0x90041000", "96 kHz, DBS 16"),
+        ("02 0002 1032 0x01100010 0x90041000", "96 kHz, DBS 16"),
+    ],
+)
+def test_a_single_line_has_its_format(line, format):
+    (report,) = reports_of(line)
+    assert (str(report.format), report.quirks, report.skipped) == (format, (), {})
+
+
+def test_the_data_of_other_traffic_is_not_taken_for_a_packets():
+    text = "001:0001:0722  Isoch channel 0, tag 1, sy 0, size 72\n"
+    text += "001:0001:2603  BWrite from ffc0 to ffc2\n  0000   00020000 90021000\n"
+    assert "(short: 1)" in refusal_of(text)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "{seconds:02} {cycle:04} {size:4} 0x{first:08x} 0x{second:08x}",
+        "{seconds}:{cycle:04} {first:08X} {second:08X} {size}",
+        "{index} {seconds} {cycle} {quadlets:03} {first:08x} {second:08x} 2",
+        "{index} {first:08x} {second:08x} {size:#x}",
+        "2 {index} {quadlets} {first:08x} {second:08x}  <- note 12",
+        "| {quadlets} | `{first:08x}` | `{second:08x}` |",
+        '"{index}";"{size}";"{first:08x}";"{second:08x}"',
+        "[  71.{cycle:06}] snd_bebob fw1.0: {first:08x} {second:08x} {quadlets}",
+    ],
+)
+def test_a_table_with_other_columns(row):
+    assert figures_of("sec cycle size CIP0 CIP1\n" + as_table(PACKETS, row)) == PLAIN["table"]
+
+
+def test_a_column_that_would_make_every_packet_empty_does_not_hide_a_fault():
+    packets = PACKETS[:20] + PACKETS[27:]
+    text = as_table(packets, "2 {first:08x} {second:08x} {quadlets}")
+    assert figures_of(text) == figures_of(as_table(packets))
+
+
+@pytest.mark.parametrize("seconds", [8, 128])
+def test_a_tables_own_times_show_a_dropout_across_their_wrap(seconds):
+    packets = stream(0.01, 96000, [sine(-6)] * 16, start=8000 * seconds - 30)
+    for each in packets:
+        each.cycle %= 8000 * seconds
+    row = "{seconds} {cycle} {size} {first:08x} {second:08x}"
+    (report,) = reports_of(as_table(packets[:21] + packets[45:], row))
+    assert (str(report.format), report.seconds) == ("96 kHz, DBS 16", pytest.approx(0.01, abs=2e-4))
+    assert [each.trouble.name for each in report.incidents] == ["DROPOUT"]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        (re.sub(r"(?m)^ .*\n", "", LOGS["firebug"]), "a FireBug log"),
+        (LOGS["firebug"].replace(" 9001", " 8001"), "a FireBug log"),
+        (LOGS["firebug"].replace(", tag 1", ""), "a FireBug log"),
+        ("Apple FireBug 2.3 05.04.01\n", "a FireBug log"),
+        (re.sub(r"\{.*", "{}", LOGS["trace"]), "a kernel trace"),
+        ("# tracer: nop\n#\n", "a kernel trace"),
+        (as_table(PACKETS, "{first:08x} {second:08x}"), "a table of CIP headers"),
+        (as_table(PACKETS, "{index} {first:08x} {second:08x}"), "a table of CIP headers"),
+        (as_table(PACKETS, "18 {index} {first:08x} {second:08x}")[:500], "a table of CIP headers"),
+    ],
+    ids=lambda value: value[:9],
+)
+def test_a_known_kind_without_a_usable_packet_says_so(text, kind):
+    assert refusal_of(text).startswith(f"log is {kind}, but none of its packets can be used: ")
+
+
+def test_a_stream_whose_data_was_lost_is_not_said_to_have_none():
+    (report,) = reports_of(LOGS["firebug"].replace("[actual 72]", "[actual 16]"))
+    assert judge(report, 2).text == "None of its data packets can be used (short: 26)."
+
+
+@settings(max_examples=25)
+@given(st.sampled_from(sorted(LOGS)), st.randoms(use_true_random=True))
+def test_a_garbled_log_gives_figures_or_a_refusal(kind, random):
+    words = re.split(r"(\W)", LOGS[kind][:900])
+    for _ in range(12):
+        others = ["", "\n", ">", "0x", "ffffffff", "99999", "٣", "\0", random.choice(words)]
+        words[random.randrange(len(words))] = random.choice(others)
+    assert (refusal_of("".join(words)) or "log ").startswith("log ")
