@@ -43,6 +43,7 @@ FORMS = {
     "double spaced": lambda text: quoted(text.replace("\n", "\r\n\r\n")),
     "utf-16": lambda text: quoted(text).replace("\n", "\r\n").encode("utf-16"),
     "legacy spaces": lambda text: quoted(text).replace(" ", "\xa0").encode("cp1252"),
+    "full width": lambda text: text.replace("2", "\uff12"),
     "coloured": lambda text: quoted(text, "\x1b[1;32m>\x1b[0m "),
     "wrapped": lambda text: quoted(wrapped(text, 56)),
     "wrapped without marks": lambda text: wrapped(quoted(text, "> > "), 72),
@@ -132,6 +133,12 @@ def test_a_column_that_would_make_every_packet_empty_does_not_hide_a_fault():
     packets = PACKETS[:20] + PACKETS[27:]
     text = as_table(packets, "2 {first:08x} {second:08x} {quadlets}")
     assert figures_of(text) == figures_of(as_table(packets))
+
+
+def test_an_empty_cell_is_a_damaged_packet_and_no_fault_of_the_device():
+    text = as_table(PACKETS, "{index},{quadlets},{first:08x},{second:08x}")
+    (report,) = reports_of(text.replace("\n2,18,", "\n2,,"))
+    assert (report.skipped, report.dbc_breaks) == ({"short": 1}, 0)
 
 
 @pytest.mark.parametrize("seconds", [8, 128])

@@ -138,9 +138,10 @@ def test_an_archive_without_just_one_log(raw, words):
 def test_a_bomb_is_stopped_but_a_long_log_is_not(monkeypatch):
     monkeypatch.setattr(unpacking, "FREE_BYTES", 1000)
     assert figures_of(gzipped(LOG)) == PLAIN
-    for bomb in (gzipped(bytes(1 << 20)), zipped({"a": gzipped(bytes(1 << 20))})):
-        assert "500 times its size" in refusal_of(bomb)
-        with pytest.raises(FiredeskError, match="500 times its size"):
+    zeros = zstd.compress(b"\n" * (1 << 22))
+    for bomb in (zeros, zipped({"a": zeros})):
+        assert "4,000 times its size" in refusal_of(bomb)
+        with pytest.raises(FiredeskError, match="4,000 times its size"):
             analyze_open_file(io.BufferedReader(Trickle(bomb)), "pipe")
 
 

@@ -88,10 +88,10 @@ def _reports(file: BufferedReader) -> list[Report]:
         if packets.channel not in analyzers:
             analyzers[packets.channel] = Analyzer()
         analyzers[packets.channel].feed(replace(packets, channel=avtp.channel_of(packets.channel)))
-    reports = [analyzer.report(is_final=True) for _, analyzer in sorted(analyzers.items())]
+    reports = [analyzer.report(is_final=True) for analyzer in analyzers.values()]
     skipped = sum((Counter(report.skipped) for report in reports), Counter[str]())
     if skipped.total() < sum(report.packets for report in reports):
-        return reports
+        return sorted(reports, key=lambda report: report.channel)
     found = f"it has {counted(skipped.total(), 'packet')} ({reasons_for(skipped)})"
     raise UnusableLogError(
         f"is {kind}, but none of its packets can be used: "

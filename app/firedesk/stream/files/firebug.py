@@ -17,12 +17,13 @@ _PACKET = re.compile(
     r"\s*+size\s++(\d{1,5})(?:\s*+\[actual\s++(\d{1,5})\])?",
     re.IGNORECASE,
 )
-_QUADLET = r"(?:0x)?[0-9a-f]{8}\b"
+_QUADLET = r"(?:0x)?[0-9a-fA-F]{8}\b"
 #: A row of a dump has an offset. Quadlets without one follow a packet's own line, or the part of a
 #: row that was not wrapped.
 _DATA = re.compile(
-    rf"\s*+(?:s\d{{3,4}}\b)?[\s:,]*+(?:([0-9a-f]{{4}}):?\s++)?({_QUADLET}(?:\s++{_QUADLET})*+)",
-    re.IGNORECASE,
+    rf"\s*+(?:[sS]\d{{3,4}}\b)?[\s:,]*+(?:([0-9a-fA-F]{{4}}):?\s++)?"
+    rf"({_QUADLET}(?:\s++{_QUADLET})*+)",
+    re.ASCII,
 )
 _OTHER_TRAFFIC = re.compile(r"\d\d:\d{4}:\d{4}\b")
 _GAP = re.compile(r"packets? not shown|Skipped \d+ packet|Apple FireBug", re.IGNORECASE)
@@ -56,5 +57,5 @@ def read(lines: Iterable[str]) -> Iterator[Packets]:
             # An offset that does not follow on belongs to a packet whose own line is missing.
             is_in_step = int(found[1], 16) == len(data) if found[1] else is_in_step
             if is_in_step:
-                data += bytes.fromhex("".join(found[2].lower().replace("0x", "").split()))
+                data += bytes.fromhex(found[2].replace("0x", ""))
     yield from batcher.take()

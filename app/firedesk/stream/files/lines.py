@@ -15,10 +15,14 @@ REPLY = "[reply]"
 CUT = re.compile(r"(?i)\W{0,4}(?:snip\w*|cut|trimmed)\W{0,4}$|[\[(<]? ?(?:\.\.\.|…) ?[\])>]?$")
 
 #: Some mail programs put initials before the mark. The others are those of comments and patches.
-_QUOTES = re.compile(r"(?:\s*+(?:[A-Z]{0,3}>|&gt;|[|#»+]|//|:(?=\s)))++\s*+")
-#: A legacy code page's no-break space has become U+FFFD.
-_SPACES = re.compile(r"&nbsp;|[\u00a0\ufffd\x1a]")
-_UNSEEN = re.compile(r"\x1b\[[\d;]{0,32}[mK]|[\ufeff\u200b]")
+_QUOTES = re.compile(r"(?:(?:[A-Z]{0,3}>|&gt;|[|#»+]|//|:(?=\s))\s*+)++")
+#: No-break spaces, also of a legacy code page; marks that have no width; full-width ASCII.
+_PLAIN = (
+    dict.fromkeys((0xA0, 0xFFFD), " ")
+    | dict.fromkeys((0xFEFF, 0x200B), "")
+    | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+)
+_COLOURS = re.compile(r"\x1b\[[\d;]{0,32}[mK]")
 _PAGE = re.compile(r"(?i)\s*<(?:!doctype|html|head|body|meta|div|p|pre|blockquote|table)\b")
 _BREAK, _TAG = re.compile(r"(?i)<(?:br ?/?|/p|/div|/tr)>"), re.compile(r"</?[A-Za-z][^<>]*+>")
 _BLANK_LINES = re.compile(r"\n\n\n+")
@@ -32,10 +36,10 @@ def read_lines(file: io.BufferedReader) -> Iterator[str]:
     """None is blank, and none has space at either end."""
     last_depth, is_set_off = 0, False
     for line in _raw_lines(file):
-        depth = 0
+        depth, line = 0, line.strip()
         if quotes := _QUOTES.match(line):
             depth, line = len("".join(quotes[0].split())), line[quotes.end() :]
-        if not (line := line.strip()):
+        if not line:
             is_set_off = True
             continue
         # Without a blank line, it is only the end of a long line that has lost its marks.
@@ -49,7 +53,8 @@ def _raw_lines(file: io.BufferedReader) -> Iterator[str]:
     text = io.TextIOWrapper(file, encoding_of(file.peek()[:16]), "replace")
     rest, is_page = "", None
     while (more := text.read(MAX_LINE - len(rest))) or rest:
-        chunk = _BLANK_LINES.sub("\n\n", _SPACES.sub(" ", _UNSEEN.sub("", rest + more)))
+        chunk = _COLOURS.sub("", rest + (more if more.isascii() else more.translate(_PLAIN)))
+        chunk = _BLANK_LINES.sub("\n\n", chunk.replace("&nbsp;", " ").replace("\x1a", ""))
         is_page = bool(_PAGE.match(chunk)) if is_page is None else is_page
         lines = (_BREAK.sub("\n", chunk) if is_page else chunk).split("\n")
         rest = lines.pop() if more and len(lines[-1]) < MAX_LINE else ""

@@ -6,8 +6,8 @@ with the header or without. The reading that makes the most sense of the stream 
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain, islice, pairwise
+from typing import NamedTuple
 
 from firedesk.stream.analyzer import Analyzer
 from firedesk.stream.dialect import Quirk
@@ -32,6 +32,8 @@ _BEFORE = re.compile(
 _AFTER = re.compile(rf"(?:\s++<-(?=\s++\w++$))?((?:[\s,;:|\"']++{_NUMBER}){{0,6}})", re.IGNORECASE)
 _WORD, _QUADLET = re.compile(r"\w+"), re.compile(r"[0-9a-f]{8}|0x", re.IGNORECASE)
 
+#: An empty cell keeps its place, so that its neighbour is not taken for the size.
+_EMPTY_CELL = re.compile(r"(?<=[,;|])[ \"]*(?=[,;|])")
 #: The first row of a packet's data in a FireBug log looks much like a row of a table.
 _DUMP_OFFSET = {-1: "0000"}
 
@@ -47,8 +49,7 @@ _READINGS: tuple[Callable[[str], int], ...] = (
 _SAMPLE = 400
 
 
-@dataclass(frozen=True)
-class _Row:
+class _Row(NamedTuple):
     header: bytes
     #: By their place: -1 is just before the header, and 1 just after it.
     numbers: dict[int, str]
@@ -68,8 +69,7 @@ class _Row:
         return None
 
 
-@dataclass(frozen=True)
-class _Layout:
+class _Layout(NamedTuple):
     size_column: int
     size_of: Callable[[str], int]
     time_column: int | None = None
@@ -95,7 +95,7 @@ def _rows(lines: Iterable[str]) -> Iterator[_Row]:
         found, numbers = SIGN.search(line), {}
         if found and (before := _BEFORE.fullmatch(line, 0, found.start())):
             after = _AFTER.match(line, found.end())
-            words = _WORD.findall(before[1])
+            words = _WORD.findall(_EMPTY_CELL.sub("0", before[1]))
             numbers = dict(enumerate(words, -len(words)))
             numbers |= enumerate(_WORD.findall(after[1] if after else ""), 1)
         if found and numbers and numbers != _DUMP_OFFSET:

@@ -82,6 +82,9 @@ def _rejoined(lines: Iterable[str]) -> Iterator[str]:
     """A packet's line is so long that a mail program wraps it, into as many as three."""
     parts: list[str] = []
     for line in lines:
+        if not parts and line.endswith("}"):
+            yield line
+            continue
         is_packet = bool(_PACKET.search(line))
         if parts and (is_packet or len(parts) == 3 or _LOST.search(line) or may_hide_packets(line)):
             yield " ".join(parts)

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 #: A file may unpack to so many bytes, or to so many times its own size if that is more.
-FREE_BYTES, MAX_RATIO = 32 << 20, 500
+#: A log of digital silence packs to about a thousandth.
+FREE_BYTES, MAX_RATIO = 32 << 20, 4000
 #: A .tar.gz that is attached to a mail has three layers.
 MAX_LAYERS = 4
 MAX_MEMBERS = 1000
@@ -84,7 +85,7 @@ class Unpacker:
         self._unpacked += count
         if self._unpacked > max(FREE_BYTES, MAX_RATIO * (self._size or self._packed)):
             raise RefusalError(
-                f"unpacks to more than {FREE_BYTES >> 20} MiB and {MAX_RATIO} times its size. "
+                f"unpacks to more than {FREE_BYTES >> 20} MiB and {MAX_RATIO:,} times its size. "
                 "If it really is a log, unpack it first"
             )
 
