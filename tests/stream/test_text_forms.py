@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from firedesk.stream.verdict import judge
 from tests.support.logs import LOGS, PACKETS, as_table, figures_of, refusal_of, reports_of
-from tests.support.streams import as_firebug, sine, stream
+from tests.support.streams import as_firebug, as_trace, sine, stream
 
 PLAIN = {kind: figures_of(log) for kind, log in LOGS.items()}
 GREETING = "Hi,\n\nI saw no amdtp_packet: lines. Is 00020010 90023800 bad on Isoch channel 0?\n\n"
@@ -44,6 +44,7 @@ FORMS = {
     "utf-16": lambda text: quoted(text).replace("\n", "\r\n").encode("utf-16"),
     "legacy spaces": lambda text: quoted(text).replace(" ", "\xa0").encode("cp1252"),
     "full width": lambda text: text.replace("2", "\uff12"),
+    "thin spaces": lambda text: text.replace(" ", "\u2009"),
     "coloured": lambda text: quoted(text, "\x1b[1;32m>\x1b[0m "),
     "wrapped": lambda text: quoted(wrapped(text, 56)),
     "wrapped without marks": lambda text: wrapped(quoted(text, "> > "), 72),
@@ -133,6 +134,17 @@ def test_a_column_that_would_make_every_packet_empty_does_not_hide_a_fault():
     packets = PACKETS[:20] + PACKETS[27:]
     text = as_table(packets, "2 {first:08x} {second:08x} {quadlets}")
     assert figures_of(text) == figures_of(as_table(packets))
+
+
+def test_of_two_readings_without_faults_the_one_without_quirks_is_taken():
+    packets = stream(0.001, 176400, [sine(-6)] * 6, blocking=False)[3:7]
+    (report,) = reports_of(as_table(packets, "{size} {first:08x} {second:08x}"))
+    assert report.quirks == ()
+
+
+def test_an_old_trace_may_have_any_space_within_its_header():
+    text = as_trace(PACKETS, "4.7")
+    assert figures_of(text.replace(" 9001", "\x1f9001")) == figures_of(text)
 
 
 def test_an_empty_cell_is_a_damaged_packet_and_no_fault_of_the_device():

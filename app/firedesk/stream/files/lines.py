@@ -16,9 +16,10 @@ CUT = re.compile(r"(?i)\W{0,4}(?:snip\w*|cut|trimmed)\W{0,4}$|[\[(<]? ?(?:\.\.\.
 
 #: Some mail programs put initials before the mark. The others are those of comments and patches.
 _QUOTES = re.compile(r"(?:(?:[A-Z]{0,3}>|&gt;|[|#»+]|//|:(?=\s))\s*+)++")
-#: No-break spaces, also of a legacy code page; marks that have no width; full-width ASCII.
+#: These are other spaces, marks that have no width, and full-width ASCII. A legacy code page's
+#: no-break space has become U+FFFD.
 _PLAIN = (
-    dict.fromkeys((0xA0, 0xFFFD), " ")
+    dict.fromkeys((0xA0, *range(0x2000, 0x200B), 0x202F, 0x3000, 0xFFFD), " ")
     | dict.fromkeys((0xFEFF, 0x200B), "")
     | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 )

@@ -167,7 +167,7 @@ def _batches(
     yield from batcher.take()
 
 
-def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool] | None:
+def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool, int] | None:
     """None if these cannot be the sizes at all."""
     analyzer = Analyzer()
     analyzer.feed(next(_batches(rows, layout, set())))
@@ -178,4 +178,4 @@ def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool] | None:
         return None
     has_dummies = Quirk.NO_DATA_WITH_PAYLOAD in framer.quirks
     faults = framer.skipped.total() * 2 + framer.dbc_breaks + has_dummies
-    return faults, Quirk.WRONG_DBS in framer.quirks
+    return faults, Quirk.WRONG_DBS in framer.quirks, len(framer.quirks)

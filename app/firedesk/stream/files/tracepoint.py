@@ -44,7 +44,7 @@ class Parser:
         if found := _CURRENT.search(line):
             header = bytes([int(byte, 16) for byte in _BYTE.findall(found["header"])])
         elif found := _OLD.search(line):
-            header = bytes.fromhex(found["header"])
+            header = bytes.fromhex("".join(found["header"].split()))
         else:
             if _LOST.search(line) or _PACKET.search(line) or may_hide_packets(line):
                 self.batcher.mark_gap()
