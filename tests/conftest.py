@@ -8,12 +8,14 @@ from contextlib import AsyncExitStack
 
 import async_solipsism
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from tests.support.shared import SHARED
 
 pytest_plugins = ["tests.support.audio_servers"]
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+#: The folders whose tests only calculate, and the one file among them that waits for a process.
+_CALCULATIONS, _HELPER = ("wire", "stream"), "test_trace_helper"
 
 settings.register_profile(
     "seeded",
@@ -24,6 +26,16 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        is_async = inspect.iscoroutinefunction(item.obj)
+        is_simulated = is_async and "qt_loop" not in item.fixturenames
+        only_calculates = item.path.parent.name in _CALCULATIONS and item.path.stem != _HELPER
+        if is_simulated or is_hypothesis_test(item.obj) or only_calculates:
+            item.add_marker("timeless")
 
 
 def pytest_collection_finish():
