@@ -1,14 +1,14 @@
 """Dumps: a folder, or a zip of one, that describes a device."""
 
+import os
 import re
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 from firedesk.errors import FiredeskError
 from firedesk.text_files import decode_text
@@ -16,9 +16,12 @@ from firedesk.wire.config_rom import bus_order, parse_config_rom
 from firedesk.wire.cursor import WireError
 from firedesk.wire.descriptor_access import IDENTIFIER, MUSIC_STATUS, Descriptor
 from firedesk.wire.frame import AUDIO_0, HEADER_SIZE, MAX_FRAME_SIZE, MUSIC_0
+from firedesk.wire.text import plain_text
 
 MAX_BYTES = 32 * 1024 * 1024
 MAX_FILES = 1000
+#: A dump is looked for this many folders deep, and in this many folders.
+MAX_DEPTH, MAX_FOLDERS = 4, 1000
 
 ROM_FILE, REGISTERS_FILE = "config-rom.img", "registers.txt"
 DESCRIPTOR_FILES = {
@@ -29,7 +32,8 @@ DESCRIPTOR_FILES = {
 _TEXT_LIST_FILE = re.compile(r"text-list-([0-9a-f]{4})\.hex")
 _HEX_WORD = re.compile(r"(?:0[xX])?((?:[0-9a-fA-F]{2})+)")
 
-_Opener = Callable[[], IO[bytes]]
+#: Each reader gives at most so many bytes of its file. The paths start at what the user has named.
+_Files = dict[PurePosixPath, Callable[[int], bytes]]
 
 
 class DumpError(FiredeskError):
@@ -55,17 +59,17 @@ class Dump:
 def read_dump(path: Path) -> Dump:
     try:
         if path.is_dir():
-            return _read(path, {f.name: partial(_open, f) for f in path.iterdir() if f.is_file()})
+            return _read(path, _loose_files(path))
         if not path.exists():
             raise DumpError(f"{path}: no such folder or file")
-        if not path.is_file() or not zipfile.is_zipfile(path):
+        if not (path.is_file() and (_start_of(path, 2) == b"PK" or zipfile.is_zipfile(path))):
             raise DumpError(f"{path}: a dump is a folder or a zip file, and this is neither")
-        with zipfile.ZipFile(path) as archive:
+        with _unzipping(path):
+            archive = zipfile.ZipFile(path)
+        with archive:
             return _read(path, _zipped_files(path, archive))
     except OSError as error:
         raise DumpError(f"{error.filename or path}: {error.strerror or error}") from error
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
-        raise DumpError(f"{path}: the zip file cannot be read: {error}") from error
 
 
 def check_free(path: Path) -> None:
@@ -128,23 +132,67 @@ def dump_files(dump: Dump, heading: str) -> dict[str, bytes]:
     }
 
 
-def _open(file: Path) -> IO[bytes]:
-    return file.open("rb")
+def _start_of(file: Path, most: int) -> bytes:
+    with file.open("rb") as opened:
+        return opened.read(most)
 
 
-def _zipped_files(path: Path, archive: zipfile.ZipFile) -> dict[str, _Opener]:
-    """The dump's files, from the least nested folder that holds any."""
-    members = {PurePosixPath(name.replace("\\", "/")): name for name in archive.namelist()}
-    folders = {member.parent for member in members if _belongs(member.name)}
-    depth = min((len(folder.parts) for folder in folders), default=0)
-    top = sorted(str(folder) for folder in folders if len(folder.parts) == depth)
-    if len(top) > 1:
-        raise DumpError(f"{path} holds several dumps ({top[0]}, {top[1]}); unzip it and pick one")
+def _loose_files(path: Path) -> _Files:
+    """Unzipping often puts a folder or two around a dump, so the search goes down until a find."""
+    entries = list(path.iterdir())
+    for _ in range(MAX_DEPTH):
+        if any(_belongs(entry.name) and entry.is_file() for entry in entries):
+            break
+        folders = [e for e in entries if not e.name.startswith(".") and e.is_dir()]
+        if len(folders) > MAX_FOLDERS:
+            raise DumpError(f"{path} holds more than {MAX_FOLDERS} folders; name the dump's own")
+        entries = [entry for folder in folders for entry in _searchable_entries(folder)]
     return {
-        member.name: partial(archive.open, name)
-        for member, name in members.items()
-        if str(member.parent) in top
+        PurePosixPath(entry.relative_to(path)): partial(_start_of, entry)
+        for entry in entries
+        if _belongs(entry.name) and entry.is_file()
     }
+
+
+def _searchable_entries(folder: Path) -> list[Path]:
+    """A folder such as lost+found must not hide the dump beside it."""
+    with suppress(OSError):
+        return list(folder.iterdir()) if os.access(folder, os.X_OK) else []
+    return []
+
+
+def _zipped_files(path: Path, archive: zipfile.ZipFile) -> _Files:
+    def start_of(member: zipfile.ZipInfo, most: int) -> bytes:
+        if member.flag_bits & 1:
+            raise DumpError(f"{path} has a password. Unzip it, and open the folder.")
+        if member.file_size > most:  # LZMA and bzip2 would unpack all of it at once
+            raise _too_large(path)
+        with _unzipping(path), archive.open(member) as file:
+            return file.read(most)
+
+    return {
+        PurePosixPath(member.filename.replace("\\", "/")): partial(start_of, member)
+        for member in archive.infolist()
+    }
+
+
+@contextmanager
+def _unzipping(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except NotImplementedError as error:
+        raise DumpError(
+            f"{path}: the zip file cannot be read: {error}. Unzip it, and open the folder."
+        ) from error
+    except Exception as error:  # each decompressor has errors of its own, and zipfile many more
+        cause = f" ({error})" if str(error) else ""
+        raise DumpError(
+            f"{path}: the zip file cannot be read, because it is damaged or cut short{cause}"
+        ) from error
+
+
+def _too_large(path: Path) -> DumpError:
+    return DumpError(f"{path} is larger than {MAX_BYTES >> 20} MiB")
 
 
 def _belongs(name: str) -> bool:
@@ -163,22 +211,33 @@ def _descriptor_in(name: str) -> Descriptor | None:
     return DESCRIPTOR_FILES.get(name)
 
 
-def _read(path: Path, files: dict[str, _Opener]) -> Dump:
-    names = sorted(filter(_belongs, files), key=str.lower)
-    if not names:
+def _members(path: Path, files: _Files) -> list[PurePosixPath]:
+    """The dump's files are those of the least nested folder that holds any."""
+    members = [member for member in files if _belongs(member.name)]
+    if not members:
         raise DumpError(f"{path} is not a dump: it has no {ROM_FILE}, descriptor or .fcp file")
-    if len(names) > MAX_FILES:
+    depth = min(len(member.parts) for member in members)
+    members = [member for member in members if len(member.parts) == depth]
+    first, *others = sorted({member.parent for member in members})
+    if others:
+        remedy = "name one of them" if path.is_dir() else "unzip it and pick one"
+        raise DumpError(f"{path} holds several dumps ({first}, {others[0]}); {remedy}")
+    if len(members) > MAX_FILES:
         raise DumpError(f"{path} has more than {MAX_FILES} dump files")
-    dump, room = Dump(path.resolve().name.removesuffix(".zip")), MAX_BYTES
-    for name in names:
-        with files[name]() as file:
-            raw = file.read(room + 1)
+    return sorted(members, key=lambda member: member.name.lower())
+
+
+def _read(path: Path, files: _Files) -> Dump:
+    name = plain_text(os.fsencode(path.resolve().name))  # as bytes, it may also be in Latin-1
+    dump, room = Dump(name.removesuffix(".zip")), MAX_BYTES
+    for member in _members(path, files):
+        raw = files[member](room + 1)
         if (room := room - len(raw)) < 0:
-            raise DumpError(f"{path} is larger than {MAX_BYTES >> 20} MiB")
+            raise _too_large(path)
         try:
-            _add(dump, name.lower(), raw)
+            _add(dump, member.name.lower(), raw)
         except (DumpError, WireError) as error:
-            raise DumpError(f"{path / name}: {error}") from error
+            raise DumpError(f"{path}/{member}: {error}") from error
     return dump
 
 

@@ -103,3 +103,29 @@ def test_a_damaged_zip(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"comment", b"COMMENT"))
     with pytest.raises(DumpError, match="cannot be read"):
         read_dump(path)
+
+
+@pytest.mark.parametrize("inside", ["unit", "Desktop/unit"])
+def test_a_dump_that_was_unzipped_with_its_top_folder(tmp_path, inside):
+    (top := tmp_path / "top" / inside).parent.mkdir(parents=True)
+    write(write(top) / "older", {"late.fcp": "not read"})
+    write(tmp_path / "top" / "__MACOSX", {"._values.fcp": "not read"})
+    assert read_dump(tmp_path / "top").exchanges == read_dump(top).exchanges != []
+    write(top.with_name("other"))
+    with pytest.raises(DumpError, match=r"several dumps .*other, .*unit"):
+        read_dump(tmp_path / "top")
+
+
+@pytest.mark.parametrize("method", [zipfile.ZIP_DEFLATED, zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA])
+def test_no_damage_to_a_zip_escapes_as_another_error(tmp_path, method):
+    with zipfile.ZipFile(path := tmp_path / "unit.zip", "w", method) as archive:
+        archive.writestr(zipfile.ZipInfo("a.fcp"), FILES["values.fcp"], method)
+    whole, good, complaints = path.read_bytes(), read_dump(path), set()
+    for at in range(len(whole)):
+        for damaged in (whole[:at], whole[:at] + bytes([whole[at] ^ 0x11]) + whole[at + 1 :]):
+            path.write_bytes(damaged)
+            try:
+                assert read_dump(path) == good
+            except DumpError as error:
+                complaints.add(str(error))
+    assert all(any(cause in each for each in complaints) for cause in ("damaged", "has a password"))
