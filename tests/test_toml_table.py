@@ -112,7 +112,7 @@ def test_values_may_be_written_as_people_do(way, text, meaning):
         ("word", 'k = "c"', "k must be one of A, b"),
         ("whole", "k = true", "k must be a whole number"),
         ("whole", "k = 0", "k must be from 1 to 9"),
-        ("number", 'k = "1"', "k must be a number"),
+        ("number", 'k = "1,5"', "k must be a number"),
         ("number", "k = nan", "k must be from 0 to 9"),
         ("each", "k = 1", "k must be a list"),
         ("each", 'k = ["a", 2]', "k has 2, which must be text in quotes"),

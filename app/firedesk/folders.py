@@ -33,6 +33,26 @@ def make_private(folder: Path) -> None:
     folder.chmod(0o700)
 
 
+def toml_files(folder: Path, most: int, what: str) -> tuple[list[Path], list[str]]:
+    """Returns the first so many by name, and a sentence about any that are left out."""
+    try:
+        files = sorted(
+            file
+            for file in folder.iterdir()
+            if file.suffix.lower() == ".toml" and not file.name.startswith(".")
+        )
+    except (FileNotFoundError, NotADirectoryError):
+        return [], []
+    except OSError as error:
+        return [], [f"The {what} in {folder} cannot be read: {error.strerror}."]
+    if len(files) <= most:
+        return files, []
+    return files[:most], [
+        f"Only the first {most:,} {what} in {folder} are read, of {len(files):,}. "
+        f"Those from {files[most].name} on are left out until you move some away."
+    ]
+
+
 def is_ours(folder: Path) -> bool:
     with suppress(OSError):
         status = folder.stat()

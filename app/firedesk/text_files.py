@@ -1,8 +1,10 @@
 """Reads text the same however it was saved, and writes it without risk to what was there."""
 
 import codecs
+import errno
 import glob
 import os
+import re
 import shutil
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,6 +18,10 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+#: Western words have few accented letters in a row. Other code pages spell whole words so.
+_HIGH_BYTES = re.compile(rb"[\xc0-\xff][\x80-\xff]{3,}")
+#: From each byte that is not UTF-8, as `surrogateescape` leaves it, to its Windows-1252 meaning.
+_STRAY_BYTES = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 
 
 def encoding_of(start: bytes) -> str:
@@ -27,8 +33,7 @@ def encoding_of(start: bytes) -> str:
 
 def decode_text(raw: bytes) -> str:
     """Lines end in LF. A byte that is not UTF-8 becomes U+FFFD, for the parser to point at."""
-    text = raw.decode(encoding_of(raw), "replace").removesuffix("\x1a")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return _with_plain_ends(raw.decode(encoding_of(raw), "replace"))
 
 
 def read_settings_text(
@@ -36,30 +41,56 @@ def read_settings_text(
 ) -> str:
     """For a file that a person may have edited. Raises OSError, or ValueError with the cause.
 
-    With `legacy`, text in no Unicode form is taken for Windows-1252, and `legacy` is told so.
+    Text in no Unicode form is taken for Windows-1252, and `legacy` is told so. Where nobody
+    is told, text that looks like another code page is refused.
     """
     with path.open("rb") as file:
         raw = file.read(most + 1)
     if len(raw) > most:
         raise ValueError(f"it is larger than {most >> 20} MiB")
-    text = decode_text(raw).replace("\u00a0", " ")
-    if "\ufffd" in text:
-        line = text.count("\n", 0, text.index("\ufffd")) + 1
-        flaw = f"line {line} is neither UTF-8 nor UTF-16"
-        if legacy is None or encoding_of(raw) != "utf-8-sig":
-            raise ValueError(flaw)
-        legacy(f"{flaw}, and was read as Windows-1252")
-        return decode_text(raw.decode("cp1252", "replace").encode()).replace("\u00a0", " ")
-    return text
+    try:
+        text = raw.decode(encoding := encoding_of(raw))
+    except UnicodeDecodeError as error:
+        flaw = _not_unicode(decode_text(error.object[: error.start]).count("\n") + 1)
+        if encoding != "utf-8-sig":
+            raise ValueError(flaw) from error
+        lines = raw.replace(codecs.BOM_UTF8, b"").splitlines(keepends=True)
+        text = "".join(_legacy_line(line, n, not legacy) for n, line in enumerate(lines, 1))
+        if legacy:
+            legacy(f"{flaw}, and was read as Windows-1252")
+    return _with_plain_ends(text).replace("\u00a0", " ")
+
+
+def _not_unicode(line_number: int) -> str:
+    return f"line {line_number} is neither UTF-8 nor UTF-16"
+
+
+def _legacy_line(raw: bytes, number: int, must_be_western: bool) -> str:
+    """A line or a letter may have been pasted from Windows into a file that is otherwise UTF-8."""
+    valid = raw.decode(errors="ignore")
+    strays, letters = len(raw) - len(valid.encode()), sum(not each.isascii() for each in valid)
+    if strays <= 1 and letters > strays:
+        return raw.decode(errors="surrogateescape").translate(_STRAY_BYTES)
+    if must_be_western and any(len(set(run)) > 3 for run in _HIGH_BYTES.findall(raw)):
+        raise ValueError(f"{_not_unicode(number)}, nor Windows-1252. Save the file as UTF-8")
+    return raw.decode("cp1252", "replace")
+
+
+def _with_plain_ends(text: str) -> str:
+    """Converting a file can double its byte-order mark, and joining two leaves one inside."""
+    text = text.removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\n\ufeff", "\n")
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:
     """A full disk or a kill leaves the old file whole."""
-    raw = content.encode() if isinstance(content, str) else content
+    raw = content.encode(errors="replace") if isinstance(content, str) else content
     if path.exists() and not path.is_file():  # such as /dev/stdout, which must not be replaced
         path.write_bytes(raw)
         return
-    path = path.resolve()  # a link is followed, not replaced
+    path = Path(os.path.realpath(path))  # a link is followed, not replaced
+    if path.is_symlink():
+        raise OSError(errno.ELOOP, os.strerror(errno.ELOOP), str(path))
     path.parent.mkdir(parents=True, exist_ok=True)
     stem = f".{path.name[:50]}.draft-"
     for old in path.parent.glob(f"{glob.escape(stem)}*"):

@@ -17,6 +17,7 @@ from firedesk.wire.text import plain_text
 
 _Meaning = TypeVar("_Meaning")
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
+_DECIMAL = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
 
 
 class NewerFormatError(ValueError):
@@ -102,6 +103,7 @@ class TomlTable:
         return value
 
     def number(self, key: str, default: float, least: float, most: float) -> float:
+        """Takes a number, which may be in quotes."""
         value = self.take(key, _number, default)
         self._check_range(key, value, least, most)
         return value
@@ -193,6 +195,8 @@ def _whole(value: object) -> int:
 
 
 def _number(value: object) -> float:
+    if isinstance(value, str) and _DECIMAL.fullmatch(value.strip()):
+        return float(value)
     if not _is_number(value):
         raise ValueError("must be a number")
     return value

@@ -4,14 +4,17 @@ import random
 import signal
 import time
 import tomllib
+from dataclasses import replace
 
 import pytest
 
 from firedesk.device.settings import Key, Part
 from firedesk.errors import FiredeskError
+from firedesk.storage import scene_library
 from firedesk.storage.options import OptionStore
-from firedesk.storage.scene import Scene, SceneEntry, read_scene, write_scene
+from firedesk.storage.scene import KeptLink, Scene, SceneEntry, read_scene, write_scene
 from firedesk.storage.scene_library import SceneLibrary
+from firedesk.storage.surfaces import SurfaceSetup, SurfaceStore
 
 VOLUME = Key(Part.CONTROL, "audio0/feature/2/volume/1")
 CLEAN = 'version = 1\n[controls]\n"audio0/feature/2/volume/1" = -6.0\n'
@@ -142,3 +145,82 @@ def test_newer_settings_are_left_alone():
     path.write_text("version = 2")
     (options := OptionStore()).set(theme="light")
     assert (path.read_text(), "newer" in options.file.problem) == ("version = 2", True)
+
+
+@pytest.mark.parametrize("start", [b"", b"\xef\xbb\xbf", b"\xef\xbb\xbf" * 2])
+def test_lines_in_windows_1252_are_read_beside_those_in_utf_8(tmp_path, start):
+    lines = 'name = "Jo\u2019s Flügel"\r\n'.encode("cp1252") + '[strips.a]\nname = "Größe"'.encode()
+    (path := tmp_path / "a.toml").write_bytes(start + lines)
+    read = read_scene(path)
+    assert (read.name, *read.entries[0].settings.values()) == ("Jo\u2019s Flügel", "Größe")
+
+
+def test_one_stray_byte_spoils_no_other_letter_of_its_line(tmp_path):
+    (path := tmp_path / "a.toml").write_bytes(b'name = "Zo\xeb' + ' Größe"\n[controls]'.encode())
+    assert read_scene(path).name == "Zoë Größe"
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Гитара", "cp1251"), ("主唱麦克风", "gbk")])
+def test_another_code_page_is_not_taken_for_windows_1252_in_silence(tmp_path, name, encoding):
+    (path := tmp_path / "a.toml").write_text(f'[strips.a]\nname = "{name}"', encoding)
+    with pytest.raises(FiredeskError, match=r"line 2 is neither.*Save the file as UTF-8"):
+        read_scene(path)
+
+
+def test_settings_may_be_in_windows_1252_with_their_numbers_in_quotes():
+    (path := OptionStore().file.path).parent.mkdir(parents=True)
+    path.write_text('fade = "1.5"  # für Jo', "cp1252")
+    assert OptionStore().now.fade == 1.5
+
+
+def test_utf_16_that_is_cut_short_is_refused_with_its_line(tmp_path):
+    (path := tmp_path / "a.toml").write_bytes(CLEAN.encode("utf-16")[:-1])
+    with pytest.raises(FiredeskError, match="line 3 is neither"):
+        read_scene(path)
+
+
+@pytest.mark.parametrize("line", ["a/b ={0}1{0}[", "{0}a/b{0}={0}{0}'", 'a/b = "1"{0}x'])
+def test_a_long_run_of_spaces_is_read_in_one_pass(tmp_path, line):
+    """A pattern that tries every division of them would not end within the suite's limit."""
+    (path := tmp_path / "a.toml").write_text("[controls]\n" + line.format(" " * 200_000))
+    with pytest.raises(FiredeskError, match="line 2"):
+        read_scene(path)
+
+
+def test_a_key_that_sounds_like_a_line_number_does_not_mislead_the_complaint(tmp_path):
+    (path := tmp_path / "a.toml").write_text('["line 99"]\n["line 99"]')
+    with pytest.raises(FiredeskError, match="at line 2"):
+        read_scene(path)
+
+
+def test_scenes_that_are_left_out_are_told_of(monkeypatch):
+    monkeypatch.setattr(scene_library, "MAX_SCENES", 3)
+    (library := SceneLibrary()).folder.mkdir(parents=True)
+    (library.folder / "a.toml").symlink_to("gone")
+    for name in ("b.TOML", "c.toml", "d.toml"):
+        (library.folder / name).write_text(CLEAN)
+    assert [each.name for each in library.scenes()] == ["b", "c"]
+    assert "from d.toml on are left out" in library.problems[0]
+    assert "a.toml cannot be read" in library.problems[1]
+
+
+@pytest.mark.parametrize("name", ["Take \ufffd", "caf\udce9", "a\u00a0b", "x" * 199 + " y"])
+def test_the_name_that_is_stored_is_the_name_that_is_read(name):
+    stored = SceneLibrary().store(scene(name))
+    assert SceneLibrary().find(stored.name) == stored
+
+
+def test_a_link_comes_back_as_it_was_saved_or_is_refused(tmp_path):
+    linked = replace(scene(), links=(KeptLink("a:Lead\u00a0Vox", "b:\ufffd"),))
+    write_scene(linked, path := tmp_path / "a.toml")
+    with pytest.raises(FiredeskError, match=r"not written.*must be a port"):
+        write_scene(replace(linked, links=(KeptLink("a:1", "b:" + "x" * 1000),)), path)
+    assert read_scene(path) == linked
+
+
+def test_more_surfaces_than_can_be_read_are_refused():
+    setups = [SurfaceSetup("alsa", f"port {n}", "learn") for n in range(17)]
+    (store := SurfaceStore()).set(setups[:16])
+    store.set(setups)
+    assert "may have 16 surfaces" in store.file.problem
+    assert len(store.setups) == len(SurfaceStore().setups) == 16

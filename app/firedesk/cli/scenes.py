@@ -10,6 +10,7 @@ from firedesk.cli.output import json_option, print_json, print_table, print_text
 from firedesk.cli.session import Session
 from firedesk.errors import FiredeskError
 from firedesk.limits import MAX_FADE
+from firedesk.remote.owner.errand import say_on_stderr
 
 _file = click.argument("file", type=click.Path(path_type=Path, readable=False))
 _with_clock = click.option("--with-clock", is_flag=True, help="Set the clock and the rate too.")
@@ -31,7 +32,7 @@ def scene() -> None:
 @click.pass_obj
 def save(session: Session, file: Path, is_studio: bool, with_links: bool, as_json: bool) -> None:
     """Save the controls, patches, stereo links and names."""
-    from firedesk.storage.scene import read_scene, write_scene_text
+    from firedesk.storage.scene import name_of_file, read_scene, write_scene_text
 
     try:
         if file.is_file() and file.stat().st_size:
@@ -52,7 +53,7 @@ def save(session: Session, file: Path, is_studio: bool, with_links: bool, as_jso
         "scene save",
         write,
         device=session.device,
-        name=file.stem,
+        name=name_of_file(file),
         is_studio=is_studio,
         with_links=with_links,
     )
@@ -78,7 +79,8 @@ def recall(
     """Send what differs, lowering levels first and raising them last."""
     from firedesk.storage.scene import read_scene_text, scene_in
 
-    scene_in(text := read_scene_text(file), file)  # a bad file is told of before a missing bus
+    text = read_scene_text(file, lambda guess: say_on_stderr(f"warning: {file}: {guess}."))
+    scene_in(text, file)  # a bad file is told of before a missing bus
     (session.ask if dry_run else session.change)(
         "scene recall",
         partial(_print, as_json),
@@ -116,7 +118,7 @@ def restore(
 
 def _print(as_json: bool, outcome: dict[str, Any]) -> None:
     for each in outcome["skipped"]:
-        click.echo("firedesk: skipped {id} on {device}: {reason}".format(**each), err=True)
+        say_on_stderr("skipped {id} on {device}: {reason}".format(**each))
     rows = outcome.pop("rows")
     if as_json:
         print_json(outcome)

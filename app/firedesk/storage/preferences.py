@@ -9,8 +9,8 @@ from platformdirs import user_config_path
 
 from firedesk.events import Event
 from firedesk.storage.preferences_reader import VERSION, PreferencesReading, read_preferences
-from firedesk.storage.stored_file import name_for_damaged
-from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.storage.stored_file import name_for_damaged, write_toml
+from firedesk.text_files import read_settings_text
 from firedesk.toml_table import NewerFormatError, TomlTable
 from firedesk.wire.text import plain_text
 from firedesk.words import counted
@@ -176,7 +176,7 @@ class Preferences:
             if not self.doubt:
                 if self._reading.flaws:
                     shutil.copy(self.path, name_for_damaged(self.path))
-                write_atomically(self.path, tomli_w.dumps({"version": VERSION} | self._document))
+                write_toml(self.path, tomli_w.dumps({"version": VERSION} | self._document))
                 self._reading = PreferencesReading(self._document)
         except OSError as error:
             self._save_problem = f"{self.path} cannot be saved: {error.strerror}."
@@ -191,5 +191,5 @@ def _strip_value(strip: TomlTable, key: str) -> str | bool | float:
     if key in _WORDS:
         return strip.word(key, _WORDS[key])
     if isinstance(_DEFAULTS[key], str):
-        return plain_text(strip.text(key)).replace("\ufffd", "?")
+        return plain_text(strip.text(key))
     return strip.flag(key)

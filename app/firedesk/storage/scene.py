@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +12,9 @@ import tomli_w
 from firedesk.device.controls.values import parse_value
 from firedesk.device.settings import Key, Part, RemoteOutput, Setting, Settings, parse_place
 from firedesk.errors import FiredeskError
-from firedesk.text_files import read_settings_text, write_atomically
+from firedesk.storage.comments import title_comment
+from firedesk.storage.stored_file import write_toml
+from firedesk.text_files import read_settings_text
 from firedesk.toml_table import Keys, TomlTable
 from firedesk.wire.coding import Switch
 from firedesk.wire.music_commands import Place
@@ -28,7 +30,8 @@ _GUID, _MODEL = re.compile(r"[0-9a-f]{16}"), re.compile(r"[0-9a-f]{6}:[0-9a-f]{6
 _REMOTE = re.compile(r"([0-9a-f]{16}):(music\d/[\w/-]+)")
 _CHANNEL = re.compile(r"[0-9a-f]{16}:(midi-)?(capture|playback)/\d+")
 _PLUG = re.compile(r"(iso|ext|audio\d|music\d)/(in|out)/\d{1,3}")
-_ASSIGNMENT = re.compile(r"""\s*("[^"]*"|[\w/.-]+)\s*=\s*("[^"]*"|[^"'#\[{]*?)\s*(#.*)?""")
+# No part gives back what it has taken, or a long run of spaces would be tried in every division.
+_ASSIGNMENT = re.compile(r"""\s*+("[^"]*+"|[\w/.-]++)\s*+=\s*+("[^"]*+"|[^"'#\[{]*+)\s*+(#.*)?""")
 _STRAIGHT_QUOTES = str.maketrans("“”„", '"""')
 _NOTHING = "none"
 
@@ -77,9 +80,10 @@ def read_scene(path: Path) -> Scene:
     return scene_in(read_scene_text(path), path)
 
 
-def read_scene_text(path: Path) -> str:
+def read_scene_text(path: Path, legacy: Callable[[str], object] | None = None) -> str:
+    """`legacy` is told if the text is taken for Windows-1252."""
     try:
-        return read_settings_text(path, MAX_BYTES)
+        return read_settings_text(path, MAX_BYTES, legacy)
     except OSError as error:
         raise FiredeskError(f"{path} cannot be read: {error.strerror}.") from error
     except ValueError as error:
@@ -93,7 +97,12 @@ def scene_in(text: str, path: Path) -> Scene:
     except (ValueError, RecursionError) as error:
         cause = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise FiredeskError(f"{path}: {cause}.") from error
-    return replace(scene, name=scene.name or plain_text(path.stem), origin=str(path))
+    return replace(scene, name=scene.name or name_of_file(path), origin=str(path))
+
+
+def name_of_file(path: Path) -> str:
+    """A file from an old disk may have its name in Latin-1, which `plain_text` reads from bytes."""
+    return plain_text(path.stem.encode(errors="surrogateescape"))
 
 
 def write_scene(scene: Scene, path: Path) -> None:
@@ -101,8 +110,12 @@ def write_scene(scene: Scene, path: Path) -> None:
 
 
 def write_scene_text(text: str, path: Path) -> None:
+    """A scene that could not be read again is refused."""
     try:
-        write_atomically(path, text)
+        parse_scene(text)
+        write_toml(path, text, MAX_BYTES)
+    except ValueError as error:
+        raise FiredeskError(f"{path} was not written, because {error}.") from error
     except OSError as error:
         raise FiredeskError(f"{path} cannot be written: {error.strerror}.") from error
 
@@ -161,7 +174,7 @@ def _tables(entry: SceneEntry, prefix: str) -> Iterator[str]:
         if key.part in (Part.NAME, Part.LINK):
             strips.setdefault(key.id, []).append(_line(key.part.value, value))
         else:
-            title = f"  # {plain_text(entry.titles[key])}" if key in entry.titles else ""
+            title = f"  {title_comment(entry.titles[key])}" if key in entry.titles else ""
             tables.setdefault(key.part, []).append(_line(key.id, value) + title)
     for part, lines in tables.items():
         yield from (f"\n[{prefix}{part.value}]", *lines)
@@ -185,7 +198,7 @@ def _as_typed(lines: list[str]) -> dict[str, Any]:
     try:
         return tomllib.loads("\n".join(map(_as_toml, lines)))
     except tomllib.TOMLDecodeError as error:
-        found = re.search(r"line (\d+)", str(error))
+        found = re.search(r"at line (\d+), column \d+\)$", str(error))
         line = lines[int(found[1]) - 1] if found else lines[-1]
         raise ValueError(f"{error}: {plain_text(line)[:80]}".rstrip(": ")) from error
 
@@ -196,7 +209,7 @@ def _as_toml(line: str) -> str:
         tomllib.loads(line)
     except tomllib.TOMLDecodeError:
         if found := _ASSIGNMENT.fullmatch(line.translate(_STRAIGHT_QUOTES)):
-            key, value = (part.strip('"') for part in found.groups()[:2])
+            key, value = (part.rstrip().strip('"') for part in found.groups()[:2])
             return _line(key, value) if value else line
     return line
 

@@ -3,8 +3,9 @@
 import itertools
 import re
 import shutil
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from platformdirs import user_data_path
 
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.folders import toml_files
 from firedesk.storage.scene import Scene, read_scene, write_scene
 from firedesk.wire.text import plain_text
 
@@ -32,13 +34,16 @@ class SceneLibrary:
     def scenes(self) -> list[Scene]:
         """Those on keys first. Another program may have changed them, so the folder is read."""
         read = {}
-        for path in sorted(self.folder.glob("[!.]*.toml"))[:MAX_SCENES]:
-            with suppress(OSError):
-                stamp = (status := path.stat()).st_mtime_ns, status.st_ino, status.st_size
+        paths, left_out = toml_files(self.folder, MAX_SCENES, "scenes")
+        for path in paths:
+            try:
+                stamp = (status := path.stat()).st_ctime_ns, status.st_ino, status.st_size
                 is_known = self._read.get(path, (None,))[0] == stamp
                 read[path] = self._read[path] if is_known else (stamp, _scene_or_problem(path))
+            except OSError as error:
+                read[path] = None, f"{path} cannot be read: {error.strerror}."
         self._read = read
-        self.problems = [found for _, found in read.values() if isinstance(found, str)]
+        self.problems = left_out + [found for _, found in read.values() if isinstance(found, str)]
         scenes = (found for _, found in read.values() if isinstance(found, Scene))
         return sorted(scenes, key=lambda scene: (scene.key or 99, scene.name.casefold()))
 
@@ -112,12 +117,17 @@ def _scene_or_problem(path: Path) -> Scene | str:
 
 
 def _checked(name: str) -> str:
-    if not (plain := plain_text(name)):
+    if not (plain := plain_text(name).rstrip()):
         raise FiredeskError("A scene needs a name.")
     return plain
 
 
 def _free_path(folder: Path, name: str) -> Path:
-    stem = re.sub(r"\W+", "-", name).strip("-")[:50] or "scene"
+    encoding = sys.getfilesystemencoding()
+    spelt = name.encode(encoding, "replace").decode(encoding)
+    stem = re.sub(r"\W+", "-", spelt).strip("-")[:50] or "scene"
     paths = (folder / f"{stem}{f'-{n}' * (n > 1)}.toml" for n in itertools.count(1))
-    return next(path for path in paths if not path.exists())
+    try:
+        return next(path for path in paths if not path.exists())
+    except OSError as error:
+        raise FiredeskError(f"{folder} cannot be written: {error.strerror}.") from error

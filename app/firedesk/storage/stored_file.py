@@ -1,12 +1,15 @@
 """A TOML file that Firedesk keeps for itself. Nothing in it is ever lost to a mistake of ours."""
 
+import errno
 import itertools
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from firedesk.folders import is_ours, make_private, runtime_folder, state_folder, temporary_folder
+from firedesk.storage.comments import with_comments_of
 from firedesk.text_files import MAX_SETTINGS_BYTES, read_settings_text, write_atomically
 from firedesk.toml_table import NewerFormatError
 
@@ -35,6 +38,8 @@ class StoredFile(Generic[_Content]):
         self._spare = spare
         #: The last save has reached the spare, and not the file itself.
         self.is_in_spare = False
+        #: What `save` last wrote, and what it was given. `parse` may know the latter already.
+        self._without_comments: dict[str, str] = {}
 
     @property
     def changed_at(self) -> int:
@@ -53,7 +58,8 @@ class StoredFile(Generic[_Content]):
                 self.is_in_spare = True
                 return content
         try:
-            content = self._parse(read_settings_text(self.path, self._most_bytes))
+            text = read_settings_text(self.path, self._most_bytes)
+            content = self._parse(self._without_comments.get(text, text))
             self.may_write = True
             return content
         except (FileNotFoundError, NotADirectoryError):
@@ -71,7 +77,7 @@ class StoredFile(Generic[_Content]):
         if not self.may_write:
             return False
         try:
-            write_atomically(self.path, text)
+            self._without_comments = {write_toml(self.path, text, self._most_bytes): text}
         except OSError as error:
             self.problem = f"{self.path} cannot be saved: {error.strerror}."
             self.is_in_spare = self._save_spare(text)
@@ -86,7 +92,7 @@ class StoredFile(Generic[_Content]):
         with suppress(OSError):
             if self._spare:
                 make_private(self._spare.parent)
-                write_atomically(self._spare, text)
+                write_toml(self._spare, text, self._most_bytes)
                 return True
         return False
 
@@ -100,12 +106,28 @@ class StoredFile(Generic[_Content]):
         self.problem = f"{self.path} {reason}. {self._what} will not be saved."
 
     def _set_aside(self, reason: str) -> None:
-        aside = name_for_damaged(self.path)
         try:
-            self.path.rename(aside)
+            self.path.rename(aside := name_for_damaged(self.path))
             self.problem = f"{self.path} is damaged ({reason}), and was kept as {aside.name}."
         except OSError:
             self._leave_alone(f"is damaged ({reason})")
+
+
+def write_toml(path: Path, text: str, most_bytes: int = MAX_SETTINGS_BYTES) -> str:
+    """Saves it with the comments of the file that it replaces, and returns what was written."""
+    text = text.replace("\u00a0", "\\u00a0")  # unescaped, it would be read as a plain space
+    if _size(text) > most_bytes:  # it could not be read again
+        raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
+    with suppress(OSError, ValueError, RecursionError):  # the save matters more than the comments
+        if path.is_file():
+            commented = with_comments_of(read_settings_text(path, most_bytes), text)
+            text = commented if _size(commented) <= most_bytes else text
+    write_atomically(path, text)
+    return text
+
+
+def _size(text: str) -> int:
+    return len(text.encode(errors="replace"))
 
 
 def name_for_damaged(path: Path) -> Path:

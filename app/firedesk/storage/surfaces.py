@@ -80,8 +80,14 @@ class SurfaceStore:
         self.setups = self.file.load() or ()
 
     def set(self, setups: Sequence[SurfaceSetup]) -> None:
-        self.setups = tuple(setups)
-        self.file.save(format_setups(self.setups))
+        """Setups that could not be read again are refused, or the next start would lose all."""
+        try:
+            parse_setups(text := format_setups(setups))
+        except ValueError as error:
+            self.file.problem = f"{self.file.path} was not changed, because {error}."
+        else:
+            self.setups = tuple(setups)
+            self.file.save(text)
         self.changed.emit()
 
 

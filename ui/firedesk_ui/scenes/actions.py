@@ -11,13 +11,12 @@ from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 from firedesk.errors import FiredeskError
 from firedesk.recall.recaller import RecallOptions
 from firedesk.recall.unit import Recallable
-from firedesk.storage.scene import KEYS, Scene, format_scene
+from firedesk.storage.scene import KEYS, Scene, write_scene
 from firedesk.studio.studio import Studio
 from firedesk_ui.scenes.outcome import told
 from firedesk_ui.widgets import tasks
 from firedesk_ui.widgets.complaint import complain, inform
 from firedesk_ui.widgets.dialogs import ask, ask_what_to_open, ask_where_to_save, confirm
-from firedesk_ui.widgets.saving import save
 
 
 class SceneActions:
@@ -116,12 +115,15 @@ class SceneActions:
         ask_what_to_open(self._window, "Import a scene", load, "*.toml")
 
     def export(self, scene: Scene) -> None:
-        text = format_scene(replace(scene, key=None))
+        def write(path: Path) -> None:
+            write_scene(replace(scene, key=None), path)
+            inform(self._window, f"Saved {path}.")
+
         ask_where_to_save(
             self._window,
             "Export a scene",
             f"{scene.name}.toml",
-            lambda to: save(self._window, to, text),
+            lambda to: self.attempt(partial(write, to)),
         )
 
     def attempt(self, action: Callable[[], object]) -> None:

@@ -9,6 +9,7 @@ from platformdirs import user_config_path
 from firedesk.device.profiles.profile import Profile, parse_profile
 from firedesk.device.vendor.flow import FlowError
 from firedesk.device.vendor.validity import check_every_layout
+from firedesk.folders import toml_files
 from firedesk.text_files import read_settings_text
 from firedesk.toml_table import TomlTable
 from firedesk_resources import PROFILES
@@ -27,17 +28,15 @@ def built_in_profiles() -> tuple[Profile, ...]:
 
 def user_profiles() -> tuple[list[Profile], list[str]]:
     """Those that can be read, and what is wrong with the others."""
-    profiles, problems = [], []
-    files = sorted(f for f in user_folder().glob("[!.]*") if f.suffix.lower() == ".toml")
-    for file in files[:MAX_USER_PROFILES]:
+    profiles = []
+    files, problems = toml_files(user_folder(), MAX_USER_PROFILES, "profiles")
+    for file in files:
         try:
             profiles.append(_checked(read_settings_text(file)))
         except OSError as error:
             problems.append(f"{file} is ignored: {error.strerror}")
         except (ValueError, RecursionError) as error:
             problems.append(f"{file} is ignored: {error}")
-    if len(files) > MAX_USER_PROFILES:
-        problems.append(f"only the first {MAX_USER_PROFILES} profiles in {user_folder()} are read")
     return profiles, problems
 
 
