@@ -1,15 +1,17 @@
 """The command line."""
 
-import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
 from firedesk import __version__
 from firedesk.cli import analyze, controls, devices, patch, scenes, serve, support, why
+from firedesk.cli.output import standard_streams
 from firedesk.cli.session import BusChoice, Launcher, Session
 from firedesk.errors import FiredeskError
+from firedesk.remote.owner.errand import say_on_stderr
 
 
 @click.group(invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
@@ -71,13 +73,18 @@ for command in (
 
 def run(arguments: Sequence[str] | None, launcher: Launcher) -> int:
     """Returns the exit status."""
-    try:
-        return firedesk.main(arguments, "firedesk", standalone_mode=False, obj=launcher) or 0
-    except click.ClickException as error:
-        error.show()
-        return error.exit_code
-    except click.Abort:
-        print("firedesk: interrupted", file=sys.stderr)
-    except FiredeskError as error:
-        print(f"firedesk: {error}", file=sys.stderr)
-    return 1
+    with standard_streams():
+        try:
+            return firedesk.main(arguments, "firedesk", standalone_mode=False, obj=launcher) or 0
+        except click.ClickException as error:
+            with suppress(OSError):
+                error.show()
+            return error.exit_code
+        except click.Abort:
+            say_on_stderr("interrupted")
+        except FiredeskError as error:
+            say_on_stderr(str(error))
+        except OSError as error:  # such as the help, when it is sent to a full disk
+            where = f"{error.filename}: " if error.filename else ""
+            say_on_stderr(f"{where}{error.strerror or error}.")
+        return 1

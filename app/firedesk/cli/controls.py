@@ -8,6 +8,7 @@ import click
 from firedesk.cli.assignments import split_assignments
 from firedesk.cli.output import json_option, print_json, print_text
 from firedesk.cli.session import Session
+from firedesk.remote.owner.errand import say_on_stderr
 
 
 @click.command()
@@ -32,7 +33,7 @@ def set_values(session: Session, assignments: tuple[str, ...], as_json: bool) ->
 def _print(as_json: bool, values: list[dict[str, Any]]) -> None:
     for each in values:
         if each["problem"]:
-            click.echo(f"firedesk: {each['id']} cannot be read: {each['problem']}", err=True)
+            say_on_stderr(f"{each['id']} cannot be read: {each['problem']}")
     if as_json:
         print_json({each["id"]: each["value"] for each in values})
     else:

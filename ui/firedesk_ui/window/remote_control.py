@@ -1,6 +1,7 @@
 """Working the studio from outside the window: OSC, MIDI surfaces and the tray icon."""
 
 import asyncio
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -42,7 +43,7 @@ class RemoteControl:
     def follow_options(self) -> None:
         now = self._studio.options.now
         self._show_tray(now.tray)
-        if surfaces_path().exists():
+        if os.access(surfaces_path(), os.F_OK):  # `exists` raises if the folder is closed to us
             self._run_surfaces()
         if (wanted := (now.osc_address, now.osc_port) if now.osc else None) == self._wanted:
             return

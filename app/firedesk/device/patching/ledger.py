@@ -61,18 +61,24 @@ class Note:
 
 
 def has_notes(guid: str) -> bool:
-    return any(_folder().glob(f"{guid}-*"))
+    return bool(_notes(guid))
 
 
 def leftovers(guid: str) -> Iterator[Leftover]:
     """Those that nobody holds. Each is removed once the caller comes for the next."""
-    for path in sorted(_folder().glob(f"{guid}-*")):
+    for path in _notes(guid):
         with suppress(OSError), path.open("rb") as file:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             if (found := _NAME.fullmatch(path.name)) and path.exists():
                 generation = int(found[4]) if found[5] == _boot() else None
                 yield Leftover((found[1] == "out", int(found[2])), int(found[3]), generation)
                 path.unlink()
+
+
+def _notes(guid: str) -> list[Path]:
+    with suppress(OSError):
+        return sorted(_folder().glob(f"{guid}-*"))
+    return []
 
 
 def _folder() -> Path:

@@ -72,7 +72,7 @@ def socket_path() -> Path:
 
 
 def is_running() -> bool:
-    return socket_path().exists()
+    return os.access(socket_path(), os.F_OK)  # `exists` raises if the folder is closed to us
 
 
 def graphs_in(lines: Iterable[bytes]) -> Iterator[PipeWireGraph]:
