@@ -1,5 +1,6 @@
 """The entry point: the one place that picks a bus and starts the window."""
 
+import atexit
 import gc
 import os
 import sys
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
 def main(arguments: Sequence[str] | None = None) -> int:
     # Our matrices are small, and numpy's idle threads would spin on the DAW's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Nearly all that a start makes stays until the end, so collecting among it only costs time.
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
     return cli.run(arguments, Launcher(_make_bus, _open_window))
 
 

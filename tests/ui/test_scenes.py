@@ -1,4 +1,3 @@
-import asyncio
 import csv
 import socket
 import subprocess
