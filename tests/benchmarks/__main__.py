@@ -12,10 +12,18 @@ from PySide6.QtWidgets import QApplication
 from firedesk_ui.theme import apply_theme
 from tests.benchmarks import against_ffado, commands, console, endurance, growth, patchbay, streams
 
+#: The name "targets" stands for these.
+TARGETS = (
+    against_ffado.launching,
+    against_ffado.launching_with_vendors,
+    against_ffado.one_get,
+    streams.decoding,
+    streams.timing_view,
+)
 BENCHMARKS = {
     benchmark.__name__: benchmark
     for benchmark in (
-        against_ffado.launching,
+        *TARGETS,
         against_ffado.cold_show,
         commands.beside_an_owner,
         commands.commands_of_a_set,
@@ -26,7 +34,6 @@ BENCHMARKS = {
         console.large_matrix,
         console.first_mix,
         patchbay.large_bay,
-        streams.decoding,
         streams.painting,
         endurance.endurance,
     )
@@ -48,7 +55,8 @@ def run(benchmark):
 
 
 if __name__ == "__main__":
-    if len(names := sys.argv[1:] or list(BENCHMARKS)) == 1:
+    names = [each.__name__ for each in TARGETS] if sys.argv[1:] == ["targets"] else sys.argv[1:]
+    if len(names := names or list(BENCHMARKS)) == 1:
         run(BENCHMARKS[names[0]])
     else:
         for name in names:  # a process each, so that none inherits memory or windows

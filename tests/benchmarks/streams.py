@@ -39,7 +39,8 @@ async def decoding():
 
         copy = fastest(lambda parts=parts: [np.copy(part.payload).size for part in parts])
         took = fastest(analyse)
-        rows.append((name, f"{took / copy:.1f} x ({4 / took:.0f} times real time)"))
+        figure = f"{took / copy:.1f} x ({4 / took:.0f} times real time)"
+        rows.append((name, figure + "; the target is 10" * (size == 320)))
     return rows
 
 
@@ -71,6 +72,23 @@ async def load_for(seconds):
         stalls.append(perf_counter() - before - 0.025)
     took = perf_counter() - start
     return (thread_time() - own) / took, (process_time() - whole) / took, max(stalls)
+
+
+async def timing_view():
+    """The Timing view against the Meters view, on the demo studio (medians of 3 turns each)"""
+    loads = {"Timing": [], "Meters": []}
+    async with window_on(*virtual_studio()) as user:
+        for view in [*loads] * 3:
+            await user.click(view)
+            await asyncio.sleep(3)
+            loads[view].append(await load_for(6))
+    rows = []
+    for place, name in enumerate(("the window's thread", "the whole process")):
+        timing, meters = (statistics.median(run[place] for run in own) for own in loads.values())
+        both = f"{timing:.0%} against {meters:.0%} of a core"
+        rows.append((name, f"{timing / meters:.2f} x ({both}); the target is 1"))
+    stall = max(run[2] for run in loads["Timing"])
+    return [*rows, ("longest stall", f"{1000 * stall:.0f} ms; the target is 50")]
 
 
 async def demo_load():

@@ -12,47 +12,18 @@ from pathlib import Path
 import pytest
 
 from firedesk.__main__ import main
-from firedesk.virtual.models.vendor_parts import fit_registers
-from firedesk.wire.config_rom import bus_order
 from tests.rig.conftest import serving
 from tests.rig.kernel import Bus
-from tests.rig.nodes import UnitNode
 from tests.rig.oracles import ffado_moves, hinawa_moves
+from tests.rig.oracles.nodes import node_for
 from tests.support.frames import is_a_question
 from tests.support.programs import need, wait_until
-from tests.support.units import interfere, lookalike, posing, stagebox, with_code, with_guid
+from tests.support.units import interfere, with_code, with_guid
 
 #: Firedesk turns a channel down around these, which takes more writes.
 GUARDED = re.compile(r"/(phantom|nominal|socket|boost|phono|knob|insert|mixer-layout|headroom)=")
 DUET = bytes.fromhex("00 03 db 50 43 4d")
 ENSEMBLE_SIZES = {0xE8: 10, 0xF2: 8, 0xEB: 9}
-
-
-class TakingAnyWrite(UnitNode):
-    """The oracles also write half a quadlet, and read what no real unit lets them read."""
-
-    def write(self, address, data):
-        if not self.unit.write(address, data):
-            self.registers[address] = int.from_bytes(data[:4])
-
-    def read(self, address, length):
-        kept = (self.unit.written.get(address + at, bytes(4)) for at in range(0, length, 4))
-        return self.unit.read(address, length) or b"".join(kept)
-
-
-def node_for(model, shared, image, rate=48000):
-    """The stage box passes the oracles' discovery, and the model's own parts do the rest."""
-    own = lookalike(model.partition(",")[0])
-    unit = own.restarted() if (is_oxfw := own.model.chip == "oxfw") else stagebox()
-    if image:
-        posing(unit, bus_order((shared / f"config-roms/{image}.img").read_bytes()))
-    else:  # FFADO takes the vendor from the GUID
-        with_guid(posing(unit, own.config_rom), own.model.ids[0] << 40 | 1)
-    unit.responders[:0] = filter(None, (own.frames, own.fireworks))
-    unit.memory |= own.memory | {0xFFFF_F009_0020: b"971\0"}
-    fit_registers(unit, own.model)
-    unit.plugs.rate = rate
-    return TakingAnyWrite(unit, alsa_type=3 + is_oxfw, driver=f"snd_{own.model.chip}")
 
 
 def comparable(frame):
