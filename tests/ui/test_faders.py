@@ -1,12 +1,18 @@
 """Real widgets, worked with mouse and keys, and the bytes that reach the device."""
 
-import pytest
-from PySide6.QtCore import QPoint, Qt
-from PySide6.QtTest import QTest
+import asyncio
 
+import pytest
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QEnterEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from firedesk.device.device import Device
+from firedesk_ui.widgets.fader import Fader
 from firedesk_ui.widgets.value_field import ValueField
-from tests.support.units import desk, interfere, silence, twin, value_in, with_code
-from tests.ui.user import LEFT
+from tests.support.units import desk, interfere, silence, stagebox, twin, value_in, with_code
+from tests.ui.user import LEFT, until
 
 SHIFT, CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 KICK, VOCAL = "00 08 b8 81 01 10 02 01 02 02 ", "00 08 b8 81 07 10 02 01 02 02 "
@@ -21,6 +27,16 @@ async def test_dragging_follows_the_taper(open_window):
     assert value_in(unit, "audio0/feature/7/volume/1") == pytest.approx(-10, abs=0.2)
     user.drag(fader, -2000)
     assert await user.writes() == [VOCAL + "80 00"]
+
+
+async def test_the_fader_under_the_pointer_is_read_out_of_turn(open_window, monkeypatch):
+    monkeypatch.setattr(Device, "load", lambda *_, **__: asyncio.Event().wait())
+    user = await open_window(stagebox(), wait=False)
+    await until(lambda: user.all(Fader))
+    *_, other, last = (each for each in user.all(Fader) if not each.isEnabled())
+    QApplication.sendEvent(last, QEnterEvent(QPointF(), QPointF(), QPointF()))
+    await until(last.isEnabled)
+    assert (other.isEnabled(), user.tap.writes) == (False, [])
 
 
 async def test_a_click_anywhere_on_the_track_moves_nothing(open_window):

@@ -14,6 +14,8 @@ from firedesk.errors import FiredeskError
 from firedesk.wire.coding import Value
 from firedesk.wire.controls import LEVEL, MUTE
 
+_NOT_READ = "it has not been read yet"
+
 
 class Parameter(ABC):
     """A parameter is what one fader, knob or button moves: one control, or several as one."""
@@ -68,8 +70,20 @@ class Parameter(ABC):
             if not control.description.writable:
                 return "it is read-only"
             if not control.was_read or control.range is None:
-                return "it has not been read yet"
+                return _NOT_READ
         return None
+
+    def hurry(self) -> None:
+        """The user is reaching for it, so it does not wait for its turn to be read."""
+
+        async def read() -> None:
+            for control in self.controls:
+                if not control.was_read:
+                    await control.read()
+                await control.read_range(Priority.NORMAL)
+
+        if self.problem == _NOT_READ:
+            self.controls[0].link.start(read())
 
     @property
     def remark(self) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QEnterEvent, QKeyEvent, QMouseEvent, QWheelEvent
 
 from firedesk.console.parameter import Parameter
 from firedesk_ui.widgets import gestures
@@ -45,6 +45,9 @@ class Slider(SpokenValue):
         if self.parameter.steps_only:
             return 0.5  # like an endless encoder, it only shows where to take hold
         return None if value is None else self.parameter.scale.taper.position(value)
+
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.parameter.hurry()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.LeftButton:
