@@ -250,3 +250,23 @@ async def test_the_reference_and_the_end_of_solo_have_addresses(cleanups):
     await play(studio, "monitor/level=-40 strip/Mic/solo=on")
     await remote.assign({"monitor/reference": "on", "monitor/clear-solo": "on"})
     assert heard(unit) == near(before)
+
+
+@pytest.mark.parametrize(
+    ("function", "id", "value", "pair"),
+    [
+        (Function.SPEAKER_B, "audio0/feature/5/volume/1", -40, SPEAKER_B),
+        (Function.SPEAKER_B, "audio0/feature/5/mute/0", True, SPEAKER_B),
+        (Function.MONO, "audio0/processing/1/gain/2/1/1", -40, MAIN),
+    ],
+)
+async def test_what_was_turned_down_on_the_unit_itself_stays(cleanups, function, id, value, pair):
+    _, console = await opened(cleanups, unit := room_unit())
+    await switch(console, True, function)
+    assert console.device.controls[id] in console.room.held
+    unit.turn(id, value)
+    left = heard(unit)[:, pair]
+    await switch(console, True, Function.TALKBACK)
+    await switch(console, False, Function.TALKBACK)
+    assert (heard(unit)[:, pair] <= left * 1.01).all()
+    assert heard(unit)[:, pair].max() == near(left.max())

@@ -14,6 +14,8 @@ class HandMoves:
     def __init__(self) -> None:
         self._offsets: dict[Control, float] = {}
         self._ceilings: dict[Control, Value] = {}
+        #: Where a control stood after a move that has been noted, until the room moves it again.
+        self.noted: dict[Control, Value] = {}
 
     def note_ceiling(self, control: Control, now: Value) -> None:
         self._ceilings[control] = now
@@ -24,6 +26,10 @@ class HandMoves:
     def note_offset(self, fader: Control, now: float, planned: float) -> None:
         low = scale_of(fader).low
         self._offsets[fader] = 0 if planned <= low else SILENCE if now <= low else now - planned
+
+    def lower_offset(self, fader: Control, was: float, now: float) -> None:
+        step = SILENCE if now <= scale_of(fader).low else now - was
+        self._offsets[fader] = self._offsets.get(fader, 0) + step
 
     def applied_to(self, plan: Mapping[Control, Value]) -> dict[Control, Value]:
         wanted = dict(plan)

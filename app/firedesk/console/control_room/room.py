@@ -127,10 +127,12 @@ class ControlRoom:
         else:
             # The device still shows what was turned down by hand under an earlier owner.
             self._note_speaker_b()
-            for control in (c for c in self.held if not self._is_a_speakers_fader(c)):
+            for control in self.held:
                 now = self._now(control)
                 if now is not None and not _is_same(control, now, left[control.id]):
-                    self._by_hand.note_ceiling(control, now)
+                    self._by_hand.noted[control] = now
+                    if not self._is_a_speakers_fader(control):
+                        self._by_hand.note_ceiling(control, now)
 
     def _is_a_speakers_fader(self, control: Control) -> bool:
         speakers = (*self._roles.all(MAIN), *self._roles.all(SPEAKER_B))
@@ -177,6 +179,8 @@ class ControlRoom:
 
     def _follow(self, control: Control) -> None:
         main = self._roles.all(MAIN)
+        if (moved_to := self._now(control)) is not None:
+            self._by_hand.noted[control] = moved_to
         if self._is_a_speakers_fader(control):
             self._note_speaker_b()
             return
@@ -194,6 +198,22 @@ class ControlRoom:
         if self._following:
             self._following.cancel()
         self._following = asyncio.get_running_loop().call_later(_FOLLOWING, self.refresh)
+
+    def _note_moves_made_elsewhere(self) -> None:
+        """The unit's own knobs, and other programs, turn things down without a word to us."""
+        other = self._roles.one(SPEAKER_B) if Function.SPEAKER_B in self.functions else None
+        mains_mutes = {mute for strip in self._roles.all(MAIN) for mute in strip.mutes}
+        for control in (c for c in self.held if c.target is None):
+            was = self._by_hand.noted.get(control, self._covered.room_left[control.id])
+            if (now := self._now(control)) is None or _is_same(control, now, was):
+                continue
+            self._by_hand.noted[control] = now
+            if turn_of(control, was, now) not in (Turn.LOWER, Turn.MUTE):
+                continue
+            if other and control in other.faders:
+                self._by_hand.lower_offset(control, was, now)
+            elif not (self._is_a_speakers_fader(control) or control in mains_mutes):
+                self._by_hand.note_ceiling(control, now)
 
     def _note_speaker_b(self) -> None:
         """Its distance from the main pair is the user's."""
@@ -213,6 +233,7 @@ class ControlRoom:
             now = value if now is None else now
             moves = [self._monitors.set_under(control, now, intent)]  # so that the history hears
             before[control.id], left[control.id] = float(value), float(now)
+            self._by_hand.noted.pop(control, None)
             self._state.save_soon()
         else:
             moves = [self._monitors.set_under(control, value, intent)]
@@ -261,12 +282,14 @@ class ControlRoom:
         covered = self._covered
         involved = self.planner().involved(self.functions) if self.functions else []
         await self._device.read_afresh([*self.held, *involved])
+        self._note_moves_made_elsewhere()
         wanted, beneath = self._plan(self.functions), self.underlying
         self._by_hand.keep_only(wanted)
         for control in wanted.keys() - beneath.keys():
             if (now := self._now(control)) is None:
                 raise FiredeskError(f"{control.id} is unknown, and so could not be put back")
             covered.room_before[control.id] = covered.room_left[control.id] = float(now)
+            self._by_hand.noted.pop(control, None)
         covered.room_talked |= self._state.is_talking
         self._state.save()
         moves = {c: value for c, value in (beneath | wanted).items() if value != self._now(c)}
@@ -293,6 +316,7 @@ class ControlRoom:
         covered = self._covered
         covered.room_before[control.id] = float(self._before(control, self._now(control)))
         covered.room_left[control.id] = float(value)
+        self._by_hand.noted.pop(control, None)
         # After a crash, a level that is not where the file says comes back no louder.
         (self._state.save_soon if control.is_level else self._state.save)()
         return self._monitors.set_under(control, value, MONITORING)
