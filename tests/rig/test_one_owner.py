@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from firedesk.device.discovery_cache import cache_file
 from firedesk.storage.scene_library import SceneLibrary
 from tests.remote.test_osc import message
 from tests.rig.conftest import firedesk, output, serving, until_quiet
@@ -171,6 +172,8 @@ def test_the_osc_port_has_no_gap_while_the_window_comes_and_goes():
     with Bus(UnitNode(unit := stagebox())) as bus, serving(bus, "--osc", port) as serve:
         with osc_client(port) as client:
             client.line.send(message("/subscribe"))
+            # Without the cache, a busy computer takes longer to open the unit than a move may wait.
+            wait_until(cache_file(f"{unit.definition.guid:016x}").exists)
             with running(firedesk(), env=bus.environ()) as window:
                 while window.pid not in {each.pid for each in bus.log if each.sent[:1] == b"\0"}:
                     move(client)
