@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import importlib
 import os
 import sys
 from collections.abc import Sequence
@@ -53,6 +54,8 @@ def _open_window(choice: BusChoice, device: str | None) -> None:
     bus = _make_bus(choice)
     gc.disable()  # what is imported stays for good, and collecting among it only costs time
     try:
+        # Once PySide6 is loaded, it reads the source of every module that is imported.
+        importlib.import_module("firedesk.remote.owner.owner")
         from firedesk_ui.application import run_window  # commands should not pay for Qt
         from firedesk_ui.window.welcome import VirtualBuses
     except ImportError as error:
