@@ -165,6 +165,26 @@ async def test_a_submix_is_copied_as_one_step(cleanups):
     assert settings_in(unit) == before
 
 
+async def test_a_send_that_a_copy_or_the_talkback_silences_keeps_its_pan(cleanups):
+    studio, console = await opened(cleanups, desk())
+    strips, cue = {strip.name: strip for strip in console.strips}, console.mixes[1]
+    pans = [console.levels.pans(strips[name], cue)[0] for name in ("Guitar", "Talkback")]
+    for pan in pans:  # as their knobs do
+        pan.watch(lambda pan=pan: pan.value)
+    await play(studio, "strip/Guitar/send-pan/2=L30 strip/Guitar/mute=on")
+    await room_actions.copy_mix(console, *console.mixes)
+    await play(studio, "+talkback -talkback")
+    assert [pan.value for pan in pans] == [-30, 0]
+
+
+async def test_a_button_that_the_unit_cannot_serve_takes_no_other_one_with_it(cleanups):
+    _, console = await opened(cleanups, desk())
+    for function in (Function.CUE, Function.MONO, Function.TALKBACK):
+        console.room.switch(function, True)
+    await asyncio.sleep(1.5)
+    assert console.room.functions == {Function.CUE, Function.TALKBACK}
+
+
 async def play(studio, steps):
     """`+mono` and `-mono` switch the monitor section, and `ADDRESS=VALUE` moves a control."""
     for step in steps.split():

@@ -81,6 +81,8 @@ class Panner:
         self._position = min(max(while_silent.get(left.id) or 0.0, -100), 100)
         #: The level and position that were last asked for. They count once both gains show them.
         self._asked: tuple[float, float] | None = None
+        #: Where it stood before one side alone fell silent, in case the other is about to follow.
+        self._before_the_fall: float | None = None
 
     @property
     def setting(self) -> tuple[float, float] | None:
@@ -88,14 +90,12 @@ class Panner:
         known = [gain for gain in gains if gain is not None]
         if len(known) < 2:
             return None
-        scales = [scale_of(control) for control in self.controls]
         if self._asked and self._fits(known, *self._asked):
-            (self._level, self._position), self._asked = self._asked, None
+            self._level, self._position = self._asked
+            self._asked = self._before_the_fall = None
         elif not self._fits(known, self._level, self._position):
-            is_heard = any(gain > scale.low for gain, scale in zip(known, scales, strict=True))
-            heard = self._setting_of(known) if is_heard else (SILENCE, self._position)
-            self._level, self._position = heard
-        return max(self._level, scales[0].low), self._position
+            self._follow(known)
+        return max(self._level, scale_of(self.controls[0]).low), self._position
 
     def moves_to(self, level: float, position: float) -> Moves:
         self._asked = level, position
@@ -107,6 +107,19 @@ class Panner:
         if not moves:  # a silent signal has been panned, which only its knob will show
             self.controls[0].changed.emit()
         return moves
+
+    def _follow(self, gains: list[float]) -> None:
+        """A recall or the talkback silences the two sides in turn, which is no move of the pan."""
+        sides = zip(self.controls, gains, self._gains(self._level, self._position), strict=True)
+        heard = [(c, now, before) for c, now, before in sides if now > scale_of(c).low]
+        if not heard:
+            kept, self._before_the_fall = self._before_the_fall, None
+            self._level, self._position = SILENCE, self._position if kept is None else kept
+            return
+        control, now, before = heard[0]
+        has_one_fallen = len(heard) == 1 and scale_of(control).is_same(now, before)
+        self._before_the_fall = self._position if has_one_fallen else None
+        self._level, self._position = self._setting_of(gains)
 
     def _fits(self, gains: list[float], level: float, position: float) -> bool:
         wanted = zip(self.controls, gains, self._gains(level, position), strict=True)

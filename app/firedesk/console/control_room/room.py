@@ -266,17 +266,27 @@ class ControlRoom:
                     await self._carry_out()
                     break
                 except FiredeskError as error:
-                    culprit = (
-                        newest
-                        if newest in self.functions
-                        else max(self.functions, key=list(Function).index, default=None)
-                    )
+                    culprit = self._culprit(newest)
                     if culprit is None:
                         raise failure or error from error
                     failure = failure or FiredeskError(f"{culprit.label} is off, because {error}.")
                     self._note(culprit, False)
             if failure:
                 raise failure
+
+    def _culprit(self, newest: Function | None) -> Function | None:
+        """Presses may queue behind a slow unit, so the one in hand need not be the one at fault."""
+        suspects = set(filter(self._is_impossible, self.functions)) or self.functions
+        return (
+            newest if newest in suspects else max(suspects, key=list(Function).index, default=None)
+        )
+
+    def _is_impossible(self, function: Function) -> bool:
+        try:
+            self._plan({function})
+        except FiredeskError as error:
+            return isinstance(error, CannotError)
+        return False
 
     async def _carry_out(self) -> None:
         covered = self._covered
