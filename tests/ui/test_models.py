@@ -27,6 +27,15 @@ async def test_phantom_power_takes_a_second_step_to_go_on_and_none_to_go_off(ope
     await until(lambda: duet.frames.values[PHANTOM_1] == b"\x60")
 
 
+async def test_the_switches_of_a_preamp_take_their_strips_new_name(open_window):
+    user = await open_window(lookalike("Duet"))
+    console = user.window.studio.units[0].console
+    console.preferences.set_strip(console.strips[0].id, name="Vocal")
+    await until(lambda: "Vocal" in [widget.accessibleName() for widget in user.all()])
+    names = [widget.accessibleName() for widget in user.all()]
+    assert ("Vocal Phantom power" in names, [n for n in names if "Input 1" in n]) == (True, [])
+
+
 async def test_a_disputed_bank_says_so_at_its_switch(open_window):
     user = await open_window(lookalike("Saffire Pro 26"))
     switch = next(button for button in user.all(QAbstractButton) if button.text() == "48V")

@@ -197,9 +197,15 @@ class Console:
         )
         return " ".join(name + label[name[-1:] == label[:1] :])  # not "Main EQ EQ 63 Hz"
 
+    def _title_as_renamed(self, control: Control) -> str:
+        title, strip = self.title(control), self.strip_of(control.node_id)
+        if strip and title.startswith(f"{strip.name} "):
+            return self.name_of(strip) + title.removeprefix(strip.name)
+        return title
+
     def parameter(self, control: Control, name: str = "", *others: Control) -> Parameter:
         """With `others`, it sets the same control on those channels too."""
-        name, controls = name or self.title(control), [control, *others]
+        name, controls = name or self._title_as_renamed(control), [control, *others]
         if control.kind in (BALANCE, FRONT_REAR):
             return Balance(name, controls)
         if control.kind is PAN:
