@@ -1,11 +1,14 @@
 import asyncio
+from unittest.mock import Mock
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QLabel
 
+from firedesk.patchbay.jacks import Jack, JackOwner, Panel
 from firedesk_ui.patchbay.cables import CableView
 from firedesk_ui.patchbay.grid import GridView
+from firedesk_ui.patchbay.page import PatchbayPage
 from firedesk_ui.widgets import tasks
 from tests.support.studio import bus_state, place_in
 from tests.support.units import desk, rack, stagebox, twin
@@ -78,6 +81,30 @@ async def test_an_illegal_drop_says_why_and_changes_nothing(open_window):
         "Vocal is Audio, and Program is MIDI" in user.window.status.message.text,
         bus_state(*units),
     ) == (True, before)
+
+
+async def test_a_virtual_socket_says_on_its_way_why_no_program_lights(open_window):
+    user = await open_page(open_window, "Patchbay", desk())
+    (page,), (view,) = user.all(PatchbayPage), user.all(CableView)
+    owner = JackOwner("daw", "DAW", is_program=True)
+    track = Jack(owner=owner, key="1", is_output=False, label="Track")
+    page.model.patchbay._providers = [
+        *page.model.patchbay._providers,
+        Mock(panel=lambda: Panel([track], [])),
+    ]
+    page.refresh()
+
+    def said():
+        return [label.text() for label in user.all(QLabel) if "virtual unit has" in label.text()]
+
+    port, start = view.outputs.viewport(), point(view.outputs, "Virtual Desk Vocal")
+    over = port.mapFromGlobal(view.inputs.viewport().mapToGlobal(point(view.inputs, "DAW Track")))
+    QTest.mousePress(port, LEFT, PLAIN, start)
+    for at, lead in ((over, "It cannot go there"), (start, "No program can take it")):
+        QTest.mouseEvent(QTest.MouseAction.MouseMove, port, LEFT, PLAIN, at)
+        assert said() == [f"{lead}: a virtual unit has no ports on the audio server"]
+    QTest.mouseRelease(port, LEFT, PLAIN, start)
+    assert said() == []
 
 
 async def test_a_stereo_pair_and_a_range(open_window):

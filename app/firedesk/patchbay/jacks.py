@@ -16,6 +16,7 @@ class JackOwner:
     id: str
     name: str = field(compare=False)
     is_program: bool = False
+    is_virtual: bool = field(default=False, compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)

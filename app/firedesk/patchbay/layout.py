@@ -83,5 +83,7 @@ class BayLayout:
         for jack in (jack for jack in (output, input) if not jack.owner.is_program):
             if not jack.channel:
                 return f"{jack.label} is none of the channels that the computer has"
+            if jack.owner.is_virtual:
+                return "a virtual unit has no ports on the audio server"
             return f"{jack.owner.name} has no port for {jack.label} on that audio server"
         return "the two programs are on different audio servers"

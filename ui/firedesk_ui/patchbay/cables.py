@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QFocusEvent,
     QKeyEvent,
@@ -39,6 +39,8 @@ class CableView(LiveWidget):
     """This view shows the patchbay as two lists of jacks with cables between them."""
 
     frames_per_step = FRAMES_PER_STEP
+    #: Why the cable in the hand cannot go where it is heading. It is empty if nothing is amiss.
+    objected = Signal(str)
 
     def __init__(self, model: PatchbayModel, studio: Studio) -> None:
         super().__init__()
@@ -50,6 +52,7 @@ class CableView(LiveWidget):
         self._dragged: list[Jack] = []
         self._pressed_at: QPoint | None = None
         self._hand = QPoint()
+        self._objection = ""
         #: The row under the hand, and for how many ticks of the scroller it has been there.
         self._rested = -1, 0
         self._scroller = QTimer(self, interval=30)
@@ -208,6 +211,11 @@ class CableView(LiveWidget):
                 self._dragged = outputs.chosen
                 self._light(self._dragged)
                 self._scroller.start()
+                self._objection = self._model.why_dark(self._dragged, None)
+            target = self.inputs.jack_at(self._row_under_hand())
+            self.objected.emit(
+                self._model.why_dark(self._dragged, target) if target else self._objection
+            )
             self.update()
             return True
         if event.type() == QEvent.Type.MouseButtonRelease and self._pressed_at is not None:
@@ -223,7 +231,9 @@ class CableView(LiveWidget):
         return self.inputs.indexAt(QPoint(1, at.y())).row() if at.x() > -_SCROLL_MARGIN else -1
 
     def _let_go(self) -> None:
-        self._dragged, self._pressed_at = [], None
+        if self._dragged:
+            self.objected.emit("")
+        self._dragged, self._pressed_at, self._objection = [], None, ""
         self._scroller.stop()
         self._light([])
 

@@ -77,6 +77,19 @@ class PatchbayModel(QObject):
     def is_legal(self, outputs: Sequence[Jack], input: Jack) -> bool:
         return bool(outputs) and self.layout.maker_of(outputs[0], input) is not None
 
+    def why_dark(self, outputs: Sequence[Jack], input: Jack | None) -> str:
+        """For the input under a dragged cable. Before it is over one, a program's is meant."""
+        if not outputs:
+            return ""
+        if input is None:
+            inputs = [j for j in self.layout.inputs if j.owner.is_program]
+            inputs = [j for j in inputs if j.type == outputs[0].type]
+            if not inputs or any(self.is_legal(outputs, each) for each in inputs):
+                return ""
+            return f"No program can take it: {self.layout.why_not(outputs[0], inputs[0])}"
+        reason = self.layout.why_not(outputs[0], input)
+        return f"It cannot go there: {reason}" if reason else ""
+
     def connect_jacks(self, outputs: Sequence[Jack], input: Jack) -> None:
         tasks.start(self._page, self.patchbay.connect(self.pairs(outputs, input)))
 

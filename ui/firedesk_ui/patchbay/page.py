@@ -46,6 +46,8 @@ class PatchbayPage(StudioPage):
         cables.inputs.selectionModel().currentChanged.connect(
             lambda: hint.setText(model.why_fixed(cables.inputs.current) or _HINTS[0])
         )
+        cables.objected.connect(lambda reason: hint.setText(reason or _HINTS[0]))
+        hint.setMinimumWidth(1)  # a long reason must not widen the window under the hand
         pairs = tool_button("link", "Stereo pairs", text=True)
         pairs.setCheckable(True)
         pairs.toggled.connect(lambda on: setattr(model, "in_pairs", on))

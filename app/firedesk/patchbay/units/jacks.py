@@ -58,7 +58,8 @@ class UnitJack(Jack):
 
 
 def unit_jack(device: Device, sort: Sort, key: str, is_output: bool, **rest: Any) -> UnitJack:
-    owner = JackOwner(device.identity.guid, device.identity.model)
+    is_virtual = not device.node.isochronous.is_real
+    owner = JackOwner(device.identity.guid, device.identity.model, is_virtual=is_virtual)
     return UnitJack(owner=owner, device=device, sort=sort, key=key, is_output=is_output, **rest)
 
 
