@@ -36,6 +36,7 @@ def saved_mail(text, encoding):
 FORMS = {
     "quoted": quoted,
     "nested": lambda text: quoted(text, "  >> > "),
+    "first name": lambda text: quoted(text, "    Takashi> "),
     "initials": lambda text: quoted(text, "TS> "),
     "bars": lambda text: quoted(text, "| "),
     "tabs": lambda text: quoted(text.replace(" ", "\t"), "\t"),

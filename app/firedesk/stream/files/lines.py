@@ -14,8 +14,8 @@ REPLY = "[reply]"
 #: What people write where they have left lines out.
 CUT = re.compile(r"(?i)\W{0,4}(?:snip\w*|cut|trimmed)\W{0,4}$|[\[(<]? ?(?:\.\.\.|…) ?[\])>]?$")
 
-#: Some mail programs put initials before the mark. The others are those of comments and patches.
-_QUOTES = re.compile(r"(?:(?:[A-Z]{0,3}>|&gt;|[|#»+]|//|:(?=\s))\s*+)++")
+#: Some mail programs put a name before the mark. The others are those of comments and patches.
+_QUOTES = re.compile(r"(?:(?:[A-Z]{0,3}>|[A-Z][a-z]{1,15}>|&gt;|[|#»+]|//|:(?=\s))\s*+)++")
 #: These are other spaces, marks that have no width, and full-width ASCII. A legacy code page's
 #: no-break space has become U+FFFD.
 _PLAIN = (
