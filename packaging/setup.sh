@@ -4,6 +4,10 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 venv=$root/.venv
 python=${PYTHON:-python3}
 missing=()
+declare -A debian_13_names=(
+    [libasound2]=libasound2t64 [libglib2.0-0]=libglib2.0-0t64
+    [libhinawa2]=libhinawa4 [librtmidi6]=librtmidi7
+)
 
 say() { printf '%s\n' "$*" >&2; }
 
@@ -40,6 +44,9 @@ find_missing_packages() {
     "$python" -c 'import ensurepip' 2>/dev/null || missing+=(python3-venv)
 }
 
+# `apt-cache show` succeeds, but says nothing, for a name that other packages only mention.
+is_available() { [ -n "$(apt-cache show "$1" 2>/dev/null)" ]; }
+
 install_missing_packages() {
     [ ${#missing[@]} -gt 0 ] || return 0
     say "Firedesk needs these system packages: ${missing[*]}"
@@ -57,11 +64,14 @@ install_missing_packages() {
         elevate=(sudo)
     fi
     "${elevate[@]}" apt-get update -qq >&2 || true
-    if ! apt-cache show libhinawa2 >/dev/null 2>&1; then
-        missing=("${missing[@]/libhinawa2/libhinawa4}")
-    fi
+    local name found=()
+    for name in "${missing[@]}"; do
+        is_available "$name" || name=${debian_13_names[$name]:-$name}
+        # One name that apt does not know would keep it from installing any.
+        if is_available "$name"; then found+=("$name"); else say "This system has no $name."; fi
+    done
     "${elevate[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2 ||
+        apt-get install -y -qq --no-install-recommends "${found[@]}" >&2 ||
         say "They could not be installed. Going on without them."
 }
 
