@@ -4,4 +4,4 @@ The command line is the public interface. Every module below this one is interna
 """
 
 __all__ = ["__version__"]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
