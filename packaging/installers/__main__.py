@@ -1,8 +1,6 @@
-"""Makes everything in dist/. Run it by packaging/build.
+"""Makes everything in dist/. Run it by packaging/build."""
 
-With --quick-deb FOLDER it makes only the .deb, uncompressed, for the lab.
-"""
-
+import argparse
 import os
 import shutil
 import sys
@@ -14,8 +12,13 @@ from formats import make_deb, make_rpm, make_tarball
 from project import DIST, ROOT, run
 from system_files import make_system_tree
 
-is_quick = sys.argv[1:2] == ["--quick-deb"]
-folder = Path(sys.argv[2]) if is_quick else DIST
+parser = argparse.ArgumentParser("packaging/build", allow_abbrev=False)
+parser.add_argument("--quick", action="store_true", help="compress less")
+parser.add_argument(
+    "--quick-deb", type=Path, metavar="FOLDER", help="make only the .deb, uncompressed, for the lab"
+)
+asked = parser.parse_args()
+folder, xz_level = asked.quick_deb or DIST, 0 if asked.quick else 6
 os.umask(0o022)
 shutil.rmtree(folder, ignore_errors=True)
 run(sys.executable, "-m", "hatchling", "build", "--target", "wheel", "-d", folder, cwd=ROOT)
@@ -23,9 +26,9 @@ with tempfile.TemporaryDirectory() as scratch:
     work = Path(scratch)
     bundle = make_bundle(next(folder.glob("*.whl")), work / "tree/usr/lib/firedesk", work)
     make_system_tree(work / "tree", bundle)
-    if not is_quick:
-        make_tarball(bundle)
-        make_rpm(work / "tree", bundle, work)
-    make_deb(work / "tree", bundle, work, folder, "none" if is_quick else "xz")
+    if not asked.quick_deb:
+        make_tarball(bundle, xz_level)
+        make_rpm(work / "tree", bundle, work, xz_level)
+    make_deb(work / "tree", bundle, work, folder, None if asked.quick_deb else xz_level)
 for path in sorted(folder.iterdir()):
     print(f"{path.stat().st_size / 1e6:6.1f} MB  {os.path.relpath(path, ROOT)}")

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from project import ROOT, SYSTEM, run, write
 
+from firedesk.bus.hinawa.library import FALLBACK
+
 _PYTHON = "python3.11"
 _DEBIAN_PACKAGES = (f"{_PYTHON}-minimal", f"lib{_PYTHON}-minimal", f"lib{_PYTHON}-stdlib")
 #: Those of the extension modules would tie the bundle to more of Debian's libraries.
@@ -31,19 +33,23 @@ _UNUSED_IN_PACKAGES = """
 _USED_IN_PYSIDE = """
     *.py support/*.py QtCore.abi3.so QtGui.abi3.so QtWidgets.abi3.so QtSvg.abi3.so QtTest.abi3.so
     QtOpenGL.abi3.so QtOpenGLWidgets.abi3.so Qt/plugins/platforms/libqxcb.so
-    Qt/plugins/platforms/libqwayland.so Qt/plugins/platforms/libqoffscreen.so
+    Qt/plugins/platforms/libqwayland.so Qt/plugins/platforms/libqwayland-generic.so
+    Qt/plugins/platforms/libqoffscreen.so
     Qt/plugins/wayland-shell-integration/libxdg-shell.so Qt/plugins/wayland-decoration-client/*
     Qt/plugins/platformthemes/libqxdgdesktopportal.so Qt/plugins/iconengines/libqsvgicon.so
     Qt/plugins/imageformats/libqsvg.so Qt/plugins/platforminputcontexts/libcompose*
     Qt/plugins/platforminputcontexts/libibus*
 """
-#: libhinawa is the system's, and needs the system's own versions of these.
+#: Firedesk runs without this, and says which library to install for surfaces on ALSA.
+_OPTIONAL = "alsa_midi/*.so"
+#: The system's libhinawa needs the system's own versions of these.
 _NEVER_BUNDLED = re.compile(r"lib(glib|gobject|gio|gthread|gmodule|ffi|pcre2)\b")
 
 
 @dataclass(frozen=True)
 class Bundle:
     folder: Path
+    #: Those that it cannot do without.
     binaries: list[Path]
     #: The sonames that it needs of the system.
     system_libraries: list[str]
@@ -66,7 +72,10 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
     _remove(_matching(library, _UNUSED_IN_PYTHON) + _matching(packages, _UNUSED_IN_PACKAGES))
     _trim_qt(packages / "PySide6")
+    fallback = packages / Path(FALLBACK).relative_to(ROOT / "app")
+    write(fallback, next(debian.glob(f"usr/lib/*/{fallback.name}")).read_bytes())
     _gather_licences(packages, debian, folder / "licenses")
+    _say_where_libhinawa_is_from(work, fallback.relative_to(folder), folder / "licenses")
     for path in _files(library):
         path.chmod(0o755 if path.name == "firedesk-trace" else 0o644)
     compiling = ["-qq", "-f", "-j0", "--invalidation-mode", "unchecked-hash", "-s"]
@@ -76,7 +85,7 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
 def _unpack_debians(work: Path) -> Path:
     """ICU's is only for its licence, which Qt's wheel lacks."""
-    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, "libicu72", cwd=work)
+    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, "libhinawa2", "libicu72", cwd=work)
     for package in work.glob("*.deb"):
         run("dpkg-deb", "--extract", package, work / "debian-files")
     return work / "debian-files"
@@ -97,6 +106,8 @@ def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
     texts = {
         "Python": debian / f"usr/share/doc/{_PYTHON}-minimal/copyright",
         "ICU": debian / "usr/share/doc/libicu72/copyright",
+        "libhinawa/copyright": debian / "usr/share/doc/libhinawa2/copyright",
+        "libhinawa/LGPL-2.1": Path("/usr/share/common-licenses/LGPL-2.1"),
         "libsndfile": packages / "_soundfile_data/COPYING",
         "Qt-LGPL-3": Path("/usr/share/common-licenses/LGPL-3"),
         "Qt-GPL-3": Path("/usr/share/common-licenses/GPL-3"),
@@ -121,8 +132,15 @@ def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
     write(licences / "README", "".join([version, *sorted(lines, key=str.lower)]))
 
 
+def _say_where_libhinawa_is_from(work: Path, place: Path, licences: Path) -> None:
+    version = run("dpkg-deb", "--field", next(work.glob("libhinawa2_*.deb")), "Version").strip()
+    notice = (SYSTEM / "libhinawa-source").read_text()
+    tag = version.partition("-")[0]
+    write(licences / "libhinawa/README", notice.format(place=place, version=version, tag=tag))
+
+
 def _survey(folder: Path) -> Bundle:
-    binaries = [path for path in _files(folder) if _is_elf(path)]
+    binaries = [path for path in _files(folder) if _is_elf(path) and not path.match(_OPTIONAL)]
     own = {path.name for path in binaries}
     if clashing := list(filter(_NEVER_BUNDLED.match, own)):
         raise SystemExit(f"{', '.join(clashing)} would break the system's libhinawa")

@@ -150,7 +150,7 @@ class HinawaBus:
                 "Install libhinawa2 or libhinawa4 with your package manager, "
                 "for example: sudo apt install libhinawa2",
             )
-        self.library = f"libhinawa {library.version}"
+        self.library = library.name
         renewed = {path for path, node in self._nodes.items() if node.has_changed_its_rom}
         for path in [path for path, node in self._nodes.items() if not node.connected]:
             await self._nodes.pop(path).close()

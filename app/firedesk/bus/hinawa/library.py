@@ -11,9 +11,12 @@ import struct
 import threading
 from collections.abc import Callable
 from ctypes import byref, c_char_p, c_int, c_size_t, c_uint, c_uint32, c_uint64, c_ulong, c_void_p
+from pathlib import Path
 from typing import Any
 
 SONAMES = {4: "libhinawa.so.4", 2: "libhinawa.so.2"}
+#: The installers put a copy here, where the linker does not look, so that the system's comes first.
+FALLBACK = str(Path(__file__).with_name(SONAMES[2]))
 
 # Longer than the kernel's own two seconds, so that the kernel always ends a request first:
 # libhinawa frees a request that it gives up on, and reads it again if the reply then arrives.
@@ -49,15 +52,16 @@ class _GError(ctypes.Structure):
 
 
 class HinawaLibrary:
-    def __init__(self, version: int, handle: ctypes.CDLL) -> None:
+    def __init__(self, version: int, file: str) -> None:
         self.version = version
-        self._handle = handle  # its symbols include GLib's
+        self.name = f"libhinawa {version}" + (", Firedesk's own copy" if file == FALLBACK else "")
+        self._handle = ctypes.CDLL(file)  # its symbols include GLib's
 
     @classmethod
     def load(cls) -> "HinawaLibrary | None":
-        for version, soname in SONAMES.items():
+        for version, file in [*SONAMES.items(), (2, FALLBACK)]:
             try:
-                return cls(version, ctypes.CDLL(soname))
+                return cls(version, file)
             except OSError:
                 continue
         return None
