@@ -1,110 +1,45 @@
 """What packaging/build has made, in use. Run these by packaging/verify."""
 
-import json
-import shutil
 import subprocess
-import tempfile
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
-from tests.installers.roots import USER, Root, bootstrap
-from tests.rig.kernel import Bus
-from tests.rig.nodes import UnitNode
-from tests.support.programs import wait_until
-from tests.support.units import stagebox, value_in
-
-CLONE = Path(__file__).resolve().parents[2]
-MIC = "audio0/feature/1/volume/1"
-_IMPORT_ALL = """
-import pkgutil, importlib, soundfile, firedesk, firedesk_ui
-for top in firedesk, firedesk_ui:
-    for module in pkgutil.walk_packages(top.__path__, top.__name__ + "."):
-        importlib.import_module(module.name)
-"""
-
-
-def built(pattern):
-    (path,) = (CLONE / "dist").glob(pattern)
-    return path
+from tests.installers.roots import USER
+from tests.installers.using import (
+    CLONE,
+    MIC,
+    ask,
+    built,
+    host,
+    install,
+    library_in_use,
+    unit_on_the_rig,
+    work_it,
+)
+from tests.support.units import value_in
 
 
-def host(*command, **options):
-    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+def work_it_on_the_fallback(root, program, bundle):
+    assert list(root.path.glob("usr/lib/*/libhinawa*")) == []
+    assert library_in_use(root, program) == "libhinawa 2, Firedesk's own copy"
+    licence = root.path / bundle[1:] / "licenses/libhinawa"
+    assert "GNU LESSER GENERAL PUBLIC LICENSE" in (licence / "LGPL-2.1").read_text()
+    assert "apt-get source libhinawa=2." in (licence / "README").read_text()
+    return work_it(root, program, bundle)
 
 
-@pytest.fixture(scope="session")
-def scratch():
-    with tempfile.TemporaryDirectory() as folder:  # short, for the rig's sockets
-        bootstrap(Path(folder, "base"))
-        yield Path(folder)
-
-
-@pytest.fixture
-def root(scratch):
-    subprocess.run(["cp", "-a", scratch / "base", scratch / "root"], check=True)
-    (root := Root(scratch / "root")).run("apt-get", "update")
-    yield root
-    shutil.rmtree(root.path)
-
-
-def install(root, *what, verb="install"):
-    root.run("apt-get", verb, "-y", "--no-install-recommends", *what)
-
-
-@contextmanager
-def unit_on_the_rig(root):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tempfile, "tempdir", str(root.path / "tmp"))
-        with Bus(node := UnitNode(stagebox())) as bus:
-            root.attach(bus)
-            yield node.unit
-            root.detach()
-
-
-def work_it(root, program, bundle):
-    """As an ordinary user: a fader by the keyboard, a scene, and then every page of the demo."""
-    assert list(root.path.glob("usr/bin/python*")) == []
-    with unit_on_the_rig(root) as unit, root.window(program, title="Stagebox.*Firedesk") as press:
-        root.wait_for(".local/state/firedesk/mixes/*.toml")
-        press("ctrl+f")
-        press("m i c space 1 space v o l space l Return", "Find")
-        press("minus 2 0 Return")
-        wait_until(lambda: value_in(unit, MIC) == -20)
-        press("shift+F1")
-        press("Return", "Store a scene")
-        scene = root.wait_for(".local/share/firedesk/scenes/*.toml")
-    with root.window(
-        program, "--demo", "--device", "desk", title="Virtual Desk.*Firedesk"
-    ) as press:
-        for page in "1234567890":
-            press(f"ctrl+{page}")
-    assert MIC in root.run(program, "--demo", "--device", "stagebox", "show", as_user=True)
-    root.run(f"{bundle}/bin/firedesk", "-B", "-c", _IMPORT_ALL, as_user=True)
-    return "/" + str(scene.relative_to(root.path))
-
-
-def as_an_earlier_version(deb, folder):
-    """There is no earlier release, so this is the same one, renumbered and with a file more."""
-    subprocess.run(["dpkg-deb", "--raw-extract", deb, folder / "old"], check=True)
-    control = folder / "old/DEBIAN/control"
-    control.write_text(control.read_text().replace("\nVersion: ", "\nVersion: 0~"))
-    (folder / "old/usr/lib/firedesk/obsolete").touch()
-    subprocess.run(["dpkg-deb", "-Znone", "-b", folder / "old", folder / "old.deb"], check=True)
-    return folder / "old.deb"
-
-
-def test_the_deb_is_installed_used_upgraded_and_removed(root, tmp_path):
-    install(root, root.bring(as_an_earlier_version(deb := built("*.deb"), tmp_path)))
-    scene = work_it(root, "firedesk", "/usr/lib/firedesk")
-    install(root, root.bring(deb))
-    assert not (root.path / "usr/lib/firedesk/obsolete").exists()
+@pytest.mark.parametrize(("suite", "libhinawa"), [("bookworm", 2), ("trixie", 4)])
+def test_the_deb_is_installed_used_and_removed(root, libhinawa):
+    deb = root.bring(built("*.deb"))
+    assert f"Inst libhinawa{libhinawa} " in root.run("apt-get", "install", "--simulate", deb)
+    install(root, deb)
+    scene = work_it_on_the_fallback(root, "firedesk", "/usr/lib/firedesk")
+    install(root, f"libhinawa{libhinawa}")
+    assert library_in_use(root) == f"libhinawa {libhinawa}"
     with unit_on_the_rig(root) as unit:
-        recalled = json.loads(
-            root.run("firedesk", "scene", "recall", scene, "--json", as_user=True)
-        )
+        recalled = ask(root, "scene", "recall", scene)
         assert (value_in(unit, MIC), recalled["skipped"]) == (-20, [])
+    root.run("test", "-s", "/usr/share/doc/firedesk/manual/docs/installing.md")
     root.run("firedesk", "--demo", "list")  # as root, who could leave files in the bundle
     completing = "source /usr/share/bash-completion/completions/firedesk; COMP_WORDS=(firedesk sc)"
     completing += "; COMP_CWORD=1; _firedesk_completion firedesk; echo $COMPREPLY"
@@ -120,12 +55,12 @@ def test_the_tarball_and_the_unpacked_rpm(root, kind):
     if kind == "rpm":
         unpack = 'rpm2cpio "$0" | cpio --extract --make-directories'
         subprocess.run(["sh", "-c", unpack, built("*.rpm")], cwd=root.path, check=True)
-        work_it(root, "firedesk", "/usr/lib/firedesk")
+        work_it_on_the_fallback(root, "firedesk", "/usr/lib/firedesk")
     else:
         (folder := root.home / "my programs").mkdir()
         subprocess.run(["tar", "-xf", built("*.tar.xz"), "-C", folder], check=True)
         bundle = f"/home/{USER}/my programs/{next(folder.iterdir()).name}"
-        work_it(root, f"{bundle}/firedesk", bundle)
+        work_it_on_the_fallback(root, f"{bundle}/firedesk", bundle)
 
 
 def test_the_validators_find_no_error(tmp_path):

@@ -1,4 +1,4 @@
-"""A fresh Debian 12, with an ordinary user and a virtual screen, and without Python."""
+"""A fresh Debian, with an ordinary user and a virtual screen, and without Python."""
 
 import shutil
 import subprocess
@@ -12,9 +12,10 @@ USER = "engineer"
 _SCRIPT = 'mount --rbind /dev "$0/dev" && mount -t proc proc "$0/proc" && exec chroot "$0" "$@"'
 
 
-def bootstrap(path):
-    extras = "--include=xvfb,xdotool,sudo,ca-certificates"
-    subprocess.run(["mmdebstrap", "--quiet", "--variant=apt", extras, "bookworm", path], check=True)
+def bootstrap(suite, path):
+    options = ["--include=xvfb,xdotool,sudo,ca-certificates", "--skip=cleanup/apt/lists"]
+    options += ["--dpkgopt=force-unsafe-io"]
+    subprocess.run(["mmdebstrap", "--quiet", "--variant=apt", *options, suite, path], check=True)
     for name in ("/etc/hosts", "/etc/ssl/certs/ca-certificates.crt"):  # to reach what the host does
         shutil.copy(name, path / name[1:])
     Root(path).run("useradd", "--create-home", USER)
