@@ -50,7 +50,8 @@ def as_pdf(rows: list[SheetRow]) -> bytes:
     writer.setCreator("Firedesk")
     writer.setResolution(96)
     face = font(11)
-    face.setFeature(QFont.Tag("calt"), 0)  # or a minus sign is lost when the text is copied
+    # Shaping gives a minus sign or a colon another glyph, which is lost when the text is copied.
+    face.setStyleStrategy(QFont.StyleStrategy.PreferNoShaping)
     document = QTextDocument(defaultStyleSheet=_STYLE, defaultFont=face)
     document.setHtml(_as_html(rows))
     document.setPageSize(QSizeF(writer.width(), writer.height()))
