@@ -14,11 +14,13 @@ from firedesk.bus.hinawa.library import FALLBACK
 
 _PYTHON = "python3.11"
 _DEBIAN_PACKAGES = (f"{_PYTHON}-minimal", f"lib{_PYTHON}-minimal", f"lib{_PYTHON}-stdlib")
+#: ICU's is only for its licence, which Qt's wheel lacks.
+_DEBIAN_LIBRARIES = ("libbz2-1.0", "libhinawa2", "libicu72")
 #: Those of the extension modules would tie the bundle to more of Debian's libraries.
 _UNUSED_IN_PYTHON = """
     test lib2to3 distutils ensurepip venv pydoc_data sqlite3 curses dbm wsgiref xmlrpc turtle.py
     sitecustomize.py EXTERNALLY-MANAGED __phello__ config-* lib-dynload/_test* lib-dynload/xx*
-    lib-dynload/_xx* lib-dynload/_ctypes_test.* lib-dynload/_bz2.* lib-dynload/_lzma.*
+    lib-dynload/_xx* lib-dynload/_ctypes_test.*
     lib-dynload/_ssl.* lib-dynload/_hashlib.* lib-dynload/_sqlite3.* lib-dynload/_curses*
     lib-dynload/_dbm.* lib-dynload/_crypt.* lib-dynload/_uuid.* lib-dynload/nis.*
     lib-dynload/readline.* lib-dynload/ossaudiodev.*
@@ -72,10 +74,14 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
     _remove(_matching(library, _UNUSED_IN_PYTHON) + _matching(packages, _UNUSED_IN_PACKAGES))
     _trim_qt(packages / "PySide6")
+    _carry_libbz2(debian, library / "lib-dynload")
     fallback = packages / Path(FALLBACK).relative_to(ROOT / "app")
     write(fallback, next(debian.glob(f"usr/lib/*/{fallback.name}")).read_bytes())
     _gather_licences(packages, debian, folder / "licenses")
     _say_where_libhinawa_is_from(work, fallback.relative_to(folder), folder / "licenses")
+    # Version 0.1.0 has a folder "manual" here, and dpkg never puts a link in a folder's place.
+    manual = packages / "firedesk_resources/manual"
+    (folder / "documentation").symlink_to(manual.relative_to(folder))
     for path in _files(library):
         path.chmod(0o755 if path.name == "firedesk-trace" else 0o644)
     compiling = ["-qq", "-f", "-j0", "--invalidation-mode", "unchecked-hash", "-s"]
@@ -84,8 +90,7 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
 
 def _unpack_debians(work: Path) -> Path:
-    """ICU's is only for its licence, which Qt's wheel lacks."""
-    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, "libhinawa2", "libicu72", cwd=work)
+    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, *_DEBIAN_LIBRARIES, cwd=work)
     for package in work.glob("*.deb"):
         run("dpkg-deb", "--extract", package, work / "debian-files")
     return work / "debian-files"
@@ -102,9 +107,16 @@ def _trim_qt(pyside: Path) -> None:
             folder.rmdir()
 
 
+def _carry_libbz2(debian: Path, modules: Path) -> None:
+    """Fedora's has another soname than the one that Debian's Python asks for."""
+    shutil.copy(next(debian.glob("lib/*/libbz2.so.1.0")), modules)
+    run("patchelf", "--set-rpath", "$ORIGIN", *modules.glob("_bz2.*"))
+
+
 def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
     texts = {
         "Python": debian / f"usr/share/doc/{_PYTHON}-minimal/copyright",
+        "bzip2": debian / "usr/share/doc/libbz2-1.0/copyright",
         "ICU": debian / "usr/share/doc/libicu72/copyright",
         "libhinawa/copyright": debian / "usr/share/doc/libhinawa2/copyright",
         "libhinawa/LGPL-2.1": Path("/usr/share/common-licenses/LGPL-2.1"),

@@ -47,13 +47,11 @@ def make_system_tree(tree: Path, bundle: Bundle) -> None:
     write(usr / "share/man/man1/firedesk.1.gz", gzip.compress(_man_page().encode(), mtime=0))
     (usr / "bin").mkdir()
     (usr / "bin/firedesk").symlink_to("../lib/firedesk/firedesk")
-    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.*")):
-        write(bundle.folder / "manual" / page.relative_to(ROOT), page.read_bytes())
     notice = (SYSTEM / "copyright").read_text() + (ROOT / "LICENSE").read_text()
     write(bundle.folder / "licenses/COPYRIGHT", notice)
     write(usr / "share/doc/firedesk/copyright", notice)
-    for name in ("manual", "licenses"):
-        (usr / "share/doc/firedesk" / name).symlink_to(f"../../../lib/firedesk/{name}")
+    for name, place in (("manual", "documentation"), ("licenses", "licenses")):
+        (usr / "share/doc/firedesk" / name).symlink_to(f"../../../lib/firedesk/{place}")
 
 
 def _udev_rules() -> str:

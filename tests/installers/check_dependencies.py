@@ -16,6 +16,7 @@ UBUNTU_22_04 = {
     "libfreetype6": "2.11.1",
     "libgcc-s1 libstdc++6": "12",
     "libglib2.0-0": "2.72",
+    "liblzma5": "5.2.5",
     "libwayland-client0 libwayland-cursor0": "1.20.0",
     "libx11-6 libx11-xcb1": "2:1.7.5",
     "libxcb-cursor0": "0.1.1",
@@ -53,13 +54,13 @@ def test_where_the_deb_lowers_a_version_it_calls_only_old_functions(tmp_path):
     subprocess.run(["dpkg-deb", "--extract", built("*.deb"), tmp_path], check=True)
     binaries = [*tmp_path.rglob("*.so*"), tmp_path / "usr/lib/firedesk/bin/firedesk"]
     listed = host("nm", "--dynamic", "--undefined-only", *binaries).stdout
-    assert set(re.findall(r"\b(?:ZSTD_|ZDICT_|XGetXCB|XSetEventQueue)\w+", listed)) == OLD_FUNCTIONS
+    assert set(re.findall(r" U ((?:ZSTD_|XGetXCB|XSetEventQueue)\w+)", listed)) == OLD_FUNCTIONS
 
 
 def test_the_rpm_requires_no_library_that_firedesk_can_do_without():
     def libraries(kind):
         listed = host("rpm", "--query", "--package", f"--{kind}", built("*.rpm")).stdout
-        return set(re.findall(r"lib(hinawa|ebur128|asound|rtmidi|zstd)\b", listed))
+        return set(re.findall(r"lib(hinawa|ebur128|asound|bz2|rtmidi|zstd)\b", listed))
 
     assert [libraries(kind) for kind in ("requires", "recommends", "suggests")] == [
         {"zstd"},

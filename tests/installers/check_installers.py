@@ -18,13 +18,17 @@ from tests.installers.using import (
 )
 from tests.support.units import value_in
 
+_IMPORT_THE_UNPACKERS = "import backports.zstd, bz2, gzip, lz4.frame, lzma"
+
 
 def work_it_on_the_fallback(root, program, bundle):
     assert list(root.path.glob("usr/lib/*/libhinawa*")) == []
     assert library_in_use(root, program) == "libhinawa 2, Firedesk's own copy"
+    assert (root.path / bundle[1:] / "documentation/README.md").is_file()
     licence = root.path / bundle[1:] / "licenses/libhinawa"
     assert "GNU LESSER GENERAL PUBLIC LICENSE" in (licence / "LGPL-2.1").read_text()
     assert "apt-get source libhinawa=2." in (licence / "README").read_text()
+    root.run(f"{bundle}/bin/firedesk", "-B", "-c", _IMPORT_THE_UNPACKERS, as_user=True)
     return work_it(root, program, bundle)
 
 
@@ -39,7 +43,6 @@ def test_the_deb_is_installed_used_and_removed(root, libhinawa):
     with unit_on_the_rig(root) as unit:
         recalled = ask(root, "scene", "recall", scene)
         assert (value_in(unit, MIC), recalled["skipped"]) == (-20, [])
-    root.run("test", "-s", "/usr/share/doc/firedesk/manual/docs/installing.md")
     root.run("firedesk", "--demo", "list")  # as root, who could leave files in the bundle
     completing = "source /usr/share/bash-completion/completions/firedesk; COMP_WORDS=(firedesk sc)"
     completing += "; COMP_CWORD=1; _firedesk_completion firedesk; echo $COMPREPLY"

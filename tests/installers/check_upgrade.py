@@ -37,7 +37,7 @@ from firedesk.console.options import OptionStore
 from firedesk.console.preferences import Preferences
 OptionStore().set(**{OPTIONS})
 chosen = Preferences({GUID!r})
-chosen.set_strip("audio0/in/1", **{STRIP!a})
+chosen.set_strip("audio0/in/3", **{STRIP!a})
 chosen.set_poll(False)
 chosen.set_restore(True)
 """
@@ -47,7 +47,7 @@ from firedesk.storage.options import OptionStore
 from firedesk.storage.preferences import Preferences
 chosen = Preferences({GUID!r})
 device = [chosen.problem, chosen.poll, chosen.restore]
-print(json.dumps([vars(OptionStore().now), vars(chosen.of_strip("audio0/in/1")), device]))
+print(json.dumps([vars(OptionStore().now), vars(chosen.of_strip("audio0/in/3")), device]))
 """
 
 
@@ -84,10 +84,10 @@ def test_an_upgrade_keeps_scenes_mixes_and_preferences(root, old_deb):
     install(root, root.bring(old_deb))
     assert root.run("firedesk", "--version") == "firedesk, version 0.1.0\n"
     key_scene, studio_scene = work_it(root, "firedesk", BUNDLE), "/tmp/Studio.toml"
-    python(root, _CHOOSE)
     with unit_on_the_rig(root):
         ask(root, "scene", "recall", key_scene)
         at_the_key = values(root)
+        python(root, _CHOOSE)
         ask(root, "set", *(f"{id}={value}" for id, value in MOVES.items()))
         ask(root, "scene", "save", studio_scene, "--studio")
         at_the_end = values(root)
@@ -101,6 +101,7 @@ def test_an_upgrade_keeps_scenes_mixes_and_preferences(root, old_deb):
         before,
         [],
     )
+    root.run("test", "-s", "/usr/share/doc/firedesk/manual/docs/questions.md")
     options, strip, device = json.loads(python(root, _READ_THE_CHOICES))
     assert (options | {"version": 1}).items() >= (settings | OPTIONS).items()
     assert (strip.items() >= STRIP.items(), device) == (True, [None, False, True])

@@ -13,7 +13,7 @@ _SCRIPT = 'mount --rbind /dev "$0/dev" && mount -t proc proc "$0/proc" && exec c
 
 
 def bootstrap(suite, path):
-    options = ["--include=xvfb,xdotool,sudo,ca-certificates", "--skip=cleanup/apt/lists"]
+    options = ["--include=xvfb,xdotool,sudo,passwd,ca-certificates", "--skip=cleanup/apt/lists"]
     options += ["--dpkgopt=force-unsafe-io"]
     subprocess.run(["mmdebstrap", "--quiet", "--variant=apt", *options, suite, path], check=True)
     for name in ("/etc/hosts", "/etc/ssl/certs/ca-certificates.crt"):  # to reach what the host does
