@@ -10,13 +10,17 @@ from pathlib import Path
 
 from project import ROOT, SYSTEM, run, write
 
+from firedesk.bus.hinawa.library import FALLBACK
+
 _PYTHON = "python3.11"
 _DEBIAN_PACKAGES = (f"{_PYTHON}-minimal", f"lib{_PYTHON}-minimal", f"lib{_PYTHON}-stdlib")
+#: ICU's is only for its licence, which Qt's wheel lacks.
+_DEBIAN_LIBRARIES = ("libbz2-1.0", "libhinawa2", "libicu72")
 #: Those of the extension modules would tie the bundle to more of Debian's libraries.
 _UNUSED_IN_PYTHON = """
     test lib2to3 distutils ensurepip venv pydoc_data sqlite3 curses dbm wsgiref xmlrpc turtle.py
     sitecustomize.py EXTERNALLY-MANAGED __phello__ config-* lib-dynload/_test* lib-dynload/xx*
-    lib-dynload/_xx* lib-dynload/_ctypes_test.* lib-dynload/_bz2.* lib-dynload/_lzma.*
+    lib-dynload/_xx* lib-dynload/_ctypes_test.*
     lib-dynload/_ssl.* lib-dynload/_hashlib.* lib-dynload/_sqlite3.* lib-dynload/_curses*
     lib-dynload/_dbm.* lib-dynload/_crypt.* lib-dynload/_uuid.* lib-dynload/nis.*
     lib-dynload/readline.* lib-dynload/ossaudiodev.*
@@ -31,19 +35,23 @@ _UNUSED_IN_PACKAGES = """
 _USED_IN_PYSIDE = """
     *.py support/*.py QtCore.abi3.so QtGui.abi3.so QtWidgets.abi3.so QtSvg.abi3.so QtTest.abi3.so
     QtOpenGL.abi3.so QtOpenGLWidgets.abi3.so Qt/plugins/platforms/libqxcb.so
-    Qt/plugins/platforms/libqwayland.so Qt/plugins/platforms/libqoffscreen.so
+    Qt/plugins/platforms/libqwayland.so Qt/plugins/platforms/libqwayland-generic.so
+    Qt/plugins/platforms/libqoffscreen.so
     Qt/plugins/wayland-shell-integration/libxdg-shell.so Qt/plugins/wayland-decoration-client/*
     Qt/plugins/platformthemes/libqxdgdesktopportal.so Qt/plugins/iconengines/libqsvgicon.so
     Qt/plugins/imageformats/libqsvg.so Qt/plugins/platforminputcontexts/libcompose*
     Qt/plugins/platforminputcontexts/libibus*
 """
-#: libhinawa is the system's, and needs the system's own versions of these.
+#: Firedesk runs without this, and says which library to install for surfaces on ALSA.
+_OPTIONAL = "alsa_midi/*.so"
+#: The system's libhinawa needs the system's own versions of these.
 _NEVER_BUNDLED = re.compile(r"lib(glib|gobject|gio|gthread|gmodule|ffi|pcre2)\b")
 
 
 @dataclass(frozen=True)
 class Bundle:
     folder: Path
+    #: Those that it cannot do without.
     binaries: list[Path]
     #: The sonames that it needs of the system.
     system_libraries: list[str]
@@ -66,7 +74,14 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
     _remove(_matching(library, _UNUSED_IN_PYTHON) + _matching(packages, _UNUSED_IN_PACKAGES))
     _trim_qt(packages / "PySide6")
+    _carry_libbz2(debian, library / "lib-dynload")
+    fallback = packages / Path(FALLBACK).relative_to(ROOT / "app")
+    write(fallback, next(debian.glob(f"usr/lib/*/{fallback.name}")).read_bytes())
     _gather_licences(packages, debian, folder / "licenses")
+    _say_where_libhinawa_is_from(work, fallback.relative_to(folder), folder / "licenses")
+    # Version 0.1.0 has a folder "manual" here, and dpkg never puts a link in a folder's place.
+    manual = packages / "firedesk_resources/manual"
+    (folder / "documentation").symlink_to(manual.relative_to(folder))
     for path in _files(library):
         path.chmod(0o755 if path.name == "firedesk-trace" else 0o644)
     compiling = ["-qq", "-f", "-j0", "--invalidation-mode", "unchecked-hash", "-s"]
@@ -75,8 +90,7 @@ def make_bundle(wheel: Path, folder: Path, work: Path) -> Bundle:
 
 
 def _unpack_debians(work: Path) -> Path:
-    """ICU's is only for its licence, which Qt's wheel lacks."""
-    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, "libicu72", cwd=work)
+    run("apt-get", "download", "-qq", *_DEBIAN_PACKAGES, *_DEBIAN_LIBRARIES, cwd=work)
     for package in work.glob("*.deb"):
         run("dpkg-deb", "--extract", package, work / "debian-files")
     return work / "debian-files"
@@ -93,10 +107,19 @@ def _trim_qt(pyside: Path) -> None:
             folder.rmdir()
 
 
+def _carry_libbz2(debian: Path, modules: Path) -> None:
+    """Fedora's has another soname than the one that Debian's Python asks for."""
+    shutil.copy(next(debian.glob("lib/*/libbz2.so.1.0")), modules)
+    run("patchelf", "--set-rpath", "$ORIGIN", *modules.glob("_bz2.*"))
+
+
 def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
     texts = {
         "Python": debian / f"usr/share/doc/{_PYTHON}-minimal/copyright",
+        "bzip2": debian / "usr/share/doc/libbz2-1.0/copyright",
         "ICU": debian / "usr/share/doc/libicu72/copyright",
+        "libhinawa/copyright": debian / "usr/share/doc/libhinawa2/copyright",
+        "libhinawa/LGPL-2.1": Path("/usr/share/common-licenses/LGPL-2.1"),
         "libsndfile": packages / "_soundfile_data/COPYING",
         "Qt-LGPL-3": Path("/usr/share/common-licenses/LGPL-3"),
         "Qt-GPL-3": Path("/usr/share/common-licenses/GPL-3"),
@@ -121,8 +144,15 @@ def _gather_licences(packages: Path, debian: Path, licences: Path) -> None:
     write(licences / "README", "".join([version, *sorted(lines, key=str.lower)]))
 
 
+def _say_where_libhinawa_is_from(work: Path, place: Path, licences: Path) -> None:
+    version = run("dpkg-deb", "--field", next(work.glob("libhinawa2_*.deb")), "Version").strip()
+    notice = (SYSTEM / "libhinawa-source").read_text()
+    tag = version.partition("-")[0]
+    write(licences / "libhinawa/README", notice.format(place=place, version=version, tag=tag))
+
+
 def _survey(folder: Path) -> Bundle:
-    binaries = [path for path in _files(folder) if _is_elf(path)]
+    binaries = [path for path in _files(folder) if _is_elf(path) and not path.match(_OPTIONAL)]
     own = {path.name for path in binaries}
     if clashing := list(filter(_NEVER_BUNDLED.match, own)):
         raise SystemExit(f"{', '.join(clashing)} would break the system's libhinawa")
