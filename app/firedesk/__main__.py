@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 def main(arguments: Sequence[str] | None = None) -> int:
     # Our matrices are small, and numpy's idle threads would spin on the DAW's cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Firedesk has no use for TLS, and asyncio would load 5 MB of OpenSSL if it could.
+    sys.modules.setdefault("ssl", None)  # type: ignore[arg-type]
     # Nearly all that a start makes stays until the end, so collecting among it only costs time.
     gc.set_threshold(20_000)
     atexit.register(gc.freeze)

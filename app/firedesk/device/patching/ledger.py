@@ -7,7 +7,6 @@ its writer keeps locked: GUID-in|out-PLUG-CHANNEL-GENERATION-BOOT-RANDOM.
 import fcntl
 import os
 import re
-import secrets
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -38,7 +37,7 @@ class Note:
     @classmethod
     def write(cls, guid: str, plug: StreamPlug, channel: int, generation: int) -> "Note":
         parts = guid, "out" if plug[0] else "in", plug[1], channel, generation, _boot()
-        path, file = _folder() / "-".join(map(str, (*parts, secrets.token_hex(4)))), None
+        path, file = _folder() / "-".join(map(str, (*parts, os.urandom(4).hex()))), None
         with suppress(OSError):
             _folder().mkdir(parents=True, exist_ok=True)
             file = OpenFile(os.open(path, os.O_CREAT | os.O_RDWR | os.O_CLOEXEC, 0o600))

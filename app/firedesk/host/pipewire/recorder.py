@@ -1,7 +1,7 @@
 """A `pw-record` for meters, which asks PipeWire for nothing and is linked by Firedesk itself."""
 
 import json
-import secrets
+import os
 import subprocess
 from contextlib import suppress
 from functools import cache
@@ -38,7 +38,7 @@ class PipeWireTap(Tap):
         # A passive recorder never opens the device. But PipeWire 1 does not run one beside another
         # program's recorder, so it is active for as long as that program is.
         self._is_passive, width = not heard.is_recorded, len(heard.feeds)
-        self._mark = f"tap-{secrets.token_hex(8)}"
+        self._mark = f"tap-{os.urandom(8).hex()}"
         options = {
             "target": 0,
             "rate": rate,
