@@ -87,4 +87,4 @@ def test_the_readmes_two_commands(root):
         f"{scripts}/packaging/run", "--demo", title="Desk.*Firedesk", input="y", patience="900"
     ):
         pass
-    print(root.run(f"{scripts}/packaging/test", "-q", "-rfE", as_user=True, input="y\n")[-200:])
+    print(root.run(f"{scripts}/packaging/test", as_user=True, input="y\n")[-200:])
