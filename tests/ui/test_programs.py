@@ -2,6 +2,7 @@
 
 import asyncio
 import subprocess
+import time
 from contextlib import ExitStack
 
 import pytest
@@ -104,9 +105,13 @@ class OnJack:
 
         client = self._programs.enter_context(jack.Client("daw", no_start_server=True))
         client.inports.register("in")
+        self._daw = client
         return "daw:in", "daw in"
 
     def end_program(self):
+        """JACK says that its ports have gone when it stops, but lists them until it has closed."""
+        self._daw.deactivate()
+        time.sleep(0.5)
         self._programs.close()
 
     def link(self, output, input, on=True):

@@ -54,6 +54,8 @@ class JackPorts(PortServer):
                 client.set_port_connect_callback(tell, only_available=False)
                 client.set_port_rename_callback(tell, only_available=False)
                 client.set_property_change_callback(tell)
+                # The news of a port or a link can come before JACK's lists show the change.
+                client.set_graph_order_callback(tell)
                 client.activate()
             except jack.JackError:
                 self._has_ended = True
