@@ -80,7 +80,7 @@ class Parameter(ABC):
             for control in self.controls:
                 if not control.was_read:
                     await control.read()
-                await control.read_range(Priority.NORMAL)
+                await control.read_range()
 
         if self.problem == _NOT_READ:
             self.controls[0].link.start(read())

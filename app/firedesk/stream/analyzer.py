@@ -120,8 +120,7 @@ class Analyzer:
 
         Others have the latest. `waited` is the seconds for which no packet at all has come.
         """
-        for stretch in self._stretches.values():
-            stretch.timing.catch_up()
+        self._catch_up()
         if not (is_final and self._stretches):
             return self._report(self._stretches.get(self.framer.format), False, waited)
         longest_first = sorted(self._stretches.values(), key=lambda each: -each.timing.seconds)
@@ -142,10 +141,13 @@ class Analyzer:
             self.recorder.write(packets, self.framer.format, heard, samples)
         return heard
 
-    def _begin(self, format: Format) -> _Stretch:
-        stretches = self._stretches
-        for stretch in stretches.values():
+    def _catch_up(self) -> None:
+        for stretch in self._stretches.values():
             stretch.timing.catch_up()
+
+    def _begin(self, format: Format) -> _Stretch:
+        self._catch_up()
+        stretches = self._stretches
         if len(stretches) >= MAX_FORMATS:
             del stretches[min(stretches, key=lambda each: stretches[each].timing.seconds)]
         stretches[format] = _Stretch(

@@ -226,7 +226,7 @@ class StampAnalyzer:
 
 
 def _wrapped(ticks: Floats | Integers) -> Floats:
-    """A remainder of floats would take five times as long."""
+    """A remainder of floats is slower."""
     return np.asarray(ticks - np.floor(ticks / cip.SYT_PERIOD + 0.5) * cip.SYT_PERIOD, np.float64)
 
 

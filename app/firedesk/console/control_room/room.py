@@ -178,13 +178,13 @@ class ControlRoom:
             self._is_laying = False
 
     def _follow(self, control: Control) -> None:
-        main = self._roles.all(MAIN)
-        if (moved_to := self._now(control)) is not None:
-            self._by_hand.noted[control] = moved_to
+        main, now = self._roles.all(MAIN), self._now(control)
+        if now is not None:
+            self._by_hand.noted[control] = now
         if self._is_a_speakers_fader(control):
             self._note_speaker_b()
             return
-        if control.id in self._covered.room_left and (now := self._now(control)) is not None:
+        if control.id in self._covered.room_left and now is not None:
             if any(control in strip.sources for strip in main):
                 self.switch(Function.CUE, False)
             elif any(control in strip.mutes for strip in main):

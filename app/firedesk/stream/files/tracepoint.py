@@ -9,7 +9,8 @@ from firedesk.wire.cip import CYCLES_PER_SECOND, Packets, Timebase
 
 KIND = "a kernel trace"
 NEEDS = "each packet's cycle, channel, size and CIP header for audio, as the kernel prints them"
-SIGN = re.compile(r"(?:amdtp|in|out)_packet:|^tracer: \w", re.IGNORECASE)
+_PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
+SIGN = re.compile(rf"{_PACKET.pattern}|^tracer: \w", re.IGNORECASE)
 
 _PLACE = (
     r"(?P<second>\d\d?)\s+(?P<cycle>\d{1,4})\s+[0-9a-f]{4}\s+[0-9a-f]{4}\s+(?P<channel>\d\d?)\s+"
@@ -25,7 +26,6 @@ _OLD = re.compile(
     r"\s+(?P<quadlets>\d{1,5})",
     re.IGNORECASE,
 )
-_PACKET = re.compile(r"(?:amdtp|in|out)_packet:", re.IGNORECASE)
 _BYTE = re.compile(r"\b(?:0x)?([0-9a-f]{1,2})\b", re.IGNORECASE)
 _TIME = re.compile(r"\s(\d{1,12}\.\d{6,9}):")
 _PERIOD = 8 * CYCLES_PER_SECOND
