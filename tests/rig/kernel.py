@@ -21,14 +21,12 @@ import subprocess
 import tempfile
 import threading
 import time
-import traceback
 from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from functools import cache, partial
 from pathlib import Path
 
 from firedesk.virtual.backplane import Backplane
-from firedesk.virtual.faults import Ack
 from tests.rig.character_device import (
     DONE,
     IOCTLS,
@@ -36,23 +34,18 @@ from tests.rig.character_device import (
     File,
     Node,
     Transaction,
-    cycle_timer,
     time_stamp,
 )
 from tests.rig.kernel_files import KernelFiles
 from tests.rig.nodes import (
-    CONFIG_ROM,
-    FCP_COMMAND,
-    FCP_END,
     FCP_RESPONSE,
-    BusError,
     Device,
     Rcode,
     Tcode,
     host_controller,
-    swap_quadlets,
 )
 from tests.rig.reception import Reception
+from tests.rig.requests import Requests
 from tests.rig.resources import Resources
 
 
@@ -75,7 +68,7 @@ class Bus:
         self.fcp_delay = 0.0  #: seconds from a command to its first response
         self.generations = Counter({0: 1})  #: by card
         self.backplanes: defaultdict[int, Backplane] = defaultdict(Backplane)
-        self.resources = Resources(self.backplanes, self._post)
+        self.resources = Resources(self.backplanes, self.post)
         self.log: list[Transaction] = []
         self.ioctls: Counter[str] = Counter()
         self.errors: list[Exception] = []  #: bugs in device hooks; the first is raised by close()
@@ -89,11 +82,12 @@ class Bus:
         self._lock = threading.RLock()
         self._poll = select.epoll()
         self._ready: dict[int, Callable[[int], object]] = {}
-        self._timers = sched.scheduler()
-        self._handles = itertools.count()
+        self.timers = sched.scheduler()
+        self.handles = itertools.count()
         self._nodes: list[Node] = []
         self._files: dict[int, File] = {}
-        self.reception = Reception(self._dir, self.backplanes, self._post, self._timers)
+        self.reception = Reception(self._dir, self.backplanes, self.post, self.timers)
+        self._requests = Requests(self)
         self._stop = os.eventfd(0)
         self._poll.register(self._stop, select.EPOLLIN)
         self._wake = os.eventfd(0)
@@ -130,7 +124,7 @@ class Bus:
                 self._nodes.remove(others[0])
                 self._nodes.insert(self._nodes.index(local), others[0])
             self.generations[card] += 1
-            self._record(0, local, "BUS_RESET")
+            self.record(0, local, "BUS_RESET")
             self._seat(card).reset()
             self.resources.was_reset(card)
             for node in self._on(card):
@@ -139,7 +133,7 @@ class Bus:
 
     def later(self, seconds: float, action: Callable[[], object]) -> None:
         with self._lock:
-            self._timers.enter(seconds, 0, action)
+            self.timers.enter(seconds, 0, action)
             os.eventfd_write(self._wake, 1)
 
     def plug(self, device: Device, card: int = 0) -> str:
@@ -177,7 +171,7 @@ class Bus:
         """Write a response frame from `device` to every listener, as for a late CHANGED."""
         with self._lock:
             node = self._node_of(device)
-            self._fcp_response(node, frame, self.generations[node.card])
+            self.fcp_response(node, frame, self.generations[node.card])
 
     def settle(self) -> None:
         """Frees what closed files held. A real kernel has done so by the time close() returns."""
@@ -219,7 +213,7 @@ class Bus:
                         return
                     if fd in self._ready:
                         self._ready[fd](mask)
-                timeout = self._timers.run(blocking=False)
+                timeout = self.timers.run(blocking=False)
 
     def _listen(self, path: Path, serve: Callable[[socket.socket], None]) -> socket.socket:
         def accept(_: int) -> None:
@@ -288,7 +282,7 @@ class Bus:
         self._ready[sock.fileno()] = partial(self._flush, file)
         self._poll.register(sock, 0)  # not EPOLLIN: one message stays unread on purpose
 
-    def _post(self, file: File, event: bytes) -> None:
+    def post(self, file: File, event: bytes) -> None:
         if self._files.get(file.key) is file:
             file.backlog.append(event)
             self._flush(file, 0)
@@ -320,7 +314,7 @@ class Bus:
                 else:
                     call = Call(line, self._files[key], pointer, message[24:])
                     result = (
-                        getattr(self, f"_ioctl_{name}", None)
+                        getattr(self._requests, name, None)
                         or getattr(self.reception, name, None)
                         or getattr(self.resources, name)
                     )(call) or 0
@@ -354,16 +348,16 @@ class Bus:
         node.outdated = None
         for file in list(self._files.values()):
             if file.version and file.node is node:
-                self._post(file, self._reset_event(file) + bytes(4))
+                self.post(file, self.reset_event(file) + bytes(4))
 
-    def _record(
+    def record(
         self, pid: int, node: Node, kind: str, address: int = 0,
         sent: bytes = b"", received: bytes = b"", rcode: Rcode = Rcode.COMPLETE,
     ) -> None:  # fmt: skip
         now = time.monotonic() - self._started
         self.log.append(Transaction(now, pid, node.name, kind, address, sent, received, rcode))
 
-    def _reset_event(self, file: File) -> bytes:
+    def reset_event(self, file: File) -> bytes:
         local = self._id(
             self._on(file.node.card)[-1]
         )  # also bus manager, resource manager and root
@@ -373,31 +367,10 @@ class Bus:
         )
         return struct.pack("=Q7I", file.reset_closure, 0, own, *[local] * 4, generation)
 
-    def _transact(self, node: Node, tcode: Tcode, address: int, length: int, data: bytes) -> bytes:
-        device = node.device
-        if tcode in (Tcode.READ_QUADLET, Tcode.READ_BLOCK):
-            if CONFIG_ROM <= address <= CONFIG_ROM + 1024 - length:
-                return device.config_rom.ljust(1024, b"\0")[address - CONFIG_ROM :][:length]
-            return device.read(address, length)
-        if tcode not in (Tcode.WRITE_QUADLET, Tcode.WRITE_BLOCK):
-            return device.lock(tcode, address, data)
-        device.write(address, data)
-        return b""
-
-    def _command(self, node: Node, frame: bytes) -> tuple[Rcode, float]:
-        """Returns how the write ends, and how soon."""
-        generation, delivery = self.generations[node.card], node.device.fcp(frame)
-        for lateness, response in delivery.responses:
-            self._timers.enter(
-                self.fcp_delay + lateness, 0, self._fcp_response, (node, response, generation)
-            )
-        rcode = {Ack.COMPLETE: Rcode.COMPLETE, Ack.BUSY: Rcode.BUSY}.get(delivery.ack, Rcode.NO_ACK)
-        return rcode, delivery.ack_delay and self.fcp_delay + delivery.ack_delay
-
-    def _fcp_response(self, node: Node, frame: bytes, generation: int) -> None:
+    def fcp_response(self, node: Node, frame: bytes, generation: int) -> None:
         if generation != self.generations[node.card]:  # a bus reset drops pending responses
             return
-        self._record(0, node, "FCP_RESPONSE", FCP_RESPONSE, frame)
+        self.record(0, node, "FCP_RESPONSE", FCP_RESPONSE, frame)
         route = (
             FCP_RESPONSE,
             self._id(node),
@@ -408,7 +381,7 @@ class Bus:
         for file in list(self._files.values()):
             for start, end, closure in file.ranges.values():
                 if start <= FCP_RESPONSE and FCP_RESPONSE + len(frame) <= end:
-                    handle = next(self._handles)
+                    handle = next(self.handles)
                     file.unanswered.add(handle)
                     tcode = Tcode.WRITE_QUADLET if len(frame) == 4 else Tcode.WRITE_BLOCK
                     fields = (tcode, *route, handle, len(frame))
@@ -416,94 +389,4 @@ class Bus:
                         head = struct.pack("=QIIQ6II4x", closure, 0x0A, *fields, time_stamp())
                     else:
                         head = struct.pack("=QIIQ6I", closure, 0x06, *fields)
-                    self._post(file, head + frame)
-
-    # ioctls
-
-    def _ioctl_get_info(self, call: Call) -> None:
-        version, room, rom_at, reset_at, closure = struct.unpack_from("=IIQQQ", call.arg)
-        file, rom = call.file, swap_quadlets(call.file.node.device.config_rom)
-        file.version, file.reset_closure = max(1, min(version, self.abi)), closure
-        call.poke(rom_at, rom[:room])
-        call.poke(reset_at, self._reset_event(file))
-        call.poke(
-            call.pointer,
-            struct.pack("=IIQQQI", self.abi, len(rom), rom_at, reset_at, closure, file.node.card),
-        )
-
-    def _ioctl_send_request(self, call: Call) -> None:
-        code, length, address, closure, data_at, generation = struct.unpack_from(
-            "=IIQQQI", call.arg
-        )
-        if code not in list(Tcode):
-            raise OSError(errno.EINVAL, "bad tcode")
-        if length > 2048:
-            raise OSError(errno.EIO, "too long for S400")
-        file, tcode, sent = call.file, Tcode(code), call.peek(data_at, length)
-        rcode, received, ack_delay = Rcode.COMPLETE, b"", 0.0
-        kind = "FCP_COMMAND" if address == FCP_COMMAND and sent else tcode.name
-        try:
-            if generation != self.generations[file.node.card]:
-                raise BusError(Rcode.GENERATION)
-            if kind == "FCP_COMMAND":
-                rcode, ack_delay = self._command(file.node, sent)
-            else:
-                received = self._transact(file.node, tcode, address, length, sent)[:length]
-        except BusError as error:
-            rcode = error.rcode
-        except Exception as error:
-            traceback.print_exc()
-            self.errors.append(error)
-            rcode = Rcode.DATA_ERROR
-        self._record(file.pid, file.node, kind, address, sent, received, rcode)
-        if file.version >= 6:
-            stamp = time_stamp()
-            event = (
-                struct.pack("=Q5I4x", closure, 0x0B, rcode, len(received), stamp, stamp) + received
-            )
-        else:
-            event = struct.pack("=Q3I", closure, 0x01, rcode, len(received)) + received + bytes(4)
-        if ack_delay:
-            self._timers.enter(ack_delay, 0, self._post, (file, event))
-        else:
-            self._post(file, event)
-
-    def _ioctl_allocate(self, call: Call) -> None:
-        start, closure, length = struct.unpack_from("=QQI", call.arg)
-        if not FCP_COMMAND <= start <= FCP_END - length:
-            raise OSError(errno.EBUSY, "only the FCP registers are simulated")
-        handle = next(self._handles)
-        call.file.ranges[handle] = (start, start + length, closure)
-        call.poke(call.pointer + 20, struct.pack("=I", handle))
-
-    def _ioctl_deallocate(self, call: Call) -> None:
-        if call.file.ranges.pop(struct.unpack("=I", call.arg)[0], None) is None:
-            raise OSError(errno.EINVAL, "unknown handle")
-
-    def _ioctl_send_response(self, call: Call) -> None:
-        (handle,) = struct.unpack_from("=I", call.arg, 16)
-        if handle not in call.file.unanswered:
-            raise OSError(errno.EINVAL, "unknown handle")
-        call.file.unanswered.remove(handle)
-
-    def _ioctl_initiate_bus_reset(self, call: Call) -> None:
-        self._timers.enter(0, 0, self.reset, (call.file.node.card,))
-
-    def _ioctl_get_speed(self, call: Call) -> int:
-        return 2  # S400
-
-    def _ioctl_get_cycle_timer(self, call: Call) -> None:
-        call.poke(call.pointer, struct.pack("=QI", time.time_ns() // 1000, cycle_timer()))
-
-    def _ioctl_get_cycle_timer2(self, call: Call) -> None:
-        (clock,) = struct.unpack_from("=i", call.arg, 12)
-        now = divmod(time.clock_gettime_ns(clock), 10**9)
-        call.poke(call.pointer, struct.pack("=qiiI", *now, clock, cycle_timer()))
-
-    def _ioctl_snd_get_info(self, call: Call) -> None:
-        node = call.file.node
-        guid = node.device.config_rom[12:20]
-        call.poke(
-            call.pointer,
-            struct.pack("=II8s16s", node.device.alsa_type, 0, guid, node.name.encode()),
-        )
+                    self.post(file, head + frame)
