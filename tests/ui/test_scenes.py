@@ -1,3 +1,4 @@
+import asyncio
 import csv
 import socket
 import subprocess
@@ -151,6 +152,8 @@ async def test_osc_is_off_until_it_is_switched_on_and_warns_of_other_addresses(o
     await user.fill_in(Address="127.0.0.1", UDP_port=str(port))
     await until(lambda: user.window.status.osc.text() == f"OSC on 127.0.0.1 port {port}")
     with socket.socket(type=socket.SOCK_DGRAM) as line:
-        line.sendto(message(f"/{KICK}", -22.375), ("127.0.0.1", port))
+        for level in range(100):
+            line.sendto(message(f"/{KICK}", -10 - level / 8), ("127.0.0.1", port))
+        await asyncio.sleep(0)
     await until(lambda: value_in(unit, KICK) == -22.375)
     assert OptionStore().now.osc_port == port
