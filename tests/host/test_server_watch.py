@@ -19,8 +19,6 @@ def test_a_slow_reading_does_not_bring_a_dead_server_back(tmp_path):
         return PortMap()
 
     async def end_it_during_a_reading():
-        following = asyncio.create_task(watch.run())
-        await watch.has_looked.wait()
         assert watch.map == PortMap()
         server.read.side_effect = read_slowly
         reading = asyncio.create_task(watch.read())
@@ -29,7 +27,9 @@ def test_a_slow_reading_does_not_bring_a_dead_server_back(tmp_path):
         server.is_open = False
         watch.look_again()
         assert await reading is None
-        following.cancel()
-        await asyncio.wait([following])
 
-    asyncio.run(end_it_during_a_reading())
+    async def follow():
+        async with watch.followed():
+            await end_it_during_a_reading()
+
+    asyncio.run(follow())

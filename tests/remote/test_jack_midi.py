@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from firedesk.host.jack_client import JACK_FOLDER
+from firedesk.host.jack_ports import JACK_FOLDER
 from firedesk.host.midi.jack import OWN_CLIENTS
 from firedesk.storage.surfaces import surfaces_path
 from firedesk.text_files import write_atomically

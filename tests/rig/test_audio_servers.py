@@ -5,6 +5,8 @@ import soundfile
 from pytest import approx
 
 from firedesk.host.pipewire.graph import read_graph
+from firedesk.storage.surfaces import surfaces_path
+from firedesk.text_files import write_atomically
 from tests.rig.kernel import Bus
 from tests.rig.nodes import UnitNode
 from tests.rig.remote import remote_window
@@ -46,23 +48,32 @@ def test_a_tone_played_into_pipewire_reads_true_on_its_strip(pipewire, tmp_path)
     wait_until(lambda: "firedesk" not in printed("pw-link", "-i"))
 
 
-def test_a_tone_played_into_jack_reads_true_on_its_strip(tmp_path, jack_server):
+def test_a_tone_played_into_jack_reads_true_on_its_strip_after_a_restart_too(tmp_path, jack_server):
     need("jackd", "jack-stdout", "jack_alias")
     node = UnitNode(unit := stagebox(), alsa_type=3, driver="snd_bebob")
     unit.turn("audio0/feature/4/volume/2", 0)
     (tmp_path / "tone").write_bytes(tone(-12).tobytes())
-    with running(*jack_server), Bus(node, sysfs=True) as bus, remote_window(bus) as user:
+    # With a surface to look for, the meters are not the window's only use for JACK.
+    setup = 'version = 1\n[[surfaces]]\nsystem = "jack"\nkind = "mackie"\nport = "surface:out"\n'
+    write_atomically(surfaces_path(), setup)
+
+    def check_a_new_server():
         wait_until(lambda: "playback_4" in printed("jack_lsp"))
         # The dummy driver's ports, under the second names that ALSA's and FFADO's give theirs.
         for n in range(1, 5):
             printed("jack_alias", f"system:playback_{n}", f"alsa_pcm:hw:1:in{n}")
         for n in range(1, 7):
             printed("jack_alias", f"system:capture_{n}", f"firewire_pcm:{node.guid}_{n}_in")
-        user.wait_for_device()
         wait_until(lambda: user.meter("Line 3/4")[0] == [-200, -200])
         with running("jack-stdin", "-e", "float", "-f", tmp_path / "tone", "system:playback_2"):
             wait_until(lambda: user.meter("Playback 1/2")[0] == approx([-200, -12], abs=0.05))
             wait_until(lambda: user.status()[0] == "Meters from JACK")
+
+    with Bus(node, sysfs=True) as bus, remote_window(bus) as user:
+        user.wait_for_device()
+        for _ in range(2):
+            with running(*jack_server):
+                check_a_new_server()
 
 
 def test_pipewires_volumes_and_ffados_nodes(pipewire, tmp_path):

@@ -11,6 +11,8 @@ from firedesk.device.identity import identify
 from firedesk.device.intent import Intent
 from firedesk.device.link import DeviceLink
 from firedesk.dump import Dump, read_dump
+from firedesk.host.jack_ports import JackPorts
+from firedesk.host.server_watch import ServerWatch
 from firedesk.recall.history import History
 from firedesk.studio.tenancy import Tenancy
 from firedesk.studio.unit import StudioUnit
@@ -193,9 +195,8 @@ class Tap(VirtualNode):
 
 async def started(unit, delay=0.0, visible=None):
     """A slot that keeps the given controls, or all of them, up to date; and its tap."""
-    studio_unit = StudioUnit(
-        tap := Tap(unit, delay), identify(unit.config_rom), History(), Tenancy()
-    )
+    tap, jack = Tap(unit, delay), ServerWatch(JackPorts(), list)
+    studio_unit = StudioUnit(tap, identify(unit.config_rom), History(), Tenancy(), jack)
     studio_unit.watch(
         lambda: [c for id, c in studio_unit.device.controls.items() if not visible or id in visible]
     )

@@ -1,8 +1,12 @@
 """JACK's ports and links, and the names that its ports have been given.
 
 Our client has no port and no process callback, so JACK's real-time thread never waits for it.
+A program must have only this one: when a client meets a restarted server, libjack frees the old
+server's clients, and the next use of one of those is a crash.
 """
 
+import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -10,13 +14,20 @@ from pathlib import Path
 from typing import Any
 
 from firedesk.host.card import Card, CardChannel
-from firedesk.host.jack_client import JACK_FOLDER, connect, is_port_of, jack_sockets
 from firedesk.host.ports import OUR_NAME, PRETTY_NAME, Port, PortMap, PortServer
 from firedesk.wire.text import plain_text
 
+JACK_FOLDER = Path("/dev/shm")
 _NAME = "JACK"
 #: The client of jack-stdout, which records for the meters.
 _RECORDER = "jstdout"
+
+
+def is_jack_running() -> bool:
+    """It only looks for the socket, of JACK 2 or of JACK 1."""
+    name, user = os.environ.get("JACK_DEFAULT_SERVER") or "default", os.getuid()
+    sockets = f"jack_{name}_{user}_0", f"jack-{user}/{name}/jack_0"
+    return any(os.path.exists(JACK_FOLDER / socket) for socket in sockets)  # noqa: PTH110
 
 
 class JackPorts(PortServer):
@@ -33,7 +44,7 @@ class JackPorts(PortServer):
         return JACK_FOLDER
 
     def is_running(self) -> bool:
-        return bool(jack_sockets())
+        return is_jack_running()
 
     def open(self, changed: Callable[[], object]) -> bool:
         def tell(*_: object) -> None:
@@ -44,7 +55,7 @@ class JackPorts(PortServer):
             changed()
 
         self._has_ended = False
-        if client := connect():
+        if client := _connect():
             import jack
 
             self._client = client
@@ -86,7 +97,7 @@ class JackPorts(PortServer):
                 ends = (ports.get(end.name) for end in self._client.get_all_connections(each))
                 links |= {(ports[each.name], end) for end in ends if end}
         by_program = sorted(ports.values(), key=lambda port: port.program.casefold())
-        self._last = PortMap(tuple(by_program), frozenset(links))
+        self._last = PortMap(tuple(by_program), frozenset(links), self._client.samplerate)
         return self._last
 
     def link(self, output: Port, input: Port, on: bool) -> bool:
@@ -120,6 +131,25 @@ class JackPorts(PortServer):
         self._client = None
 
 
+def _connect() -> Any:
+    """A client, or None. It never starts a server."""
+    with suppress(OSError):  # there is no libjack
+        import jack
+
+        jack.set_error_function(lambda _: None)
+        jack.set_info_function(lambda _: None)
+        with suppress(jack.JackError):
+            return jack.Client("firedesk", no_start_server=True)
+    return None
+
+
+def _is_port_of(port: Any, card: Card) -> bool:
+    """FFADO puts the GUID in a port's alias, and ALSA the card."""
+    ids = "|".join(re.escape(str(id)) for id in (card.number, card.id) if id not in (None, ""))
+    pattern = card.guid + (f"|hw:(CARD=)?({ids})[,:]|-hw-({ids})-" if ids else "")
+    return any(re.search(pattern, name) for name in (port.name, *port.aliases))
+
+
 def _port(own: Any, channel: CardChannel | None, metadata: Mapping[str, Sequence[bytes]]) -> Port:
     program, _, name = map(plain_text, own.name.partition(":"))
     names = (
@@ -135,6 +165,6 @@ def _card_channels(
 ) -> Iterator[tuple[str, CardChannel]]:
     counts: Counter[object] = Counter()
     for port in (port for port in ports if port.is_physical):
-        for card in (card for card in cards if is_port_of(port, card)):
+        for card in (card for card in cards if _is_port_of(port, card)):
             counts[sort := (card.guid, port.is_output, port.is_midi)] += 1
             yield port.name, CardChannel(*sort, counts[sort])

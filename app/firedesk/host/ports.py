@@ -40,6 +40,8 @@ class PortMap:
     ports: tuple[Port, ...] = ()
     #: From output to input.
     links: frozenset[tuple[Port, Port]] = frozenset()
+    #: JACK's sample rate. PipeWire has one for each device.
+    rate: int = 0
 
 
 class PortServer(ABC):

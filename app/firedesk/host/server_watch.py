@@ -3,9 +3,9 @@
 import asyncio
 import queue
 import threading
-from collections.abc import AsyncGenerator, Callable, Sequence
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
 from concurrent.futures import Future
-from contextlib import aclosing, suppress
+from contextlib import aclosing, asynccontextmanager, suppress
 from typing import Any, TypeVar
 
 from firedesk.errors import FiredeskError
@@ -20,6 +20,8 @@ _TRIES = (0.0, 0.1, 0.2, 0.5, 1.0, 2.0, 4.0)
 
 #: Seconds after which a server is taken to hang.
 _PATIENCE = 3.5
+#: Seconds. A server that hangs must not hold up a recall or a command for longer.
+_FIRST_LOOK = 4.0
 
 _Result = TypeVar("_Result")
 _Jobs = queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None]
@@ -30,30 +32,38 @@ class ServerHangsError(FiredeskError):
 
 
 class ServerWatch:
-    """A watch keeps the ports and links of one server current, for as long as it runs."""
+    """A watch keeps the ports and links of one server current, for as long as it is followed."""
 
     def __init__(self, server: PortServer, cards: Callable[[], Sequence[Card]]) -> None:
         self.server, self._cards = server, cards
         #: None while the server is not there.
         self.map: PortMap | None = None
         self.changed: Event[[]] = Event()
-        #: It has had its first look, so `map` can be trusted.
-        self.has_looked = asyncio.Event()
+        self._has_looked = asyncio.Event()
         self._news = asyncio.Event()
         self._jobs: _Jobs = queue.SimpleQueue()
         self._thread: threading.Thread | None = None
-        self._times_lost = 0
+        self._times_lost = self._followers = 0
+        self._running: asyncio.Task[None] | None = None
+        self._switching = asyncio.Lock()
 
-    async def run(self) -> None:
-        """Until it is cancelled."""
+    @asynccontextmanager
+    async def followed(self) -> AsyncIterator[None]:
+        """Inside it, `map` is current."""
+        self._followers += 1
         try:
-            async with aclosing(self._starts()) as starts:
-                async for _ in starts:
-                    await self._follow_until_gone()
+            async with self._switching:
+                self._running = self._running or asyncio.create_task(self._run())
+            await first_of(self._has_looked, longest=_FIRST_LOOK)
+            yield
         finally:
-            self._lose()
-            self.has_looked.clear()
-            await asyncio.shield(self._close())
+            self._followers -= 1
+            if self._running and not self._followers:
+                await asyncio.shield(self._stop(even_if_followed=False))
+
+    async def close(self) -> None:
+        """A follower that nobody waits for then has nothing left to do as the program ends."""
+        await self._stop(even_if_followed=True)
 
     async def call(self, work: Callable[[], _Result]) -> _Result:
         """Raises ServerHangsError. Work that has not begun by then is never done."""
@@ -78,6 +88,23 @@ class ServerWatch:
                 self._take(map)
         return self.map
 
+    async def _run(self) -> None:
+        try:
+            async with aclosing(self._starts()) as starts:
+                async for _ in starts:
+                    await self._follow_until_gone()
+        finally:
+            self._lose()
+            self._has_looked.clear()
+            await asyncio.shield(self._disconnect())
+
+    async def _stop(self, even_if_followed: bool) -> None:
+        async with self._switching:
+            if (running := self._running) and (even_if_followed or not self._followers):
+                self._running = None
+                running.cancel()
+                await asyncio.wait([running], timeout=_FIRST_LOOK)
+
     async def _follow_until_gone(self) -> None:
         while True:
             try:
@@ -86,9 +113,9 @@ class ServerWatch:
                 await self._follow()
             except ServerHangsError:  # it may wake up again
                 self._lose()
-                self.has_looked.set()
+                self._has_looked.set()
 
-    async def _close(self) -> None:
+    async def _disconnect(self) -> None:
         if self._thread:
             with suppress(ServerHangsError):
                 await self.call(self.server.close)
@@ -106,7 +133,7 @@ class ServerWatch:
             await asyncio.sleep(pause)
             if self.server.is_running() and await self.call(lambda: self.server.open(tell)):
                 return True
-            self.has_looked.set()
+            self._has_looked.set()
             if not self.server.is_running():
                 break
             await self.call(self.server.close)
@@ -116,7 +143,7 @@ class ServerWatch:
         while self.server.is_open:
             self._news.clear()
             await self.read()
-            self.has_looked.set()
+            self._has_looked.set()
             await first_of(self._news)
             await asyncio.sleep(_BURST)
         self._lose()

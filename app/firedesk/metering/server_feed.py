@@ -2,7 +2,7 @@
 
 import asyncio
 import shutil
-from contextlib import suppress
+from contextlib import AsyncExitStack, suppress
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -11,14 +11,13 @@ from firedesk.bus.protocol import are_pipewire
 from firedesk.device.device import Device
 from firedesk.device.graph import Point
 from firedesk.host.card import Card
-from firedesk.host.jack_client import jack_sockets
 from firedesk.host.pipewire import graph as pipewire
 from firedesk.host.pipewire.device_nodes import DeviceNode, device_nodes
+from firedesk.host.server_watch import ServerWatch
 from firedesk.metering.meters import Meters, Source
 from firedesk.metering.worker import as_errand, load, next_period
 
 if TYPE_CHECKING:
-    from firedesk.host.jack_server import JackServer
     from firedesk.host.tap import Tap
 
 #: Seconds between two looks at the graph in memory, and between two questions to a server.
@@ -35,17 +34,16 @@ def card_of(device: Device) -> Card:
 class ServerFeed:
     """This keeps a recorder on each direction of a device, and passes their levels on."""
 
-    def __init__(self, device: Device, meters: Meters) -> None:
-        self._device, self._meters = device, meters
+    def __init__(self, device: Device, meters: Meters, jack: ServerWatch) -> None:
+        self._device, self._meters, self._jack = device, meters, jack
         self._taps: dict[bool, Tap] = {}
-        self._jack: JackServer | None = None
-        self._jack_sockets: list[int] = []
+        self._held, self._follows_jack = AsyncExitStack(), False
         self._follower: pipewire.GraphFollower | None = None
 
     async def run(self) -> None:
         """Until it is cancelled."""
         try:
-            async with asyncio.TaskGroup() as group:
+            async with self._held, asyncio.TaskGroup() as group:
                 group.create_task(self._keep_tapped())
                 while True:
                     await (next_period() if self._taps else asyncio.sleep(GRAPH_PERIOD))
@@ -68,7 +66,7 @@ class ServerFeed:
 
     async def _keep_tapped(self) -> None:
         while True:
-            seen, began = self._graph, _now()
+            graph, ports, began = self._graph, self._jack.map, _now()
             reason = await self._tap_jack() or await self._tap_pipewire()
             host = self._device.node.host_state()
             if (
@@ -81,7 +79,8 @@ class ServerFeed:
             self._meters.explain(reason)
             while True:
                 await asyncio.sleep(GRAPH_PERIOD)
-                if self._graph is not seen or _now() - began >= SERVER_PERIOD:
+                is_same = self._graph is graph and self._jack.map is ports
+                if not is_same or _now() - began >= SERVER_PERIOD:
                     break
 
     @property
@@ -94,15 +93,15 @@ class ServerFeed:
 
     async def _tap_jack(self) -> str | None:
         """Returns what to say while no levels come, or None if JACK does not have the device."""
-        if self._jack_sockets != (sockets := jack_sockets()) and self._jack:  # it has restarted
-            await as_errand(self._jack.close)
-        self._jack_sockets, plans = sockets, {}
-        if sockets:
-            await load("firedesk.stream.loudness", "firedesk.host.jack_server")
-            from firedesk.host.jack_server import JackServer
+        if not self._follows_jack and self._jack.server.is_running():
+            self._follows_jack = True
+            await self._held.enter_async_context(self._jack.followed())
+        plans = {}
+        if ports := self._jack.map:
+            await load("firedesk.stream.loudness", "firedesk.host.jack_recorder")
+            from firedesk.host.jack_recorder import recording_plans
 
-            self._jack = self._jack or JackServer()
-            plans = await as_errand(partial(self._jack.plans, card_of(self._device)))
+            plans = recording_plans(ports, self._device.identity.guid)
         for side, tap in list(self._taps.items()):
             if (plans or tap.plan.server == "JACK") and (
                 not tap.is_alive or tap.plan != plans.get(side)
@@ -139,7 +138,7 @@ class ServerFeed:
         for side, node in heard.items():
             await self._follow(side, graph, node, card.rate)
         if not pipewire.is_running():
-            return "JACK has no ports for it." if self._jack_sockets else NO_SERVER
+            return "JACK has no ports for it." if self._jack.server.is_running() else NO_SERVER
         if not has_tools:
             return "They need the pipewire-bin package."
         return _why_silent(found, card) if graph.objects else "PipeWire does not answer."
@@ -166,8 +165,6 @@ class ServerFeed:
             tap.close()
         if self._follower:
             self._follower.close()
-        if self._jack:
-            self._jack.close()
 
 
 def _why_silent(found: dict[bool, DeviceNode], card: Card) -> str:

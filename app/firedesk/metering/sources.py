@@ -7,6 +7,7 @@ from firedesk.device.device import Device
 from firedesk.device.signal_points import capture_labels
 from firedesk.errors import FiredeskError
 from firedesk.events import Event
+from firedesk.host.server_watch import ServerWatch
 from firedesk.metering import feeds
 from firedesk.metering.analyzed_stream import AnalyzedStream
 from firedesk.metering.meters import Meters
@@ -20,9 +21,9 @@ LINGER = 1.0
 class MeterSources:
     """This runs whatever can measure one device's signals, for as long as somebody looks."""
 
-    def __init__(self, failed: Event[[str]]) -> None:
+    def __init__(self, failed: Event[[str]], jack: ServerWatch) -> None:
         self.meters = Meters()
-        self._failed = failed
+        self._failed, self._jack = failed, jack
         self._inside: AnalyzedStream | None = None
         self._reception: tuple[Reception, asyncio.Task[None]] | None = None
         self._switching = asyncio.Lock()
@@ -95,7 +96,7 @@ class MeterSources:
         blocks = device.meter_blocks
         sources = [feeds.from_hardware(device, meters, block, may_poll) for block in blocks]
         if bus.is_real:
-            sources.append(ServerFeed(device, meters).run())
+            sources.append(ServerFeed(device, meters, self._jack).run())
         elif bus.has_probe:
             self._inside = self._inside or self._new_stream(device, "Virtual unit", meters.look)
             sources.append(feeds.from_virtual_unit(device, meters, self._inside))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from firedesk.device.device import Device
 from firedesk.errors import FiredeskError
 from firedesk.host.card import Card
-from firedesk.host.jack_client import jack_sockets
+from firedesk.host.jack_ports import is_jack_running
 from firedesk.host.pipewire import graph as pipewire
 from firedesk.host.pipewire import rate as pipewire_rate
 from firedesk.host.pipewire.device_nodes import device_nodes
@@ -62,7 +62,7 @@ def examine_server(card: Card, graph: pipewire.PipeWireGraph | None) -> tuple[st
             for side, each in sorted(found.items(), reverse=True)
         )
         return f"PipeWire has it, with {' and '.join(sides)}", ""
-    if jack_sockets():
+    if is_jack_running():
         has_recorder = shutil.which("jack-stdout")
         return "JACK is running", "" if has_recorder else "For meters, install jack-stdio."
     if graph:

@@ -213,6 +213,7 @@ class Studio:
             for unit in self.units:
                 await unit.close()
             await self.bus.close()
+        await self.servers.close()
 
     async def _seat(self, node: BusNode | LockedNode) -> StudioUnit:
         identity = _identify(node)
@@ -223,7 +224,9 @@ class Studio:
                 await unit.attach(node, identity)
                 return unit
         tenancy = Tenancy(self.bus.is_real, self.is_owner, self._ends_solo, lambda: self.bus.epoch)
-        self.units.append(unit := StudioUnit(node, identity, self.history, tenancy))
+        self.units.append(
+            unit := StudioUnit(node, identity, self.history, tenancy, self.servers.jack)
+        )
         unit.changed.connect(self._note_devices)
         for event in (unit.changed, unit.preferences.changed):
             event.connect(self.port_names.look_again)

@@ -22,6 +22,7 @@ from firedesk.device.poller import ControlPoller
 from firedesk.device.settings import Key, Settings
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, disconnect_all, next_emission
+from firedesk.host.server_watch import ServerWatch
 from firedesk.metering.sources import MeterSources
 from firedesk.recall.autosave import MixAutosave
 from firedesk.recall.history import History
@@ -53,6 +54,7 @@ class StudioUnit:
         identity: Identity,
         history: History,
         tenancy: Tenancy,
+        jack: ServerWatch,
     ) -> None:
         guid, is_real, is_owner = identity.guid, tenancy.is_real, tenancy.is_owner
         self.changed: Event[[]] = Event()
@@ -69,7 +71,7 @@ class StudioUnit:
         self.was_only_a_bootloader = True
         self._take(node, identity)
         self.state = State.REFUSED if self.refusal else State.RESTING
-        self.meter_sources = MeterSources(self.failed)
+        self.meter_sources = MeterSources(self.failed, jack)
         self.monitoring = MonitoringState(guid if is_real else None, is_owner, tenancy.ends_solo)
         self.autosave = MixAutosave(
             SavedMix(identity, is_real, is_owner),

@@ -7,7 +7,7 @@ import queue
 import threading
 import time
 from collections.abc import AsyncIterator, Callable
-from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from itertools import count
 
@@ -89,17 +89,15 @@ class _JackLine:
 class JackMidi(MidiSystem):
     """This lists the MIDI ports of a JACK server, and connects to them."""
 
-    def __init__(
-        self, watch: ServerWatch, followed: Callable[[], AbstractAsyncContextManager[None]]
-    ) -> None:
+    def __init__(self, watch: ServerWatch) -> None:
         super().__init__()
-        self._watch, self._followed = watch, followed
+        self._watch = watch
         self._closing: set[asyncio.Task[None]] = set()
         watch.changed.connect(self.changed.emit)
 
     @asynccontextmanager
     async def opened(self) -> AsyncIterator[None]:
-        async with self._followed():
+        async with self._watch.followed():
             try:
                 yield
             finally:

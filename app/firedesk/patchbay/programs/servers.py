@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager
 from functools import partial
 
 from firedesk.events import Event
@@ -13,9 +13,6 @@ from firedesk.host.server_watch import ServerWatch
 from firedesk.patchbay.programs.naming import PortNames, renaming
 from firedesk.patchbay.programs.ports import ProgramPorts
 
-#: Seconds. A server that hangs must not hold up a recall or a command for longer.
-_FIRST_LOOK = 4.0
-
 
 class AudioServers:
     """These are PipeWire and JACK, each with its ports and links."""
@@ -25,9 +22,7 @@ class AudioServers:
         watches = [ServerWatch(PipeWirePorts(), cards), self.jack]
         self.providers = list(map(ProgramPorts, watches))
         self.changed: Event[[]] = Event()
-        self._watches, self._users = watches, 0
-        self._running: list[asyncio.Task[None]] = []
-        self._switching = asyncio.Lock()
+        self._watches = watches
         for watch in watches:
             watch.changed.connect(self.changed.emit)
 
@@ -43,22 +38,15 @@ class AudioServers:
     @asynccontextmanager
     async def followed(self) -> AsyncIterator[None]:
         """Inside it, their ports and links are current."""
-        self._users += 1
-        try:
-            async with self._switching:
-                self._running = self._running or [
-                    asyncio.create_task(w.run()) for w in self._watches
-                ]
-            looks = [asyncio.create_task(watch.has_looked.wait()) for watch in self._watches]
-            try:
-                await asyncio.wait(looks, timeout=_FIRST_LOOK)
-            finally:
-                for look in looks:
-                    look.cancel()
+        async with AsyncExitStack() as held:
+            # Side by side, so that two servers that hang are waited for only once.
+            async with asyncio.TaskGroup() as entering:
+                for watch in self._watches:
+                    entering.create_task(held.enter_async_context(watch.followed()))
             yield
-        finally:
-            self._users -= 1
-            await asyncio.shield(self._stop_if_unused())
+
+    async def close(self) -> None:
+        await asyncio.gather(*(watch.close() for watch in self._watches))
 
     def look_again(self) -> None:
         """A device has come or gone, so other ports may be its own."""
@@ -75,11 +63,3 @@ class AudioServers:
                 if wanted is not None and (changes := renaming(port, wanted)):
                     is_done &= await watch.call(partial(watch.server.describe, port, changes))
         return is_done
-
-    async def _stop_if_unused(self) -> None:
-        async with self._switching:
-            if self._running and not self._users:
-                running, self._running = self._running, []
-                for task in running:
-                    task.cancel()
-                await asyncio.wait(running, timeout=_FIRST_LOOK)

@@ -45,10 +45,7 @@ class Surfaces:
 
     def __init__(self, studio: Studio, systems: dict[str, MidiSystem] | None = None) -> None:
         self.store = SurfaceStore()
-        self.systems = systems or {
-            ALSA: AlsaMidi(),
-            JACK: JackMidi(studio.servers.jack, studio.servers.followed),
-        }
+        self.systems = systems or {ALSA: AlsaMidi(), JACK: JackMidi(studio.servers.jack)}
         #: A port or a surface has come or gone.
         self.changed: Event[[]] = Event()
         self._studio = studio
