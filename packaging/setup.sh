@@ -49,7 +49,9 @@ is_available() { [ -n "$(apt-cache show "$1" 2>/dev/null)" ]; }
 
 install_missing_packages() {
     [ ${#missing[@]} -gt 0 ] || return 0
-    say "Firedesk needs these system packages: ${missing[*]}"
+    local wanted=("${missing[@]}")
+    missing=()
+    say "Firedesk needs these system packages: ${wanted[*]}"
     local elevate=() answer=n
     if ! command -v apt-get >/dev/null; then
         say "Those are Debian's names. Install your system's equivalents if anything fails."
@@ -58,14 +60,14 @@ install_missing_packages() {
         printf 'Install them with sudo apt-get? [y/N] ' >&2
         read -r answer || true
         if [[ $answer != [yY]* ]]; then
-            say "Going on without them. To install them: sudo apt-get install ${missing[*]}"
+            say "Going on without them. To install them: sudo apt-get install ${wanted[*]}"
             return 0
         fi
         elevate=(sudo)
     fi
     "${elevate[@]}" apt-get update -qq >&2 || true
     local name found=()
-    for name in "${missing[@]}"; do
+    for name in "${wanted[@]}"; do
         is_available "$name" || name=${debian_13_names[$name]:-$name}
         # One name that apt does not know would keep it from installing any.
         if is_available "$name"; then found+=("$name"); else say "This system has no $name."; fi

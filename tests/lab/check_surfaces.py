@@ -49,7 +49,8 @@ def test_it_says_only_that_the_surface_was_unplugged(played, steps):
     _, said, faults, _ = played
     assert not faults
     assert "Traceback" not in said
-    assert said.count("Lab:Mackie") == said.count("Lab:Mackie has been unplugged.") == 3
+    # Of the three times that it leaves, once it is back before Firedesk can notice.
+    assert said.count("Lab:Mackie") == said.count("Lab:Mackie has been unplugged.") == 2
 
 
 def test_it_asks_who_is_there_and_replies_only_to_a_logic_control(steps):

@@ -1,6 +1,7 @@
 """The patchbay beside real PipeWire and JACK servers. Their own tools tell what has happened."""
 
 import asyncio
+import re
 import subprocess
 import time
 from contextlib import ExitStack
@@ -66,7 +67,8 @@ class OnPipeWire:
 
     def name_of(self, port):
         said = printed("pw-metadata", "-n", "default", self._id(port), PRETTY_NAME)
-        return said.partition("value:'")[2].rpartition("' type:'text/plain'")[0]
+        # A change during the reading is printed too.
+        return ["", *re.findall("value:'(.*)' type:'text/plain'", said)][-1]
 
     def rename(self, port, name):
         printed("pw-metadata", "-n", "default", self._id(port), PRETTY_NAME, name, "text/plain")
