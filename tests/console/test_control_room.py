@@ -290,3 +290,25 @@ async def test_what_was_turned_down_on_the_unit_itself_stays(cleanups, function,
     await switch(console, False, Function.TALKBACK)
     assert (heard(unit)[:, pair] <= left * 1.01).all()
     assert heard(unit)[:, pair].max() == near(left.max())
+
+
+@pytest.mark.parametrize("is_on_the_unit", [False, True])
+@pytest.mark.parametrize(("role", "mix"), [("phones", 0), ("main", 1)])
+async def test_talkback_ends_when_phones_and_monitors_get_one_mix(
+    cleanups, role, mix, is_on_the_unit
+):
+    _, console = await opened(cleanups, unit := room_unit())
+    await switch(console, True, Function.TALKBACK)
+    (source,) = console.roles.one(role).sources
+    unit.turn(source.id, mix) if is_on_the_unit else await source.set(mix)
+    await asyncio.sleep(2)
+    assert (console.room.functions, heard(unit)[TALK].any()) == (set(), False)
+
+
+async def test_a_talkback_that_is_raised_on_the_unit_leaves_the_monitors_again(cleanups):
+    _, console = await opened(cleanups, unit := room_unit())
+    await switch(console, True, Function.TALKBACK)
+    unit.turn(console.roles.one("talkback").sends[console.mixes[0]].controls[0].id, 0)
+    assert heard(unit)[TALK, MAIN].any()
+    await asyncio.sleep(2)
+    assert (heard(unit)[TALK, MAIN].any(), heard(unit)[TALK, PHONES].all()) == (False, True)

@@ -36,6 +36,29 @@ def test_an_audiofire_is_mixed_while_it_records(machine):
     assert (len(take) > 48_000, np.array_equal(take[4800:-48], take[4848:])) == (True, True)
 
 
+def test_a_named_input_gets_phantom_power_and_is_recorded_by_its_name(machine):
+    """These are the steps of the README's first task, on one unit."""
+    node, recorder = audiofire(), "{ node.name=take node.autoconnect=false }"
+    firedesk, names = f"firedesk --device {node.guid}", f"~/.config/firedesk/devices/{node.guid}.toml"
+    record = f"pw-record --format=f32 --channels=1 --target=0 -P '{recorder}' /tmp/vocal.wav"
+    renamed = 'version = 1\n[strips."in/2"]\nname = "Vocal"'
+    with machine.plugged(node):
+        wait_for_driver(machine, node, "Fireworks")
+        machine.as_user(f"mkdir -p $(dirname {names}); echo '{renamed}' >{names}")
+        machine.as_user(f"{firedesk} set unit/phantom=on")
+        named = machine.as_user(f"{firedesk} patch names on; pw-metadata -n default")
+        with machine.running(record):
+            machine.wait_for("pw-link -i | grep take:")
+            machine.as_user(f"{firedesk} why Vocal take --fix")
+            machine.wait_for("[ $(stat -c %s /tmp/vocal.wav) -gt 200000 ]")
+        machine.as_user(f"{firedesk} patch names off; rm {names}; mv /tmp/vocal.wav /share")
+    assert node.unit.fireworks.value((9, 4)) == (1,)
+    assert "value:'Vocal'" in named
+    # Each input has its tone at a level of its own.
+    take, _ = soundfile.read(machine.share / "vocal.wav")
+    assert 20 * np.log10(abs(take).max()) == approx(level_at(1), abs=0.1)
+
+
 def test_an_1814_is_mixed_and_gets_its_clock_through_its_driver(machine):
     with machine.plugged(node := fw_1814()):
         wait_for_driver(machine, node, "1814")

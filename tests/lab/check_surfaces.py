@@ -86,6 +86,11 @@ def test_a_sysex_that_loses_its_start_in_an_overrun_moves_nothing(steps):
     assert shown(steps["lost start"]) == []
 
 
+def test_a_talkback_whose_release_is_lost_in_an_overrun_ends(steps):
+    lamp = [each for each in steps["lost release"]["got"] if each.startswith("90 59")]
+    assert (steps["lost release"]["release refused"], lamp) == (1, ["90 59 7F", "90 59 00"])
+
+
 def test_a_flood_causes_no_stall_and_no_jump(steps):
     flood, after = steps["flood"], steps["after the flood"]
     assert flood["sent in"] == approx(1, abs=0.5)

@@ -8,13 +8,21 @@ from contextlib import ExitStack
 import pytest
 
 from firedesk.host.jack_ports import JACK_FOLDER
+from firedesk.host.midi import GAP
 from firedesk.host.midi.jack import OWN_CLIENTS
+from firedesk.host.midi.rtmidi import RtMidiPorts
 from firedesk.storage.surfaces import surfaces_path
 from firedesk.text_files import write_atomically
+from firedesk.virtual.bus import VirtualBus
+from tests.rig.conftest import serving
+from tests.rig.kernel import Bus
+from tests.rig.nodes import UnitNode
 from tests.support import programs
 from tests.support.audio_servers import printed, running
+from tests.support.control_room import MAIN, PHONES, SPEAKER_B, TALK, heard, room_unit
 from tests.support.jack_surface import JackSurface
 from tests.support.programs import need, wait_until
+from tests.support.studio import settings_in
 
 SERVE = [sys.executable, "-m", "firedesk", "--demo", "serve"]
 QUERY = "F0 00 00 66 14 00 F7"
@@ -72,6 +80,49 @@ def test_a_surface_works_the_demo():
         assert not any(each.startswith("F0 00 00 66 14 02") for each in surface.got)
         surface.play(HERE_I_AM.format("10"))
         surface.wait_for("F0 00 00 66 10 02 58 59 5A 57 18 61 05 64 5A 5E 57 F7")
+
+
+@pytest.mark.usefixtures("restart_server")
+def test_a_queue_that_has_run_over_says_so_after_what_it_has_kept():
+    with JackSurface() as surface:
+        ports = RtMidiPorts("reader")
+        surface.client.connect("surface:out", "reader-in:midi")
+        surface.client.connect("surface:out", "surface:in")
+        wait_until(lambda: len(surface.client.get_all_connections("surface:out")) == 2)
+        surface.play(*["E0 00 40"] * 9000, "90 59 00")
+        surface.wait_for("90 59 00")
+        *kept, last = iter(ports.take, None)
+        ports.close()
+    assert (len(kept), last) == (8191, GAP)
+
+
+@pytest.mark.usefixtures("restart_server")
+def test_a_surface_works_the_control_room_through_libhinawa():
+    node = UnitNode(unit := room_unit())
+    VirtualBus([unit])  # It takes the time of its sound from there.
+    before, stereo = settings_in(unit), heard(unit)
+
+    def press(key, pair, gains):
+        surface.play(f"90 {key} 7F", f"90 {key} 00")
+        wait_until(lambda: heard(unit)[:, pair] == pytest.approx(gains, rel=0.01, abs=1e-7))
+
+    mono = stereo[:, MAIN].mean(axis=1, keepdims=True).repeat(2, axis=1)
+    with Bus(node) as bus, serving(bus) as firedesk:
+        with JackSurface() as surface:
+            surface.wait_for("F0 00 00 66 14 12 00 4D 69 63")  # "Mic"
+            for key, pair, gains in [
+                ("56", MAIN, mono),
+                ("57", SPEAKER_B, stereo[:, MAIN]),
+                ("58", MAIN, stereo[:, PHONES] * 10 ** (-6 / 20)),
+            ]:
+                press(key, pair, gains)
+                press(key, MAIN, stereo[:, MAIN])
+                wait_until(lambda: settings_in(unit) == before)
+            surface.play("90 59 7F")
+            wait_until(lambda: heard(unit)[TALK, PHONES].all())
+            assert not heard(unit)[TALK, MAIN].any()
+        wait_until(lambda: settings_in(unit) == before)
+        assert firedesk.poll() is None
 
 
 def test_a_surface_comes_back_and_is_cleared_at_the_end(restart_server):

@@ -6,6 +6,7 @@ import random
 import pytest
 
 from firedesk.console.control_room.plans import Function
+from firedesk.host.midi import GAP
 from firedesk.remote.midi.mackie_wire import shortened
 from firedesk.storage.surfaces import MACKIE
 from firedesk.studio.studio import Studio
@@ -125,6 +126,18 @@ async def test_a_port_that_vanishes_leaves_the_levels_and_ends_the_talkback(clea
     await bench.surface.plug(True)
     await bench.play("90 10 7F")
     assert bench.value("strip/Kick/mute") is True
+
+
+@pytest.mark.parametrize(
+    "mishap", [GAP.hex(), "F0 00 00 66 14 01 58 59 5A 57 18 61 05 57 18 61 05 F7"]
+)
+async def test_an_overrun_or_a_restart_of_the_surface_ends_the_talkback(cleanups, mishap):
+    bench = await Bench().open(cleanups)
+    before = settings_in(bench.unit)
+    await bench.play("90 59 7F")
+    assert settings_in(bench.unit) != before
+    await bench.play(mishap)
+    assert (settings_in(bench.unit), bench.surface.last("90 59")) == (before, "90 59 00")
 
 
 async def test_a_flood_ends_on_its_last_value_with_few_commands(cleanups):

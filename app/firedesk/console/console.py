@@ -180,7 +180,7 @@ class Console:
     @property
     def underlying(self) -> dict[Control, Value]:
         """What dim, mute-all and the control room hold, as it would be without them."""
-        return self.monitors.underlying | self.room.underlying
+        return self.monitors.underlying | self.room.held.underlying
 
     def beneath(self, control: Control) -> Value | None:
         return self.underlying.get(control, control.shown)

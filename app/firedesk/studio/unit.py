@@ -349,13 +349,8 @@ class StudioUnit:
     def _new_console(self, device: Device) -> Console:
         console = Console(device, self.preferences, self.meter_sources.meters, self.monitoring)
         self._history_feed.follow(console)
-
-        def follow_dim(*_: object) -> None:
-            """Of dim and the talkback's own dim, only the deeper one counts."""
-            if self.monitoring.is_talking:
-                console.room.refresh()
-
-        console.monitors.switched.connect(follow_dim)
+        # Of dim and the talkback's own dim, only the deeper one counts.
+        console.monitors.switched.connect(lambda *_: console.room.refresh_talkback())
         self._latest_console = console
         return console
 
@@ -392,6 +387,8 @@ class StudioUnit:
     def _watched(self) -> Iterator[Control]:
         for controls in list(self._watchers.values()):
             yield from controls()
+        if self.console:
+            yield from self.console.room.talkback_routes
 
     def _underlying(self) -> Settings:
         console = self._latest_console

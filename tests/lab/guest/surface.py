@@ -207,6 +207,12 @@ def replugs(surface):
     with surface.step("move again"):
         surface.play(TOUCH, "E0 08 64", RELEASE)
         surface.wait_for("E0 08 64")
+    with surface.step("lost release"):
+        surface.play("90 59 7F")
+        surface.wait_for("90 59 7F")
+        with surface.overrun():
+            surface.now["release refused"] = surface.burst([surface.prepared("90 59 00")])
+        surface.wait_for("90 59 00")
     # The demo's seventh strip is "Vocal", and the examples want a signal on 3 and that name on 2.
     with surface.step("meter"):
         surface.play(*["90 31 7F", "90 31 00"] * 4)

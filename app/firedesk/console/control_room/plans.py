@@ -94,6 +94,10 @@ class Planner:
         harmless = (c for s in speakers for c in (*s.faders, *s.mutes, *talkback.trim))
         return set(between).difference(harmless)
 
+    def talkback_routes(self) -> set[Control]:
+        """The guards, and the menus that could take the talkback away from the phones."""
+        return self.talkback_guards() | {c for s in self._roles.all(PHONES) for c in s.sources}
+
     def heard_mix(self, output: Strip) -> Mix | None:
         heads = self._heads(output)
         own = (

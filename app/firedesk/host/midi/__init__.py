@@ -9,6 +9,9 @@ from firedesk.events import Event
 
 #: So many messages are taken from one system before the loop gets a turn.
 MOST_AT_ONCE = 256
+#: A line gives this where messages may have been lost. As a status byte it means nothing, but it
+#: ends a running status or a SysEx.
+GAP = bytes([0xF4])
 
 
 class MidiPort(NamedTuple):

@@ -7,15 +7,13 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from firedesk.errors import FiredeskError
-from firedesk.host.midi import MOST_AT_ONCE, MidiLine, MidiPort, MidiSystem
+from firedesk.host.midi import GAP, MOST_AT_ONCE, MidiLine, MidiPort, MidiSystem
 
 _CLIENT = "Firedesk"
 #: A sequencer port: its client's number, and its own.
 _Address = tuple[int, int]
 #: So many events wait for us in the kernel, which allows no more. Each takes up to so many bytes.
 _POOL, _CELL = 2000, 32
-#: This status byte means nothing, but it ends a running status or a SysEx.
-_BREAK = bytes([0xF4])
 
 
 class _AlsaLine:
@@ -150,7 +148,7 @@ class AlsaMidi(MidiSystem):
         for line in self._lines.values():
             line.check()
             if line.is_open:  # The rest of a SysEx must not pass for moves of the last fader.
-                line.receive(_BREAK)
+                line.receive(GAP)
         self.changed.emit()
 
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from functools import cache
 
 from firedesk.errors import FiredeskError
+from firedesk.host.midi import GAP
 
 _NAMES = ("librtmidi.so.7", "librtmidi.so.6")
 _JACK_API, _QUEUED_MESSAGES, _LONGEST_MESSAGE = 3, 8192, 16384
@@ -44,6 +45,7 @@ class RtMidiPorts:
         self._ender = library.rtmidi_out_create(_JACK_API, f"{name}-end".encode())
         devices = self._input, self._output, self._ender
         self._buffer = ctypes.create_string_buffer(_LONGEST_MESSAGE)
+        self._taken_in_a_row = 0
         if not all(device.contents.is_ok for device in devices):
             raise FiredeskError("librtmidi cannot use JACK.")
         library.rtmidi_in_ignore_types(self._input, False, True, True)
@@ -52,13 +54,17 @@ class RtMidiPorts:
 
     def take(self) -> bytes | None:
         """The next message, or None. One that is too long comes as no bytes."""
-        while True:
+        # A full queue drops what comes without a word. It holds one message less than its size.
+        while self._taken_in_a_row < _QUEUED_MESSAGES - 1:
             size = ctypes.c_size_t(_LONGEST_MESSAGE)
             self._library.rtmidi_in_get_message(self._input, self._buffer, ctypes.byref(size))
+            self._taken_in_a_row = self._taken_in_a_row + 1 if size.value else 0
             if not 0 < size.value <= _LONGEST_MESSAGE:
                 return b"" if size.value else None
             if (message := ctypes.string_at(self._buffer, size.value)) != _END_OF_SYSEX:
                 return message
+        self._taken_in_a_row = 0
+        return GAP
 
     def end_sysex(self) -> None:
         """After a cut system exclusive message, librtmidi holds all input back until an end."""

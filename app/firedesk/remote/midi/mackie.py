@@ -122,13 +122,16 @@ class MackieSurface:
         """One that has gone leaves each level where it is, and takes its talkback with it."""
         self._let_go()
         disconnect_all(self._following)
-        if self._unit and self._has_talked:
-            self._hands.studio.desk(self._unit).end_talkback()
+        self.end_talkback()
         self._channels, self._room, self._console = [], {}, None
         self._faders = [_Fader() for _ in self._faders]
         for key, message in self._picture() if is_there else ():
             if self._sent.get(key) != message:
                 self._send(message)
+
+    def end_talkback(self) -> None:
+        if self._unit and self._has_talked:
+            self._hands.studio.desk(self._unit).end_talkback()
 
     # From the surface
 
@@ -137,6 +140,7 @@ class MackieSurface:
             self._send(wire.sysex(id, wire.REPLY, data[:7] + wire.response_to(data[7:])))
         if command in (wire.HERE_I_AM, wire.ACCEPTED, wire.COMPACT_IS_HERE):  # it has restarted
             self._let_go()
+            self.end_talkback()
             self._id, self._sent, self._faders = id, {}, [_Fader() for _ in self._faders]
 
     def _move(self, unit: StudioUnit, number: int, value: int) -> None:

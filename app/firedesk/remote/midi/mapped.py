@@ -83,6 +83,9 @@ class MappedSurface:
 
     def close(self, is_there: bool) -> None:
         disconnect_all(self._following)
+        self.end_talkback()
+
+    def end_talkback(self) -> None:
         for binding in self._bindings.values():
             if binding.unit and binding.has_talked:
                 self._hands.studio.desk(binding.unit).end_talkback()

@@ -8,7 +8,7 @@ from functools import partial
 
 from firedesk.errors import FiredeskError
 from firedesk.events import Event, first_of
-from firedesk.host.midi import MidiLine, MidiPort, MidiSystem
+from firedesk.host.midi import GAP, MidiLine, MidiPort, MidiSystem
 from firedesk.host.midi.alsa import AlsaMidi
 from firedesk.host.midi.jack import JackMidi
 from firedesk.remote.midi.hands import Hands
@@ -170,6 +170,8 @@ class Surfaces:
         )
 
     def _take(self, setup: SurfaceSetup, reader: MessageReader, data: bytes) -> None:
+        if data == GAP and (connection := self._connections.get(setup)):
+            connection.surface.end_talkback()  # the release of its key may be what was lost
         for message in reader.feed(data):
             if self._learner and setup.kind != MACKIE:
                 self._learner(setup, message)
