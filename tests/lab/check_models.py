@@ -39,7 +39,10 @@ def test_an_audiofire_is_mixed_while_it_records(machine):
 def test_a_named_input_gets_phantom_power_and_is_recorded_by_its_name(machine):
     """These are the steps of the README's first task, on one unit."""
     node, recorder = audiofire(), "{ node.name=take node.autoconnect=false }"
-    firedesk, names = f"firedesk --device {node.guid}", f"~/.config/firedesk/devices/{node.guid}.toml"
+    firedesk, names = (
+        f"firedesk --device {node.guid}",
+        f"~/.config/firedesk/devices/{node.guid}.toml",
+    )
     record = f"pw-record --format=f32 --channels=1 --target=0 -P '{recorder}' /tmp/vocal.wav"
     renamed = 'version = 1\n[strips."in/2"]\nname = "Vocal"'
     with machine.plugged(node):

@@ -49,17 +49,8 @@ SYSTEMS = {
 
 def build_deb():
     """It is built anew if any file that goes into it is newer."""
-    listed = _run(
-        "git",
-        "ls-files",
-        "-co",
-        "--exclude-standard",
-        "app",
-        "ui",
-        "resources",
-        "packaging",
-        cwd=ROOT,
-    )
+    sources = "app", "ui", "resources", "packaging", "docs", "README.md", "pyproject.toml"
+    listed = _run("git", "ls-files", "-co", "--exclude-standard", *sources, cwd=ROOT)
     newest = max(path.stat().st_mtime for name in listed.split() if (path := ROOT / name).exists())
     if not any(deb.stat().st_mtime > newest for deb in STATE.glob("deb/*.deb")):
         _run(sys.executable, ROOT / "packaging/installers", "--quick-deb", STATE / "deb")
