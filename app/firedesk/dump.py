@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from firedesk.errors import FiredeskError
+from firedesk.errors import FiredeskError, unpacking_flaw
 from firedesk.text_files import decode_text
 from firedesk.wire.config_rom import bus_order, parse_config_rom
 from firedesk.wire.cursor import WireError
@@ -163,8 +163,6 @@ def _searchable_entries(folder: Path) -> list[Path]:
 
 def _zipped_files(path: Path, archive: zipfile.ZipFile) -> _Files:
     def start_of(member: zipfile.ZipInfo, most: int) -> bytes:
-        if member.flag_bits & 1:
-            raise DumpError(f"{path} has a password. Unzip it, and open the folder.")
         if member.file_size > most:  # LZMA and bzip2 would unpack all of it at once
             raise _too_large(path)
         with _unzipping(path), archive.open(member) as file:
@@ -180,15 +178,8 @@ def _zipped_files(path: Path, archive: zipfile.ZipFile) -> _Files:
 def _unzipping(path: Path) -> Iterator[None]:
     try:
         yield
-    except NotImplementedError as error:
-        raise DumpError(
-            f"{path}: the zip file cannot be read: {error}. Unzip it, and open the folder."
-        ) from error
     except Exception as error:  # each decompressor has errors of its own, and zipfile many more
-        cause = f" ({error})" if str(error) else ""
-        raise DumpError(
-            f"{path}: the zip file cannot be read, because it is damaged or cut short{cause}"
-        ) from error
+        raise DumpError(f"{path} {unpacking_flaw('zip', error)}") from error
 
 
 def _too_large(path: Path) -> DumpError:

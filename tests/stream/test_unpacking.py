@@ -125,7 +125,7 @@ def test_the_checksum_after_a_tar_is_read():
         (zipped({"[Content_Types].xml": b"", "a": LOG}), "log is an office document"),
         (
             zipped({"a": LOG}).replace(b"\x14\0\0\0\x08", b"\x14\0\1\0\x08"),
-            "log is a zip with a pa",
+            "log is a zip that has a password; unpack it first.",
         ),
         (gzipped(gzipped(gzipped(gzipped(gzipped(LOG))))), "log is packed more than 4 layers deep"),
     ],

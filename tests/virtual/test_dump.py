@@ -101,7 +101,7 @@ def test_a_damaged_zip(tmp_path):
     with zipfile.ZipFile(path := tmp_path / "unit.zip", "w") as archive:
         archive.writestr("a.fcp", "# comment")
     path.write_bytes(path.read_bytes().replace(b"comment", b"COMMENT"))
-    with pytest.raises(DumpError, match="cannot be read"):
+    with pytest.raises(DumpError, match=r"unit.zip has damaged or incomplete zip data \(Bad CRC"):
         read_dump(path)
 
 

@@ -13,6 +13,7 @@ from functools import partial
 from importlib import import_module
 from typing import IO, TYPE_CHECKING
 
+from firedesk.errors import unpacking_flaw
 from firedesk.stream.files import mail
 from firedesk.stream.files.refusals import RefusalError
 
@@ -145,12 +146,8 @@ def _unpacking(kind: str) -> Iterator[None]:
         raise
     except EOFError as error:
         raise RefusalError(f"is cut off: its {kind} data ends too soon") from error
-    except (ImportError, NotImplementedError) as error:
-        raise RefusalError(
-            f"has {kind} data that Firedesk cannot unpack ({error}); unpack it first"
-        ) from error
     except Exception as error:  # each library has errors of its own, and lets others through
-        raise RefusalError(f"has damaged or incomplete {kind} data ({error})") from error
+        raise RefusalError(unpacking_flaw(kind, error)) from error
 
 
 def _wrapping(file: io.BufferedReader) -> tuple[str, _Members] | None:
@@ -187,8 +184,6 @@ def _unzip(file: IO[bytes]) -> _Members:
         if _OFFICE_MEMBERS & set(archive.namelist()):
             raise RefusalError("is an office document; save it as plain text")
         for member in archive.infolist():
-            if member.flag_bits & 1:
-                raise RefusalError("is a zip with a password; unpack it first")
             if not member.filename.startswith("__MACOSX/"):
                 with archive.open(member) as content:
                     yield member.filename, content
