@@ -98,6 +98,12 @@ def test_a_cut_capture_is_read_as_far_as_it_goes_and_a_damaged_one_is_refused():
     assert refusal_of(crowd).startswith("log has more than 64 senders")
 
 
+@pytest.mark.parametrize("raw", [section(PACKETS), PCAP], ids=["pcapng", "pcap"])
+def test_a_capture_says_whether_it_was_cut_off(raw):
+    cuts = [reports_of(each)[0].is_cut_off for each in (raw, raw[:-9], raw + raw[:5])]
+    assert cuts == [False, True, True]
+
+
 def test_a_garbled_capture_gives_figures_or_a_refusal():
     chance = random.Random(18)
     for raw in [section(PACKETS[:4]), PCAP[:400]] * 50:

@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from firedesk.stream.summary import stream_facts
 from firedesk.stream.verdict import judge
 from tests.support.logs import LOGS, PACKETS, as_table, figures_of, refusal_of, reports_of
 from tests.support.streams import as_firebug, as_trace, sine, stream
@@ -61,6 +62,54 @@ def test_each_kind_of_log_in_each_form(form):
     assert {kind: figures_of(FORMS[form](log)) for kind, log in LOGS.items()} == PLAIN
 
 
+MARGINS = [
+    "{n:6}\t",
+    "{n}:",
+    "{n}. ",
+    "{n:04} | ",
+    "[{time:12.6f}] ",
+    "[{time:12.6f}] snd_bebob fw1.0: ",
+    "[Sun Dec 20 13:59:{second:02} 2026] ",
+    "Dec  9 13:59:{second:02} studio kernel: [{time:12.6f}] ",
+    "Dec 20 13:59:{second:02} studio-2 firebug[812]: ",
+    "2026-12-20T13:59:{second:02}.123456+01:00 studio firebug: ",
+    "13:59:{second:02}.{n:03} ",
+    "> {n} ",
+]
+
+
+def with_margin(text, margin, first=990):
+    return "".join(
+        margin.format(n=n, time=n / 100, second=n // 20 % 60) + line
+        for n, line in enumerate(text.splitlines(keepends=True), first)
+    )
+
+
+@pytest.mark.parametrize("margin", MARGINS)
+def test_line_numbers_and_stamps_in_front(margin):
+    assert {kind: figures_of(with_margin(log, margin)) for kind, log in LOGS.items()} == PLAIN
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        with_margin(re.sub(r"(?m)^ +00\w0 ", "", LOGS["firebug"]), "{n} "),
+        with_margin(LOGS["firebug"], "{n} > "),
+        wrapped(with_margin(LOGS["firebug"], "[{time:f}] "), 66),
+        re.sub(r"(?m)^(?=\d)", "[12345.678901] ", LOGS["firebug"]),
+        with_margin(LOGS["firebug"], "[  +0.{n:06}] ").replace("  +0.000990", "Dec20 13:59"),
+    ],
+    ids=["no offsets", "quoted within", "wrapped", "not on the rows", "dmesg -H"],
+)
+def test_other_margins_of_a_firebug_log(text):
+    assert figures_of(text) == PLAIN["firebug"]
+
+
+def test_a_numbered_line_may_mark_a_cut():
+    text = as_firebug(PACKETS[:20]) + "[snip]\n" + as_firebug(PACKETS[27:])
+    assert figures_of(with_margin(text, "{n}  ")) == figures_of(text)
+
+
 def test_real_logs_quoted_in_a_mail(shared):
     names = ["apogee-duet/iso-48k-firebug.txt", "echo-audiofire/cip-fireworks-96k-out-of-order.txt"]
     for text in ((shared / "captures" / name).read_text() for name in names):
@@ -106,6 +155,65 @@ def test_firebug_data_on_the_packets_own_line(between, width):
 def test_a_single_line_has_its_format(line, format):
     (report,) = reports_of(line)
     assert (str(report.format), report.quirks, report.skipped) == (format, (), {})
+
+
+@pytest.mark.parametrize(
+    ("line", "format"),
+    [
+        ("12 0400 1032 0x01100010 0x90041000", "96 kHz, DBS 16, blocking"),
+        ("72 00020000 90021000", "48 kHz, DBS 2, blocking"),
+        ("56 00020000 90021000", "48 kHz, DBS 2, non-blocking"),
+        ("12 00020000 90011000", "44.1 kHz, DBS 2, non-blocking"),
+    ],
+)
+def test_a_single_row_has_no_figures_but_its_format(line, format):
+    assert stream_facts(reports_of(line)[0]) == [("Format", format), ("Packets", "1, 0 empty")]
+
+
+def test_a_few_packets_give_no_rate_and_no_share_of_missing_stamps():
+    data = [n for n, each in enumerate(PACKETS) if each.data]
+    seven, eight = (reports_of(as_table(PACKETS[: data[n]]))[0] for n in (7, 8))
+    assert (seven.figures, judge(seven, 2).health.value) == (None, "unknown")
+    assert judge(eight, 2).health.value == "good"
+    few, many = (re.sub(r"(?m)\w{4}$", "ffff", as_table(PACKETS[:n])) for n in (31, 32))
+    assert (reports_of(few)[0].missing_stamps, reports_of(many)[0].missing_stamps > 0.9) == (
+        0,
+        True,
+    )
+
+
+@pytest.mark.parametrize("place", [0, 20, -1])
+@pytest.mark.parametrize(
+    ("write", "garble"),
+    [
+        (as_table, lambda line: line.replace(" 90", " 9?")),
+        (as_table, lambda line: line.replace(" 0", " ", 1)),
+        (as_table, lambda line: line[:-12] + "\n"),
+        (as_table, lambda line: line[-14:]),
+        (as_firebug, lambda line: line.replace("Isoch", "Is#ch")),
+        (as_firebug, lambda line: line.replace(":", "?", 1)),
+        (as_trace, lambda line: line.replace("ffc1", "ff")),
+        (as_trace, lambda line: line[-50:]),
+    ],
+)
+def test_a_garbled_line_is_counted_wherever_it_stands(write, garble, place):
+    lines = [write([each]) for each in PACKETS]
+    lines[place] = garble(lines[place])
+    (report,) = reports_of(GREETING + "".join(lines) + "Thanks,\nAnn, 555 0100\n")
+    assert (report.packets, report.dbc_breaks) == (len(PACKETS) - 1, 0)
+    assert dict(stream_facts(report))["Skipped"] == "1 unreadable line"
+
+
+@pytest.mark.parametrize("rows", [1, 40])
+@pytest.mark.parametrize("format", ["80", "82", "a0"])
+def test_a_table_of_video_or_of_a_makers_own_format_says_so(format, rows):
+    refusal = refusal_of(as_table(PACKETS[:rows]).replace(" 90", f" {format}"))
+    assert refusal.startswith("log is a table of CIP headers, but none of its packets can be used")
+    assert f"(not audio: {rows})" in refusal
+
+
+def test_a_config_rom_is_not_taken_for_a_table():
+    assert "has no isochronous packets" in refusal_of("414 0c0083c0 81000005\n")
 
 
 def test_the_data_of_other_traffic_is_not_taken_for_a_packets():

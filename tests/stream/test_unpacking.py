@@ -5,9 +5,12 @@ import gzip
 import io
 import lzma
 import random
+import re
 import sys
 import tarfile
 import zipfile
+import zlib
+from dataclasses import replace
 from email.message import EmailMessage
 from importlib import import_module
 
@@ -17,7 +20,7 @@ import pytest
 from firedesk.__main__ import main
 from firedesk.errors import FiredeskError
 from firedesk.stream.files import analyze_open_file, mail, unpacking
-from tests.support.logs import LOGS, as_text, figures_of, refusal_of
+from tests.support.logs import LOGS, as_text, figures_of, refusal_of, reports_of
 
 zstd = import_module("compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd")
 LOG = LOGS["firebug"].encode()
@@ -103,11 +106,41 @@ def test_a_dash_is_standard_input_and_not_the_file_of_that_name(tmp_path, monkey
 @pytest.mark.parametrize("name", PACKINGS)
 def test_damage_is_named_and_never_gives_other_figures(name):
     raw, chance = PACKINGS[name](LOG), random.Random(18)
-    for length in (20, len(raw) // 2, len(raw) - 2):
-        assert f" {name} data " in refusal_of(raw[:length])
     for _ in range(8):
         (damaged := bytearray(raw))[chance.randrange(50, len(raw) - 90)] ^= 0x55
-        assert f" {name} data " in refusal_of(damaged)
+        assert re.search(f" {name} data |is cut off", refusal_of(damaged) or "")
+
+
+@pytest.mark.parametrize("name", [*(name for name in PACKINGS if name != "zip")])
+def test_a_log_that_lacks_only_its_last_bytes_has_all_its_figures(name):
+    (report,) = reports_of(PACKINGS[name](LOG)[:-2])
+    assert (report.is_cut_off, as_text([replace(report, is_cut_off=False)])) == (True, PLAIN)
+    assert refusal_of(PACKINGS[name](LOG)[:12]).startswith("log is cut off, and no packet can")
+
+
+@pytest.mark.parametrize("kind", LOGS)
+def test_a_cut_log_is_read_up_to_its_last_whole_line(kind):
+    log, chance = LOGS[kind].encode(), random.Random(18)
+    for length in chance.sample(range(len(log) // 2, len(log)), 3):
+        packer = zlib.compressobj(wbits=31)
+        (report,) = reports_of(packer.compress(log[:length]) + packer.flush(zlib.Z_SYNC_FLUSH))
+        (plain,) = reports_of(log[: log.rindex(b"\n", 0, length) + 1])
+        assert as_text([report]) == as_text([replace(plain, is_cut_off=True)])
+
+
+@pytest.mark.parametrize(
+    "pack", [PACKINGS["xz"], tarred, lambda raw: gzipped(tarred(raw))], ids=["xz", "tar", "tar.gz"]
+)
+def test_the_report_says_that_a_file_was_cut_off(pack, tmp_path, capsys):
+    raw = pack(LOG)
+    (path := tmp_path / "log").write_bytes(raw[: len(raw) // 2])
+    assert main(["analyze", str(path)]) == main(["analyze", str(path), "--json"]) == 0
+    out = capsys.readouterr().out
+    assert re.search(r'44.1 kHz.*File +Cut off, and read as far.*"cut_off": true', out, re.S)
+
+
+def test_a_cut_zip_has_lost_its_list_of_files():
+    assert "damaged or incomplete zip data" in refusal_of(PACKINGS["zip"](LOG)[:-30])
 
 
 def test_the_checksum_after_a_tar_is_read():

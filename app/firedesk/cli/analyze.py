@@ -66,6 +66,8 @@ def _as_json(report: "Report", nodes: int) -> dict[str, object]:
         "packets": report.packets,
         "empty_packets": report.empty_packets,
         "skipped": report.skipped,
+        "unreadable_lines": report.unreadable_lines,
+        "cut_off": report.is_cut_off,
         "unknown_labels": report.unknown_labels,
         "seconds": report.seconds,
         "nominal_rate": format and format.rate,

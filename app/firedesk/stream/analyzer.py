@@ -18,6 +18,8 @@ _NO_NODE = 0x3F
 MAX_FORMATS = 8
 #: Seconds without data, after which a stream has stopped.
 STOPPED = 1.0
+#: Fewer stamps give no rate or jitter, and fewer packets no share of stamps that are missing.
+_FEWEST_STAMPS, _FEWEST_PACKETS = 8, 32
 
 
 class RecordingError(FiredeskError):
@@ -44,7 +46,7 @@ class Report:
     empty_packets: int
     skipped: Mapping[str, int]
     unknown_labels: int
-    #: The share of the time stamps that were due and did not come.
+    #: The share of the time stamps that were due and did not come. It is 0 for a few packets.
     missing_stamps: float
     #: Seconds since the last data.
     silence: float
@@ -64,6 +66,9 @@ class Report:
     midi: tuple[StreamMidiPort, ...]
     #: In a final report: the same, for each other format that the stream has had.
     other_formats: tuple["Report", ...] = ()
+    #: These two are about the file that the stream was read from.
+    is_cut_off: bool = False
+    unreadable_lines: int = 0
 
     @property
     def measured_rate(self) -> float | None:
@@ -165,8 +170,10 @@ class Analyzer:
             window = timing.worst if figures else None
         elif timing and silence < STOPPED and (window := timing.recent()):
             figures = window.figures
+        if figures and figures.raw.count + 1 < _FEWEST_STAMPS:
+            figures = window = None
         quirks = {*framer.quirks, timing.flaw if timing else None}
-        due = timing.stamps_due if timing else 0
+        due = timing.stamps_due if timing and framer.packets >= _FEWEST_PACKETS else 0
         return Report(
             channel=self._channel,
             seconds=incidents.seconds(),

@@ -6,6 +6,7 @@ from firedesk.stream.jitter import Spread, budget
 from firedesk.stream.timing import Window
 from firedesk.stream.verdict import decibels
 from firedesk.wire import am824, channel_status, midi
+from firedesk.words import counted
 
 CONTENT_HEADINGS = ("Position", "Carries", "Peak dBFS", "RMS dBFS", "Detail")
 
@@ -29,17 +30,21 @@ def timing_facts(report: Report, nodes: int) -> Facts:
 
 
 def stream_facts(report: Report) -> Facts:
-    format, mode = report.format, "blocking" if report.is_blocking else "non-blocking"
+    format = report.format
+    mode = {True: ", blocking", False: ", non-blocking", None: ""}[report.is_blocking]
     skipped = [f"{count:,} {reason}" for reason, count in report.skipped.items()]
+    if report.unreadable_lines:
+        skipped.append(counted(report.unreadable_lines, "unreadable line"))
     if report.unknown_labels:
         skipped.append(f"{report.unknown_labels:,} unknown labels")
     if report.missing_stamps > 0.01:
         skipped.append(f"{100 * report.missing_stamps:.0f} % without SYT")
     facts = [
-        ("Format", f"{format}, {mode}{', N flag' * format.is_commanded}" if format else ""),
+        ("Format", f"{format}{mode}{', N flag' * format.is_commanded}" if format else ""),
         ("Packets", f"{report.packets:,}, {report.empty_packets:,} empty"),
-        ("DBC breaks", f"{report.dbc_breaks:,}"),
+        ("DBC breaks", f"{report.dbc_breaks:,}" if report.packets > 1 else ""),
         ("Skipped", ", ".join(skipped)),
+        ("File", "Cut off, and read as far as it goes" if report.is_cut_off else ""),
     ]
     return [(name, text) for name, text in facts if text]
 

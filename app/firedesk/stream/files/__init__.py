@@ -1,6 +1,6 @@
 """Streams in files: FireBug logs, tracepoint text, tables of headers, pcap and pcapng."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
@@ -8,13 +8,14 @@ from io import BufferedReader
 from itertools import chain, islice
 from pathlib import Path
 from types import ModuleType
-from typing import IO
+from typing import IO, Any
 
 from firedesk.errors import FiredeskError
 from firedesk.stream.analyzer import Analyzer, Report
 from firedesk.stream.files import avtp, firebug, pcap, pcapng, table, tracepoint
 from firedesk.stream.files.batcher import BATCH
 from firedesk.stream.files.lines import read_lines
+from firedesk.stream.files.losses import Losses
 from firedesk.stream.files.refusals import NotALogError, RefusalError, UnusableLogError
 from firedesk.stream.files.unpacking import Unpacker
 from firedesk.stream.verdict import reasons_for
@@ -35,6 +36,7 @@ _OTHER_KINDS = {
     b"\x17\x08Dtracing": "trace-cmd's own data (use: trace-cmd report)",
 }
 _TEXT_READERS = (firebug, tracepoint, table)
+_MOST_BEHIND = 100
 
 
 def analyze(path: Path, progress: Callable[[float], object] = lambda _: None) -> list[Report]:
@@ -53,12 +55,13 @@ def analyze_open_file(
     logs: dict[str, list[Report]] = {}
     unusable: list[str] = []
     others: list[str] = []
+    losses = Losses()
     try:
-        with closing(Unpacker(file, size, progress).contents()) as contents:
+        with closing(Unpacker(file, size, progress, losses).contents()) as contents:
             for member, content in contents:
                 title = f"{member} in {name}" if member else name
                 try:
-                    reports = _reports(content)
+                    reports = _reports(content, losses)
                 except UnusableLogError as error:
                     unusable.append(f"{title} {error}.")
                 except NotALogError as error:
@@ -71,9 +74,11 @@ def analyze_open_file(
     except RefusalError as error:
         raise FiredeskError(f"{name} {error}.") from error
     if logs:
-        return logs.popitem()[1]
+        return [_marked(each, is_cut_off=losses.is_cut_off) for each in logs.popitem()[1]]
     if unusable:
-        raise FiredeskError(unusable[0])
+        raise FiredeskError(unusable[0] + " The file is cut off." * losses.is_cut_off)
+    if losses.is_cut_off:
+        raise FiredeskError(f"{name} is cut off, and no packet can be unpacked from what is left.")
     cause = others[0] if len(others) == 1 else f"{name} holds no file with isochronous packets."
     raise FiredeskError(
         f"{cause} Firedesk reads FireBug logs, tracepoint text, tables of CIP headers, "
@@ -81,8 +86,14 @@ def analyze_open_file(
     )
 
 
-def _reports(file: BufferedReader) -> list[Report]:
-    kind, needs, batches = _recognise(file)
+def _marked(report: Report, **losses: Any) -> Report:
+    others = tuple(replace(each, **losses) for each in report.other_formats)
+    return replace(report, other_formats=others, **losses)
+
+
+def _reports(file: BufferedReader, losses: Losses) -> list[Report]:
+    losses.unreadable_lines = 0  # those of another file in the archive
+    kind, needs, batches = _recognise(file, losses)
     analyzers: dict[int, Analyzer] = {}
     for packets in batches:
         if packets.channel not in analyzers:
@@ -91,6 +102,7 @@ def _reports(file: BufferedReader) -> list[Report]:
     reports = [analyzer.report(is_final=True) for analyzer in analyzers.values()]
     skipped = sum((Counter(report.skipped) for report in reports), Counter[str]())
     if skipped.total() < sum(report.packets for report in reports):
+        reports = [_marked(each, unreadable_lines=losses.unreadable_lines) for each in reports]
         return sorted(reports, key=lambda report: report.channel)
     found = f"it has {counted(skipped.total(), 'packet')} ({reasons_for(skipped)})"
     raise UnusableLogError(
@@ -99,27 +111,32 @@ def _reports(file: BufferedReader) -> list[Report]:
     )
 
 
-def _recognise(file: BufferedReader) -> tuple[str, str, Iterator[Packets]]:
+def _recognise(file: BufferedReader, losses: Losses) -> tuple[str, str, Iterator[Packets]]:
     """The kind of file, what a packet of that kind must have, and its packets."""
     start = file.peek()
     if kind := next((kind for mark, kind in _OTHER_KINDS.items() if start.startswith(mark)), None):
         raise NotALogError(f"is {kind}")
     if start[:4] in pcap.MARKS:
-        return "a pcap capture", avtp.NEEDS, avtp.read(pcap.frames(file))
+        return "a pcap capture", avtp.NEEDS, avtp.read(pcap.frames(file, losses))
     if pcapng.MARK.match(start):
-        return "a pcapng capture", avtp.NEEDS, avtp.read(pcapng.frames(file))
-    lines = read_lines(file)
+        return "a pcapng capture", avtp.NEEDS, avtp.read(pcapng.frames(file, losses))
+    lines = read_lines(file, losses)
+    # A log's first lines may be too damaged to show its kind, and the reader is to count them.
+    behind: deque[str] = deque(maxlen=_MOST_BEHIND)
+    ahead: list[str] = []
     signs: Counter[ModuleType] = Counter()
     for line in lines:
         if not any(each.SIGN.search(line) for each in _TEXT_READERS):
+            behind.append(line)
             continue
         # The text around a log may mention another kind, so the most packets decide.
         ahead = [line, *islice(lines, BATCH)]
         counts = {each: each.count(ahead) for each in _TEXT_READERS}
         if counts[reader := max(counts, key=counts.__getitem__)]:
-            return reader.KIND, reader.NEEDS, reader.read(chain(ahead, lines))
+            return reader.KIND, reader.NEEDS, reader.read(chain(behind, ahead, lines), losses)
+        behind.clear()
         signs.update(each for each in _TEXT_READERS for text in ahead if each.SIGN.search(text))
     if not signs:
         raise NotALogError("has no isochronous packets")
     suspect = max(_TEXT_READERS, key=signs.__getitem__)
-    return suspect.KIND, suspect.NEEDS, iter(())
+    return suspect.KIND, suspect.NEEDS, suspect.read(ahead, losses)

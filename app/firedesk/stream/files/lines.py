@@ -5,14 +5,18 @@ import io
 import re
 from collections.abc import Iterator
 
+from firedesk.stream.files.losses import Losses
 from firedesk.text_files import encoding_of
 
 #: Characters. The rest of a longer line is read as a line of its own, and matches nothing.
 MAX_LINE = 16384
 #: This line stands where a quotation begins or ends. Whoever replied may have cut the log there.
 REPLY = "[reply]"
-#: What people write where they have left lines out.
-CUT = re.compile(r"(?i)\W{0,4}(?:snip\w*|cut|trimmed)\W{0,4}$|[\[(<]? ?(?:\.\.\.|…) ?[\])>]?$")
+#: What people write where they have left lines out. The line may have a number.
+CUT = re.compile(
+    r"(?i)(?:\d++[:|)-]?\s*+)?"
+    r"(?:\W{0,4}(?:snip\w*|cut|trimmed)\W{0,4}|[\[(<]? ?(?:\.\.\.|…) ?[\])>]?)$"
+)
 
 #: Some mail programs put a name before the mark. The others are those of comments and patches.
 _QUOTES = re.compile(r"(?:(?:[A-Z]{0,3}>|[A-Z][a-z]{1,15}>|&gt;|[|#»+]|//|:(?=\s))\s*+)++")
@@ -33,10 +37,10 @@ def may_hide_packets(line: str) -> bool:
     return line == REPLY or bool(CUT.match(line))
 
 
-def read_lines(file: io.BufferedReader) -> Iterator[str]:
+def read_lines(file: io.BufferedReader, losses: Losses) -> Iterator[str]:
     """None is blank, and none has space at either end."""
     last_depth, is_set_off = 0, False
-    for line in _raw_lines(file):
+    for line in _raw_lines(file, losses):
         depth, line = 0, line.strip()
         if quotes := _QUOTES.match(line):
             depth, line = len("".join(quotes[0].split())), line[quotes.end() :]
@@ -50,10 +54,11 @@ def read_lines(file: io.BufferedReader) -> Iterator[str]:
         yield line
 
 
-def _raw_lines(file: io.BufferedReader) -> Iterator[str]:
+def _raw_lines(file: io.BufferedReader, losses: Losses) -> Iterator[str]:
     text = io.TextIOWrapper(file, encoding_of(file.peek()[:16]), "replace")
     rest, is_page = "", None
-    while (more := text.read(MAX_LINE - len(rest))) or rest:
+    # The line in which a file was cut off is left out, because it may end in half a number.
+    while (more := text.read(MAX_LINE - len(rest))) or (rest and not losses.is_cut_off):
         chunk = _COLOURS.sub("", rest + (more if more.isascii() else more.translate(_PLAIN)))
         chunk = _BLANK_LINES.sub("\n\n", chunk.replace("&nbsp;", " ").replace("\x1a", ""))
         is_page = bool(_PAGE.match(chunk)) if is_page is None else is_page

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import IO
 
 from firedesk.stream.files.avtp import ETHERNET, CapturedFrame, frame_header
+from firedesk.stream.files.losses import Losses
 from firedesk.stream.files.refusals import RefusalError
 from firedesk.wire.cip import CYCLES_PER_SECOND, Packets
 
@@ -34,7 +35,7 @@ def encode(packets: Packets, sequence: int) -> bytes:
     return b"".join(parts)
 
 
-def frames(file: IO[bytes]) -> Iterator[CapturedFrame]:
+def frames(file: IO[bytes], losses: Losses) -> Iterator[CapturedFrame]:
     """A file that was cut off is read as far as it goes."""
     header = file.read(len(FILE_HEADER)).ljust(len(FILE_HEADER), b"\0")
     order, fractions = MARKS[header[:4]]
@@ -45,4 +46,6 @@ def frames(file: IO[bytes]) -> Iterator[CapturedFrame]:
         if length > _LONGEST:
             raise RefusalError(f"is damaged: it has a frame of {length} bytes")
         ticks = seconds * fractions + fraction
-        yield CapturedFrame(0, link_type, ticks, fractions, file.read(length))
+        losses.is_cut_off |= len(data := file.read(length)) < length
+        yield CapturedFrame(0, link_type, ticks, fractions, data)
+    losses.is_cut_off |= bool(head)

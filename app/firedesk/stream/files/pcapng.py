@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 
 from firedesk.stream.files.avtp import CapturedFrame
+from firedesk.stream.files.losses import Losses
 from firedesk.stream.files.refusals import RefusalError
 
 #: Text may begin with these line ends too, but not with the zeros of the length.
@@ -28,10 +29,10 @@ class _Interface(NamedTuple):
     offset_seconds: int
 
 
-def frames(file: IO[bytes]) -> Iterator[CapturedFrame]:
+def frames(file: IO[bytes], losses: Losses) -> Iterator[CapturedFrame]:
     """A file that was cut off is read as far as its last whole block."""
     interfaces: list[_Interface] = []
-    for at, order, kind, body in _blocks(file):
+    for at, order, kind, body in _blocks(file, losses):
         try:
             if kind == _SECTION:
                 interfaces = []
@@ -54,7 +55,7 @@ def frames(file: IO[bytes]) -> Iterator[CapturedFrame]:
             raise _damaged(at, "is of an interface that the file does not describe") from None
 
 
-def _blocks(file: IO[bytes]) -> Iterator[tuple[int, str, int, bytes]]:
+def _blocks(file: IO[bytes], losses: Losses) -> Iterator[tuple[int, str, int, bytes]]:
     """Each one's place in the file, byte order, kind and body."""
     at, order = 0, "<"
     while len(head := file.read(12)) == 12:
@@ -66,11 +67,12 @@ def _blocks(file: IO[bytes]) -> Iterator[tuple[int, str, int, bytes]]:
         if length % 4 or not len(head) <= length <= MAX_BLOCK:
             raise _damaged(at, f"has a length of {length:,} bytes")
         if len(block := head + file.read(length - len(head))) < length:
-            return
+            break
         if block[-4:] != head[4:8]:
             raise _damaged(at, "does not end with its length")
         yield at, order, kind, block[8:-4]
         at += length
+    losses.is_cut_off |= bool(head)
 
 
 def _interface(order: str, body: bytes) -> _Interface:

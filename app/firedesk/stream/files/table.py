@@ -13,24 +13,33 @@ from firedesk.stream.analyzer import Analyzer
 from firedesk.stream.dialect import Quirk
 from firedesk.stream.files.batcher import BATCH, Batcher
 from firedesk.stream.files.lines import CUT
-from firedesk.wire.cip import CYCLES_PER_SECOND, HEADER_SIZE, Packets, Timebase
+from firedesk.stream.files.losses import Losses
+from firedesk.wire.cip import AUDIO_FORMAT, CYCLES_PER_SECOND, HEADER_SIZE, Packets, Timebase
 
 KIND = "a table of CIP headers"
 NEEDS = "the two quadlets of a header for audio on each line, and a column with the packet's size"
 
 _BETWEEN = r"""(?:[\s,;:|"'`]|<-+)"""
+#: Other numbers may look like the header of video or of a maker's own format, so more must fit.
+_FORMAT = r"(?=\w{8}\W++(?:0x)?90|..(?!00)..[048c][04])"
 SIGN = re.compile(
-    rf"\b(?:0x)?([0-3][0-9a-f]{{7}}){_BETWEEN}++(?:0x)?(90[0-9a-f]{{6}})\b", re.IGNORECASE
+    rf"\b(?:0x)?{_FORMAT}([0-3][0-9a-f]{{7}}){_BETWEEN}++(?:0x)?([89ab][0-9a-f]{{7}})\b",
+    re.IGNORECASE,
 )
 _NUMBER = r"(?:0x)?[0-9a-f]{1,7}\b"
-#: The kernel's log puts a time, and perhaps a driver's name, before what was printed.
-_KERNEL_LOG = r"(?:.{0,60}(?:\[ *\d+\.\d+\]| kernel:)(?: [a-z][^:]{0,40}:)?)?"
+#: A log puts a time, and perhaps the names of a computer and a program, before what was printed.
+_STAMP = re.compile(
+    r"(?:.{0,60}(?:\[ *\+?\d+\.\d+\]| kernel:|(?<![\d:])\d\d:\d\d:\d\d(?!\d)[\d.:+Z-]*+"
+    r"(?: \d{4}\])?|\d\d:\d\d\])(?: [a-z][^:]{0,60}:){0,2})?",
+    re.IGNORECASE,
+)
 _BEFORE = re.compile(
-    rf"{_KERNEL_LOG}{_BETWEEN}*+((?:{_NUMBER}(?:\.|{_BETWEEN}++)){{0,6}})", re.IGNORECASE
+    rf"{_STAMP.pattern}{_BETWEEN}*+((?:{_NUMBER}(?:[.)-]?{_BETWEEN}++|[.-])){{0,6}})", re.IGNORECASE
 )
 #: What follows the numbers, or an arrow, is a remark.
 _AFTER = re.compile(rf"(?:\s++<-(?=\s++\w++$))?((?:[\s,;:|\"']++{_NUMBER}){{0,6}})", re.IGNORECASE)
 _WORD, _QUADLET = re.compile(r"\w+"), re.compile(r"[0-9a-f]{8}|0x", re.IGNORECASE)
+_CELL, _NUMERIC = re.compile(r"""[^\s,;:|"'`]+"""), re.compile(r"(?i)(?:0x)?(?=.*\d)[0-9a-f]+")
 
 #: An empty cell keeps its place, so that its neighbour is not taken for the size.
 _EMPTY_CELL = re.compile(r"(?<=[,;|])[ \"]*(?=[,;|])")
@@ -78,19 +87,24 @@ class _Layout(NamedTuple):
 
 
 def count(lines: Iterable[str]) -> int:
-    return sum(1 for _ in _rows(lines))
+    """Sound can look like a header of another format, but not like the same one twice running."""
+    headers = [b"", *(row.header for row in _rows(lines, Losses()))]
+    return sum(
+        b[4] == AUDIO_FORMAT or (a[:3], a[4:5]) == (b[:3], b[4:5]) for a, b in pairwise(headers)
+    )
 
 
-def read(lines: Iterable[str]) -> Iterator[Packets]:
-    rows = _rows(lines)
+def read(lines: Iterable[str], losses: Losses) -> Iterator[Packets]:
+    rows = _rows(lines, losses)
     first = list(islice(rows, BATCH))
     if layout := _layout(first):
         usual = {_step(a, b, layout) for a, b in pairwise(first) if not b.lines_before}
         yield from _batches(chain(first, rows), layout, usual)
 
 
-def _rows(lines: Iterable[str]) -> Iterator[_Row]:
-    passed, is_cut = 0, False
+def _rows(lines: Iterable[str], losses: Losses) -> Iterator[_Row]:
+    """Damaged rows count only next to a good one. Elsewhere they are some other numbers."""
+    passed, is_cut, damaged, is_in_table = 0, False, 0, False
     for line in lines:
         found, numbers = SIGN.search(line), {}
         if found and (before := _BEFORE.fullmatch(line, 0, found.start())):
@@ -100,9 +114,20 @@ def _rows(lines: Iterable[str]) -> Iterator[_Row]:
             numbers |= enumerate(_WORD.findall(after[1] if after else ""), 1)
         if found and numbers and numbers != _DUMP_OFFSET:
             yield _Row(bytes.fromhex(found[1] + found[2]), numbers, passed, is_cut)
-            passed, is_cut = 0, False
+            passed, is_cut, is_in_table = 0, False, True
         else:
             passed, is_cut = passed + 1, is_cut or bool(CUT.match(line) or _QUADLET.search(line))
+            damaged = damaged + 1 if _is_like_a_row(line) else 0
+            is_in_table &= damaged > 0
+        if is_in_table:
+            losses.unreadable_lines, damaged = losses.unreadable_lines + damaged, 0
+
+
+def _is_like_a_row(line: str) -> bool:
+    """It has several numbers, and at most two other words."""
+    cells = _CELL.findall(_STAMP.sub("", line, count=1).rsplit("<-", 1)[0])
+    numbers = sum(1 for cell in cells if _NUMERIC.fullmatch(cell))
+    return numbers >= max(len(cells) - 2, 2)
 
 
 def _layout(rows: Sequence[_Row]) -> _Layout | None:
@@ -167,7 +192,7 @@ def _batches(
     yield from batcher.take()
 
 
-def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool, int] | None:
+def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool, bool, int] | None:
     """None if these cannot be the sizes at all."""
     analyzer = Analyzer()
     analyzer.feed(next(_batches(rows, layout, set())))
@@ -178,4 +203,8 @@ def _nonsense(rows: Sequence[_Row], layout: _Layout) -> tuple[int, bool, int] | 
         return None
     has_dummies = Quirk.NO_DATA_WITH_PAYLOAD in framer.quirks
     faults = framer.skipped.total() * 2 + framer.dbc_breaks + has_dummies
-    return faults, Quirk.WRONG_DBS in framer.quirks, len(framer.quirks)
+    # A few rows have no faults to tell by, but a packet holds from a cycle's blocks to a stamp's.
+    blocks = framer.blocks / max(len(rows) - framer.empty_packets - framer.skipped.total(), 1)
+    format = framer.format
+    is_usual = format and format.rate // CYCLES_PER_SECOND <= blocks <= format.interval
+    return faults, Quirk.WRONG_DBS in framer.quirks, not is_usual, len(framer.quirks)

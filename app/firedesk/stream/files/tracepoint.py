@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from firedesk.stream.files.batcher import Batcher
 from firedesk.stream.files.lines import may_hide_packets
+from firedesk.stream.files.losses import Losses
 from firedesk.wire.cip import CYCLES_PER_SECOND, Packets, Timebase
 
 KIND = "a kernel trace"
@@ -26,6 +27,11 @@ _OLD = re.compile(
     r"\s+(?P<quadlets>\d{1,5})",
     re.IGNORECASE,
 )
+#: Either end of a packet's line shows what it was.
+_DAMAGED = re.compile(
+    rf"{_PACKET.pattern}\s+\w*\d|\sff[c-f]\w\s+ff[c-f]\w\s+\d\d\s|(?:0x\w\w?,){{3}}0x\w\w?\}}",
+    re.IGNORECASE,
+)
 _BYTE = re.compile(r"\b(?:0x)?([0-9a-f]{1,2})\b", re.IGNORECASE)
 _TIME = re.compile(r"\s(\d{1,12}\.\d{6,9}):")
 _PERIOD = 8 * CYCLES_PER_SECOND
@@ -37,6 +43,7 @@ class Parser:
 
     def __init__(self) -> None:
         self.batcher = Batcher(Timebase.BUS)
+        self.unreadable_lines = 0
         #: By channel: the last packet's cycle, and the time of its line.
         self._last: dict[int, tuple[int, float | None]] = {}
 
@@ -46,7 +53,9 @@ class Parser:
         elif found := _OLD.search(line):
             header = bytes.fromhex("".join(found["header"].split()))
         else:
-            if _LOST.search(line) or _PACKET.search(line) or may_hide_packets(line):
+            is_damaged = bool(_DAMAGED.search(line))
+            self.unreadable_lines += is_damaged
+            if is_damaged or _LOST.search(line) or _PACKET.search(line) or may_hide_packets(line):
                 self.batcher.mark_gap()
             return
         cycle = int(found["second"]) * CYCLES_PER_SECOND + int(found["cycle"])
@@ -69,12 +78,13 @@ def count(lines: Iterable[str]) -> int:
     return sum(1 for line in _rejoined(lines) if _CURRENT.search(line) or _OLD.search(line))
 
 
-def read(lines: Iterable[str]) -> Iterator[Packets]:
+def read(lines: Iterable[str], losses: Losses) -> Iterator[Packets]:
     parser = Parser()
     for line in _rejoined(lines):
         parser.feed(line)
         if parser.batcher.is_due:
             yield from parser.batcher.take(everything=False)
+    losses.unreadable_lines += parser.unreadable_lines
     yield from parser.batcher.take()
 
 

@@ -15,6 +15,7 @@ from typing import IO, TYPE_CHECKING
 
 from firedesk.errors import unpacking_flaw
 from firedesk.stream.files import mail
+from firedesk.stream.files.losses import Losses
 from firedesk.stream.files.refusals import RefusalError
 
 if TYPE_CHECKING:
@@ -48,8 +49,10 @@ _Members = Generator[tuple[str, IO[bytes]]]
 class Unpacker:
     """An Unpacker gives the plain files within a file, one at a time, as they are read."""
 
-    def __init__(self, file: IO[bytes], size: int, progress: Callable[[float], object]) -> None:
-        self._file, self._size, self._progress = file, size, progress
+    def __init__(
+        self, file: IO[bytes], size: int, progress: Callable[[float], object], losses: Losses
+    ) -> None:
+        self._file, self._size, self._progress, self._losses = file, size, progress, losses
         self._packed = self._unpacked = self._members = 0
 
     def contents(self) -> Generator[tuple[str, io.BufferedReader]]:
@@ -66,9 +69,10 @@ class Unpacker:
         if depth == MAX_LAYERS:
             raise RefusalError(f"is packed more than {MAX_LAYERS} layers deep")
         kind, members = found
-        guard = partial(_unpacking, kind)
+        guard = partial(_unpacking, kind, self._losses)
         with closing(members):
             while True:
+                member = None
                 with guard():
                     member = next(members, None)
                 if member is None:
@@ -121,13 +125,17 @@ class _Layer(io.RawIOBase):
     def readinto(self, buffer: "WriteableBuffer") -> int:
         if self._has_ended:  # a terminal would wait for another Ctrl+D
             return 0
-        view = memoryview(buffer)
+        view, filled = memoryview(buffer), 0
+        # A read that comes to a cut loses what it has gathered, so each one gathers little.
+        most = tarfile.BLOCKSIZE if isinstance(self._file, tarfile.ExFileObject) else len(view)
+        read = getattr(self._file, "read1", self._file.read)
         with self._guard():
-            data = self._file.read(len(view))
-        view[: len(data)] = data
-        self._has_ended = len(data) < len(view)
-        self._count(len(data))
-        return len(data)
+            while filled < len(view) and (data := read(min(len(view) - filled, most))):
+                view[filled : filled + len(data)] = data
+                filled += len(data)
+        self._has_ended = filled < len(view)
+        self._count(filled)
+        return filled
 
 
 @contextmanager
@@ -139,15 +147,18 @@ def _reading() -> Iterator[None]:
 
 
 @contextmanager
-def _unpacking(kind: str) -> Iterator[None]:
+def _unpacking(kind: str, losses: Losses) -> Iterator[None]:
+    """A cut is no error: the data ends there."""
     try:
         yield
     except RefusalError:
         raise
-    except EOFError as error:
-        raise RefusalError(f"is cut off: its {kind} data ends too soon") from error
+    except EOFError:
+        losses.is_cut_off = True
     except Exception as error:  # each library has errors of its own, and lets others through
-        raise RefusalError(unpacking_flaw(kind, error)) from error
+        if not (isinstance(error, tarfile.ReadError) and "end of data" in str(error)):
+            raise RefusalError(unpacking_flaw(kind, error)) from error
+        losses.is_cut_off = True
 
 
 def _wrapping(file: io.BufferedReader) -> tuple[str, _Members] | None:
