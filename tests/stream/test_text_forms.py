@@ -75,6 +75,10 @@ MARGINS = [
     "2026-12-20T13:59:{second:02}.123456+01:00 studio firebug: ",
     "13:59:{second:02}.{n:03} ",
     "> {n} ",
+    "log.txt:{n}:",
+    "1797775162.{n:06} ",
+    "2026-12-20 13:59:{second:02},123 INFO ",
+    "[{time:12.6f}] [T{n}] firewire_ohci 0000:03:00.0: ",
 ]
 
 
@@ -103,6 +107,28 @@ def test_line_numbers_and_stamps_in_front(margin):
 )
 def test_other_margins_of_a_firebug_log(text):
     assert figures_of(text) == PLAIN["firebug"]
+
+
+@pytest.mark.parametrize("offset", [r"\g<0>", ""])
+def test_a_numbered_firebug_log_that_begins_within_a_packet_is_no_table(offset):
+    text = re.sub(r"(?m)^ +00\w0 ", offset, LOGS["firebug"]).split("\n", 1)[1]
+    assert figures_of(with_margin(text, "{n} ")) == figures_of(as_firebug(PACKETS[1:]))
+
+
+@pytest.mark.parametrize(
+    ("line", "count"),
+    [
+        ("000200zz 9001zz59 18", 1),
+        ("00020", 1),
+        ("00020000 and so on for a while", 1),
+        ("2026-12-20 13:59", 0),
+        ("Linux 6.1.0 x86_64", 0),
+        ("41", 0),
+    ],
+)
+def test_what_counts_as_a_row_beside_a_table(line, count):
+    table = as_table(PACKETS, "{first:08x} {second:08x} {quadlets}")
+    assert reports_of(f"{line}\n{table}{line}\n")[0].unreadable_lines == 2 * count
 
 
 def test_a_numbered_line_may_mark_a_cut():

@@ -132,6 +132,7 @@ def _recognise(file: BufferedReader, losses: Losses) -> tuple[str, str, Iterator
         # The text around a log may mention another kind, so the most packets decide.
         ahead = [line, *islice(lines, BATCH)]
         counts = {each: each.count(ahead) for each in _TEXT_READERS}
+        counts[firebug] *= 2  # a numbered row of its data may count for a table too
         if counts[reader := max(counts, key=counts.__getitem__)]:
             return reader.KIND, reader.NEEDS, reader.read(chain(behind, ahead, lines), losses)
         behind.clear()

@@ -28,23 +28,27 @@ SIGN = re.compile(
 )
 _NUMBER = r"(?:0x)?[0-9a-f]{1,7}\b"
 #: A log puts a time, and perhaps the names of a computer and a program, before what was printed.
+_TIME = r"\[ *\+?\d+\.\d+\]|\b\d{10}\.\d+|\d\d:\d\d\]|\d\d:\d\d:\d\d(?!\d)[\d.:+Z-]*+(?: \d{4}\])?"
 _STAMP = re.compile(
-    r"(?:.{0,60}(?:\[ *\+?\d+\.\d+\]| kernel:|(?<![\d:])\d\d:\d\d:\d\d(?!\d)[\d.:+Z-]*+"
-    r"(?: \d{4}\])?|\d\d:\d\d\])(?: [a-z][^:]{0,60}:){0,2})?",
-    re.IGNORECASE,
+    rf"(?:.{{0,60}}(?:{_TIME}| kernel:)(?: [a-z].{{0,60}}?:(?=\s))?)?", re.IGNORECASE
 )
+#: Other words may stand before the numbers if they end as a label does, like grep's file name.
+_LABEL = r"(?:.{0,60}?(?:[\]>:|]|INFO|DEBUG))??"
 _BEFORE = re.compile(
-    rf"{_STAMP.pattern}{_BETWEEN}*+((?:{_NUMBER}(?:[.)-]?{_BETWEEN}++|[.-])){{0,6}})", re.IGNORECASE
+    rf"{_STAMP.pattern}{_LABEL}{_BETWEEN}*+((?:{_NUMBER}(?:[.)-]?{_BETWEEN}++|[.-])){{0,6}})",
+    re.IGNORECASE,
 )
 #: What follows the numbers, or an arrow, is a remark.
 _AFTER = re.compile(rf"(?:\s++<-(?=\s++\w++$))?((?:[\s,;:|\"']++{_NUMBER}){{0,6}})", re.IGNORECASE)
 _WORD, _QUADLET = re.compile(r"\w+"), re.compile(r"[0-9a-f]{8}|0x", re.IGNORECASE)
-_CELL, _NUMERIC = re.compile(r"""[^\s,;:|"'`]+"""), re.compile(r"(?i)(?:0x)?(?=.*\d)[0-9a-f]+")
+_CELL = re.compile(r"""[^\s,;|"'`]+""")
+#: This is a number, or a quadlet with a character or two garbled.
+_NUMERIC = re.compile(r"(?:0x)?(?:(?=.*\d)[0-9a-f]+|\d[^.:]{6,8})", re.IGNORECASE)
 
 #: An empty cell keeps its place, so that its neighbour is not taken for the size.
 _EMPTY_CELL = re.compile(r"(?<=[,;|])[ \"]*(?=[,;|])")
 #: The first row of a packet's data in a FireBug log looks much like a row of a table.
-_DUMP_OFFSET = {-1: "0000"}
+_DUMP_OFFSET = "0000"
 
 _READINGS: tuple[Callable[[str], int], ...] = (
     lambda text: 4 * int(text) if text.isdecimal() else 0,
@@ -112,7 +116,7 @@ def _rows(lines: Iterable[str], losses: Losses) -> Iterator[_Row]:
             words = _WORD.findall(_EMPTY_CELL.sub("0", before[1]))
             numbers = dict(enumerate(words, -len(words)))
             numbers |= enumerate(_WORD.findall(after[1] if after else ""), 1)
-        if found and numbers and numbers != _DUMP_OFFSET:
+        if found and numbers and (numbers.get(-1) != _DUMP_OFFSET or 1 in numbers):
             yield _Row(bytes.fromhex(found[1] + found[2]), numbers, passed, is_cut)
             passed, is_cut, is_in_table = 0, False, True
         else:
@@ -124,10 +128,11 @@ def _rows(lines: Iterable[str], losses: Losses) -> Iterator[_Row]:
 
 
 def _is_like_a_row(line: str) -> bool:
-    """It has several numbers, and at most two other words."""
+    """It begins like a quadlet, or has several numbers and at most two other words."""
     cells = _CELL.findall(_STAMP.sub("", line, count=1).rsplit("<-", 1)[0])
-    numbers = sum(1 for cell in cells if _NUMERIC.fullmatch(cell))
-    return numbers >= max(len(cells) - 2, 2)
+    numbers = [cell for cell in cells if _NUMERIC.fullmatch(cell)]
+    begins_so = any(cell == cells[0] and len(cell) > 4 for cell in numbers)
+    return begins_so or len(numbers) >= max(len(cells) - 2, 2)
 
 
 def _layout(rows: Sequence[_Row]) -> _Layout | None:
