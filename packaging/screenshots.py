@@ -85,6 +85,9 @@ async def photograph(window: MainWindow, device: str | None, folder: Path) -> No
         for chooser in workspace.show_view(view).findChildren(Chooser):
             chooser.choose(min(len(console.mixes), 2) - 1)
         await save(view.lower().replace(" ", "-"))
+    workspace.inspector.why_wanted.emit(console.strips[0])
+    await save("why")
+    _button(window, "Why can't I hear it?").click()
     for node in console.device.graph.of_kind(Kind.FEATURE)[:1]:
         workspace.findChildren(Canvas)[0].nodes[node.id].setSelected(True)
         await save("signal-flow-block")

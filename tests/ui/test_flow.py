@@ -219,3 +219,14 @@ async def test_arrow_keys_walk_the_graph(open_window):
     await select(canvas, "ext/in/0")
     user.press(canvas, "Right")
     assert user.all(Inspector)[0].title.text == "Kick Trim"
+
+
+async def test_the_question_the_inspector_and_the_history_fit_a_small_screen(open_window, phase88):
+    user, canvas = await flow(open_window, twin(phase88))
+    await user.click("History")
+    canvas.nodes["audio0/feature/1"].setSelected(True)
+    user.all(Inspector)[0].why_wanted.emit(user.window.studio.units[0].console.strips[0])
+    await until(lambda: any("does not reach" in each.text() for each in user.all(QLabel)))
+    await asyncio.sleep(0.1)
+    assert user.window.size().toTuple() == (1366, 768)
+    assert all(button.width() >= button.sizeHint().width() for button in user.all(QToolButton))

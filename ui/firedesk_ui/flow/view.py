@@ -28,9 +28,9 @@ from firedesk_ui.meters.live import LiveWidget
 from firedesk_ui.widgets.binding import coalesced, shows, until_destroyed
 from firedesk_ui.widgets.buttons import add_check, ask_with_care, tool_button
 from firedesk_ui.widgets.dialogs import ask_where_to_save
-from firedesk_ui.widgets.layout import STRETCH, column, toolbar
+from firedesk_ui.widgets.layout import STRETCH, column
 from firedesk_ui.widgets.saving import save
-from firedesk_ui.widgets.text import label
+from firedesk_ui.widgets.toolbar import Toolbar, hint
 
 
 class FlowView(LiveWidget):
@@ -51,13 +51,13 @@ class FlowView(LiveWidget):
         self._loose = tool_button("add", "Show unconnected", self._draw, text=True)
         for button in (self._asking, self._plugs, self._loose):
             button.setCheckable(True)
-        tools = toolbar(
+        tools = Toolbar(
             self._asking,
             12,
             self._plugs,
             self._loose,
             STRETCH,
-            label("Lit wires are open now. A dot is a joint", size=11, tone="dim"),
+            hint("Lit wires are open now. A dot is a joint"),
             12,
             tool_button("zoom-out", "Zoom out", lambda: canvas.zoom_by(1 / ZOOM_STEP)),
             tool_button("zoom-in", "Zoom in", lambda: canvas.zoom_by(ZOOM_STEP)),

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Sequence
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QComboBox, QFrame
 
@@ -25,8 +25,12 @@ class _EndMenu(QComboBox):
     def __init__(self, name: str) -> None:
         super().__init__(placeholderText=f"Choose {name}", maxVisibleItems=24)
         self.setAccessibleName(name.split()[-1].title())
-        self.setFixedWidth(190)
+        self.setMinimumWidth(110)
+        self.setMaximumWidth(190)
         self.ends: Sequence[PathEnd] = ()
+
+    def sizeHint(self) -> QSize:
+        return QSize(self.maximumWidth(), super().sizeHint().height())
 
     @property
     def chosen(self) -> PathEnd | None:
@@ -60,27 +64,17 @@ class WhyBar(QFrame):
         self.answer: Answer | None = None
         self._studio, self._console, self._tracer = studio, console, PathTracer(studio)
         self._source, self._output = _EndMenu("a source"), _EndMenu("an output")
-        self._verdict = label("", size=13, bold=True)
+        self._verdict = label("", size=13, bold=True, wrap=True)
         self._findings = label("", wrap=True)
         self._small_print = label("", size=11, tone="dim", wrap=True)
         self._fix = push_button("Open the path", self._carry_out, "primary")
         self._watched: list[Control] = []
         self._following: asyncio.Task[None] | None = None
         close = tool_button("close", "Close the question", self.closed.emit)
-        question = row(
-            label("From"),
-            self._source,
-            label("to"),
-            self._output,
-            10,
-            self._verdict,
-            STRETCH,
-            self._fix,
-            close,
-        )
-        self.setLayout(
-            column(question, self._findings, self._small_print, spacing=4, margins=(12, 6, 6, 8))
-        )
+        ends = label("From"), self._source, label("to"), self._output
+        question = row(*ends, STRETCH, self._fix, close)
+        answer = self._verdict, self._findings, self._small_print
+        self.setLayout(column(question, *answer, spacing=4, margins=(12, 6, 6, 8)))
         for menu in (self._source, self._output):
             menu.activated.connect(self._ask)
         shows(self, lambda: self._watched)

@@ -26,11 +26,11 @@ from firedesk_ui.widgets.layout import (
     replace_child,
     row,
     scrolling,
-    toolbar,
 )
 from firedesk_ui.widgets.matrix import Matrix
 from firedesk_ui.widgets.notice import Notice
-from firedesk_ui.widgets.text import LEFT, Caption, label
+from firedesk_ui.widgets.text import LEFT, Caption
+from firedesk_ui.widgets.toolbar import Toolbar, hint
 
 
 def mixer_view(console: Console, inspector: Inspector) -> QWidget:
@@ -78,15 +78,11 @@ def _side_by_side(console: Console, mixers: list[GraphNode]) -> QWidget:
         title = Caption(node.name, size=13, bold=True, colour=COLOURS.text, align=LEFT)
         cards.append(panel("card", column(title, matrix, margins=12)))
     grids = scrolling(row(*cards, STRETCH, spacing=10, margins=10))
-    return holder(column(toolbar(_matrix_hint(), STRETCH), grids, spacing=0))
+    return holder(column(Toolbar(_matrix_hint(), STRETCH), grids, spacing=0))
 
 
 def _matrix_hint() -> QWidget:
-    return label(
-        "Rows go to columns. Drag a level up or down, or type it. Click a switch",
-        size=11,
-        tone="dim",
-    )
+    return hint("Rows go to columns. Drag a level up or down, or type it. Click a switch")
 
 
 class SubmixView(QWidget):
@@ -96,8 +92,8 @@ class SubmixView(QWidget):
         self._desk = Desk(console, inspector)
         self._chooser = Chooser("Mix", [mix.name for mix in console.mixes])
         self._chooser.chosen.connect(self._show_mix)
-        tools = toolbar(
-            label("The faders show what goes to", size=11, tone="dim"),
+        tools = Toolbar(
+            hint("The faders show what goes to"),
             6,
             self._chooser,
             menu_button("sheet", "Copy from", self._offer_copies),
@@ -142,7 +138,7 @@ class MatrixView(QWidget):
         chooser = Chooser("Mixer", [node.name for node in mixers])
         chooser.chosen.connect(self._show_mixer)
         self._matrix: QWidget = Matrix(console, mixers[0])
-        self.setLayout(column(toolbar(chooser, STRETCH, _matrix_hint()), self._matrix, spacing=0))
+        self.setLayout(column(Toolbar(chooser, STRETCH, _matrix_hint()), self._matrix, spacing=0))
 
     def _show_mixer(self, index: int) -> None:
         self._matrix = replace_child(self._matrix, Matrix(self._console, self._mixers[index]))

@@ -21,9 +21,10 @@ from firedesk_ui.widgets.binding import until_destroyed
 from firedesk_ui.widgets.buttons import add_check, menu_button, push_button, tool_button
 from firedesk_ui.widgets.chooser import Chooser
 from firedesk_ui.widgets.dialogs import confirm
-from firedesk_ui.widgets.layout import STRETCH, column, page_header, panel, row, toolbar
+from firedesk_ui.widgets.layout import STRETCH, column, page_header, panel, row
 from firedesk_ui.widgets.studio_page import StudioPage
 from firedesk_ui.widgets.text import label, plain_tooltip
+from firedesk_ui.widgets.toolbar import Toolbar
 
 _HINTS = (
     "Drag from an output to an input. Shift+click takes a range. Delete unplugs",
@@ -66,7 +67,7 @@ class PatchbayPage(StudioPage):
         self._meter = QProgressBar(textVisible=False, maximum=TOTAL_BANDWIDTH)
         self._meter.setAccessibleName("Bus bandwidth in use")
         self._meter.setFixedWidth(120)
-        tools = toolbar(hint, STRETCH, self._servers, 16, self._share, 6, self._meter)
+        tools = Toolbar(hint, STRETCH, self._servers, 16, self._share, 6, self._meter)
         header = page_header("Patchbay", chooser, STRETCH, pairs, 10, search, more)
         self.setLayout(column(header, tools, self._banner, views, spacing=0))
         events = studio.servers.changed, studio.links.changed

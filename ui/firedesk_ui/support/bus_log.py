@@ -23,10 +23,11 @@ from firedesk.studio.studio import Studio
 from firedesk_ui.theme import COLOURS, font
 from firedesk_ui.widgets.buttons import tool_button
 from firedesk_ui.widgets.dialogs import ask_where_to_save
-from firedesk_ui.widgets.layout import STRETCH, column, toolbar
+from firedesk_ui.widgets.layout import STRETCH, column
 from firedesk_ui.widgets.saving import save
 from firedesk_ui.widgets.table import Index
 from firedesk_ui.widgets.text import label
+from firedesk_ui.widgets.toolbar import Toolbar
 
 _Role = Qt.ItemDataRole
 _COLUMNS = {"Time": 96, "Device": 120, "Code": 136, "Meaning": 420, "After": 70, "Bytes": 0}
@@ -110,7 +111,7 @@ class BusLogPanel(QWidget):
         self._filter.textChanged.connect(self._start_over)
         clear = QPushButton("Clear")
         clear.clicked.connect(self._clear)
-        tools = toolbar(
+        tools = Toolbar(
             label("BUS LOG", size=10, bold=True, tone="dim"),
             10,
             self._filter,

@@ -88,10 +88,6 @@ def in_rows(items: Sequence[Item], count: int, spacing: int = 4) -> QGridLayout 
     return table if items else None
 
 
-def toolbar(*items: Item) -> QFrame:
-    return panel("toolbar", row(*items, spacing=2, margins=(10, 4, 8, 4)))
-
-
 def replace_child(old: QWidget, new: QWidget) -> QWidget:
     if (parent := old.parentWidget()) and (layout := parent.layout()):
         layout.replaceWidget(old, new)
