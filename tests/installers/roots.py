@@ -9,7 +9,9 @@ from pathlib import Path
 from tests.support.programs import wait_until
 
 USER = "engineer"
-_SCRIPT = 'mount --rbind /dev "$0/dev" && mount -t proc proc "$0/proc" && exec chroot "$0" "$@"'
+# JACK keeps its servers in /dev/shm, where those of the host must not show.
+_SCRIPT = """mount --rbind /dev "$0/dev" && mount -t tmpfs shm "$0/dev/shm" &&
+    mount -t proc proc "$0/proc" && exec chroot "$0" "$@" """
 
 
 def bootstrap(suite, path):
