@@ -126,9 +126,9 @@ class JackPorts(PortServer):
         return False
 
     def close(self) -> None:
-        if self._client:
-            self._client.close()
-        self._client = None
+        client, self._client = self._client, None  # first, because closing can hang
+        if client:
+            client.close()
 
 
 def _connect() -> Any:

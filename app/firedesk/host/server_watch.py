@@ -116,11 +116,12 @@ class ServerWatch:
                 self._has_looked.set()
 
     async def _disconnect(self) -> None:
+        """A thread that hangs is kept, so that two never use the server's client at once."""
         if self._thread:
             with suppress(ServerHangsError):
                 await self.call(self.server.close)
-            self._jobs.put(None)
-            self._jobs, self._thread = queue.SimpleQueue(), None
+                self._jobs.put(None)
+                self._jobs, self._thread = queue.SimpleQueue(), None
 
     async def _open(self) -> bool:
         loop = asyncio.get_running_loop()
@@ -129,9 +130,16 @@ class ServerWatch:
             with suppress(RuntimeError):  # the loop has ended
                 loop.call_soon_threadsafe(self._news.set)
 
+        def open_the_only_client() -> bool:
+            """While the server hung, an opening may have come about late, or a closing never."""
+            if self.server.is_open:
+                return True
+            self.server.close()
+            return self.server.open(tell)
+
         for pause in _TRIES:
             await asyncio.sleep(pause)
-            if self.server.is_running() and await self.call(lambda: self.server.open(tell)):
+            if self.server.is_running() and await self.call(open_the_only_client):
                 return True
             self._has_looked.set()
             if not self.server.is_running():
