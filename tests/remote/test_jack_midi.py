@@ -89,11 +89,20 @@ def test_a_queue_that_has_run_over_says_so_after_what_it_has_kept():
         surface.client.connect("surface:out", "reader-in:midi")
         surface.client.connect("surface:out", "surface:in")
         wait_until(lambda: len(surface.client.get_all_connections("surface:out")) == 2)
-        surface.play(*["E0 00 40"] * 9000, "90 59 00")
-        surface.wait_for("90 59 00")
-        *kept, last = iter(ports.take, None)
+
+        def deliver(*messages, mark):
+            """The reader ignores the mark. It comes a cycle later, when the rest is queued."""
+            for played in (messages, [mark]):
+                surface.play(*played)
+                surface.wait_for(played[-1])
+
+        deliver(*["E0 00 40"] * 9000, "90 59 00", mark="F8")
+        taken = [ports.take()]
+        # There is room for the press of a key now, but not for its release.
+        deliver("90 58 7F", "90 58 00", mark="FE")
+        taken += iter(ports.take, None)
         ports.close()
-    assert (len(kept), last) == (8191, GAP)
+    assert taken[8191:] == [GAP, bytes.fromhex("90 58 7F"), GAP]
 
 
 @pytest.mark.usefixtures("restart_server")

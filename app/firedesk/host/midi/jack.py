@@ -12,7 +12,7 @@ from functools import partial
 from itertools import count
 
 from firedesk.errors import FiredeskError
-from firedesk.host.midi import MOST_AT_ONCE, MidiLine, MidiPort, MidiSystem
+from firedesk.host.midi import GAP, MOST_AT_ONCE, MidiLine, MidiPort, MidiSystem
 from firedesk.host.midi.rtmidi import RtMidiPorts
 from firedesk.host.ports import Port
 from firedesk.host.server_watch import ServerHangsError, ServerWatch
@@ -25,6 +25,8 @@ _QUICK, _SLOW, _IN_USE = 0.002, 0.012, 3.0
 _MOST_UNSENT = 1024
 #: Seconds for which a cut system exclusive message may hold up what follows it.
 _LONGEST_HELD = 0.1
+#: Seconds. If not even our own ends of SysEx come back for so long, the server hangs.
+_LONGEST_SILENCE = 3.0
 #: A new link is looked for so many times.
 _LOOKS = 100
 #: Seconds for a line's clients to close. librtmidi takes two of them once the server has gone.
@@ -64,12 +66,18 @@ class _JackLine:
 
     async def _read(self, receive: Callable[[bytes], object]) -> None:
         now, heard_at = asyncio.get_running_loop().time, 0.0
+        last_count, alive_at = self._ports.count, now()
         while True:
             for _ in range(MOST_AT_ONCE):
                 if (message := self._ports.take()) is None:
                     break
                 heard_at = now()
                 receive(message)
+            if self._ports.count != last_count:
+                last_count, alive_at = self._ports.count, now()
+            elif now() - alive_at > _LONGEST_SILENCE:
+                alive_at = now()
+                receive(GAP)
             await asyncio.sleep(_QUICK if now() - heard_at < _IN_USE else _SLOW)
 
     def _write(self) -> None:

@@ -45,7 +45,9 @@ class RtMidiPorts:
         self._ender = library.rtmidi_out_create(_JACK_API, f"{name}-end".encode())
         devices = self._input, self._output, self._ender
         self._buffer = ctypes.create_string_buffer(_LONGEST_MESSAGE)
-        self._taken_in_a_row = 0
+        #: How many messages have come, the ends of `end_sysex` among them.
+        self.count = 0
+        self._taken_in_a_row, self._may_be_full = 0, False
         if not all(device.contents.is_ok for device in devices):
             raise FiredeskError("librtmidi cannot use JACK.")
         library.rtmidi_in_ignore_types(self._input, False, True, True)
@@ -58,12 +60,18 @@ class RtMidiPorts:
         while self._taken_in_a_row < _QUEUED_MESSAGES - 1:
             size = ctypes.c_size_t(_LONGEST_MESSAGE)
             self._library.rtmidi_in_get_message(self._input, self._buffer, ctypes.byref(size))
-            self._taken_in_a_row = self._taken_in_a_row + 1 if size.value else 0
-            if not 0 < size.value <= _LONGEST_MESSAGE:
-                return b"" if size.value else None
+            if not size.value:
+                # It may have run over again, behind the messages that followed the last gap.
+                is_gap = self._may_be_full and self._taken_in_a_row
+                self._taken_in_a_row, self._may_be_full = 0, False
+                return GAP if is_gap else None
+            self.count += 1
+            self._taken_in_a_row += 1
+            if size.value > _LONGEST_MESSAGE:
+                return b""
             if (message := ctypes.string_at(self._buffer, size.value)) != _END_OF_SYSEX:
                 return message
-        self._taken_in_a_row = 0
+        self._taken_in_a_row, self._may_be_full = 0, True
         return GAP
 
     def end_sysex(self) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Awaitable, Callable, Hashable
 from itertools import count
 
 from firedesk.errors import FiredeskError
+from firedesk.remote.midi.talkback_keys import TalkbackKeys
 from firedesk.studio.studio import Studio
 from firedesk.studio.unit import StudioUnit
 
@@ -23,6 +24,7 @@ class Hands:
 
     def __init__(self, studio: Studio, name: str) -> None:
         self.studio, self._name = studio, name
+        self.talkback = TalkbackKeys()
         self._waiting: dict[Hashable, tuple[Gesture, float]] = {}
         self._ticks: dict[Hashable, int] = {}
         self._under_way: Hashable = None
@@ -62,6 +64,7 @@ class Hands:
             self.studio.failed.emit(f"{self._name}: {text.rstrip('.')}.")
 
     def close(self) -> None:
+        self.talkback.end()
         self._waiting.clear()
         if self._worker:
             self._worker.cancel()

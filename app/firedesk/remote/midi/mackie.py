@@ -90,7 +90,6 @@ class MackieSurface:
         self._laid_out_for: object = None
         self._following: list[Callable[[], object]] = []
         self._metered_at = float("-inf")
-        self._has_talked = False
         for id in wire.IDS:
             send(wire.sysex(id, wire.QUERY))
 
@@ -119,19 +118,14 @@ class MackieSurface:
             self._send_meters(now)
 
     def close(self, is_there: bool) -> None:
-        """One that has gone leaves each level where it is, and takes its talkback with it."""
+        """One that has gone leaves each level where it is."""
         self._let_go()
         disconnect_all(self._following)
-        self.end_talkback()
         self._channels, self._room, self._console = [], {}, None
         self._faders = [_Fader() for _ in self._faders]
         for key, message in self._picture() if is_there else ():
             if self._sent.get(key) != message:
                 self._send(message)
-
-    def end_talkback(self) -> None:
-        if self._unit and self._has_talked:
-            self._hands.studio.desk(self._unit).end_talkback()
 
     # From the surface
 
@@ -140,7 +134,7 @@ class MackieSurface:
             self._send(wire.sysex(id, wire.REPLY, data[:7] + wire.response_to(data[7:])))
         if command in (wire.HERE_I_AM, wire.ACCEPTED, wire.COMPACT_IS_HERE):  # it has restarted
             self._let_go()
-            self.end_talkback()
+            self._hands.talkback.end()
             self._id, self._sent, self._faders = id, {}, [_Fader() for _ in self._faders]
 
     def _move(self, unit: StudioUnit, number: int, value: int) -> None:
@@ -171,8 +165,7 @@ class MackieSurface:
         if wire.TOUCH <= note <= wire.TOUCH + wire.MASTER:
             self._touch(desk, note - wire.TOUCH, is_down)
         elif _ROOM_KEYS.get(note) == "talkback":
-            self._has_talked = True
-            desk.press_talkback(is_down)
+            self._hands.talkback.press(unit, is_down)
         elif not is_down:
             return
         elif note in _ROOM_KEYS:

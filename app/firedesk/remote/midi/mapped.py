@@ -29,7 +29,6 @@ class _Binding:
         self.sent: tuple[int, float] = -1, float("-inf")
         self.moved_at = float("-inf")
         self.high_half = 0
-        self.has_talked = False
 
     def note(self, found: DeskControl) -> None:
         self.found, self.is_due = found, True
@@ -83,12 +82,6 @@ class MappedSurface:
 
     def close(self, is_there: bool) -> None:
         disconnect_all(self._following)
-        self.end_talkback()
-
-    def end_talkback(self) -> None:
-        for binding in self._bindings.values():
-            if binding.unit and binding.has_talked:
-                self._hands.studio.desk(binding.unit).end_talkback()
 
     def _act(self, binding: _Binding, value: int) -> None:
         mapping, hands, now = binding.mapping, self._hands, asyncio.get_running_loop().time()
@@ -108,22 +101,28 @@ class MappedSurface:
         binding.moved_at, binding.is_due, position = now, True, value / mapping.control.top
         # An incoming value counts as sent. A button's lamp still needs to be told.
         binding.sent = (value if mapping.mode == FADER else -1), float("-inf")
-        if found.role is DeskRole.TALKBACK and mapping.mode == TOGGLE:
-            binding.has_talked = True
-            desk.press_talkback(position >= 0.5)
+        if found.role is DeskRole.TALKBACK:
+            self._talk(unit, mapping, value)
         elif mapping.mode in ENCODERS:
             hands.turn(unit, mapping.address, encoder_ticks(mapping.mode, value))
         elif mapping.mode == TOGGLE:
             if position >= 0.5:
                 hands.do(partial(desk.move, mapping.address, "toggle"))
         elif found.is_switch:
-            binding.has_talked |= found.role is DeskRole.TALKBACK
             hands.do(partial(desk.move, mapping.address, position >= 0.5), mapping)
         else:
             position = (
                 0.5 if found.role in PANS and 2 * value == mapping.control.top + 1 else position
             )
             hands.do(partial(desk.slide, mapping.address, position, binding.pickup), mapping)
+
+    def _talk(self, unit: StudioUnit, mapping: Mapping, value: int) -> None:
+        keys = self._hands.talkback
+        if mapping.mode not in ENCODERS:
+            act = keys.press if mapping.mode == TOGGLE else keys.switch
+            act(unit, 2 * value >= mapping.control.top)
+        elif ticks := encoder_ticks(mapping.mode, value):
+            keys.switch(unit, ticks > 0)
 
 
 def _messages(control: MidiControl, value: int) -> list[bytes]:

@@ -127,6 +127,7 @@ class Surfaces:
                             await held.enter_async_context(self.systems[name].opened())
                         await self._connect()
                     for connection in self._connections.values():
+                        connection.hands.talkback.review()
                         connection.surface.draw()
                     await first_of(self._news, longest=FRAME if self._connections else None)
             finally:
@@ -171,7 +172,7 @@ class Surfaces:
 
     def _take(self, setup: SurfaceSetup, reader: MessageReader, data: bytes) -> None:
         if data == GAP and (connection := self._connections.get(setup)):
-            connection.surface.end_talkback()  # the release of its key may be what was lost
+            connection.hands.talkback.end()  # the release of its key may be what was lost
         for message in reader.feed(data):
             if self._learner and setup.kind != MACKIE:
                 self._learner(setup, message)
