@@ -312,3 +312,41 @@ async def test_a_talkback_that_is_raised_on_the_unit_leaves_the_monitors_again(c
     assert heard(unit)[TALK, MAIN].any()
     await asyncio.sleep(2)
     assert (heard(unit)[TALK, MAIN].any(), heard(unit)[TALK, PHONES].all()) == (False, True)
+
+
+@pytest.mark.parametrize("is_a_later_start", [False, True])
+async def test_a_talkback_that_is_raised_on_the_unit_leaves_the_cue(cleanups, is_a_later_start):
+    studio, console = await opened(cleanups, unit := room_unit(), is_real=True)
+    await play(studio, "strip/Talkback/send/Main_Mix=-inf strip/Talkback/mute=off +cue")
+    if is_a_later_start:
+        await studio.close()
+        _, console = await opened(cleanups, unit, is_real=True)
+    unit.turn(console.roles.one("talkback").sends[console.mixes[1]].controls[0].id, 0)
+    await asyncio.sleep(2)
+    assert (console.room.functions, heard(unit)[TALK, MAIN].any()) == ({Function.CUE}, False)
+
+
+async def test_a_talkback_is_still_followed_once_the_unit_has_been_read_anew(cleanups):
+    studio, console = await opened(cleanups, lookalike("Saffire LE"))
+    roles = console.roles
+    phones = [strip for strip in roles.candidates("phones") if strip not in roles.all("main")]
+    roles.give({"talkback": roles.candidates("talkback")[:1], "phones": phones[:1]})
+    await switch(console, True, Function.TALKBACK)
+    assert console.room.functions
+    await console.device.clock.rate.set(96000)
+    await asyncio.sleep(3)
+    room = studio.units[0].console.room
+    assert room is not console.room
+    assert not room.functions or list(room.talkback_routes)
+
+
+@pytest.mark.parametrize("function", ["cue", "talkback"])
+async def test_a_restart_that_polling_notices_first_ends_the_buttons_too(cleanups, function):
+    studio, console = await opened(cleanups, unit := room_unit(False))
+    controls = [c for c in console.device.controls.values() if c.id.startswith("audio0/")]
+    at_power_on, before = {c.id: c.value for c in controls}, settings_in(unit)
+    await play(studio, f"monitor/level=-50 +speaker-b +{function}")
+    for id, value in at_power_on.items():
+        unit.turn(id, value)
+    await asyncio.sleep(3)
+    assert (console.room.functions, settings_in(unit)) == (set(), before)

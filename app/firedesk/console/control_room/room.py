@@ -9,7 +9,7 @@ from firedesk.console.control_room.hand_moves import HandMoves
 from firedesk.console.control_room.held_controls import HeldControls
 from firedesk.console.control_room.outside_changes import OutsideChanges
 from firedesk.console.control_room.plans import CannotError, Function, Planner
-from firedesk.console.control_room.roles import MAIN, SPEAKER_B, Roles
+from firedesk.console.control_room.roles import MAIN, SPEAKER_B, TALKBACK, Roles
 from firedesk.console.monitors import DIM, Monitors
 from firedesk.console.scale import scale_of
 from firedesk.device.controls.control import Control
@@ -40,8 +40,7 @@ class ControlRoom:
     ) -> None:
         self.changed = state.changed
         self.held = HeldControls(device, monitors, state)
-        #: While the talkback is open: the controls that decide where it is heard.
-        self.talkback_routes = OutsideChanges(self.refresh_talkback)
+        self._outside = OutsideChanges(lambda: device.link.start(self._follow_the_unit()))
         self._device, self._monitors, self._state = device, monitors, state
         self._covered = state.covered[device.configuration]
         self._new_planner = planner
@@ -55,6 +54,19 @@ class ControlRoom:
         """The talkback is not in the file, so it never outlasts its program."""
         own = {each for each in Function if each.value in self._covered.room_functions}
         return own | ({Function.TALKBACK} if self._state.is_talking else set())
+
+    @property
+    def talkback_routes(self) -> list[Control]:
+        """Under talkback or cue: the controls that decide where that microphone is heard.
+
+        Only the console in use is asked, so here it takes over from one that came before it.
+        """
+        if self.functions and not any(self._outside):
+            with suppress(FiredeskError):
+                self._outside.follow(self._find_talkback_routes())
+            if self._state.is_talking and any(self._outside):
+                self.refresh()
+        return list(self._outside)
 
     def planner(self) -> Planner:
         beneath = self._monitors.underlying | self.held.underlying
@@ -105,12 +117,7 @@ class ControlRoom:
         Call it before dim and mute-all resume, because they hide what the device came back with.
         """
         if self.held.are_forgotten_by_the_device:
-            self.held.forget()
-            self._by_hand = HandMoves(self._roles)
-            self._covered.room_functions.clear()
-            self._state.is_talking = False
-            self._state.save()
-            self.changed.emit()
+            self._end_after_a_restart()
         elif self._covered.room_talked and not self._state.is_talking:
             self.refresh()
         else:
@@ -143,6 +150,30 @@ class ControlRoom:
             return self._lay(control, value, intent)
         finally:
             self._is_laying = False
+
+    def _end_after_a_restart(self) -> None:
+        self.held.forget()
+        self._outside.follow(())
+        self._by_hand = HandMoves(self._roles)
+        self._covered.room_functions.clear()
+        self._state.is_talking = False
+        self._state.save()
+        self.changed.emit()
+
+    async def _follow_the_unit(self) -> None:
+        """The change may be the first sign of a restart, which must not be undone."""
+        async with self._state.room_is_busy:
+            await self._device.read_afresh(list(self.held))
+            if self.held.are_forgotten_by_the_device:
+                self._end_after_a_restart()
+        self.refresh()
+
+    def _find_talkback_routes(self) -> Collection[Control]:
+        if self._state.is_talking:
+            return self.planner().talkback_routes()
+        microphones = self._roles.all(TALKBACK) if Function.CUE in self.functions else ()
+        sends = (c for strip in microphones for send in strip.sends.values() for c in send.controls)
+        return [control for control in sends if control in self.held]
 
     def _follow(self, control: Control) -> None:
         main, now = self._roles.all(MAIN), self.held.now(control)
@@ -244,11 +275,9 @@ class ControlRoom:
             self._by_hand.note_move_made_elsewhere(*move, Function.SPEAKER_B in self.functions)
         wanted, beneath = self._plan(self.functions), self.held.underlying
         self._by_hand.keep_only(wanted)
-        self.talkback_routes.follow(
-            self.planner().talkback_routes() if self._state.is_talking else ()
-        )
         for control in wanted.keys() - beneath.keys():
             self.held.take(control)
+        self._outside.follow(self._find_talkback_routes())
         covered.room_talked |= self._state.is_talking
         self._state.save()
         moves = {c: value for c, value in (beneath | wanted).items() if value != self.held.now(c)}
