@@ -326,18 +326,21 @@ async def test_a_talkback_that_is_raised_on_the_unit_leaves_the_cue(cleanups, is
     assert (console.room.functions, heard(unit)[TALK, MAIN].any()) == ({Function.CUE}, False)
 
 
-async def test_a_talkback_is_still_followed_once_the_unit_has_been_read_anew(cleanups):
+async def test_a_talkback_ends_when_the_unit_is_read_anew(cleanups):
     studio, console = await opened(cleanups, lookalike("Saffire LE"))
     roles = console.roles
     phones = [strip for strip in roles.candidates("phones") if strip not in roles.all("main")]
     roles.give({"talkback": roles.candidates("talkback")[:1], "phones": phones[:1]})
+    before = {c.id: c.value for c in console.device.controls.values()}
     await switch(console, True, Function.TALKBACK)
-    assert console.room.functions
-    await console.device.clock.rate.set(96000)
-    await asyncio.sleep(3)
-    room = studio.units[0].console.room
-    assert room is not console.room
-    assert not room.functions or list(room.talkback_routes)
+    held = [control.id for control in console.room.held]
+    assert held
+    for rate in (96000, 48000):
+        await studio.units[0].device.clock.rate.set(rate)
+        await asyncio.sleep(3)
+        assert studio.units[0].console.room.functions == set()
+    controls = studio.units[0].device.controls
+    assert [controls[id].value for id in held] == [before[id] for id in held]
 
 
 @pytest.mark.parametrize("function", ["cue", "talkback"])

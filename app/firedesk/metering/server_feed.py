@@ -138,7 +138,7 @@ class ServerFeed:
         for side, node in heard.items():
             await self._follow(side, graph, node, card.rate)
         if not pipewire.is_running():
-            return "JACK has no ports for it." if self._jack.server.is_running() else NO_SERVER
+            return "JACK has no ports for it." if self._jack.map else NO_SERVER
         if not has_tools:
             return "They need the pipewire-bin package."
         return _why_silent(found, card) if graph.objects else "PipeWire does not answer."

@@ -38,8 +38,9 @@ class Covered:
     #: What faders cannot show while they stand at the bottom: their offsets in dB, and their pans.
     offsets: dict[str, float] = field(default_factory=dict)
     pans: dict[str, float] = field(default_factory=dict)
-    #: Which of mono, cue and speaker B are on, and whether the talkback may still be open.
+    #: Which of mono, cue and speaker B are on.
     room_functions: set[str] = field(default_factory=set)
+    #: The talkback may still be open, or something else has yet to be put back.
     room_talked: bool = False
     #: Each control that the control room holds: where it was, and where it was put. On is 1.
     room_before: dict[str, float] = field(default_factory=dict)

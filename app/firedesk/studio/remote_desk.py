@@ -148,10 +148,6 @@ class RemoteDesk:
     def names(self) -> dict[str, str]:
         return dict(self._addresses_of(self._unit.console).names()) if self._unit.console else {}
 
-    def press_talkback(self, is_down: bool) -> None:
-        if self._unit.console:
-            self._unit.console.room.press_talkback(is_down)
-
     @property
     def is_talkback_timed(self) -> bool:
         return bool(self._talkback_timing)

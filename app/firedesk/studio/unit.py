@@ -221,10 +221,10 @@ class StudioUnit:
         if self.state is not State.READING:
             self.progress = ("Opening", 0.0) if self.state is State.OPENING else None
         if self.state not in (State.READING, State.READY):
-            self.console = None
+            # Nothing could end a talkback meanwhile. The next console puts everything back.
+            self.console, self.monitoring.is_talking = None, False
         if self.state in ABSENT:
             self.autosave.follow(None)
-            self.monitoring.is_talking = False
         if self._upkeep and (self.state in ABSENT or occurrence is Occurrence.START):
             self._upkeep.cancel()
         if self.state is State.OPENING and occurrence is not Occurrence.DISCOVER:
@@ -359,7 +359,7 @@ class StudioUnit:
         console, shown = self._new_console(device), self.console
         if shown and shown.device is device and shown.layout == console.layout:
             console = shown
-        self.console = console
+        self.console = self._latest_console = console
         self.changed.emit()
         return console
 
@@ -388,7 +388,7 @@ class StudioUnit:
         for controls in list(self._watchers.values()):
             yield from controls()
         if self.console:
-            yield from self.console.room.talkback_routes
+            yield from self.console.room.follow_talkback_routes()
 
     def _underlying(self) -> Settings:
         console = self._latest_console

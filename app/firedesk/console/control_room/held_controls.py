@@ -90,6 +90,11 @@ class HeldControls:
         expected |= dict.fromkeys(all_muted, True)
         return bool(changed) and not any(_is_same(c, c.shown, expected[c.id]) for c in changed)
 
+    @property
+    def are_partly_out_of_reach(self) -> bool:
+        """Some units have another mixer at another rate, and keep the first as it was left."""
+        return not self._covered.room_left.keys() <= self._device.controls.keys()
+
     def forget(self) -> None:
         """Dim and mute-all must not bring back what had been set beneath them."""
         covered = self._covered

@@ -55,9 +55,8 @@ class ControlRoom:
         own = {each for each in Function if each.value in self._covered.room_functions}
         return own | ({Function.TALKBACK} if self._state.is_talking else set())
 
-    @property
-    def talkback_routes(self) -> list[Control]:
-        """Under talkback or cue: the controls that decide where that microphone is heard.
+    def follow_talkback_routes(self) -> list[Control]:
+        """Under talkback or cue, gives the controls that decide where that microphone is heard.
 
         Only the console in use is asked, so here it takes over from one that came before it.
         """
@@ -284,7 +283,7 @@ class ControlRoom:
         try:
             await OrderedChange(moves, self.held.set, get=self.held.now, asked_at=math.inf).run()
             self.held.release(beneath.keys() - wanted.keys())
-            covered.room_talked = self._state.is_talking
+            covered.room_talked = self._state.is_talking or self.held.are_partly_out_of_reach
         finally:
             self._state.save()
             self.changed.emit()

@@ -40,5 +40,3 @@ class TalkbackKeys:
         del self._opened[unit]
         if unit.console:
             unit.console.room.switch(Function.TALKBACK, False)
-        else:  # The next console then puts everything back as it opens.
-            unit.monitoring.is_talking = False
