@@ -107,7 +107,7 @@ class Discovery:
             guard=self.clock_guard.undisturbed,
             standard_rate=RateBackEnd(link, self.streams, self._family),
         )
-        map = identity.profile.vendor_reader(identity.model_id).read()
+        map = identity.profile.vendor_map(identity.model_id)
         self._vendor = VendorDiscovery(map, link, line, new_controls)
 
     async def run(

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from firedesk.wire.frame import Subunit
 from firedesk.wire.music_commands import BLANK, MusicPlugId, Place
@@ -38,7 +39,7 @@ class Socket:
     #: The unit's stream plug that it is in, if that is known without the routes.
     stream: int | None = None
 
-    @property
+    @cached_property
     def id(self) -> str:
         word = TYPE_NAMES.get(self.plug.type, (f"type{self.plug.type}",))[0]
         return f"{self.subunit}/{word}-{'out' if self.is_output else 'in'}/{self.plug.number}"

@@ -56,6 +56,8 @@ class StudioUnit:
     ) -> None:
         guid, is_real, is_owner = identity.guid, tenancy.is_real, tenancy.is_owner
         self.changed: Event[[]] = Event()
+        #: Only `progress` has moved on, as it does ten times a second.
+        self.advanced: Event[[]] = Event()
         #: A change did not take effect, or a file could not be saved, for this reason.
         self.failed: Event[[str]] = Event()
         self.device: Device | None = None
@@ -175,7 +177,7 @@ class StudioUnit:
         while not (console := await self._console_at(depth)):
             if self.failure:
                 raise FiredeskError(self.failure)
-            await next_emission(self.changed)
+            await next_emission(self.changed, self.advanced)
         now = console.device, console.device.node.isochronous.generation
         if to_change and self.monitoring.is_in_use and self._resumed_for != now:
             await console.read_monitoring(only_what_is_on=True)
@@ -381,7 +383,7 @@ class StudioUnit:
             now, earlier = asyncio.get_running_loop().time(), self.progress
             if not earlier or step != earlier[0] or now - self._advanced_at > _PROGRESS_PERIOD:
                 self.progress, self._advanced_at = (step, done), now
-                self.changed.emit()
+                (self.advanced if earlier else self.changed).emit()
 
     def _settle(self, generation: int) -> None:
         self.autosave.compare(generation)

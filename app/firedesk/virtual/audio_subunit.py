@@ -24,7 +24,7 @@ class AudioSubunit:
     def register(self, id: str) -> Register:
         """By identifier."""
         registers = (register for place in self.banks[self.active].values() for register in place)
-        return {str(register.address): register for register in registers}[id]
+        return {register.id: register for register in registers}[id]
 
     def is_read_out(self, frame: bytes) -> bool:
         """A decoder's read-outs take neither CONTROL nor NOTIFY."""

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 from firedesk.wire.address import ControlAddress
 from firedesk.wire.coding import SILENCE, Number, Value
@@ -30,6 +31,10 @@ class Register:
     takes: frozenset[int] = frozenset({Attribute.CURRENT})
     #: If not empty, the only values that it has.
     choices: frozenset[float] = frozenset()
+
+    @cached_property
+    def id(self) -> str:
+        return str(self.address)
 
     @property
     def place(self) -> Place:

@@ -69,6 +69,9 @@ class SubunitType(IntEnum):
     MUSIC = 0x0C
 
 
+_SUBUNIT_NAMES: dict[int, str] = {each: each.name.lower() for each in SubunitType}
+
+
 @dataclass(frozen=True, order=True)
 class Subunit:
     """A Subunit is the address in an AV/C frame: one part of a unit, or the unit as a whole."""
@@ -85,8 +88,8 @@ class Subunit:
         return self.type << 3 | self.id
 
     def __str__(self) -> str:
-        if self.type in tuple(SubunitType):
-            return f"{SubunitType(self.type).name.lower()}{self.id}"
+        if name := _SUBUNIT_NAMES.get(self.type):
+            return f"{name}{self.id}"
         return f"subunit{self.type}-{self.id}"
 
 

@@ -11,6 +11,7 @@ MASTER, VOID, ALL = 0x00, 0xFE, 0xFF
 MAX_DATA_SIZE = 255
 
 _SELECTOR_PLUG = 4  # the operand where a selector keeps its value
+_BLOCK_NAMES: dict[int, str] = {each: each.name.lower() for each in BlockType}
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,5 @@ class BlockOperands:
 
 
 def block_identifier(subunit: Subunit, block_type: int, block_id: int) -> str:
-    known = block_type in tuple(BlockType)
-    type_name = BlockType(block_type).name.lower() if known else f"block{block_type}"
+    type_name = _BLOCK_NAMES.get(block_type) or f"block{block_type}"
     return f"{subunit}/{type_name}/{block_id}"

@@ -26,7 +26,7 @@ class DevicePage(QStackedWidget):
         #: They outlive a workspace, or the faders would change to another mix unnoticed.
         self._choices: dict[str, str] = {}
         self._refresh_soon = coalesced(self, self._refresh, 200)
-        until_destroyed(self, [unit.changed.connect(self._refresh)])
+        until_destroyed(self, [e.connect(self._refresh) for e in (unit.changed, unit.advanced)])
         self._refresh()
 
     @property
@@ -77,7 +77,7 @@ class DevicePage(QStackedWidget):
         if (console := unit.console) is None:
             return Notice("device", f"Opening {name}", "")
         workspace = Workspace(
-            console, unit, self._studio, self._view, self._choices, self._send_whole
+            console, unit, self._studio, self._view, self._choices, self._send_whole, self
         )
         self._stop_watching = unit.watch(workspace.visible_controls)
         checking = console.preferences.changed.connect(self._check_preferences)

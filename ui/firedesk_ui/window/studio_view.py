@@ -147,7 +147,8 @@ class StudioView(QWidget):
         if unit not in self._device_pages:
             view = options.view if unit.identity.guid == options.device else ""
             self._device_pages[unit] = page = DevicePage(unit, view, self._studio)
-            until_destroyed(page, [unit.changed.connect(self._show_progress)])
+            events = unit.changed, unit.advanced
+            until_destroyed(page, [event.connect(self._show_progress) for event in events])
             self._stack.addWidget(page)
         self._stack.setCurrentWidget(self._device_pages[unit])
         self._mark_page("")

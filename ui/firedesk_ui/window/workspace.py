@@ -55,8 +55,10 @@ class Workspace(QWidget):
         view: str,
         choices: dict[str, str],
         send_whole: Callable[[], object],
+        parent: QWidget,
     ) -> None:
-        super().__init__()
+        """It has its parent from the start, because Qt restyles all that is given a new one."""
+        super().__init__(parent)
         self.console, self._choices = console, choices
         self._studio = studio
         self.inspector = Inspector(console)

@@ -56,6 +56,7 @@ class HinawaLibrary:
         self.version = version
         self.name = f"libhinawa {version}" + (", Firedesk's own copy" if file == FALLBACK else "")
         self._handle = ctypes.CDLL(file)  # its symbols include GLib's
+        self._functions: dict[tuple[str, Any], Callable[..., Any]] = {}
 
     @classmethod
     def load(cls) -> "HinawaLibrary | None":
@@ -68,9 +69,11 @@ class HinawaLibrary:
 
     def call(self, name: str, *arguments: object, result: Any = None) -> Any:
         """Pass pointers as c_void_p: ctypes would cut a plain int to 32 bits."""
-        function = self._handle[name]
-        function.restype = result
-        return function(*arguments)
+        if (name, result) not in self._functions:
+            function = self._handle[name]
+            function.restype = result
+            self._functions[name, result] = function
+        return self._functions[name, result](*arguments)
 
     def new(self, name: str) -> c_void_p:
         return c_void_p(self.call(name, result=c_void_p))

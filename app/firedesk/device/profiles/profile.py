@@ -4,6 +4,7 @@ import re
 import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 from firedesk.device.controls.values import parse_value
@@ -20,7 +21,7 @@ from firedesk.wire.general import MAX_PLUGS
 from firedesk.wire.plugs import EXTERNAL, Plug
 from firedesk.wire.stream_format import SFC_RATES
 from firedesk.wire.text import plain_text
-from firedesk.wire.vendor.map import MeterBlock
+from firedesk.wire.vendor.map import MeterBlock, VendorMap
 from firedesk.wire.vendor.words import RegisterWord
 
 VERSION = 2
@@ -104,6 +105,16 @@ class Profile:
 
     def vendor_reader(self, model_id: str) -> VendorReader:
         return VendorReader(self.vendor_table, model_id, self.dangers)
+
+    def vendor_map(self, model_id: str) -> VendorMap:
+        """It is read once, however often a unit of that model is opened."""
+        if model_id not in self._vendor_maps:
+            self._vendor_maps[model_id] = self.vendor_reader(model_id).read()
+        return self._vendor_maps[model_id]
+
+    @cached_property
+    def _vendor_maps(self) -> dict[str, VendorMap]:
+        return {}
 
 
 def parse_profile(text: str) -> Profile:

@@ -95,4 +95,4 @@ def _numbered_apart(labels: dict[str, str]) -> dict[str, str]:
 
 
 def _relabelled(graph: Graph, labels: dict[str, str]) -> Graph:
-    return Graph(replace(node, label=labels.get(node.id, node.label)) for node in graph)
+    return Graph(replace(n, label=labels[n.id]) if n.id in labels else n for n in graph)

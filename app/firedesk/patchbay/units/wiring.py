@@ -46,15 +46,19 @@ class UnitWiring:
 
     def settings_of(self, device: Device) -> Settings:
         """An input that hears another device through a stream of ours is given by that output."""
-        settings = wiring_settings(device)
+        return self._settings([device])[device]
+
+    def _settings(self, devices: list[Device]) -> dict[Device, Settings]:
+        """All from one panel, which takes long to make."""
+        settings = {device: wiring_settings(device) for device in devices}
         for cable in self.panel().cables if len(self.streams) else ():
             output, input = _own(cable.output), _own(cable.input)
-            socket = input.socket
-            if not (input.device is device and socket and socket.place and output.socket):
+            device, socket = input.device, input.socket
+            if not (device in settings and socket and socket.place and output.socket):
                 continue
             if self.streams.is_ours(device, Plug(socket.subunit, socket.place.plug)):
                 remote = RemoteOutput(output.device.identity.guid, output.key, socket.place.plug)
-                settings[Key(Part.PATCH, input.key)] = remote
+                settings[device][Key(Part.PATCH, input.key)] = remote
         return settings
 
     async def read(self) -> None:
@@ -161,14 +165,14 @@ class UnitWiring:
     async def _step(self, intent: Intent) -> AsyncIterator[None]:
         """One change at a time. Streams that it leaves unused end, and the rest is announced."""
         async with self.streams.lock:
-            before = {device: self.settings_of(device) for device in self.devices()}
+            before = self._settings(self.devices())
             try:
                 yield
                 await self.streams.tidy(intent)
             finally:
-                for device, settings in before.items():
-                    for key, now in self.settings_of(device).items():
-                        if (was := settings.get(key)) != now:
+                for device, settings in self._settings(list(before)).items():
+                    for key, now in settings.items():
+                        if (was := before[device].get(key)) != now:
                             self.repatched.emit(device.identity.guid, key, was, intent)
 
     async def _places(
