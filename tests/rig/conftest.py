@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 import time
@@ -9,6 +10,27 @@ import pytest
 from tests.support.programs import need, running
 
 ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture(scope="session")
+def quick_start_environment(tmp_path_factory):
+    paths = filter(None, [str(ROOT / "tests/rig/startup"), os.environ.get("PYTHONPATH")])
+    environment = {
+        "PYTHONPATH": os.pathsep.join(paths),
+        "FWSIM_COMPILED": str(tmp_path_factory.mktemp("compiled")),
+    }
+    code = "import firedesk.__main__, firedesk_ui.application, sitecustomize; sitecustomize.save()"
+    subprocess.run([sys.executable, "-c", code], env=os.environ | environment, check=True)
+    return environment
+
+
+@pytest.fixture(scope="module", autouse=True)
+def quick_starts(quick_start_environment):
+    """It is no part of the bus's environment, because the benchmarks time real starts in that."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in quick_start_environment.items():
+            patch.setenv(name, value)
+        yield
 
 
 def output(finished):

@@ -1,25 +1,21 @@
-"""The real entry point, with no flag, in a process on the rig; and the line to work its window."""
+"""The line by which a test works the window of a process on the rig."""
 
 import asyncio
 import json
 import os
 import subprocess
 import sys
-import threading
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QPoint, QTimer
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLabel
 
-from firedesk.__main__ import main
-from firedesk.bus.hinawa.library import NodeHandle
 from firedesk_ui.widgets.notice import Notice
 from firedesk_ui.widgets.slider import Slider
 from firedesk_ui.widgets.studio_page import StudioPage
-from firedesk_ui.window.main_window import MainWindow
 from firedesk_ui.window.pages import PAGES
 from firedesk_ui.window.workspace import Workspace
 from tests.ui.user import LEFT, PLAIN, User, until
@@ -231,7 +227,7 @@ class RemoteUser(User):
 def remote_window(bus):
     """Gives an object on which each method of RemoteUser can be called."""
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    command = [sys.executable, "-m", __name__]
+    command = [sys.executable, "-m", "tests.rig.window_process"]
     with subprocess.Popen(command, env=bus.environ(), cwd=ROOT, text=True, **pipes) as process:
 
         class Line:
@@ -250,33 +246,3 @@ def remote_window(bus):
         finally:
             process.kill()
     assert (process.returncode, "Traceback" in errors) == (0, False), errors
-
-
-async def _obey():
-    (window,) = (w for w in QApplication.topLevelWidgets() if isinstance(w, MainWindow))
-    try:
-        user = RemoteUser(window)
-        while line := await asyncio.to_thread(sys.stdin.readline):
-            method, arguments = json.loads(line)
-            result = getattr(user, method)(*arguments)
-            print(json.dumps(await result if asyncio.iscoroutine(result) else result), flush=True)
-    finally:
-        window.close()
-
-
-def _off_the_windows_thread(blocking):
-    def checked(*arguments):
-        assert threading.current_thread() is not threading.main_thread()
-        return blocking(*arguments)
-
-    return checked
-
-
-if __name__ == "__main__":
-    NodeHandle.write_command = _off_the_windows_thread(NodeHandle.write_command)
-    NodeHandle.read = _off_the_windows_thread(NodeHandle.read)
-    application, tasks = QApplication([]), []
-    QTimer.singleShot(0, lambda: tasks.append(asyncio.ensure_future(_obey())))
-    status = main([])
-    tasks[0].result()
-    sys.exit(status)
