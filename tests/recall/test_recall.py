@@ -2,6 +2,7 @@ import asyncio
 import math
 import random
 from dataclasses import replace
+from itertools import product
 
 import pytest
 
@@ -66,12 +67,16 @@ async def test_only_differences_are_sent_lowering_then_routing_then_raising(clea
     ]
 
 
-@pytest.mark.parametrize("level", ["-6", '"-6 dB"', "-6DB", '"−6,0 db"', "“-6 dB”"])
-@pytest.mark.parametrize("switch", ["true", '"on"', "ON", "True", "1"])
-async def test_values_as_people_type_them(cleanups, level, switch):
+async def test_values_as_people_type_them(cleanups):
+    levels = ["-6", '"-6 dB"', "-6DB", '"−6,0 db"', "“-6 dB”"]
+    switches = ["true", '"on"', "ON", "True", "1"]
     studio, _, _ = await open_studio(cleanups, unit := desk())
-    await recall(studio, f"Version = 1\n[Controls]\n{KICK.upper()} = {level}\n{MUTE} = {switch}")
-    assert (value_in(unit, KICK), value_in(unit, MUTE)) == (-6, True)
+    for level, switch in product(levels, switches):
+        text = f"Version = 1\n[Controls]\n{KICK.upper()} = {level}\n{MUTE} = {switch}"
+        await recall(studio, text)
+        assert (value_in(unit, KICK), value_in(unit, MUTE)) == (-6, True), text
+        await recall(studio, f"{KICK} = -3\n{MUTE} = false")
+        assert (value_in(unit, KICK), value_in(unit, MUTE)) == (-3, False)
 
 
 @pytest.mark.parametrize(

@@ -73,21 +73,26 @@ async def test_the_wheel(open_window):
     assert await user.writes() == [KICK + "fd 20"]
 
 
-@pytest.mark.parametrize(
-    ("key", "code"),
-    [
+async def put_the_kick_back(user):
+    await user.device.control("audio0/feature/1/volume/1").set(-3)
+    await user.writes()
+    assert user.find("Kick level", ValueField).text() == "−3.0"
+
+
+async def test_keys(open_window):
+    user = await open_window(desk())
+    for key, code in (
         ("Up", "fe 00"),
         ("Down", "fc 00"),
         ("PageDown", "f7 00"),
         ("End", "80 00"),
         ("Home", "00 00"),
         ("0", None),
-    ],
-)
-async def test_keys(open_window, key, code):
-    user = await open_window(desk())
-    user.press(user.slider("Kick level"), key)
-    assert await user.writes() == ([KICK + code] if code else [])
+    ):
+        user.press(user.slider("Kick level"), key)
+        assert await user.writes() == ([KICK + code] if code else []), key
+        if code:
+            await put_the_kick_back(user)
 
 
 async def test_reset_gives_unity_but_never_raises_an_output(open_window):
@@ -98,15 +103,14 @@ async def test_reset_gives_unity_but_never_raises_an_output(open_window):
     assert await user.writes() == [KICK + "00 00"]
 
 
-@pytest.mark.parametrize(
-    ("text", "code"), [("-6", "fa 00"), ("0.5", "00 80"), ("-6,5 dB", "f9 80"), ("-inf", "80 00")]
-)
-async def test_typing_at_a_fader(open_window, text, code):
+async def test_typing_at_a_fader(open_window):
     user = await open_window(desk())
-    user.slider("Kick level").setFocus()
-    user.type(text)
-    assert await user.writes() == [KICK + code]
-    assert user.slider("Kick level").hasFocus()
+    for text, code in (("-6", "fa 00"), ("0.5", "00 80"), ("-6,5 dB", "f9 80"), ("-inf", "80 00")):
+        user.slider("Kick level").setFocus()
+        user.type(text)
+        assert await user.writes() == [KICK + code], text
+        assert user.slider("Kick level").hasFocus(), text
+        await put_the_kick_back(user)
 
 
 async def test_typing_is_cancelled_by_escape_and_refused_out_of_range(open_window):

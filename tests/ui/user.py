@@ -53,8 +53,9 @@ class User:
         return self.all(Workspace)[0].console.device
 
     async def wait_for_device(self):
+        """The search through all widgets comes last, or it would slow the device's opening."""
         await until(
-            lambda: self.all(Workspace) and not any(s.progress for s in self.window.studio.units)
+            lambda: not any(s.progress for s in self.window.studio.units) and self.all(Workspace)
         )
         await asyncio.sleep(0.01)
         await self.see()
