@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.rig.kernel import compiled_shim
 from tests.support.programs import need, running
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -67,10 +68,12 @@ def run():
 @pytest.fixture
 def their(tmp_path):
     """Runs somebody else's program on the emulated bus, and gives its output."""
+    (patience := tmp_path / "patience.so").write_bytes(compiled_shim("patience.c"))
 
     def run_(bus, *command):
         need(command[0])
         environment = bus.environ() | {"HOME": str(tmp_path)}
+        environment["LD_PRELOAD"] += f" {patience}"
         finished = subprocess.run(
             command, env=environment, capture_output=True, text=True, timeout=100
         )

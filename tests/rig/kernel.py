@@ -30,10 +30,9 @@ from tests.rig.topology import Topology
 
 
 @cache
-def _compiled_shim() -> bytes:
+def compiled_shim(name: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
-        output = Path(folder, "fwshim.so")
-        source = Path(__file__).with_name("fwshim.c")
+        output, source = Path(folder, "shim.so"), Path(__file__).with_name(name)
         subprocess.run(["cc", "-O2", "-shared", "-fPIC", "-o", output, source], check=True)
         return output.read_bytes()
 
@@ -54,7 +53,7 @@ class Bus:
         (self._dir / "snd").mkdir()
         self._files_of_the_kernel = KernelFiles(self._dir) if sysfs else None
         self._shim = self._dir / ".shim.so"
-        self._shim.write_bytes(_compiled_shim())
+        self._shim.write_bytes(compiled_shim("fwshim.c"))
         self._sockets = sockets = Sockets(self._dir, self._ioctl, self._closed)
         self._lock, self.timers, self.ioctls = sockets.lock, sockets.timers, sockets.ioctls
         self.later, self.post, self.settle = sockets.later, sockets.post, sockets.settle

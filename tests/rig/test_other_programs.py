@@ -101,7 +101,9 @@ def test_a_level_set_by_either_is_read_by_the_other(run, their, shared):
         "audio0/feature/2/volume/2",
     )
     with Bus(UnitNode(unit, alsa_type=BEBOB)) as bus:
+        bus.fcp_delay = 0.3  # It would give up sooner, but for patience.c.
         their(bus, *gain, "set", "-33")
+        bus.fcp_delay = 0
         assert output(run(bus, "get", id, "--json")) == {id: -33}
         run(bus, "set", f"{id}=-7")
         assert float(their(bus, *gain, "get")) == pytest.approx(-7, abs=0.001)

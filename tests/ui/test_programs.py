@@ -80,7 +80,7 @@ class OnJack:
     vocal, kick = "system:capture_9", "system:capture_1"
 
     def __init__(self, request, held):
-        need("jackd", "jack_property", "jack_alias", "jack_thru")
+        need("jackd", "jack_property", "jack_alias")
         self._command = *request.getfixturevalue("jack_server")[:-3], "-C10", "-P2", "-p2048"
         self._server, self._programs = (
             held.enter_context(ExitStack()),
