@@ -40,7 +40,9 @@ class Root:
     def run(self, *command, as_user=False, input=""):
         with self.start(*command, as_user=as_user, stdin=subprocess.PIPE) as process:
             output, _ = process.communicate(input)
-        assert process.returncode == 0, output[-6000:]
+        if process.returncode:
+            print(output)
+        assert process.returncode == 0, output[-2000:]
         return output
 
     def bring(self, file):
