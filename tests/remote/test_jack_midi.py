@@ -1,14 +1,17 @@
 """Mackie Control through a real JACK server, by the literal bytes of its descriptions."""
 
+import asyncio
 import ctypes.util
 import os
+import signal
 import sys
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 from firedesk.host.jack_ports import JACK_FOLDER
-from firedesk.host.midi import GAP
+from firedesk.host.midi import GAP, jack_line
 from firedesk.host.midi.jack import OWN_CLIENTS
 from firedesk.host.midi.rtmidi import RtMidiPorts
 from firedesk.storage.surfaces import surfaces_path
@@ -27,6 +30,7 @@ from tests.support.studio import settings_in
 SERVE = [sys.executable, "-m", "firedesk", "--demo", "serve"]
 QUERY = "F0 00 00 66 14 00 F7"
 VOCAL_OVER_STRIP_7 = "F0 00 00 66 14 12 2A 56 6F 63 61 6C 20 20 F7"
+MIC_OVER_STRIP_1 = "F0 00 00 66 14 12 00 4D 69 63"
 HERE_I_AM = "F0 00 00 66 {} 01 58 59 5A 57 18 61 05 57 18 61 05 F7"
 
 
@@ -118,7 +122,7 @@ def test_a_surface_works_the_control_room_through_libhinawa():
     mono = stereo[:, MAIN].mean(axis=1, keepdims=True).repeat(2, axis=1)
     with Bus(node) as bus, serving(bus) as firedesk:
         with JackSurface() as surface:
-            surface.wait_for("F0 00 00 66 14 12 00 4D 69 63")  # "Mic"
+            surface.wait_for(MIC_OVER_STRIP_1)
             for key, pair, gains in [
                 ("56", MAIN, mono),
                 ("57", SPEAKER_B, stereo[:, MAIN]),
@@ -132,6 +136,43 @@ def test_a_surface_works_the_control_room_through_libhinawa():
             assert not heard(unit)[TALK, MAIN].any()
         wait_until(lambda: settings_in(unit) == before)
         assert firedesk.poll() is None
+
+
+@pytest.mark.usefixtures("restart_server")
+def test_a_relay_that_hangs_ends_the_talkback():
+    node = UnitNode(unit := room_unit())
+    before = settings_in(unit)
+    with Bus(node) as bus, JackSurface() as surface, serving(bus) as firedesk:
+        surface.wait_for(MIC_OVER_STRIP_1)
+        surface.play("90 59 7F")
+        surface.wait_for("90 59 7F")
+        wait_until(lambda: settings_in(unit) != before)
+        relay = int(Path(f"/proc/{firedesk.pid}/task/{firedesk.pid}/children").read_text())
+        surface.play()
+        os.kill(relay, signal.SIGSTOP)
+        try:
+            wait_until(lambda: settings_in(unit) == before)
+        finally:
+            os.kill(relay, signal.SIGCONT)
+        surface.wait_for("90 59 00")
+
+
+def test_a_relay_that_crashes_only_closes_its_line(monkeypatch):
+    crash = "import os; print('\\n90597f', flush=True); os.kill(os.getpid(), 9)"
+    monkeypatch.setattr(jack_line, "_RELAY", ("-c", crash))
+
+    async def run():
+        line = jack_line.JackLine("surface", got.append)
+        line.is_linked = lambda: True
+        await line.wait_for_ports()
+        await line.running
+        line.send(b"\xfe")
+        assert not line.is_open
+        line.close()
+
+    got = []
+    asyncio.run(run())
+    assert got[0] == bytes.fromhex("90 59 7F")
 
 
 def test_a_surface_comes_back_and_is_cleared_at_the_end(restart_server):

@@ -2,10 +2,12 @@
 
 import asyncio
 import random
+from unittest.mock import AsyncMock
 
 import pytest
 
 from firedesk.console.control_room.plans import Function
+from firedesk.errors import FiredeskError
 from firedesk.host.midi import GAP
 from firedesk.remote.midi.mackie_wire import shortened
 from firedesk.storage.surfaces import MACKIE
@@ -126,6 +128,17 @@ async def test_a_port_that_vanishes_leaves_the_levels_and_ends_the_talkback(clea
     await bench.surface.plug(True)
     await bench.play("90 10 7F")
     assert bench.value("strip/Kick/mute") is True
+
+
+async def test_a_port_that_cannot_be_connected_at_first_is_tried_again(cleanups, monkeypatch):
+    bench = await Bench().open(cleanups)
+    await bench.surface.plug(False)
+    with monkeypatch.context() as patch:
+        patch.setattr(bench.surface, "connect", AsyncMock(side_effect=FiredeskError("It is busy.")))
+        await bench.surface.plug(True)
+        await asyncio.sleep(5)
+    await asyncio.sleep(5)
+    assert (bench.surface.is_open, bench.said[1:]) == (True, ["Surface: It is busy."])
 
 
 @pytest.mark.parametrize(

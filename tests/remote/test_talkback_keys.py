@@ -1,13 +1,11 @@
 """A talkback that a surface has opened never stays open behind its back."""
 
 import asyncio
-from unittest.mock import Mock
 
 import pytest
 
 from firedesk.console.control_room.plans import Function
 from firedesk.host.midi import GAP
-from firedesk.host.midi.jack import _JackLine
 from firedesk.remote.midi.hands import MAX_WAITING
 from firedesk.storage.surfaces import ENCODERS, FOLLOW, LEARN, MACKIE, TOGGLE, Mapping, MidiControl
 from tests.support.control_room import TALK, heard, room_unit
@@ -67,15 +65,3 @@ async def test_a_held_talkback_ends_though_the_unit_has_been_opened_anew(cleanup
     room = studio.units[0].console.room
     assert room is not console.room
     assert (room.functions, list(room.held)) == (set(), [])
-
-
-@pytest.mark.parametrize("hangs", [False, True])
-async def test_a_jack_server_that_hangs_is_a_gap(hangs):
-    def take():
-        ports.count += not hangs
-
-    ports, received = Mock(count=0, take=take), []
-    line = _JackLine(ports, lambda: True, received.append, lambda thread: thread.join())
-    await asyncio.sleep(4)
-    line.close()
-    assert received == [GAP] * hangs

@@ -2,11 +2,13 @@
 
 Our client has no port and no process callback, so JACK's real-time thread never waits for it.
 A program must have only this one: when a client meets a restarted server, libjack frees the old
-server's clients, and the next use of one of those is a crash.
+server's clients, and the next use of one of those is a crash. MIDI has processes of its own.
 """
 
 import os
 import re
+import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -21,6 +23,8 @@ JACK_FOLDER = Path("/dev/shm")
 _NAME = "JACK"
 #: The client of jack-stdout, which records for the meters.
 _RECORDER = "jstdout"
+#: Seconds for a callback that is under way to reach our code, and to get back out of Python.
+_LAST_CALLBACK = 0.04
 
 
 def is_jack_running() -> bool:
@@ -38,6 +42,7 @@ class JackPorts(PortServer):
     def __init__(self) -> None:
         self._client: Any = None
         self._has_ended = False
+        self._telling = threading.Lock()
         self._last = PortMap()
 
     def socket_folder(self) -> Path:
@@ -48,11 +53,12 @@ class JackPorts(PortServer):
 
     def open(self, changed: Callable[[], object]) -> bool:
         def tell(*_: object) -> None:
-            changed()
+            with self._telling:
+                changed()
 
         def end(*_: object) -> None:
             self._has_ended = True
-            changed()
+            tell()
 
         self._has_ended = False
         if client := _connect():
@@ -128,6 +134,11 @@ class JackPorts(PortServer):
     def close(self) -> None:
         client, self._client = self._client, None  # first, because closing can hang
         if client:
+            # Closing kills libjack's thread, which locks Python up if it is in a callback.
+            client.deactivate()
+            time.sleep(_LAST_CALLBACK)
+            with self._telling:
+                time.sleep(_LAST_CALLBACK)
             client.close()
 
 

@@ -31,6 +31,8 @@ from firedesk.wire.text import plain_text
 
 #: Seconds between two updates of the lamps, motors and displays.
 FRAME = 0.03
+#: Seconds before each new try at a port that could not be connected.
+_RETRIES = (1, 2, 4, 8, 16, 32)
 
 
 @dataclass
@@ -51,7 +53,8 @@ class Surfaces:
         self._studio = studio
         self._connections: dict[SurfaceSetup, _Connection] = {}
         self._banks: dict[str, Bank] = {}
-        self._failures: dict[SurfaceSetup, str] = {}
+        #: Why each try to connect it has failed, since it was last connected.
+        self._failures: dict[SurfaceSetup, list[str]] = {}
         self._news = asyncio.Event()
         self._users = self._lookers = 0
         self._task: asyncio.Task[None] | None = None
@@ -68,7 +71,9 @@ class Surfaces:
     def state_of(self, setup: SurfaceSetup) -> str:
         if setup in self._connections:
             return "Connected"
-        return self._failures.get(setup) or self.systems[setup.system].problem or "Not plugged in"
+        if failures := self._failures.get(setup):
+            return failures[-1]
+        return self.systems[setup.system].problem or "Not plugged in"
 
     @asynccontextmanager
     async def running(self, looks_at_ports: bool = False) -> AsyncIterator[None]:
@@ -147,11 +152,19 @@ class Surfaces:
             if any(port.name == setup.port for port in system.ports()):
                 try:
                     self._connections[setup] = await self._open(setup, system)
+                    self._failures.pop(setup, None)
                 except FiredeskError as error:
-                    if self._failures.get(setup) != str(error):
-                        self._studio.failed.emit(f"{plain_text(setup.port)}: {error}")
-                    self._failures[setup] = str(error)
+                    self._note_failure(setup, str(error))
         self.changed.emit()
+
+    def _note_failure(self, setup: SurfaceSetup, reason: str) -> None:
+        """A server that was only busy gives no news when it has time again."""
+        earlier = self._failures.setdefault(setup, [])
+        if earlier[-1:] != [reason]:
+            self._studio.failed.emit(f"{plain_text(setup.port)}: {reason}")
+        if len(earlier) < len(_RETRIES):
+            asyncio.get_running_loop().call_later(_RETRIES[len(earlier)], self._news.set)
+        earlier[len(_RETRIES) :] = [reason]
 
     async def _open(self, setup: SurfaceSetup, system: MidiSystem) -> _Connection:
         port = MidiPort(setup.port, setup.feedback_port or setup.port)
