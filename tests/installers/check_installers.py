@@ -29,6 +29,8 @@ def work_it_on_the_fallback(root, program, bundle):
     assert "GNU LESSER GENERAL PUBLIC LICENSE" in (licence / "LGPL-2.1").read_text()
     assert "apt-get source libhinawa=2." in (licence / "README").read_text()
     root.run(f"{bundle}/bin/firedesk", "-B", "-c", _IMPORT_THE_UNPACKERS, as_user=True)
+    relay = "-B", "-P", "-m", "firedesk.host.midi.jack_relay", "surface"
+    assert "needs the librtmidi package" in root.run(f"{bundle}/bin/firedesk", *relay, as_user=True)
     return work_it(root, program, bundle)
 
 

@@ -27,6 +27,7 @@ class JackLine:
         self.is_linked: Callable[[], bool] = lambda: False
         self._name, self._receive = name, receive
         self._writer: asyncio.StreamWriter | None = None
+        self._is_closed = False
         self._started: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         #: It is done once the relay has ended, for whatever reason.
         self.running = asyncio.create_task(self._run())
@@ -48,12 +49,13 @@ class JackLine:
 
     def close(self) -> None:
         """The relay still sends what it has been given, which clears the surface."""
-        writer, self._writer = self._writer, None
+        writer, self._writer, self._is_closed = self._writer, None, True
         self._receive = lambda _: None
         if writer:
             with suppress(OSError):
                 writer.write_eof()
-        asyncio.get_running_loop().call_later(_CLOSING if writer else 0, self.running.cancel)
+        # To kill it sooner would make the server wait for its clients.
+        asyncio.get_running_loop().call_later(_CLOSING, self.running.cancel)
 
     async def _run(self) -> None:
         own, theirs = socket.socketpair()
@@ -62,8 +64,10 @@ class JackLine:
             with theirs:
                 relay = _start_relay(self._name, theirs)
             reader, writer = await asyncio.open_connection(sock=own)
+            self._writer = writer
+            if self._is_closed:
+                self.close()
             if first := await reader.readline():
-                self._writer = writer
                 self._started.set_result(first.decode().strip())
                 await self._read(reader)
         except OSError:
