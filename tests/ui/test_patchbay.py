@@ -205,6 +205,7 @@ async def test_only_the_chosen_device_is_unfolded_and_a_click_folds(open_window)
 async def pick(user, name, text):
     menu = user.find(name, QComboBox)
     menu.activated.emit(menu.findText(text))
+    await user.wait_for_moves()
     await done()
 
 

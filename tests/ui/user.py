@@ -66,6 +66,12 @@ class User:
             lambda: not any(t.isActive() for s in self.all(Slider) for t in s.findChildren(QTimer))
         )
 
+    async def wait_for_moves(self):
+        """A button or a menu reads before it acts, so the next move could otherwise overtake it."""
+        for device in self.window.studio.devices():
+            await device.settle()
+        await self.see()
+
     async def writes(self):
         """The CONTROL commands that have reached the device since the last call."""
         await self.device.settle()
@@ -75,12 +81,9 @@ class User:
         return writes
 
     async def click(self, name, waits=True):
-        """A button reads before it acts, so the next move could otherwise overtake it."""
         QTest.mouseClick(self.find(name, QAbstractButton), LEFT)
         await asyncio.sleep(0.01)
-        for device in self.window.studio.devices() if waits else ():
-            await device.settle()
-        await self.see()
+        await (self.wait_for_moves() if waits else self.see())
 
     async def choose(self, button, *items):
         """Opens a button's menu, and picks an item from it or from its submenus."""
