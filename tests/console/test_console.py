@@ -164,7 +164,8 @@ async def test_a_fader_moved_while_dimmed_never_comes_back_louder_than_it_has_be
 ):
     console = await console_of(unit := interface())
     console.monitors.set(True, False)
-    await console.device.control("audio0/feature/6/volume/1").set(moved_to)
+    await (fader := console.device.control("audio0/feature/6/volume/1")).set(moved_to)
+    console.monitors.note_move(fader)  # as the studio does for a move of the user's
     console.monitors.set(False, False)
     assert await state(console, unit, "feature/6/volume/1") == [comes_back_to]
 

@@ -6,38 +6,12 @@ import pytest
 
 from firedesk.errors import FiredeskError
 from firedesk.wire.coding import SILENCE
-from tests.support.studio import open_studio, power_cycle, settings_in
-from tests.support.units import desk, interfere, rack, silence, value_in, with_code
+from tests.support.studio import power_cycle, settings_in
+from tests.support.units import interfere, rack, silence, value_in, with_code
 
 KICK, SNARE = "audio0/feature/1/volume/1", "audio0/feature/2/volume/1"
 OVERHEADS = "audio0/feature/3/volume/1", "audio0/feature/3/volume/2"
 MONITORS = "audio0/feature/21/volume/1", "audio0/feature/21/volume/2", "audio0/feature/21/mute/0"
-
-
-class Bench:
-    def __init__(self, studio, tap):
-        self.studio, self.tap, self.unit = studio, tap, tap.unit
-        self.desk = studio.desk(studio.units[0])
-
-    async def set(self, *assignments):
-        texts = dict(each.rsplit("=", 1) for each in assignments)
-        return [found.value for found in await self.desk.assign(texts)]
-
-    def values(self, *ids):
-        return [value_in(self.unit, id) for id in ids]
-
-    def name(self, number, **preferences):
-        console = self.studio.units[0].console
-        console.preferences.set_strip(console.strips[number - 1].id, **preferences)
-
-
-@pytest.fixture
-def bench(cleanups):
-    async def open_(unit=None):
-        studio, _, (tap,) = await open_studio(cleanups, unit or desk())
-        return Bench(studio, tap)
-
-    return open_
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,8 @@ from firedesk.errors import FiredeskError
 _STRIP_ROLES = {word: DeskRole(word) for word in ("fader", "mute", "solo", "pan", "trim", "source")}
 _MONITOR_ROLES = {"level": DeskRole.MONITOR_LEVEL, "dim": DeskRole.DIM, "mute": DeskRole.MUTE_ALL}
 _MONITOR_ROLES |= {role.value: role for role in ROOM_LATCHES}
-_TRIGGERS = ("reference", "clear-solo")
+REFERENCE, CLEAR_SOLO = "monitor/reference", "monitor/clear-solo"
+_TRIGGERS = [address.removeprefix("monitor/") for address in (REFERENCE, CLEAR_SOLO)]
 _INTO_A_MIX = (DeskRole.SEND, DeskRole.SEND_PAN, DeskRole.SEND_MUTE)
 _LONGEST_ADDRESS = 500
 _Item = TypeVar("_Item", Strip, Mix)
@@ -63,12 +64,12 @@ class _Roll(Generic[_Item]):
             self._known_as.setdefault(_folded(item.id), [item])
 
     def __contains__(self, word: str) -> bool:
-        return _folded(word) in self._known_as
+        return bool(_folded(word)) and _folded(word) in self._known_as
 
     def word_for(self, item: _Item) -> str:
-        name = self.names[item]
-        is_unique = self._known_as[_folded(name)] == [item]
-        return name if is_unique and name else str(self.numbers[item])
+        """Its name or its number, unless that fits another too."""
+        words = filter(_folded, (self.names[item], str(self.numbers[item])))
+        return next((word for word in words if self._known_as[_folded(word)] == [item]), item.id)
 
     def find(self, word: str) -> _Item:
         """A guess between two would move the wrong fader, so that is refused."""
@@ -159,7 +160,16 @@ class Addresses:
         try:
             return self._console.device.control(id)
         except FiredeskError as error:
-            raise UnknownAddressError(str(error)) from error
+            raise UnknownAddressError(self._nearest_on_the_desk(id) or str(error)) from error
+
+    def _nearest_on_the_desk(self, id: str) -> str | None:
+        """For a slip in the first word, such as "dim" or "strips/1/fader"."""
+        known = {a.lower(): a for e in self.of_the_desk() for a in (e.address, e.numbered_address)}
+        meant = id if "/" in id else f"monitor/{id}"
+        if near := difflib.get_close_matches(meant, known, 1, cutoff=0.85):
+            model = self._console.device.identity.model
+            return f"{model} has no control {id!r}. The nearest is {known[near[0]]}."
+        return None
 
     def _all_of(self, strip: Strip) -> list[DeskControl]:
         roles: list[tuple[DeskRole, Mix | None]] = [(role, None) for role in _STRIP_ROLES.values()]
@@ -247,7 +257,7 @@ class Addresses:
         console = self._console
 
         def press(is_on: bool, _: Intent) -> None:
-            if is_on and word == "reference":
+            if is_on and f"monitor/{word}" == REFERENCE:
                 console.device.link.start(go_to_reference(console))
             elif is_on:
                 console.switch_solo(None, False)
@@ -256,8 +266,12 @@ class Addresses:
 
     def _room_latch(self, function: Function) -> Latch:
         room = self._console.room
-        switch = partial(room.switch, function)
-        return Latch(function.label, lambda: function in room.functions, switch, room.changed, ())
+
+        def is_on() -> bool:
+            is_left_open = function is Function.TALKBACK and room.is_talkback_left_open
+            return function in room.functions or is_left_open
+
+        return Latch(function.label, is_on, partial(room.switch, function), room.changed, ())
 
 
 def _by_identifier(control: Control) -> DeskControl:

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Awaitable, Mapping, Sequence
 from contextlib import ExitStack
 
+from firedesk.console.addresses import CLEAR_SOLO, REFERENCE, Addresses
 from firedesk.console.console import Console
 from firedesk.console.desk_controls import (
     MONITOR_LATCHES,
@@ -13,6 +14,7 @@ from firedesk.console.desk_controls import (
     DeskRole,
     Latch,
 )
+from firedesk.console.room_actions import reference_move
 from firedesk.device.controls.control import Control, supposing
 from firedesk.device.controls.order import Moves, OrderedChange
 from firedesk.device.intent import Intent
@@ -38,9 +40,11 @@ async def assign(
     for id, control in involved.items():
         if other := next(filter(involved.__contains__, control.traits.shapes), None):
             raise FiredeskError(f"{id} changes what {other} means, so set it first, and alone.")
-    latches = {
-        each: each.meaning(text) for each, text in texts if isinstance(each.parameter, Latch)
-    }
+    latches = _with_solos_cleared(
+        console, {e: e.meaning(text) for e, text in texts if isinstance(e.parameter, Latch)}
+    )
+    if any(each.address == REFERENCE and on for each, on in latches.items()):
+        _check_reference(console, [each for each, _ in texts if each not in latches])
     steps = {each: count for each, text in texts if (count := each.steps_in(text))}
     is_switched = any(each.role in MONITOR_LATCHES for each in latches)
     by_address = {c for each, _ in texts if not each.control for c in each.parameter.involved}
@@ -75,16 +79,36 @@ async def assign(
     change = OrderedChange(moves, start, switch_solos)
     try:
         await change.run()
+        for each, count in steps.items():
+            for control in each.parameter.controls:
+                await control.nudge(count, intent)
+        await switch(*ROOM_LATCHES, to=False)
+        await switch(*ROOM_LATCHES, to=True)
+        await switch(DeskRole.TRIGGER, to=True)
+        await switch(*MONITOR_LATCHES, to=False)
     except FiredeskError as error:
-        done = ", ".join(control.id for control in change.done)
-        raise FiredeskError(f"{error}. Already set: {done}") if done else error from None
-    for each, count in steps.items():
-        for control in each.parameter.controls:
-            await control.nudge(count, intent)
-    await switch(*ROOM_LATCHES, to=False)
-    await switch(*ROOM_LATCHES, to=True)
-    await switch(DeskRole.TRIGGER, to=True)
-    await switch(*MONITOR_LATCHES, to=False)
+        done, cause = ", ".join(control.id for control in change.done), str(error).rstrip(".")
+        raise FiredeskError(f"{cause}. Already set: {done}") if done else error from None
+
+
+def _with_solos_cleared(console: Console, latches: _Values) -> _Values:
+    """Given along with solos, the key that clears them all ends only the others."""
+    rest = {each: on for each, on in latches.items() if not (each.address == CLEAR_SOLO and on)}
+    named = {each.address for each in rest if each.role is DeskRole.SOLO}
+    if not named or len(rest) == len(latches):
+        return latches
+    addresses = Addresses(console)
+    soloed = (addresses.find(f"{addresses.of(strip)}/solo") for strip in console.solo.soloed)
+    return rest | {each: False for each in soloed if each.address not in named}
+
+
+def _check_reference(console: Console, others: Sequence[DeskControl]) -> None:
+    fader, _ = reference_move(console)
+    for other in others:
+        if other.role not in PANS and set(other.parameter.controls) & set(fader.controls):
+            raise FiredeskError(
+                f"{REFERENCE} and {other.address} both move the monitors. Set one of them."
+            )
 
 
 def _refuse_conflicts(values: _Values) -> None:

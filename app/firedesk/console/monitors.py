@@ -88,6 +88,18 @@ class Monitors:
         return [c for c, cut in self._cuts(self.dimmed, self.muted).items() if cut == SILENCE]
 
     @property
+    def taken_out_of_dim(self) -> list[Control]:
+        """All dimmed faders, once a knob has raised one part of the way. Dim then reads off.
+
+        Switching it off must not raise them the rest of the way.
+        """
+        before, silenced = self._covered.levels_before, self.silenced
+        dimmed = [control for control in self._held if control not in silenced]
+        raised = filter(self._is_raised, dimmed)
+        is_taken = any(c.shown is not None and c.shown < before[c.id] for c in raised)
+        return dimmed if self.dimmed and is_taken else []
+
+    @property
     def controls(self) -> list[Control]:
         """With those that it still holds on a strip that is no longer a monitor."""
         return list(dict.fromkeys([*self._own, *self._held, *self._muted_here, *self.governors]))
@@ -120,6 +132,9 @@ class Monitors:
             return
         if muted:
             self._mute()
+        for control in () if dimmed else self.taken_out_of_dim:
+            self._note_held(control, None)
+            control.changed.emit()  # the saved mix must hear of it, though nothing is sent
         for control in dict.fromkeys([*self._held, *cuts]):
             self._hold(control, cuts.get(control, 0.0))
         for control in () if muted else self._muted_here:
@@ -219,6 +234,9 @@ class Monitors:
             elif not cut:  # dim was ended while it was out of reach, so it stays where it is
                 self._note_held(control, None)
             elif self._is_raised(control):
+                if cut == SILENCE:  # a knob may have set it, so it comes back no louder than this
+                    lower = min(covered.levels_before[control.id], self._normal(control))
+                    covered.levels_before[control.id] = lower
                 _set_if_taken(control, self._highest(control))
             elif control.back_end.remembers and control.target is None:  # nothing would show it
                 control.set(self._highest(control), MONITORING)

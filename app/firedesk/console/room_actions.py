@@ -5,6 +5,7 @@ from functools import partial
 from firedesk.console.console import Console
 from firedesk.console.control_room.roles import MAIN
 from firedesk.console.mix_copy import controls_of_mix, copied_mix
+from firedesk.console.parameter import Parameter
 from firedesk.console.strips import Mix
 from firedesk.device.controls.control import supposing
 from firedesk.device.controls.order import Moves, OrderedChange
@@ -36,12 +37,18 @@ async def store_reference(console: Console) -> None:
     console.preferences.set_strip(main.id, reference=level)
 
 
-async def go_to_reference(console: Console) -> None:
-    """Dim and mute-all stay on, and the level beneath them is what changes."""
+def reference_move(console: Console) -> tuple[Parameter, float]:
+    """The fader that goes to the reference level, and that level."""
     level, main = reference_level(console), console.roles.one(MAIN)
     fader = console.levels.as_one_fader("Reference", [main]) if main else None
     if level is None or fader is None:
         raise FiredeskError("No reference level has been stored.")
+    return fader, level
+
+
+async def go_to_reference(console: Console) -> None:
+    """Dim and mute-all stay on, and the level beneath them is what changes."""
+    fader, level = reference_move(console)
     await console.device.read_afresh(fader.involved)
     with supposing(console.underlying):
         moves = fader.moves_to(fader.scale.snap(level))

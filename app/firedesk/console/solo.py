@@ -77,7 +77,7 @@ class Solo:
         if not earlier.soloed:
             lifted = self._state.mutes_to_lift if covered.soloed else ()
             covered.mutes_before = earlier.shown | dict.fromkeys(lifted, False)
-        covered.mutes_left = wanted = self._wanted()
+        covered.mutes_left = wanted = self._wanted(earlier)
         self._send(wanted, earlier, intent)
 
     @contextmanager
@@ -127,7 +127,7 @@ class Solo:
         if self._state.solo_is_over and all(c.was_read and not c.problem for c in self.controls):
             self.clear(MONITORING)
 
-    def _wanted(self) -> dict[str, bool]:
+    def _wanted(self, earlier: SoloMoment) -> dict[str, bool]:
         covered, mutes, soloed = self._covered, self._mutes, self.soloed
         # What was muted by hand meanwhile stays muted: somebody had a reason.
         covered.mutes_before |= {
@@ -142,7 +142,9 @@ class Solo:
                 masters = [control for control in own if control.path == (0,)]
                 wanted |= {control.id: True for control in masters or own}
         for strip in soloed:
-            wanted |= {control.id: False for control in strip.mutes if control.id in wanted}
+            # A strip that has been muted since it was soloed stays so.
+            kept = earlier.shown if strip.id in earlier.soloed else {}
+            wanted |= {c.id: kept.get(c.id, False) for c in strip.mutes if c.id in wanted}
         return wanted
 
     def _send(self, wanted: dict[str, bool], earlier: SoloMoment, intent: Intent) -> None:

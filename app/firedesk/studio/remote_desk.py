@@ -19,7 +19,7 @@ from firedesk.console.desk_controls import MONITOR_LATCHES, DeskControl, DeskRol
 from firedesk.console.pickup import Pickup
 from firedesk.device.controls.control import Control, supposing
 from firedesk.device.findings import Depth
-from firedesk.device.intent import BY_HAND, Intent
+from firedesk.device.intent import BY_HAND, MONITORING, Intent
 from firedesk.errors import FiredeskError
 from firedesk.events import disconnect_all
 from firedesk.studio.life_cycle import State
@@ -66,7 +66,7 @@ class RemoteDesk:
         """Asks the device for those, and for nothing else."""
         console, found = await self._find_quickly(addresses) or await self._find(addresses)
         await console.device.read(c for each in found for c in each.parameter.controls)
-        if any(each.role in MONITOR_LATCHES for each in found):
+        if any(each.role in (*MONITOR_LATCHES, DeskRole.TALKBACK) for each in found):
             await console.read_monitoring(only_what_is_on=True)
         for each in found:  # a level or a pan that is made of two crosspoints needs their ranges
             if each.control is None and any(c.kind is GAIN for c in each.parameter.controls):
@@ -84,13 +84,7 @@ class RemoteDesk:
     async def assign(self, texts: Mapping[str, str]) -> list[DeskControl]:
         """Makes one step of the history, and returns once the device has confirmed all of it."""
         if self._unit.monitoring.is_in_use:
-            # Dim is about to be brought to bear again, but a toggle is of what can be heard now.
-            toggled = [address for address, text in texts.items() if text.lower() == "toggle"]
-            for address, each in zip(
-                toggled, await self.read(toggled) if toggled else (), strict=True
-            ):
-                if each.role in MONITOR_LATCHES:
-                    texts = {**texts, address: "off" if each.value else "on"}
+            texts = await self._go_by_what_is_heard(texts)
         console, found = await self._find(list(texts), to_change=True)
         pairs = list(zip(found, texts.values(), strict=True))
         await _read_for_change(console, pairs)
@@ -167,6 +161,20 @@ class RemoteDesk:
     def end_talkback(self) -> None:
         if self._unit.console:
             self._unit.console.room.switch(Function.TALKBACK, False)
+
+    async def _go_by_what_is_heard(self, texts: Mapping[str, str]) -> dict[str, str]:
+        """Dim is about to be brought to bear again, but "toggle" and "off" mean it as it is now."""
+        meant = dict(texts)
+        asked = [address for address in texts if address.strip().lower().startswith("monitor/")]
+        console, found = await self._find(asked) if asked else (None, [])
+        for address, each in zip(asked, found, strict=True):
+            if console and each.role in (*MONITOR_LATCHES, DeskRole.TALKBACK):
+                await console.read_monitoring(only_what_is_on=True)
+                is_on = each.meaning(texts[address])
+                meant[address] = "on" if is_on else "off"
+                if each.role is DeskRole.DIM and not is_on and console.monitors.taken_out_of_dim:
+                    console.monitors.dim(False, MONITORING)  # which moves nothing
+        return meant
 
     async def _take_hold(self, address: str, given: Given) -> tuple[Console, DeskControl, _Hand]:
         """A fader that has been at rest starts from what the device says now."""

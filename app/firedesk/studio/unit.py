@@ -184,6 +184,8 @@ class StudioUnit:
         if to_change and self.monitoring.is_in_use and self._resumed_for != now:
             await console.read_monitoring(only_what_is_on=True)
             self._resume_monitoring()
+        if to_change:
+            await console.room.finish_talkback()
         return console
 
     async def open_afresh(self) -> Console:

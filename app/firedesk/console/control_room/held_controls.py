@@ -61,6 +61,17 @@ class HeldControls:
         for control in controls:
             del self._covered.room_before[control.id], self._covered.room_left[control.id]
 
+    def stay_if_moved(self, control: Control) -> None:
+        """If something else has moved it, it will not be raised from there."""
+        now, left = self.now(control), self._covered.room_left[control.id]
+        if (
+            now is not None
+            and not _is_same(control, now, left)
+            and now < self._before(control, now)
+        ):
+            self.note(control, now, now)
+            control.changed.emit()  # the saved mix must hear of it, though nothing is sent
+
     def see(self, control: Control, now: Value) -> None:
         """`new_moves` does not tell of a move that has been seen."""
         self._seen[control] = now

@@ -55,6 +55,19 @@ class ControlRoom:
         own = {each for each in Function if each.value in self._covered.room_functions}
         return own | ({Function.TALKBACK} if self._state.is_talking else set())
 
+    @property
+    def is_talkback_left_open(self) -> bool:
+        """Nobody talks, but the unit is still set up for it, as after a crash."""
+        is_owed = self._covered.room_talked and not self._state.is_talking
+        held = self.held
+        return is_owed and not (held.are_partly_out_of_reach or held.are_forgotten_by_the_device)
+
+    async def finish_talkback(self) -> None:
+        """A level that was set before the monitors are back up would be raised along with them."""
+        if self.is_talkback_left_open:
+            with suppress(FiredeskError):  # the attempt that `resume` or `switch` began tells of it
+                await self._settle(None)
+
     def follow_talkback_routes(self) -> list[Control]:
         """Under talkback or cue, gives the controls that decide where that microphone is heard.
 
@@ -118,6 +131,10 @@ class ControlRoom:
         if self.held.are_forgotten_by_the_device:
             self._end_after_a_restart()
         elif self._covered.room_talked and not self._state.is_talking:
+            # Whoever has turned the monitors' knob since did not expect them to jump later.
+            for strip in self._roles.all(MAIN):
+                for fader in (control for control in strip.faders if control in self.held):
+                    self.held.stay_if_moved(fader)
             self.refresh()
         else:
             # The device still shows what was turned down by hand under an earlier owner.
