@@ -135,7 +135,7 @@ class Machine:
             )
             ports += "-chardev", f"socket,id={name},path={sockets / name}"
             ports += "-device", f"virtserialport,chardev={name},name={name}"
-        # The guest's clock counts its instructions, so a busy host causes no time-outs in it.
+        # The guest's clock counts its instructions, so slow emulation causes no time-outs in it.
         self._qemu = await asyncio.create_subprocess_exec(
             "setpriv", "--pdeathsig", "KILL", "qemu-system-x86_64", "-accel", "tcg",
             "-icount", "shift=0,sleep=on", "-cpu", "Nehalem", "-smp", "1", "-m", "2G",

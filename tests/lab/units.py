@@ -5,7 +5,9 @@ from tests.support.roms import M_AUDIO_AVC, rom
 from tests.support.units import interface, interfere, lookalike, posing, stagebox, with_code
 
 #: The guest's first card is the BeBoB unit, which is there from the start.
-GUID, STREAM = "000ff20000000001", "-q -D hw:0 -f S32_LE --period-size 1024 --buffer-size 4096"
+GUID = "000ff20000000001"
+#: A blocking read fails after 100 ms, and an idle guest's clock runs on while the host stalls it.
+STREAM = "-q --nonblock -D hw:0 -f S32_LE --period-size 1024 --buffer-size 4096"
 
 
 def bebob(serial=0):
