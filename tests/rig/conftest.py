@@ -74,6 +74,7 @@ def their(tmp_path):
         need(command[0])
         environment = bus.environ() | {"HOME": str(tmp_path)}
         environment["LD_PRELOAD"] += f" {patience}"
+        environment["PYTHONPATH"] = str(ROOT / "tests/rig/their_startup")
         finished = subprocess.run(
             command, env=environment, capture_output=True, text=True, timeout=100
         )
