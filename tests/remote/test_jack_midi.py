@@ -34,6 +34,10 @@ MIC_OVER_STRIP_1 = "F0 00 00 66 14 12 00 4D 69 63"
 HERE_I_AM = "F0 00 00 66 {} 01 58 59 5A 57 18 61 05 57 18 61 05 F7"
 
 
+def children_of(process):
+    return Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text()
+
+
 @pytest.fixture
 def restart_server(jack_server):
     """The server is running already."""
@@ -147,7 +151,7 @@ def test_a_relay_that_hangs_ends_the_talkback():
         surface.play("90 59 7F")
         surface.wait_for("90 59 7F")
         wait_until(lambda: settings_in(unit) != before)
-        relay = int(Path(f"/proc/{firedesk.pid}/task/{firedesk.pid}/children").read_text())
+        relay = int(children_of(firedesk))
         surface.play()
         os.kill(relay, signal.SIGSTOP)
         try:
@@ -162,7 +166,7 @@ def test_a_relay_that_crashes_only_closes_its_line(monkeypatch):
     monkeypatch.setattr(jack_line, "_RELAY", ("-c", crash))
 
     async def run():
-        line = jack_line.JackLine("surface", got.append)
+        line = jack_line.JackLine("surface", got.append, asyncio.Lock())
         line.is_linked = lambda: True
         await line.wait_for_ports()
         await line.running
@@ -175,12 +179,31 @@ def test_a_relay_that_crashes_only_closes_its_line(monkeypatch):
     assert got[0] == bytes.fromhex("90 59 7F")
 
 
+def test_a_relay_starts_only_once_the_one_before_has_ended(monkeypatch):
+    slow_to_end = "import sys, time; print(flush=True); sys.stdin.read(); time.sleep(0.3)"
+    monkeypatch.setattr(jack_line, "_RELAY", ("-c", slow_to_end))
+
+    async def run():
+        turn, before = asyncio.Lock(), None
+        for _ in range(2):
+            line = jack_line.JackLine("surface", print, turn)
+            await line.wait_for_ports()
+            assert before is None or before.done()
+            line.close()
+            before = line.running
+        await asyncio.wait([before])
+
+    asyncio.run(run())
+
+
 def test_a_surface_comes_back_and_is_cleared_at_the_end(restart_server):
     with programs.running(SERVE, "serving") as firedesk:
         with JackSurface() as surface:
             surface.wait_for(VOCAL_OVER_STRIP_7, "B0 31 17")  # the pans are the last to be read
             surface.play("90 12 7F", "90 12 00")
             surface.wait_for("90 12 7F")
+        # libjack misses the end of a client while it opens one, and may then wake the wrong one.
+        wait_until(lambda: not children_of(firedesk))
         # A bridge from ALSA makes a surface's two ports one after the other.
         with JackSurface(has_input=False) as surface:
             wait_until(lambda: surface.client.get_all_connections("surface:out"))

@@ -30,6 +30,7 @@ class JackMidi(MidiSystem):
         super().__init__()
         self._watch = watch
         self._relays: set[asyncio.Task[None]] = set()
+        self._turn = asyncio.Lock()
         watch.changed.connect(self.changed.emit)
 
     @asynccontextmanager
@@ -46,7 +47,7 @@ class JackMidi(MidiSystem):
 
     async def connect(self, port: MidiPort, receive: Callable[[bytes], object]) -> MidiLine:
         name = f"{OWN_CLIENTS}-{os.getpid()}-{next(_NUMBERS)}"
-        line = JackLine(name, receive)
+        line = JackLine(name, receive, self._turn)
         self._relays.add(line.running)
         line.running.add_done_callback(self._note_end)
         try:

@@ -22,19 +22,24 @@ _CLOSING = 3.0
 class JackLine:
     """A line starts a relay whose ports begin with `name`, and talks to it."""
 
-    def __init__(self, name: str, receive: Callable[[bytes], object]) -> None:
+    def __init__(self, name: str, receive: Callable[[bytes], object], turn: asyncio.Lock) -> None:
+        """Lines that share a `turn` start and end their relays one at a time.
+
+        While libjack opens a client, it misses the news that another has closed. The next client
+        to get that one's number then never wakes, and holds up the whole server.
+        """
         #: Whoever links the relay's ports says here whether the links still stand.
         self.is_linked: Callable[[], bool] = lambda: False
-        self._name, self._receive = name, receive
+        self._name, self._receive, self._turn = name, receive, turn
         self._writer: asyncio.StreamWriter | None = None
-        self._is_closed = False
+        self._ending: asyncio.Task[None] | None = None
         self._started: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         #: It is done once the relay has ended, for whatever reason.
         self.running = asyncio.create_task(self._run())
 
     @property
     def is_open(self) -> bool:
-        return self._writer is not None and self.is_linked()
+        return self._writer is not None and not self._ending and self.is_linked()
 
     async def wait_for_ports(self) -> None:
         """Raises FiredeskError."""
@@ -44,30 +49,34 @@ class JackLine:
     def send(self, message: bytes) -> None:
         writer = self._writer
         has_room = writer and writer.transport.get_write_buffer_size() < _MOST_UNSENT
-        if writer and has_room and not writer.is_closing():
+        if writer and has_room and not (self._ending or writer.is_closing()):
             writer.write(f"{message.hex()}\n".encode())
 
     def close(self) -> None:
         """The relay still sends what it has been given, which clears the surface."""
-        writer, self._writer, self._is_closed = self._writer, None, True
         self._receive = lambda _: None
-        if writer:
-            with suppress(OSError):
-                writer.write_eof()
-        # To kill it sooner would make the server wait for its clients.
-        asyncio.get_running_loop().call_later(_CLOSING, self.running.cancel)
+        self._ending = self._ending or asyncio.create_task(self._end())
+
+    async def _end(self) -> None:
+        async with self._turn:
+            if self._writer:
+                with suppress(OSError):
+                    self._writer.write_eof()
+            # To kill it sooner would make the server wait for its clients.
+            await asyncio.wait([self.running], timeout=_CLOSING)
+            self.running.cancel()
 
     async def _run(self) -> None:
         own, theirs = socket.socketpair()
         relay = writer = None
         try:
-            with theirs:
-                relay = _start_relay(self._name, theirs)
-            reader, writer = await asyncio.open_connection(sock=own)
-            self._writer = writer
-            if self._is_closed:
-                self.close()
-            if first := await reader.readline():
+            async with self._turn:
+                with theirs:
+                    relay = _start_relay(self._name, theirs)
+                reader, writer = await asyncio.open_connection(sock=own)
+                self._writer = writer
+                first = await reader.readline()
+            if first:
                 self._started.set_result(first.decode().strip())
                 await self._read(reader)
         except OSError:
@@ -77,6 +86,7 @@ class JackLine:
             if not self._started.done():
                 self._started.set_result("JACK does not answer.")
             writer.transport.abort() if writer else own.close()
+            theirs.close()
             if relay:
                 relay.kill()
                 relay.wait()
